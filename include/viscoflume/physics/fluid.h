@@ -1,0 +1,199 @@
+#pragma once
+
+#include <viscoflume/physics/admissible.h>
+#include <viscoflume/physics/fluid_parameters.h>
+#include <viscoflume/physics/number.h>
+
+namespace viscoflume::internal {
+
+/// gradient[j] is the derivative of the velocity along direction j.
+template <int dim, typename Number>
+using VelocityGradient = std::array<Vector<dim, Number>, dim>;
+
+/// The pointwise physics of a shallow FENE-P layer; doc/model.md has the same formulas.
+/// With `elastic` false it is a Newtonian layer, and nothing reads σ.
+template <int dim, bool elastic = true>
+class Fluid {
+public:
+  static constexpr int n_diagonal = Conformation<dim>::n_diagonal;
+
+  explicit Fluid(const FluidParameters &parameters)
+      : g(parameters.gravity), G(parameters.elastic_modulus), k(2 * (1 - parameters.slip)),
+        inverse_ell(1 / parameters.extensibility),
+        sigma_equilibrium(1 / (1 + n_diagonal * inverse_ell)) {}
+
+  double g, G;
+  double k;                 ///< 2(1 − ζ)
+  double inverse_ell;       ///< 1/ℓ
+  double sigma_equilibrium; ///< ℓ/(ℓ + n)
+
+  template <typename Number = double>
+  Conformation<dim, Number> equilibrium() const {
+    return Conformation<dim, Number>::isotropic(Number(sigma_equilibrium));
+  }
+
+  template <typename Number>
+  Number slack(const Conformation<dim, Number> &sigma) const {
+    return internal::slack(sigma, inverse_ell);
+  }
+
+  /// Peterlin's factor f = 1/(1 − tr σ/ℓ).
+  template <typename Number>
+  Number peterlin(const Conformation<dim, Number> &sigma) const {
+    if constexpr (elastic)
+      return 1.0 / slack(sigma);
+    else
+      return Number(1.0);
+  }
+
+  template <typename Number>
+  Mask<Number> admissible(const Conformation<dim, Number> &sigma) const {
+    return is_admissible(sigma, inverse_ell);
+  }
+
+  /// g h²/2
+  template <typename Number>
+  Number hydrostatic_pressure(const Number &h) const {
+    return 0.5 * g * h * h;
+  }
+
+  /// weight × G (σzz I − σ_h) e_j. The weight f h makes it the elastic force across a face of
+  /// normal e_j, and the weight f makes its j-th component the normal-stress difference N.
+  template <typename Number>
+  Vector<dim, Number> elastic_traction(const Conformation<dim, Number> &sigma, const Number &weight,
+                                       int j = 0) const {
+    const Number modulus = G * weight;
+    if constexpr (dim == 1)
+      return {{modulus * (sigma.zz - sigma.xx)}};
+    else if (j == 0)
+      return {{modulus * (sigma.zz - sigma.xx), -modulus * sigma.xy}};
+    else
+      return {{-modulus * sigma.xy, modulus * (sigma.zz - sigma.yy)}};
+  }
+
+  /// The force across a face of normal x: P = g h²/2 + G f h (σzz − σxx), and Q = −G f h σxy.
+  template <typename Number>
+  Vector<dim, Number> traction(const State<dim, Number> &state, const Number &f) const {
+    Vector<dim, Number> force;
+    if constexpr (elastic) {
+      force = elastic_traction(state.sigma, Number(f * state.h));
+      force[0] += hydrostatic_pressure(state.h);
+    } else {
+      force[0] = hydrostatic_pressure(state.h);
+    }
+    return force;
+  }
+
+  /// a² = ∂P/∂h = g h + G f (d + k (σxx + σzz + f d²/ℓ)), with d = σzz − σxx.
+  template <typename Number>
+  Number sound_speed_squared(const State<dim, Number> &state, const Number &f) const {
+    if constexpr (elastic) {
+      const Conformation<dim, Number> &sigma = state.sigma;
+      const Number d = sigma.zz - sigma.xx;
+      return g * state.h + G * f * (d + k * (sigma.xx + sigma.zz + f * (d * d * inverse_ell)));
+    } else {
+      return g * state.h;
+    }
+  }
+
+  /// The state after a compression along x by ρ = h*/h = 1/E: σxx ρ^−k, σxy/ρ, σzz ρ^k.
+  template <typename Number>
+  State<dim, Number> compressed(State<dim, Number> state, const Number &rho,
+                                const Number &E) const {
+    state.h *= rho;
+    if constexpr (elastic) {
+      const bool no_slip = dim == 2 || k == 2;
+      const Number rho_k = no_slip ? Number(rho * rho) : power(rho, k);
+      state.sigma.xx *= no_slip ? Number(E * E) : Number(1.0 / rho_k);
+      state.sigma.zz *= rho_k;
+      if constexpr (dim == 2)
+        state.sigma.xy *= E;
+    }
+    return state;
+  }
+
+  /// σ after the shear y → y + γ x.
+  template <typename Number>
+  static Conformation<2, Number> sheared(const Conformation<2, Number> &s, const Number &gamma) {
+    const Number added = s.xx * gamma;
+    return {s.xx, s.xy + added, s.yy + gamma * (2.0 * s.xy + added), s.zz};
+  }
+
+  /// Dσ/Dt by stretching: (k/2) (L σ_h + σ_h Lᵀ) and −k σzz div u, with L = ∇u.
+  template <typename Number>
+  Conformation<dim, Number> stretching(const Conformation<dim, Number> &s,
+                                       const VelocityGradient<dim, Number> &gradient) const {
+    const Number &ux = gradient[0][0];
+    if constexpr (dim == 1) {
+      return {k * ux * s.xx, -k * ux * s.zz};
+    } else {
+      const Number &vx = gradient[0][1], &uy = gradient[1][0], &vy = gradient[1][1];
+      return {2.0 * (ux * s.xx + uy * s.xy), (ux + vy) * s.xy + (vx * s.xx + uy * s.yy),
+              2.0 * (vy * s.yy + vx * s.xy), -2.0 * (ux + vy) * s.zz};
+    }
+  }
+
+  /// e = g h/2 + (G/k) (−ℓ log(1 − tr σ/ℓ) − log det σ), less its elastic part at equilibrium.
+  template <typename Number>
+  Number internal_energy(const State<dim, Number> &state) const {
+    Number e = 0.5 * g * state.h;
+    if constexpr (elastic) {
+      const Conformation<dim, Number> scaled = Number(1 / sigma_equilibrium) * state.sigma;
+      const Number excess = trace(scaled) - double{n_diagonal};
+      // −ℓ log w = excess × log(w)/(w − 1) keeps its digits as ℓ → ∞, where w → 1.
+      const Number w = 1.0 - excess * inverse_ell;
+      const Number ratio = select(w == 1.0, Number(1.0), Number(log(w) / (w - 1.0)));
+      e += G / k * (excess * ratio - log(Number(horizontal_determinant(scaled) * scaled.zz)));
+    }
+    return e;
+  }
+
+  /// F = h (|u|²/2 + e + g b), over a bed at height b.
+  template <typename Number>
+  Number free_energy(const State<dim, Number> &state, const Number &bed) const {
+    return state.h * (0.5 * dot(state.u, state.u) + internal_energy(state) + g * bed);
+  }
+
+  /// λ D = (G h/k) (f I − σ⁻¹) : rate, for a fluid that relaxes as λ σ' = rate.
+  template <typename Number>
+  Number dissipation(const State<dim, Number> &state, const Conformation<dim, Number> &rate) const {
+    const Conformation<dim, Number> &s = state.sigma;
+    const Number f = peterlin(s);
+    Number sum = (f - 1.0 / s.zz) * rate.zz;
+    if constexpr (dim == 1) {
+      sum += (f - 1.0 / s.xx) * rate.xx;
+    } else {
+      const Number det = horizontal_determinant(s);
+      sum += (f - s.yy / det) * rate.xx + (f - s.xx / det) * rate.yy + 2.0 * s.xy / det * rate.xy;
+    }
+    return G / k * state.h * sum;
+  }
+};
+
+/// The state in the frame whose x axis is the unit vector n.
+template <int dim, typename Number>
+State<dim, Number> to_frame(State<dim, Number> state, const Vector<dim, Number> &n) {
+  if constexpr (dim == 1) {
+    state.u[0] *= n[0];
+    return state;
+  } else {
+    const auto &u = state.u;
+    const auto &s = state.sigma;
+    const Number cc = n[0] * n[0], ss = n[1] * n[1], cs = n[0] * n[1];
+    const Number mixed = 2.0 * cs * s.xy;
+    return {state.h,
+            {{n[0] * u[0] + n[1] * u[1], n[0] * u[1] - n[1] * u[0]}},
+            {cc * s.xx + ss * s.yy + mixed, (cc - ss) * s.xy + cs * (s.yy - s.xx),
+             ss * s.xx + cc * s.yy - mixed, s.zz}};
+  }
+}
+
+/// The inverse of to_frame().
+template <int dim, typename Number>
+State<dim, Number> from_frame(const State<dim, Number> &state, Vector<dim, Number> n) {
+  if constexpr (dim == 2)
+    n[1] = -n[1];
+  return to_frame(state, n);
+}
+
+} // namespace viscoflume::internal

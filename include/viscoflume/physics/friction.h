@@ -1,0 +1,57 @@
+#pragma once
+
+#include <viscoflume/physics/friction_parameters.h>
+#include <viscoflume/physics/number.h>
+
+namespace viscoflume::internal {
+
+/// Bed friction u' = −κ u, integrated implicitly: it never limits the step or reverses the flow.
+class Friction {
+public:
+  Friction(const FrictionParameters &parameters, double gravity) : law(parameters.law) {
+    const double c = parameters.coefficient;
+    if (law == FrictionLaw::manning)
+      strength = gravity * c * c; // κ = g n² |u| / h^(4/3)
+    else if (law == FrictionLaw::chezy)
+      strength = gravity / (c * c); // κ = g |u| / (C² h)
+    else if (law == FrictionLaw::laminar)
+      strength = 3 * c; // κ = 3 ν / h²
+  }
+
+  bool acts() const { return strength > 0; }
+
+  /// The implicit Euler step from u.
+  template <int dim, typename Number>
+  Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &h, double dt) const {
+    return (1.0 / (1.0 + stiffness(u, h, dt))) * u;
+  }
+
+  /// A second-order step in which the other forces alone would lead from `before` to `after`.
+  /// It replaces exp(−z) by 1/(1 + z + z²/2), which keeps every balance of force and friction.
+  template <int dim, typename Number>
+  Vector<dim, Number> second_order(const Vector<dim, Number> &before,
+                                   const Vector<dim, Number> &after, const Number &h,
+                                   double dt) const {
+    const Number half_z = stiffness(Number(0.5) * (before + after), h, dt / 2);
+    const Vector<dim, Number> u =
+        (1.0 / (1.0 + 2.0 * half_z * (1.0 + half_z))) * (after + half_z * (after - before));
+    const Mask<Number> reversed = dot(u, after) < 0.0;
+    return any_of(reversed) ? select(reversed, first_order(after, h, dt), u) : u;
+  }
+
+private:
+  /// z = Δt κ, with κ taken at the end of the implicit Euler step from u.
+  template <int dim, typename Number>
+  Number stiffness(const Vector<dim, Number> &u, const Number &h, double dt) const {
+    if (law == FrictionLaw::laminar)
+      return dt * strength / (h * h);
+    const Number depth_factor = law == FrictionLaw::manning ? power(h, 4.0 / 3) : h;
+    const Number explicit_z = dt * strength * sqrt(dot(u, u)) / depth_factor;
+    return explicit_z / (0.5 + sqrt(0.25 + explicit_z)); // the root of z (1 + z) = explicit_z
+  }
+
+  FrictionLaw law;
+  double strength = 0;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/implicit_law.h>
+
+#include <numbers>
+
+namespace viscoflume::internal {
+
+/// The source step λ σ' = rate(σ): FENE-P in closed form, or another law by Newton's method.
+template <int dim>
+class Relaxation {
+public:
+  /// `other_law` is null for FENE-P and Maxwell, and must outlive this object.
+  explicit Relaxation(const FluidParameters &parameters,
+                      const ImplicitLaw<dim> *other_law = nullptr)
+      : fluid(parameters), lambda(parameters.relaxation_time), law(other_law) {}
+
+  bool acts() const { return !std::isinf(lambda); }
+
+  /// FENE-P: I − f σ.
+  template <typename Number>
+  Conformation<dim, Number> rate(const Conformation<dim, Number> &sigma) const {
+    if (law != nullptr)
+      return lane_by_lane(sigma, [&](const Conformation<dim> &one) { return law->rate(one); });
+    return Conformation<dim, Number>::isotropic(Number(1.0)) - fluid.peterlin(sigma) * sigma;
+  }
+
+  /// Δt D ≤ 0, the bound on the change of F in an implicit step that ends at `state`.
+  template <typename Number>
+  Number energy_change_bound(const State<dim, Number> &state, double dt) const {
+    const double r = ratio(dt);
+    // Past this, I − f σ is rounding noise, which r would blow up; zero is a bound too.
+    constexpr double stiffest = 1e12;
+    return r > stiffest ? Number(0.0) : r * fluid.dissipation(state, rate(state.sigma));
+  }
+
+  /// The implicit Euler step from σ. It is admissible for any Δt/λ.
+  template <typename Number>
+  Conformation<dim, Number> first_order(const Conformation<dim, Number> &sigma, double dt) const {
+    const double r = ratio(dt);
+    if (law != nullptr) [[unlikely]]
+      return lane_by_lane(sigma, [&](const Conformation<dim> &one) {
+        return law->implicit_step(one, r, fluid.inverse_ell);
+      });
+
+    // σ_new = (σ + r I) 2/(b + √(b² − 4R/ℓ)), with R = tr σ + n r and b = 1 + r + R/ℓ. All is
+    // divided by 1 + r, so that r may be infinite, and the root's argument is written as a sum of
+    // non-negative terms, so that it keeps its digits near full stretch.
+    const double keep = 1 / (1 + r), pull = r > 1 ? 1 - keep : r * keep;
+    const auto pulled = Number(keep) * sigma + Conformation<dim, Number>::isotropic(Number(pull));
+    const Number y = trace(pulled) * fluid.inverse_ell;
+    const Number factor = 2.0 / (1.0 + y + sqrt((1.0 - y) * (1.0 - y) + 4.0 * pull * y));
+    return select(at_equilibrium(sigma), sigma, factor * pulled);
+  }
+
+  /// A second-order step in which transport alone would lead from `before` to `after`: Alexander's
+  /// L-stable two-stage method with transport as a constant forcing, which gives the right viscous
+  /// stress when Δt ≫ λ. Where its second stage is not admissible, the step is of first order.
+  template <typename Number>
+  Conformation<dim, Number> second_order(const Conformation<dim, Number> &before,
+                                         const Conformation<dim, Number> &after, double dt) const {
+    constexpr double gamma = 1 - 1 / std::numbers::sqrt2;
+    const auto forced = before + Number(gamma) * (after - before);
+    const auto stage = after + Number(1 / gamma - 1) * (first_order(forced, gamma * dt) - forced);
+    const Mask<Number> usable = fluid.admissible(stage);
+    const auto sigma = first_order(select(usable, stage, after), gamma * dt);
+    return all_of(usable) ? sigma : select(usable, sigma, first_order(after, dt));
+  }
+
+  /// Whether relaxation leaves σ as it is, to the last bit and for every Δt.
+  template <typename Number>
+  Mask<Number> at_equilibrium(const Conformation<dim, Number> &sigma) const {
+    const auto equilibrium = fluid.template equilibrium<Number>();
+    Mask<Number> equal(true);
+    unrolled<2 * dim>([&](int i) { equal = equal && sigma[i] == equilibrium[i]; });
+    return equal;
+  }
+
+private:
+  /// r = Δt/λ
+  double ratio(double dt) const { return dt > 0 ? dt / lambda : 0; }
+
+  template <typename Number, typename Function>
+  [[gnu::noinline]] static Conformation<dim, Number> lane_by_lane(Conformation<dim, Number> sigma,
+                                                                  Function function) {
+    std::array<Conformation<dim>, n_lanes<Number>> results;
+    for (unsigned k = 0; k < n_lanes<Number>; ++k)
+      results[k] = function(tabulate<Conformation<dim>>([&](int i) { return lane(sigma[i], k); }));
+    return tabulate<Conformation<dim, Number>>(
+        [&](int i) { return from_lanes<Number>([&](unsigned k) { return results[k][i]; }); });
+  }
+
+  Fluid<dim> fluid;
+  double lambda;
+  const ImplicitLaw<dim> *law;
+};
+
+} // namespace viscoflume::internal
