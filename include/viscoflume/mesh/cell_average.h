@@ -1,0 +1,98 @@
+#pragma once
+
+#include <viscoflume/mesh/cell.h>
+
+#include <algorithm>
+#include <vector>
+
+namespace viscoflume::internal {
+
+/// A weighted mean that is exact when all values are equal.
+template <Tuple Value>
+class Mean {
+public:
+  void add(const Value &value, double weight) {
+    if (total_weight == 0)
+      first = value;
+    excess = excess + weight * (value - first);
+    total_weight += weight;
+  }
+
+  double weight() const { return total_weight; }
+  Value value() const { return total_weight > 0 ? first + (1 / total_weight) * excess : first; }
+
+private:
+  Value first{}, excess{};
+  double total_weight = 0;
+};
+
+/// The three-point Gauss rule on a piece of a cell, and whether a jump or a kink spoils it.
+template <int dim, Tuple Value>
+struct GaussEstimate {
+  Mean<Value> mean;
+  bool smooth = true;
+
+  template <typename Function>
+  GaussEstimate(const Point<dim> &origin, const Outline<dim> &piece, const Function &f) {
+    static constexpr std::array node = {0.1127016653792583, 0.5, 0.8872983346207417};
+    static constexpr std::array weight = {5.0 / 18, 8.0 / 18, 5.0 / 18};
+    static constexpr std::array at_zero = {1.4788305577012362, -2.0 / 3, 0.1878361089654305};
+
+    std::array<Value, n_corners<dim>> extrapolated{};
+    Value least, most;
+    for (int q = 0; q < (dim == 1 ? 3 : 9); ++q) {
+      const std::array<int, 2> k = {q % 3, q / 3};
+      const auto unit = tabulate<Vector<dim>>([&](int d) { return node[k[d]]; });
+      const Value value = f(origin + piece.at(unit));
+      mean.add(value, weight[k[0]] * (dim == 1 ? 1 : weight[k[1]]) * piece.jacobian(unit));
+      for (int c = 0; c < n_corners<dim>; ++c) {
+        const double along_x = at_zero[c % 2 == 0 ? k[0] : 2 - k[0]];
+        const double along_y = dim == 1 ? 1 : at_zero[c / 2 == 0 ? k[1] : 2 - k[1]];
+        extrapolated[c] = extrapolated[c] + along_x * along_y * value;
+      }
+      least =
+          tabulate<Value>([&](int i) { return q == 0 ? value[i] : std::min(least[i], value[i]); });
+      most =
+          tabulate<Value>([&](int i) { return q == 0 ? value[i] : std::max(most[i], value[i]); });
+    }
+
+    for (int c = 0; c < n_corners<dim>; ++c) {
+      // Just inside the corner, so that a jump on the cell's edge is not taken for one within it.
+      const auto unit = 1e-9 * piece.middle() + (1 - 1e-9) * piece.unit_corner(c);
+      const Value miss = f(origin + piece.at(unit)) - extrapolated[c];
+      for (int i = 0; i < Value::n_components; ++i)
+        smooth &= !(std::abs(miss[i]) > 0.05 * (most[i] - least[i]) + 1e-12 * std::abs(most[i]));
+    }
+  }
+};
+
+/// The mean of f over a cell. Pieces that hold a jump are halved: to rounding around a point, and
+/// to about a sixteenth of the cell along a curve.
+template <int dim, typename Function>
+auto cell_average(const Cell<dim> &cell, const Function &f) {
+  using Value = decltype(f(cell.centre));
+  const GaussEstimate<dim, Value> whole(cell.centre, cell.outline, f);
+  if (whole.smooth)
+    return whole.mean.value();
+
+  constexpr int most_halvings = dim == 1 ? 44 : 6;
+  constexpr std::size_t most_rough_pieces = 4 * dim;
+  Mean<Value> mean;
+  std::vector<Outline<dim>> rough = {cell.outline};
+  for (int halvings = 1; !rough.empty(); ++halvings) {
+    const bool last = halvings == most_halvings || rough.size() > most_rough_pieces;
+    std::vector<Outline<dim>> still_rough;
+    for (const Outline<dim> &parent : rough)
+      for (int c = 0; c < n_corners<dim>; ++c) {
+        const GaussEstimate<dim, Value> piece(cell.centre, parent.child(c), f);
+        if (piece.smooth || last)
+          mean.add(piece.mean.value(), piece.mean.weight());
+        else
+          still_rough.push_back(parent.child(c));
+      }
+    rough = std::move(still_rough);
+  }
+  return mean.value();
+}
+
+} // namespace viscoflume::internal

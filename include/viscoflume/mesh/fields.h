@@ -1,0 +1,52 @@
+#pragma once
+
+#include <boost/align/aligned_allocator.hpp>
+
+#include <cstdint>
+#include <vector>
+
+namespace viscoflume::internal {
+
+using Index = std::uint32_t;
+
+/// Tables of cells and faces are padded to a multiple of this, so that no loop has a remainder.
+inline constexpr Index block_size = 16;
+
+inline Index padded(std::size_t count) {
+  return static_cast<Index>((count + block_size - 1) / block_size * block_size);
+}
+
+/// Where the components of a Fields lie. Hot loops copy it, so that it stays in registers.
+template <typename Value>
+struct FieldsView {
+  Value *data;
+  std::size_t stride;
+
+  Value *operator[](int component) const { return data + component * stride; }
+};
+
+/// Several numbers for each slot of a grid, one array a component.
+class Fields {
+public:
+  Fields() = default;
+
+  // An odd number of cache lines between components keeps them in different cache sets.
+  Fields(int n_components, std::size_t n_slots)
+      : n(n_components), stride(padded(n_slots) + 8 * 5), values(n * stride) {}
+
+  int n_components() const { return n; }
+
+  double *operator[](int component) { return view()[component]; }
+  const double *operator[](int component) const { return view()[component]; }
+
+  FieldsView<double> view() { return {values.data(), stride}; }
+  FieldsView<const double> view() const { return read(); }
+  FieldsView<const double> read() const { return {values.data(), stride}; }
+
+private:
+  int n = 0;
+  std::size_t stride = 0;
+  std::vector<double, boost::alignment::aligned_allocator<double, 64>> values;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <viscoflume/mesh/cell.h>
+#include <viscoflume/mesh/fields.h>
+
+#include <functional>
+
+namespace viscoflume::internal {
+
+template <int dim>
+struct CellShape {
+  Outline<dim> outline;                          ///< from the centroid
+  std::array<Vector<dim>, n_sides<dim>> reach;   ///< from the centroid to each neighbour's
+  std::array<Vector<dim>, n_sides<dim>> weights; ///< ∇v ≈ Σ weights (v_neighbour − v)
+};
+
+template <int dim>
+struct FaceShape {
+  Vector<dim> normal; ///< from left to right
+  double length = 0;
+  Vector<dim> from_left, from_right; ///< from each cell's centroid to the middle of the face
+
+  bool operator==(const FaceShape &) const = default;
+};
+
+/// A face on the edge of the domain. Its cell is on its left.
+template <int dim>
+struct BoundaryFace {
+  Index cell;
+  int side;
+  unsigned id;
+  FaceShape<dim> shape;
+};
+
+/// One rank's part of the mesh as flat tables. Values live in slots:
+///
+///     owned cells | padding | ghost cells | pairs | outside | one spare
+///
+/// A pair stands for two finer neighbours by their mean, and an outside slot lies beyond each
+/// boundary face, so that every owned cell has one neighbour a side.
+template <int dim>
+struct Grid {
+  Index n_owned = 0, first_ghost = 0, first_pair = 0, first_outside = 0, n_slots = 0;
+  std::uint64_t n_global_cells = 0;
+
+  // For owned cells and padding. Padding has an inverse size of 0, and is its own neighbour.
+  std::vector<double> inverse_size;
+  std::vector<Index> shape_of_cell;
+  std::array<std::vector<Index>, n_sides<dim>> neighbours;
+  std::vector<CellShape<dim>> cell_shapes;
+
+  // For owned cells.
+  std::vector<CellKey> keys;
+  std::vector<Point<dim>> centres;
+  std::vector<Index> output_order; ///< the same cells in turn on any number of ranks; in 1D by x
+
+  /// Every inner face or hanging sub-face of an owned cell, once. Their order and sense do not
+  /// depend on the partition, so neither does any sum over a cell's faces. Padding joins the
+  /// spare slot to itself.
+  std::vector<Index> left, right, shape_of_face;
+  std::vector<FaceShape<dim>> face_shapes;
+
+  std::vector<BoundaryFace<dim>> boundary_faces; ///< face b has the slot first_outside + b
+  std::vector<std::array<Index, 2>> pairs;
+
+  /// Copies owned values to the ghosts on other ranks. Collective.
+  std::function<void(Fields &)> update_ghosts;
+
+  /// Fills ghosts and pairs from the owned values. Collective.
+  void share(Fields &fields) const {
+    update_ghosts(fields);
+    for (int c = 0; c < fields.n_components(); ++c) {
+      double *const values = fields[c];
+      for (Index p = 0; p < pairs.size(); ++p)
+        values[first_pair + p] = (values[pairs[p][0]] + values[pairs[p][1]]) / 2;
+    }
+  }
+
+  const CellShape<dim> &shape(Index cell) const { return cell_shapes[shape_of_cell[cell]]; }
+  Cell<dim> cell(Index index) const { return {centres[index], shape(index).outline}; }
+  double size(Index cell) const { return shape(cell).outline.size(); }
+
+  /// Calls visit(slot) for each owned or ghost cell that shares a face with an owned cell.
+  template <typename Visit>
+  void for_adjacent(Index cell, const Visit &visit) const {
+    for (const std::vector<Index> &across : neighbours) {
+      const Index slot = across[cell];
+      if (slot < first_pair)
+        visit(slot);
+      else if (slot < first_outside)
+        for (const Index fine : pairs[slot - first_pair])
+          visit(fine);
+    }
+  }
+};
+
+} // namespace viscoflume::internal

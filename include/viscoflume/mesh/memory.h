@@ -1,0 +1,14 @@
+#pragma once
+
+#include <viscoflume/mesh/ranks.h>
+
+namespace viscoflume::internal {
+
+/// Empty if so many cells fit on these ranks; otherwise what they need and what there is.
+/// Collective.
+std::string lack_of_memory(double n_cells, int dim, const Ranks &ranks);
+
+/// The most memory that this process has held, in bytes.
+double peak_memory();
+
+} // namespace viscoflume::internal

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <exception>
+#include <functional>
+#include <span>
+#include <string>
+
+namespace viscoflume::internal {
+
+/// The MPI ranks of a run. Every member but the accessors is collective.
+class Ranks {
+public:
+  explicit Ranks(MPI_Comm communicator);
+
+  MPI_Comm communicator() const { return comm; }
+  int rank() const { return my_rank; }
+  int size() const { return n_ranks; }
+  bool is_root() const { return my_rank == 0; }
+
+  void max(std::span<double> values) const;
+  void sum(std::span<double> values) const;
+  double max(double value) const;
+  double sum(double value) const;
+
+  /// The text of the given rank, on all ranks.
+  std::string broadcast(std::string text, int from = 0) const;
+
+  /// The text of the first rank that has the largest score, on all ranks.
+  std::string text_of_largest(double score, const std::function<std::string()> &text) const;
+
+  /// If any rank has an error, throws that of the first such rank on all ranks: as InputError if
+  /// it was one, and as RunError otherwise.
+  void share_error(const std::exception_ptr &error) const;
+
+  /// Runs work that needs no communication, and shares its error.
+  void together(const std::function<void()> &work) const;
+
+  /// Runs work on the root alone, and shares its error.
+  void on_root(const std::function<void()> &work) const;
+
+  /// Hands the root each rank's pieces in turn, so that no rank holds more than one at a time.
+  void funnel(std::size_t n_pieces, const std::function<std::string(std::size_t)> &make_piece,
+              const std::function<void(const std::string &)> &take_piece) const;
+
+private:
+  MPI_Comm comm;
+  int my_rank = 0, n_ranks = 1;
+};
+
+/// Runs work and keeps its error, unless there is one already. An error must not leave a rank
+/// while the others are waiting for its messages.
+template <typename Work>
+void keep_first_error(std::exception_ptr &error, const Work &work) {
+  try {
+    if (!error)
+      work();
+  } catch (...) {
+    error = std::current_exception();
+  }
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,125 @@
+#include <viscoflume/errors.h>
+#include <viscoflume/format.h>
+#include <viscoflume/mesh/domain.h>
+
+#include <deal.II/grid/grid_tools.h>
+
+#include <algorithm>
+#include <set>
+
+namespace viscoflume::internal {
+
+namespace {
+
+/// Makes each cell run counter-clockwise, and refuses one that is flat or not convex.
+template <int dim>
+void make_cells_positive(Domain<dim> &domain) {
+  for (std::uint32_t tree = 0; tree < domain.cells.size(); ++tree) {
+    auto &corners = domain.cells[tree];
+    if (domain.cell({tree}).outline.size() < 0)
+      std::swap(corners[dim - 1], corners[dim]);
+    const Outline<dim> outline = domain.cell({tree}).outline;
+    for (int c = 0; c < n_corners<dim>; ++c)
+      if (!(outline.size() > 0 &&
+            outline.jacobian(outline.unit_corner(c)) > -1e-9 * outline.size()))
+        throw InputError("the mesh has a flat or non-convex cell at " +
+                         describe(domain.vertices[corners[0]]));
+  }
+}
+
+/// Two counter-clockwise cells run along a shared edge in opposite senses, unless they overlap.
+void refuse_overlaps(const Domain<2> &domain) {
+  std::set<Domain<2>::Edge> directed_edges;
+  for (const auto &c : domain.cells)
+    for (const Domain<2>::Edge &edge : {std::pair(c[0], c[1]), std::pair(c[1], c[3]),
+                                        std::pair(c[3], c[2]), std::pair(c[2], c[0])})
+      if (edge.first == edge.second || !directed_edges.insert(edge).second)
+        throw InputError("the mesh has overlapping cells at " +
+                         describe(domain.vertices[edge.first]));
+}
+
+} // namespace
+
+template <int dim>
+Domain<dim> Domain<dim>::of_box(const Box<dim> &box) {
+  Domain domain;
+  domain.box = box;
+  domain.boundary_names = {{"left"}, {"right"}, {"bottom"}, {"top"}};
+  domain.boundary_names.resize(n_sides<dim>);
+  return domain;
+}
+
+template <int dim>
+Cell<dim> Domain<dim>::cell(const CellKey &key) const {
+  const double width = 1.0 / double(std::uint64_t{1} << key.level);
+  const auto place = tabulate<Vector<dim>>([&](int d) { return d == 0 ? key.i : key.j; });
+  if (box) {
+    Cell<dim> cell;
+    for (int d = 0; d < dim; ++d) {
+      const double step = (box->upper[d] - box->lower[d]) / box->cells[d] * width;
+      cell.centre[d] = box->lower[d] + (place[d] + 0.5) * step;
+      for (int c = 0; c < n_corners<dim>; ++c)
+        cell.outline.corners[c][d] = (Outline<dim>::unit_corner(c)[d] - 0.5) * step;
+    }
+    return cell;
+  }
+  const Point<dim> &origin = vertices[cells[key.tree][0]];
+  Outline<dim> coarse;
+  for (int c = 0; c < n_corners<dim>; ++c)
+    coarse.corners[c] = vertices[cells[key.tree][c]] - origin;
+  return Cell<dim>::around_centroid(origin, coarse.part(width * place, width));
+}
+
+template <int dim>
+void Domain<dim>::orient_cells() {
+  make_cells_positive(*this);
+  if constexpr (dim == 1) {
+    std::sort(cells.begin(), cells.end(), [&](const Corners &a, const Corners &b) {
+      return vertices[a[0]][0] < vertices[b[0]][0];
+    });
+    for (std::size_t c = 1; c < cells.size(); ++c)
+      if (cells[c][0] != cells[c - 1][1])
+        throw InputError("the mesh has a gap or an overlap at " + describe(vertices[cells[c][0]]));
+  } else {
+    refuse_overlaps(*this);
+    std::vector<dealii::CellData<2>> data(cells.size());
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      data[c].vertices.assign(cells[c].begin(), cells[c].end());
+    dealii::GridTools::consistently_order_cells(data);
+    for (std::size_t c = 0; c < cells.size(); ++c)
+      std::copy(data[c].vertices.begin(), data[c].vertices.end(), cells[c].begin());
+  }
+}
+
+template <int dim>
+std::size_t Domain<dim>::n_cells() const {
+  return box ? std::size_t{box->cells[0]} * (dim == 1 ? 1 : box->cells[dim - 1]) : cells.size();
+}
+
+template <int dim>
+double Domain<dim>::size() const {
+  if (box)
+    return double(n_cells()) * cell({}).outline.size();
+  double sum = 0;
+  for (std::uint32_t tree = 0; tree < cells.size(); ++tree)
+    sum += cell({tree}).outline.size();
+  return sum;
+}
+
+template <int dim>
+Box<dim> Domain<dim>::bounds() const {
+  if (box)
+    return *box;
+  Box<dim> result{vertices.front(), vertices.front(), {}};
+  for (const Point<dim> &vertex : vertices)
+    for (int d = 0; d < dim; ++d) {
+      result.lower[d] = std::min(result.lower[d], vertex[d]);
+      result.upper[d] = std::max(result.upper[d], vertex[d]);
+    }
+  return result;
+}
+
+template struct Domain<1>;
+template struct Domain<2>;
+
+} // namespace viscoflume::internal
