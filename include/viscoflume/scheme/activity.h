@@ -1,0 +1,65 @@
+#pragma once
+
+#include <viscoflume/mesh/grid.h>
+
+#include <span>
+
+namespace viscoflume::internal {
+
+/// Decides which blocks of cells and faces a step may skip without changing one bit of its result.
+///
+/// A block of cells is calm if the last step left it still and untouched by any flux. It sleeps
+/// while all cells within two faces of it, which are all that its next step reads, are calm too.
+class Activity {
+public:
+  struct Run {
+    Index begin, end;
+  };
+
+  Activity() = default;
+
+  /// All blocks start awake. Those near a ghost, or near one of the `restless` cells, stay so.
+  template <int dim>
+  Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bool may_sleep);
+
+  std::span<const Run> cells() const { return cell_runs; }
+  std::span<const Run> faces() const { return face_runs; }
+  bool awake(Index cell) const { return wakers[cell / block_size] > 0; }
+
+  /// Records how the step went in the awake block that starts at `first_cell`.
+  void report(Index first_cell, bool calm) { stirred_now[first_cell / block_size] = !calm; }
+
+  /// Acts on the reports. Returns the first cells of the blocks that have woken.
+  std::span<const Index> settle();
+
+private:
+  /// Lists of indices, one list a row.
+  struct Table {
+    std::vector<Index> starts = {0}, entries;
+
+    std::span<const Index> operator[](Index row) const {
+      return {entries.data() + starts[row], entries.data() + starts[row + 1]};
+    }
+  };
+
+  void find_runs();
+
+  bool enabled = false;
+  Table nearby;   ///< for each block of cells, the blocks within two faces
+  Table touching; ///< for each block of cells, the blocks of faces that touch it
+  std::vector<std::uint8_t> stirred, stirred_now;
+  std::vector<int> wakers;     ///< for each block of cells, the reasons that it has to be awake
+  std::vector<int> face_users; ///< for each block of faces, the awake blocks that it touches
+  std::vector<Run> cell_runs, face_runs;
+  std::vector<Index> woken;
+};
+
+/// Calls visit(first) for every `step`-th index of the runs.
+template <typename Visit>
+void for_each_in(std::span<const Activity::Run> runs, Index step, const Visit &visit) {
+  for (const Activity::Run run : runs)
+    for (Index first = run.begin; first < run.end; first += step)
+      visit(first);
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,104 @@
+#pragma once
+
+// What one face does to its two cells: the Riemann solver inside the hydrostatic reconstruction of
+// Audusse, Bouchut, Bristeau, Klein and Perthame.
+
+#include <viscoflume/scheme/limiter.h>
+#include <viscoflume/scheme/workspace.h>
+
+namespace viscoflume::internal {
+
+/// A cell as one of its faces sees it, in the frame of that face.
+template <int dim, typename Number>
+struct FaceSide {
+  State<dim, Number> state;
+  Number bed{};  ///< at the centroid
+  Number rise{}; ///< of the bed, from there to the face
+  Number lean{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
+};
+
+/// Reads the sides of faces: cell values at first order, the predictor's planes at second.
+template <typename Solver, int order>
+class SideReader {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+
+  SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
+      : centres(order == 1 ? work.solution.state.read() : work.next.read()),
+        slopes(work.slopes.read()), bed(physics.has_bed ? work.solution.bed() : nullptr),
+        g(physics.solver.fluid.g) {}
+
+  template <typename Number>
+  FaceSide<dim, Number> read(const Slots<Number> &cells, const Vector<dim, Number> &offset,
+                             const Vector<dim, Number> &normal) const {
+    using Cells = State<dim, Number>;
+    FaceSide<dim, Number> side{cells.template read<Cells, n>(centres)};
+    if (bed != nullptr)
+      side.bed = cells.read(bed);
+    if constexpr (order == 2) {
+      Slopes<dim, Number> slope;
+      unrolled<dim>([&](int d) { slope[d] = cells.template read<Cells, n>(slopes, d * n); });
+      const Cells change = change_over(slope, offset);
+      if (bed != nullptr)
+        side.rise = dot(cells.template read<Vector<dim, Number>>(slopes, dim * n), offset);
+      side.lean = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
+      side.state = side.state + change;
+    }
+    side.state = to_frame(side.state, normal);
+    return side;
+  }
+
+private:
+  FieldsView<const double> centres, slopes;
+  const double *bed;
+  double g;
+};
+
+/// A face's terms in the `sums` of one cell.
+template <typename Solver, typename Number>
+using Gain = std::array<Number, Solver::n_fields + 3>;
+
+/// The gains of the left and the right cell.
+///
+/// Each cell's own hydrostatic pressure sums to zero around it, and is left out of its momentum
+/// flux. What remains vanishes face by face in a lake at rest.
+template <typename Solver, typename Number, int dim = Solver::dim>
+std::array<Gain<Solver, Number>, 2>
+solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
+           const FaceSide<dim, Number> &right, const Vector<dim, Number> &normal,
+           const Number &length) {
+  using Sum = typename Workspace<Solver>::Sum;
+  const auto &fluid = physics.solver.fluid;
+
+  // h' = (h + b − max(b_l, b_r))₊
+  const Number step = (right.bed - left.bed) + (right.rise - left.rise);
+  const Number climb_left = positive_part(step), climb_right = positive_part(Number(-step));
+  const auto above_step = [&](State<dim, Number> state, const Number &climb) {
+    const Number h = state.h - climb;
+    state.h = only(h > physics.dry_depth, h);
+    return state;
+  };
+  const State<dim, Number> l = above_step(left.state, climb_left);
+  const State<dim, Number> r = above_step(right.state, climb_right);
+  const auto flux = physics.solver.flux(l, r, physics.audit);
+
+  const auto gain = [&](State<dim, Number> q, const FaceSide<dim, Number> &side, const Number &h,
+                        const Number &climb, const Number &speed, double inward) {
+    q.u[0] = (q.u[0] - fluid.hydrostatic_pressure(h)) + side.lean;
+    q = from_frame(q, normal);
+    Gain<Solver, Number> result{};
+    unrolled<Solver::n_fields>([&](int i) { result[i] = inward * length * q[i]; });
+    // The cell's own velocity counts only where the step leaves it no wave.
+    result[Sum::entering] = length * greater(speed, Number(inward * side.state.u[0]));
+    if (physics.audit) [[unlikely]] {
+      const Number lift = fluid.g * (side.rise + climb) * q.h;
+      result[Sum::energy] = inward * length * (flux.energy + lift);
+      result[Sum::energy_traffic] = length * (abs(flux.energy) + abs(lift));
+    }
+    return result;
+  };
+  return {gain(flux.left, left, l.h, climb_left, flux.speed_left, -1),
+          gain(flux.right, right, r.h, climb_right, flux.speed_right, +1)};
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <viscoflume/scheme/face.h>
+
+namespace viscoflume::internal {
+
+/// Solves the inner faces, and adds their gains to the sums of their cells.
+template <typename Solver, typename Number, int order>
+class FaceLoop {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+
+  /// Returns the speed of the fastest wave.
+  [[gnu::flatten]] static double run(const Physics<Solver> &physics, Workspace<Solver> &work) {
+    const FaceLoop loop(physics, work);
+    Number fastest(0.0);
+    for_each_in(work.activity.faces(), n_lanes<Number>,
+                [&](Index first) { fastest = greater(loop.solve(first), fastest); });
+    return largest_lane(fastest);
+  }
+
+private:
+  using Gains = std::array<Gain<Solver, Number>, 2>;
+
+  struct Geometry {
+    Vector<dim, Number> normal, from_left, from_right;
+    Number length;
+  };
+
+  FaceLoop(const Physics<Solver> &the_physics, Workspace<Solver> &work)
+      : physics(the_physics), reader(physics, work), sums(work.sums.view()),
+        left(work.grid.left.data()), right(work.grid.right.data()),
+        shape_of_face(work.grid.shape_of_face.data()), shapes(work.grid.face_shapes.data()) {}
+
+  Geometry geometry(Index first) const {
+    using Shape = FaceShape<dim>;
+    Geometry result = read_shapes<Number>(shapes, shape_of_face + first, [](const auto &number) {
+      Geometry face;
+      face.length = number([](const Shape &s) { return s.length; });
+      unrolled<dim>([&](int d) {
+        face.normal[d] = number([&](const Shape &s) { return s.normal[d]; });
+        face.from_left[d] = number([&](const Shape &s) { return s.from_left[d]; });
+        face.from_right[d] = number([&](const Shape &s) { return s.from_right[d]; });
+      });
+      return face;
+    });
+    if constexpr (dim == 1) // true of every inner face, and now the compiler knows it
+      result.normal[0] = result.length = 1.0;
+    return result;
+  }
+
+  Number solve(Index first) const {
+    const Geometry face = geometry(first);
+    const Slots<Number> l(left + first), r(right + first);
+    const Gains gains =
+        solve_face(physics, reader.read(l, face.from_left, face.normal),
+                   reader.read(r, face.from_right, face.normal), face.normal, face.length);
+    add<0, n + 1>(l, r, gains);
+    if (physics.audit) [[unlikely]]
+      add<n + 1, 2>(l, r, gains);
+    constexpr int entering = Workspace<Solver>::entering;
+    return greater(gains[0][entering], gains[1][entering]) / face.length;
+  }
+
+  /// Each cell receives its gains in the order of the faces, wherever the packs begin, so that its
+  /// sum is the same to the last bit on any partition and at any SIMD width.
+  template <int first_sum, int n_sums>
+  void add(const Slots<Number> &l, const Slots<Number> &r, const Gains &gains) const {
+    if (l.consecutive && r.consecutive && r.first >= l.first) [[likely]] {
+      unrolled<n_sums>([&](int i) {
+        double *const sum = sums[first_sum + i];
+        store(sum + r.first, load<Number>(sum + r.first) + gains[1][first_sum + i]);
+        store(sum + l.first, load<Number>(sum + l.first) + gains[0][first_sum + i]);
+      });
+      return;
+    }
+    std::array<std::array<std::array<double, n_lanes<Number>>, n_sums>, 2> lanes;
+    unrolled<n_sums>([&](int i) {
+      store(lanes[0][i].data(), gains[0][first_sum + i]);
+      store(lanes[1][i].data(), gains[1][first_sum + i]);
+    });
+    for (unsigned k = 0; k < n_lanes<Number>; ++k)
+      unrolled<n_sums>([&](int i) {
+        sums[first_sum + i][r.index[k]] += lanes[1][i][k];
+        sums[first_sum + i][l.index[k]] += lanes[0][i][k];
+      });
+  }
+
+  const Physics<Solver> physics;
+  const SideReader<Solver, order> reader;
+  const FieldsView<double> sums;
+  const Index *const left, *const right, *const shape_of_face;
+  const FaceShape<dim> *const shapes;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,295 @@
+#pragma once
+
+#include <viscoflume/errors.h>
+#include <viscoflume/format.h>
+#include <viscoflume/scheme/boundaries.h>
+#include <viscoflume/scheme/budgets.h>
+#include <viscoflume/scheme/face_loop.h>
+#include <viscoflume/scheme/factory.h>
+#include <viscoflume/scheme/predictor.h>
+#include <viscoflume/scheme/update.h>
+
+#include <optional>
+
+namespace viscoflume::internal {
+
+/// One step of the scheme, for any Riemann solver, in lanes of double or of Pack.
+template <typename Solver, typename Number, int order>
+class FiniteVolumeScheme final : public Scheme<Solver::dim> {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+
+  FiniteVolumeScheme(const Model<dim> &the_model, const SchemeParameters &the_parameters,
+                     const Ranks &the_ranks)
+      : model(the_model), parameters(the_parameters), ranks(the_ranks), physics(model, parameters) {
+  }
+
+  void attach(const Grid<dim> &grid, Solution<dim> &solution) override {
+    std::vector<Index> forced_cells;
+    for (const BoundaryFace<dim> &face : grid.boundary_faces)
+      if (model.boundaries[face.id].forced())
+        forced_cells.push_back(face.cell);
+    work.reset();
+    work.emplace(Workspace<Solver>{
+        grid, solution, Activity(grid, forced_cells, parameters.skip_still_cells && !physics.audit),
+        Fields(physics.audit ? n + 3 : n + 1, grid.n_slots), solution.state});
+    block_rates.assign(grid.first_ghost / block_size, 0);
+    survey_bed();
+    if constexpr (order == 2) {
+      work->slopes = Fields(dim * (physics.has_bed ? n + 1 : n), grid.n_slots);
+      work->suspect = Fields(1, grid.n_slots);
+    }
+  }
+
+  StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
+    physics.dry_depth = memory.dry_depth();
+    work->grid.share(work->solution.state);
+    StepReport<dim> report;
+    Pass pass;
+    if constexpr (order == 1) {
+      pass = solve_faces(request.time, 0);
+      agree(pass);
+      choose_step(request, pass.rate, parameters.cfl_number, report);
+      refuse_unsafe_fixed_step(request, report.dt, pass.rate);
+      pass.update = Update<Solver, Number, 1>::run(physics, *work, report.dt);
+      agree(pass);
+    } else {
+      pass = second_order_step(request, memory.rate, report);
+    }
+    if (pass.any_failed)
+      report_failure(pass.update);
+    accept(pass, report, memory);
+    return report;
+  }
+
+  Totals<dim> totals() const override {
+    auto sums = local_totals<Number>(physics, *work);
+    ranks.sum(sums);
+    return {sums[0], sums[1], tabulate<Vector<dim>>([&](int d) { return sums[2 + d]; })};
+  }
+
+  std::string tightest_cell() const override {
+    const double rate = work->grid.n_owned == 0 ? -1 : block_rates[tightest / block_size];
+    return ranks.text_of_largest(rate, [&] { return describe_cell(tightest); });
+  }
+
+private:
+  /// What a pass over the mesh has found.
+  struct Pass {
+    double rate = 0; ///< 1/(largest safe step)
+    double fastest_wave = 0, inflow = 0, first_order_cells = 0;
+    UpdateResult update;
+    bool any_failed = false;
+    std::exception_ptr error; ///< from boundary data
+  };
+
+  Boundaries<Solver> boundaries() { return {physics, model, *work}; }
+
+  void survey_bed() {
+    const Grid<dim> &grid = work->grid;
+    const double *const bed = work->solution.bed();
+    grid.share(work->solution.terrain);
+    boundaries().extend_bed();
+    const auto differs = [&](double height) { return height != bed[0]; };
+    const bool uneven = model.slope_in_bed != 0 || std::any_of(bed, bed + grid.n_owned, differs) ||
+                        std::any_of(bed + grid.first_ghost, bed + grid.first_pair, differs);
+    physics.has_bed = ranks.max(uneven ? 1.0 : 0.0) > 0;
+    if (order == 1 || !physics.has_bed)
+      return;
+    work->roughness = Fields(1, grid.n_slots);
+    for (Index cell = 0; cell < grid.n_owned; ++cell) {
+      std::array<double, n_sides<dim>> difference;
+      for (int side = 0; side < n_sides<dim>; ++side)
+        difference[side] = bed[grid.neighbours[side][cell]] - bed[cell];
+      work->roughness[0][cell] =
+          distance_from_plane(Limiter<dim, double>::of(grid, cell), grid.shape(cell), difference);
+    }
+  }
+
+  /// Fills the sums for a step of length dt; at first order they do not depend on it.
+  Pass solve_faces(double time, double dt) {
+    Pass pass;
+    if constexpr (order == 2) {
+      pass.first_order_cells = Predictor<Solver, Number>::run(physics, *work, dt);
+      work->grid.update_ghosts(work->next);
+      work->grid.update_ghosts(work->slopes);
+    }
+    for (int sum = n + 1; sum < work->sums.n_components(); ++sum)
+      std::fill_n(work->sums[sum], work->grid.n_slots, 0.0);
+    pass.fastest_wave = FaceLoop<Solver, Number, order>::run(physics, *work);
+    keep_first_error(pass.error, [&] {
+      const auto result = boundaries().template add_gains<order>(time + dt / 2);
+      pass.inflow = result.inflow;
+      pass.fastest_wave = std::max(pass.fastest_wave, result.fastest_wave);
+    });
+    pass.rate = local_rate();
+    return pass;
+  }
+
+  /// The largest Σ |face| × speed / |K|. A sleeping block keeps the rate that it had.
+  double local_rate() {
+    const double *const entering = work->sums[Workspace<Solver>::entering];
+    const double *const inverse_size = work->grid.inverse_size.data();
+    for_each_in(work->activity.cells(), block_size, [&](Index block) {
+      Number rate(0.0);
+      for (Index first = block; first < block + block_size; first += n_lanes<Number>)
+        rate = greater(load<Number>(entering + first) * load<Number>(inverse_size + first), rate);
+      block_rates[block / block_size] = largest_lane(rate);
+    });
+    const auto largest = std::max_element(block_rates.begin(), block_rates.end());
+    if (largest == block_rates.end())
+      return 0;
+    const Index block = Index(largest - block_rates.begin()) * block_size;
+    tightest = block;
+    for (Index cell = block; cell < std::min(block + block_size, work->grid.n_owned); ++cell)
+      if (entering[cell] * inverse_size[cell] == *largest)
+        tightest = cell;
+    return *largest;
+  }
+
+  /// Makes the findings those of all ranks.
+  void agree(Pass &pass) const {
+    std::array found = {pass.rate,
+                        pass.fastest_wave,
+                        pass.update.greatest_depth,
+                        double(pass.update.new_suspects),
+                        double(pass.update.failed),
+                        double(pass.error != nullptr)};
+    ranks.max(found);
+    pass.rate = found[0];
+    pass.fastest_wave = found[1];
+    pass.update.greatest_depth = found[2];
+    pass.update.new_suspects = found[3] > 0;
+    pass.any_failed = found[4] > 0;
+    if (found[5] > 0)
+      ranks.share_error(pass.error);
+    if (!std::isfinite(pass.rate))
+      throw RunError("a wave speed is not finite in " + tightest_cell());
+  }
+
+  void choose_step(const StepRequest &request, double rate, double cfl_number,
+                   StepReport<dim> &report) {
+    const double remaining = request.next_stop - request.time;
+    double dt = request.fixed_step;
+    if (dt > 0) {
+      if (remaining < (1 + 1e-6) * dt) // the sum of fixed steps carries rounding
+        dt = remaining;
+    } else {
+      // At the very limit, rounding alone could make a depth negative.
+      dt = std::min(remaining, std::min(cfl_number, 1 - 1e-10) / (rate + tiny));
+      if (std::any_of(model.boundaries.begin(), model.boundaries.end(),
+                      [](const auto &boundary) { return boundary.varies_in_time; })) {
+        std::exception_ptr error;
+        keep_first_error(error, [&] {
+          dt = boundaries().foreseeable_step(request.time, dt, request.end_time / 1000);
+        });
+        ranks.share_error(error);
+        dt = -ranks.max(-dt);
+      }
+      if (dt < remaining && remaining < 2 * dt) // two even steps, not a long one and a sliver
+        dt = remaining / 2;
+    }
+    report.dt = dt;
+    report.time = dt == remaining ? request.next_stop : request.time + dt;
+  }
+
+  void refuse_unsafe_fixed_step(const StepRequest &request, double dt, double rate) const {
+    if (request.fixed_step > 0 && dt * rate > 1)
+      throw RunError("the fixed step " + rounded(dt) + " is unsafe: " + tightest_cell() +
+                     " allows at most " + rounded(1 / rate) + ". Lower Time/Step, or set it to 0");
+  }
+
+  /// The predictor needs Δt before the faces give the rate, so Δt follows the rate of the last
+  /// step, and the step is repeated if that proves unsafe. It is repeated too if it leaves a cell
+  /// inadmissible, with that cell and its neighbours at first order, where theory protects them.
+  Pass second_order_step(const StepRequest &request, double last_rate, StepReport<dim> &report) {
+    boundaries().extend_state();
+    clear_suspects();
+    if (last_rate == 0) {
+      Pass probe = solve_faces(request.time, 0);
+      agree(probe);
+      last_rate = probe.rate;
+    }
+    choose_step(request, last_rate, parameters.cfl_number, report);
+    for (;; ++report.repeats) {
+      Pass pass = solve_faces(request.time, report.dt);
+      pass.update = Update<Solver, Number, 2>::run(physics, *work, report.dt);
+      agree(pass);
+      refuse_unsafe_fixed_step(request, report.dt, pass.rate);
+      if (report.dt * pass.rate > 1) {
+        clear_suspects(/*everywhere=*/true);
+        choose_step(request, pass.rate, std::min(parameters.cfl_number, 0.9), report);
+      } else if (pass.update.new_suspects) {
+        work->any_suspect = true;
+        work->grid.share(work->suspect);
+      } else {
+        return pass;
+      }
+    }
+  }
+
+  void clear_suspects(bool everywhere = false) {
+    if (std::exchange(work->any_suspect, false) || everywhere)
+      std::fill_n(work->suspect[0], work->grid.n_slots, 0.0);
+  }
+
+  void accept(const Pass &pass, StepReport<dim> &report, SchemeMemory &memory) {
+    if (physics.audit) {
+      const AuditResult worst = audit_energy<Number>(physics, *work, report.dt);
+      report.energy_residual = ranks.max(worst.residual);
+      const bool is_here = worst.residual == report.energy_residual;
+      const bool is_first = -ranks.max(is_here ? -ranks.rank() : -ranks.size()) == ranks.rank();
+      report.worst_cell = is_first ? work->grid.centres[worst.cell] : Point<dim>();
+      ranks.sum(report.worst_cell.components);
+    }
+    std::array sums = {report.dt * pass.inflow, pass.first_order_cells};
+    ranks.sum(sums);
+    report.boundary_inflow = sums[0];
+    report.first_order_cells = sums[1];
+
+    memory.rate = pass.rate;
+    memory.greatest_depth = std::max(memory.greatest_depth, pass.update.greatest_depth);
+    memory.fastest_wave = std::max(memory.fastest_wave, pass.fastest_wave);
+
+    std::swap(work->solution.state, work->next);
+    for (const Index block : work->activity.settle()) // while it slept, faces nearby added to it
+      for (int sum = 0; sum <= n; ++sum)
+        std::fill_n(work->sums[sum] + block, block_size, 0.0);
+  }
+
+  std::string describe_cell(Index cell) const {
+    return "the cell at " + describe(work->grid.centres[cell]) + " (" +
+           describe(work->solution.at(cell).state, n) + ")";
+  }
+
+  [[noreturn]] void report_failure(const UpdateResult &update) const {
+    throw RunError(ranks.text_of_largest(update.failed ? 1 : 0, [&] {
+      const auto state = load_tuple<State<dim>, n>(work->next, update.failed_cell);
+      if (Solver::formulation == Formulation::conservative && state.h <= physics.dry_depth)
+        return describe_cell(update.failed_cell) +
+               " runs dry, which the conservative formulation " +
+               "cannot follow. Set Scheme/Formulation = dissipative";
+      return describe_cell(update.failed_cell) + " would leave the admissible states, to " +
+             describe(state, n);
+    }));
+  }
+
+  const Model<dim> model;
+  const SchemeParameters parameters;
+  const Ranks ranks;
+  Physics<Solver> physics;
+  std::optional<Workspace<Solver>> work;
+  std::vector<double> block_rates;
+  Index tightest = 0;
+};
+
+template <typename Solver, typename Number>
+std::unique_ptr<Scheme<Solver::dim>> make_scheme_for(const Model<Solver::dim> &model,
+                                                     const SchemeParameters &parameters,
+                                                     const Ranks &ranks) {
+  if (parameters.order == 1)
+    return std::make_unique<FiniteVolumeScheme<Solver, Number, 1>>(model, parameters, ranks);
+  return std::make_unique<FiniteVolumeScheme<Solver, Number, 2>>(model, parameters, ranks);
+}
+
+} // namespace viscoflume::internal

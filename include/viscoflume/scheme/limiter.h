@@ -1,0 +1,97 @@
+#pragma once
+
+#include <viscoflume/mesh/grid.h>
+#include <viscoflume/scheme/lanes.h>
+
+namespace viscoflume::internal {
+
+/// Finds the slopes in a cell from the differences between its neighbours' values and its own.
+template <int dim, typename Number>
+struct Limiter {
+  using Differences = std::array<Number, n_sides<dim>>;
+
+  std::array<Vector<dim, Number>, n_sides<dim>> weights;
+  std::array<Vector<dim, Number>, n_corners<dim>> corners;
+
+  /// For the cells from `first` on.
+  static Limiter of(const Grid<dim> &grid, Index first) {
+    using Shape = CellShape<dim>;
+    return read_shapes<Number>(
+        grid.cell_shapes.data(), &grid.shape_of_cell[first], [](const auto &number) {
+          Limiter limiter;
+          unrolled<n_sides<dim> * dim>([&](int entry) {
+            const int i = entry / dim, d = entry % dim;
+            limiter.weights[i][d] = number([&](const Shape &s) { return s.weights[i][d]; });
+            limiter.corners[i][d] = number([&](const Shape &s) { return s.outline.corners[i][d]; });
+          });
+          return limiter;
+        });
+  }
+
+  /// The least-squares gradient.
+  Vector<dim, Number> gradient(const Differences &difference) const {
+    const auto along = [&](int d) {
+      return difference[2 * d] * weights[2 * d] + difference[2 * d + 1] * weights[2 * d + 1];
+    };
+    if constexpr (dim == 1)
+      return along(0);
+    else
+      return along(0) + along(1);
+  }
+
+  /// The gradient, scaled so that the middle of no side leaves the range of the neighbours (Barth
+  /// and Jespersen). On a uniform 1D mesh this is van Leer's MC limiter.
+  Vector<dim, Number> slope(const Differences &difference) const {
+    const Vector<dim, Number> full = gradient(difference);
+    Number highest(0.0), lowest(0.0), rise(0.0), fall(0.0);
+    unrolled<n_sides<dim>>([&](int side) {
+      const Number change = dot(full, middle(side));
+      highest = greater(highest, difference[side]);
+      lowest = lesser(lowest, difference[side]);
+      rise = greater(rise, change);
+      fall = lesser(fall, change);
+    });
+    // min(1, highest/rise, lowest/fall), with one division.
+    const Mask<Number> top_is_tighter = highest * fall > lowest * rise;
+    const Number room = select(top_is_tighter, highest, Number(-lowest));
+    const Number need = select(top_is_tighter, rise, Number(-fall));
+    return lesser(Number(room / (need + tiny)), Number(1.0)) * full;
+  }
+
+private:
+  Vector<dim, Number> middle(int side) const {
+    if constexpr (dim == 1)
+      return corners[side];
+    else if (side < 2)
+      return Number(0.5) * (corners[side] + corners[side + 2]);
+    else
+      return Number(0.5) * (corners[2 * side - 4] + corners[2 * side - 3]);
+  }
+};
+
+/// How far the neighbours' values lie from the best plane through a cell's own.
+template <int dim>
+double distance_from_plane(const Limiter<dim, double> &limiter, const CellShape<dim> &shape,
+                           const std::array<double, n_sides<dim>> &difference) {
+  const Vector<dim> gradient = limiter.gradient(difference);
+  double distance = 0;
+  for (int side = 0; side < n_sides<dim>; ++side)
+    distance = std::max(distance, std::abs(difference[side] - dot(gradient, shape.reach[side])));
+  return distance;
+}
+
+/// slopes[d] is the derivative of a state along direction d.
+template <int dim, typename Number>
+using Slopes = std::array<State<dim, Number>, dim>;
+
+/// The change of a state over `offset`.
+template <int dim, typename Number>
+State<dim, Number> change_over(const std::type_identity_t<Slopes<dim, Number>> &slopes,
+                               const Vector<dim, Number> &offset) {
+  if constexpr (dim == 1)
+    return offset[0] * slopes[0];
+  else
+    return offset[0] * slopes[0] + offset[1] * slopes[1];
+}
+
+} // namespace viscoflume::internal

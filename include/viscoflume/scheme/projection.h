@@ -1,0 +1,40 @@
+#pragma once
+
+// From functions of space to the values of cells.
+
+#include <viscoflume/scheme/scheme.h>
+
+namespace viscoflume::internal {
+
+template <int dim>
+struct Bed {
+  std::function<double(const Point<dim> &)> height;
+  bool level = false; ///< the height is the same everywhere
+
+  /// Sets the bed and the crest of a cell from the cells that `levels_left` halvings make of it,
+  /// so that a parent's bed is the mean of its children's.
+  void sample(const Cell<dim> &cell, unsigned levels_left, CellValues<dim> &values) const;
+};
+
+template <int dim>
+struct InitialState {
+  /// The state at a point, over a bed of the given height.
+  std::function<State<dim>(const Point<dim> &, double bed)> at;
+  bool at_equilibrium = false; ///< σ was left to its default everywhere
+};
+
+/// The mean over each cell of the variables that the formulation averages. Collective.
+template <int dim>
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, Formulation formulation,
+                      const Bed<dim> &bed, const InitialState<dim> &initial, unsigned levels,
+                      const Ranks &ranks);
+
+/// A solution whose cells are all dry.
+template <int dim>
+Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model);
+
+/// Collective.
+template <int dim>
+double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, const Ranks &ranks);
+
+} // namespace viscoflume::internal

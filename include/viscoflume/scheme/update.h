@@ -1,0 +1,152 @@
+#pragma once
+
+#include <viscoflume/scheme/workspace.h>
+
+namespace viscoflume::internal {
+
+struct UpdateResult {
+  double greatest_depth = 0;
+  bool new_suspects = false; ///< some cells need the step repeated at first order
+  bool failed = false;       ///< a cell is inadmissible even at first order
+  Index failed_cell = 0;
+};
+
+/// Makes the new state from the sums: transport, then relaxation and friction.
+template <typename Solver, typename Number, int order>
+class Update {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+
+  [[gnu::flatten]] static UpdateResult run(const Physics<Solver> &physics, Workspace<Solver> &work,
+                                           double dt) {
+    const Update update(physics, work, dt);
+    UpdateResult result;
+    Number deepest(0.0);
+    for_each_in(work.activity.cells(), block_size, [&](Index block) {
+      bool calm = true;
+      for (Index first = block; first < block + block_size; first += n_lanes<Number>)
+        calm &= update.advance(first, deepest, result);
+      work.activity.report(block, calm);
+    });
+    result.greatest_depth = largest_lane(deepest);
+    return result;
+  }
+
+private:
+  using Cells = State<dim, Number>;
+
+  Update(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
+      : physics(the_physics), state(work.solution.state.read()), next(work.next.view()),
+        sums(work.sums.view()), inverse_size(work.grid.inverse_size.data()),
+        suspect(work.suspect[0]), dt(step) {}
+
+  /// q + change, as a change of u and σ, which leaves them exactly as they are if it is zero.
+  Cells transported(const Cells &old, const Cells &change) const {
+    Cells cells = old;
+    cells.h += change.h;
+    const Number inverse_h = 1.0 / greater(cells.h, Number(physics.dry_depth + tiny));
+    cells.u = old.u + inverse_h * (change.u - change.h * old.u);
+    if (physics.downhill != 0) // on the mean depth of the step, at second order
+      cells.u[0] +=
+          dt * physics.downhill * (order == 1 ? Number(1.0) : 1.0 - 0.5 * change.h * inverse_h);
+    if constexpr (Solver::formulation == Formulation::conservative)
+      cells.sigma = physics.solver.after_change(old.sigma, change.sigma);
+    else if constexpr (Solver::elastic)
+      cells.sigma = old.sigma + inverse_h * (change.sigma - change.h * old.sigma);
+    return cells;
+  }
+
+  Cells with_sources(const Cells &old, Cells cells, const Mask<Number> &wet) const {
+    if (Solver::elastic && physics.relaxation.acts())
+      cells.sigma = order == 1 ? physics.relaxation.first_order(cells.sigma, dt)
+                               : physics.relaxation.second_order(old.sigma, cells.sigma, dt);
+    if (physics.friction.acts()) {
+      const Number h = select(wet, order == 1 ? cells.h : 0.5 * (old.h + cells.h), Number(1.0));
+      cells.u = order == 1 ? physics.friction.first_order(cells.u, h, dt)
+                           : physics.friction.second_order(old.u, cells.u, h, dt);
+    }
+    return cells;
+  }
+
+  Mask<Number> admissible(const Cells &cells) const {
+    constexpr double largest = std::numeric_limits<double>::max();
+    const Mask<Number> flow = cells.h >= 0.0 && cells.h + dot(cells.u, cells.u) <= largest;
+    if constexpr (Solver::elastic)
+      return flow && physics.solver.fluid.admissible(cells.sigma);
+    else
+      return flow;
+  }
+
+  /// A second-order update that nearly empties a cell or uses up its spring leaves a velocity or a
+  /// stress that is mostly error.
+  Mask<Number> plausible(const Cells &old, const Cells &cells) const {
+    const Mask<Number> depth = cells.h >= 0.1 * old.h;
+    if constexpr (Solver::elastic)
+      return depth &&
+             physics.solver.fluid.slack(cells.sigma) >= 0.1 * physics.solver.fluid.slack(old.sigma);
+    else
+      return depth;
+  }
+
+  /// Whether a step of any length would have left the cells as they were.
+  bool calm(const Cells &old, const Cells &cells, const Cells &gain) const {
+    if (any_of(gain.h != 0.0)) [[likely]]
+      return false;
+    Mask<Number> still = dot(old.u, old.u) == 0.0;
+    unrolled<n>([&](int i) { still = still && gain[i] == 0.0 && cells[i] == old[i]; });
+    if (Solver::elastic && physics.relaxation.acts())
+      still = still && physics.relaxation.at_equilibrium(old.sigma);
+    return all_of(still);
+  }
+
+  /// Returns whether the cells are calm.
+  bool advance(Index first, Number &deepest, UpdateResult &result) const {
+    const Cells old = load_tuple<Cells, n>(state, first), gain = load_tuple<Cells, n>(sums, first);
+    const Number weight = dt * load<Number>(inverse_size + first);
+    Cells cells = transported(old, weight * gain);
+
+    const Mask<Number> wet = cells.h > physics.dry_depth;
+    if (!all_of(wet)) [[unlikely]] {
+      Cells dry = physics.template dry_state<Number>();
+      dry.h = cells.h;
+      cells = select(wet, cells, dry);
+    }
+    Mask<Number> valid = admissible(cells);
+    if constexpr (Solver::formulation == Formulation::conservative)
+      valid = valid && (wet || weight == 0.0);
+    const Mask<Number> trusted = order == 1 ? valid : valid && plausible(old, cells);
+
+    const Mask<Number> acted_on = wet && valid;
+    cells = select(acted_on, with_sources(old, cells, wet), cells);
+    valid = valid && admissible(cells);
+    if (!all_of(valid && trusted)) [[unlikely]]
+      object(first, select(valid, select(trusted, Number(0.0), Number(1.0)), Number(2.0)), result);
+
+    store_tuple<n>(next, first, cells);
+    if constexpr (order == 1)
+      store_tuple<n + 1>(sums, first, Vector<n + 1, Number>());
+    deepest = greater(cells.h, deepest);
+    return calm(old, cells, gain);
+  }
+
+  /// `verdict` is 1 in a lane that is implausible, and 2 in one that is inadmissible.
+  void object(Index first, const Number &verdict, UpdateResult &result) const {
+    for (unsigned k = 0; k < n_lanes<Number>; ++k)
+      if (order == 2 && lane(verdict, k) > 0 && suspect[first + k] == 0) {
+        suspect[first + k] = 1;
+        result.new_suspects = true;
+      } else if (lane(verdict, k) == 2 && !result.failed) {
+        result.failed = true;
+        result.failed_cell = first + k;
+      }
+  }
+
+  const Physics<Solver> physics;
+  const FieldsView<const double> state;
+  const FieldsView<double> next, sums;
+  const double *const inverse_size;
+  double *const suspect;
+  const double dt;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,118 @@
+#include <viscoflume/errors.h>
+#include <viscoflume/format.h>
+#include <viscoflume/mesh/cell_average.h>
+#include <viscoflume/physics/riemann_solver.h>
+#include <viscoflume/scheme/projection.h>
+
+namespace viscoflume::internal {
+
+namespace {
+
+template <int dim>
+State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial) {
+  // Departures from the centre's values are averaged, so that a uniform state stays exact.
+  const State<dim> centre = initial.at(cell.centre, bed);
+  const State<dim> mean = cell_average(cell, [&](const Point<dim> &point) {
+    const State<dim> state = initial.at(point, bed);
+    State<dim> weighted = state.h * (state - centre);
+    weighted.h = state.h;
+    return weighted;
+  });
+  State<dim> state = mean.h > 0 ? centre + 1 / mean.h * mean : centre;
+  state.h = mean.h;
+  return state;
+}
+
+Conformation<1> conservative_mean(const Cell<1> &cell, double bed, const InitialState<1> &initial,
+                                  const FluidParameters &fluid) {
+  const RiemannSolver<1, true, Formulation::conservative> solver(fluid, WaveSpeeds::guaranteed);
+  const Conformation<1> centre = initial.at(cell.centre, bed).sigma;
+  return solver.after_change(centre, cell_average(cell, [&](const Point<1> &point) {
+                               return solver.conserved(initial.at(point, bed).sigma) -
+                                      solver.conserved(centre);
+                             }));
+}
+
+} // namespace
+
+template <int dim>
+void Bed<dim>::sample(const Cell<dim> &cell, unsigned levels_left, CellValues<dim> &values) const {
+  // Beyond some thousand samples a cell, the adaptive quadrature has to do.
+  levels_left = std::min(levels_left, dim == 1 ? 12U : 5U);
+  if (level) {
+    values.bed = values.crest = height(cell.centre);
+  } else if (levels_left == 0) {
+    values.bed = values.crest =
+        cell_average(cell, [&](const Point<dim> &p) { return Vector<1>{{height(p)}}; })[0];
+  } else {
+    Mean<Vector<1>> mean;
+    values.crest = -std::numeric_limits<double>::infinity();
+    for (int c = 0; c < n_corners<dim>; ++c) {
+      const Cell<dim> child = cell.child(c);
+      CellValues<dim> part;
+      sample(child, levels_left - 1, part);
+      mean.add({{part.bed}}, child.outline.size());
+      values.crest = std::max(values.crest, part.crest);
+    }
+    values.bed = mean.value()[0];
+  }
+}
+
+template <int dim>
+Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model) {
+  return {grid, model.n_fields(), Fluid<dim>(model.fluid).equilibrium()};
+}
+
+template <int dim>
+double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, const Ranks &ranks) {
+  const double *const h = solution.state[0];
+  return ranks.max(grid.n_owned == 0 ? 0 : *std::max_element(h, h + grid.n_owned));
+}
+
+template <int dim>
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, Formulation formulation,
+                      const Bed<dim> &bed, const InitialState<dim> &initial, unsigned levels,
+                      const Ranks &ranks) {
+  const bool conservative = model.elastic() && formulation == Formulation::conservative;
+  Solution<dim> solution = empty_solution(grid, model);
+  ranks.together([&] {
+    for (Index i = 0; i < grid.n_owned; ++i) {
+      const Cell<dim> cell = grid.cell(i);
+      CellValues<dim> values;
+      bed.sample(cell, levels - grid.keys[i].level, values);
+      // The initial state is stated over the bed that users see, which includes the whole slope.
+      const double visible_bed = model.visible_bed(values.bed, cell.centre);
+      values.state = mean_state(cell, visible_bed, initial);
+      if constexpr (dim == 1)
+        if (conservative && !initial.at_equilibrium)
+          values.state.sigma = conservative_mean(cell, visible_bed, initial, model.fluid);
+      solution.set(i, values);
+    }
+  });
+
+  const double dry_depth = dry_fraction * greatest_depth(grid, solution, ranks);
+  ranks.together([&] {
+    for (Index i = 0; i < grid.n_owned; ++i)
+      if (CellValues<dim> values = solution.at(i); values.state.h <= dry_depth) {
+        if (conservative)
+          throw InputError("the conservative formulation needs a wet bed, but the cell at " +
+                           describe(grid.centres[i]) +
+                           " is dry. Set Scheme/Formulation = dissipative");
+        values.state = {values.state.h, {}, solution.dry.sigma};
+        solution.set(i, values);
+      }
+  });
+  return solution;
+}
+
+#define VISCOFLUME_INSTANTIATE(dim)                                                                \
+  template struct Bed<dim>;                                                                        \
+  template Solution<dim> empty_solution(const Grid<dim> &, const Model<dim> &);                    \
+  template double greatest_depth(const Grid<dim> &, const Solution<dim> &, const Ranks &);         \
+  template Solution<dim> project(const Grid<dim> &, const Model<dim> &, Formulation,               \
+                                 const Bed<dim> &, const InitialState<dim> &, unsigned,            \
+                                 const Ranks &);
+VISCOFLUME_INSTANTIATE(1)
+VISCOFLUME_INSTANTIATE(2)
+
+} // namespace viscoflume::internal
