@@ -1,0 +1,36 @@
+#pragma once
+
+#include <viscoflume/adaptivity/indicator.h>
+#include <viscoflume/mesh/mesh.h>
+#include <viscoflume/scheme/projection.h>
+
+namespace viscoflume::internal {
+
+/// Decides when and where to remesh, and carries the solution over. Its arguments must outlive it.
+template <int dim>
+class Adaptivity {
+public:
+  Adaptivity(Mesh<dim> &mesh, const AdaptivityRules<dim> &rules, const Model<dim> &model,
+             const Bed<dim> &bed, int order, const Ranks &ranks);
+
+  /// Whether a wave that has come this far since the last remeshing may soon leave the buffer.
+  bool due(double travel) const { return indicator.rules.levels > 0 && travel >= longest_travel; }
+
+  /// Refines until the indicator is content, with `solution` projected anew on each mesh.
+  void refine_initially(Solution<dim> &solution, const std::function<Solution<dim>()> &projection);
+
+  /// Returns whether the mesh has changed. Collective.
+  bool adapt(Solution<dim> &solution, double time, double dry_depth);
+
+private:
+  std::vector<unsigned> wanted_levels(Solution<dim> &solution, double time, double dry_depth) const;
+  std::vector<Change> changes_toward(const std::vector<unsigned> &levels) const;
+  bool remesh(Solution<dim> &solution, const std::vector<Change> &changes, double dry_depth);
+
+  Mesh<dim> &mesh;
+  const Bed<dim> &bed;
+  Indicator<dim> indicator;
+  double longest_travel;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <viscoflume/scheme/solution.h>
+
+namespace viscoflume::internal {
+
+struct AdaptivityParameters {
+  unsigned levels = 0;
+  double tolerance = 1;
+  unsigned buffer = 16; ///< in cells of the finest level
+  bool watch_surface = true, watch_velocity = true, watch_conformation = true;
+};
+
+/// Where the mesh should be fine.
+template <int dim>
+struct AdaptivityRules : AdaptivityParameters {
+  /// The least level at a point and time. May be empty.
+  std::function<double(const Point<dim> &, double time)> minimum_level;
+
+  /// Replaces the level that the indicator asks for in an owned cell. May be empty.
+  std::function<unsigned(Index cell, unsigned suggested)> overrule;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <viscoflume/mesh/domain.h>
+#include <viscoflume/scheme/projection.h>
+
+namespace viscoflume::internal {
+
+/// A cell's values, and the limited slopes of its surface, velocity and conformation.
+template <int dim>
+struct SlopedCell {
+  CellValues<dim> values;
+  std::array<State<dim>, dim> slopes;
+};
+
+/// Moves values between a cell and its children. Both ways it keeps h, h u and h σ, admissibility,
+/// and a level surface over a bed that is under water.
+template <int dim>
+struct Transfer {
+  using Family = std::array<CellValues<dim>, n_corners<dim>>;
+
+  const Domain<dim> &domain;
+  const Model<dim> &model;
+  const Bed<dim> &bed;
+  unsigned levels;
+  double dry_depth;
+
+  /// Ghosts and pairs must be up to date.
+  SlopedCell<dim> with_slopes(const Grid<dim> &grid, const Solution<dim> &solution,
+                              Index cell) const;
+
+  Family divide(const CellKey &key, const SlopedCell<dim> &parent) const;
+  CellValues<dim> join(const CellKey &key, const Family &children) const;
+};
+
+} // namespace viscoflume::internal

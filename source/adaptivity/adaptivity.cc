@@ -1,0 +1,127 @@
+#include <viscoflume/adaptivity/adaptivity.h>
+#include <viscoflume/adaptivity/transfer.h>
+#include <viscoflume/errors.h>
+#include <viscoflume/mesh/memory.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace viscoflume::internal {
+
+template <int dim>
+Adaptivity<dim>::Adaptivity(Mesh<dim> &the_mesh, const AdaptivityRules<dim> &rules,
+                            const Model<dim> &model, const Bed<dim> &the_bed, int order,
+                            const Ranks &ranks)
+    : mesh(the_mesh), bed(the_bed), indicator{rules, model, ranks, order, 0, 0} {
+  const Domain<dim> &domain = mesh.domain();
+  indicator.finest_cells_across =
+      std::pow(double(domain.n_cells()), 1.0 / dim) * std::exp2(rules.levels);
+  const double finest_width = std::pow(domain.size(), 1.0 / dim) / indicator.finest_cells_across;
+  indicator.buffer_width = rules.buffer * finest_width;
+  // The buffer is measured from face to face, which is √dim too long on a diagonal; and the next
+  // step may cross one more cell.
+  longest_travel = (indicator.buffer_width - finest_width) / std::sqrt(dim);
+}
+
+template <int dim>
+std::vector<unsigned> Adaptivity<dim>::wanted_levels(Solution<dim> &solution, double time,
+                                                     double dry_depth) const {
+  mesh.grid().share(solution.state);
+  mesh.grid().share(solution.terrain);
+  return indicator.levels(mesh.grid(), solution, time, dry_depth);
+}
+
+template <int dim>
+std::vector<Change> Adaptivity<dim>::changes_toward(const std::vector<unsigned> &levels) const {
+  std::vector<Change> changes(levels.size(), Change::none);
+  for (Index cell = 0; cell < levels.size(); ++cell)
+    if (const unsigned level = mesh.grid().keys[cell].level; levels[cell] != level)
+      changes[cell] = levels[cell] > level ? Change::refine : Change::coarsen;
+
+  const auto n_refined = double(std::count(changes.begin(), changes.end(), Change::refine));
+  const double n_cells =
+      double(mesh.grid().n_global_cells) + (n_corners<dim> - 1) * indicator.ranks.sum(n_refined);
+  if (const std::string lack = lack_of_memory(n_cells, dim, indicator.ranks); !lack.empty())
+    throw InputError("refinement needs " + lack + ". Lower Adaptivity/Levels");
+  return changes;
+}
+
+template <int dim>
+void Adaptivity<dim>::refine_initially(Solution<dim> &solution,
+                                       const std::function<Solution<dim>()> &projection) {
+  solution = projection();
+  while (indicator.rules.levels > 0) {
+    const double dry_depth = dry_fraction * greatest_depth(mesh.grid(), solution, indicator.ranks);
+    std::vector<Change> changes = changes_toward(wanted_levels(solution, 0, dry_depth));
+    std::replace(changes.begin(), changes.end(), Change::coarsen, Change::none);
+    if (!mesh.remesh(changes))
+      return;
+    solution = projection();
+  }
+}
+
+template <int dim>
+bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_depth) {
+  for (unsigned pass = 0;; ++pass) {
+    const std::vector<unsigned> levels = wanted_levels(solution, time, dry_depth);
+    // One pass keeps up with a moving wave. A new one may lack several levels at once.
+    bool far_behind = false;
+    for (Index cell = 0; cell < levels.size(); ++cell)
+      far_behind |= levels[cell] > mesh.grid().keys[cell].level + 2;
+    if (!remesh(solution, changes_toward(levels), dry_depth))
+      return pass > 0;
+    if (indicator.ranks.max(far_behind ? 1.0 : 0.0) == 0 || pass == indicator.rules.levels)
+      return true;
+  }
+}
+
+template <int dim>
+bool Adaptivity<dim>::remesh(Solution<dim> &solution, const std::vector<Change> &changes,
+                             double dry_depth) {
+  const Transfer<dim> transfer{mesh.domain(), indicator.model, bed, indicator.rules.levels,
+                               dry_depth};
+  const auto wrap = [](const SlopedCell<dim> &cell) { return std::bit_cast<Parcel<dim>>(cell); };
+  const auto unwrap = [](const Parcel<dim> &parcel) {
+    return std::bit_cast<SlopedCell<dim>>(parcel);
+  };
+
+  std::exception_ptr error; // from the bed; it must not escape through deal.II's communication
+  TransferRules<dim> rules;
+  rules.divide = [&](const CellKey &key, const Parcel<dim> &parcel) {
+    typename TransferRules<dim>::Family family;
+    family.fill(parcel);
+    keep_first_error(error, [&] {
+      const auto children = transfer.divide(key, unwrap(parcel));
+      for (int c = 0; c < n_corners<dim>; ++c)
+        family[c] = wrap({children[c], {}});
+    });
+    return family;
+  };
+  rules.join = [&](const CellKey &key, const typename TransferRules<dim>::Family &family) {
+    typename Transfer<dim>::Family children;
+    for (int c = 0; c < n_corners<dim>; ++c)
+      children[c] = unwrap(family[c]).values;
+    return wrap({transfer.join(key, children), {}});
+  };
+
+  const bool changed = mesh.remesh(
+      changes, rules,
+      [&](Index cell) {
+        // The few cells that balance refines unasked do without slopes.
+        return wrap(changes[cell] == Change::refine
+                        ? transfer.with_slopes(mesh.grid(), solution, cell)
+                        : SlopedCell<dim>{solution.at(cell), {}});
+      },
+      [&](const auto &parcel_of) {
+        solution = empty_solution(mesh.grid(), indicator.model);
+        for (Index cell = 0; cell < mesh.grid().n_owned; ++cell)
+          solution.set(cell, unwrap(parcel_of(cell)).values);
+      });
+  indicator.ranks.share_error(error);
+  return changed;
+}
+
+template class Adaptivity<1>;
+template class Adaptivity<2>;
+
+} // namespace viscoflume::internal

@@ -1,0 +1,168 @@
+#include <viscoflume/adaptivity/indicator.h>
+#include <viscoflume/adaptivity/neighbourhood.h>
+
+#include <algorithm>
+
+namespace viscoflume::internal {
+
+namespace {
+
+/// What counts as a large difference in each field, so that ripples on a deep lake are resolved
+/// like a dam break, and rounding in a still one is not.
+struct Scales {
+  double surface, velocity;
+  double conformation; ///< relative to a cell's tr σ
+};
+
+template <int dim>
+Scales find_scales(const Grid<dim> &grid, const Solution<dim> &solution, double gravity,
+                   double dry_depth, const Ranks &ranks) {
+  constexpr int n = State<dim>::n_components;
+  std::array<double, 2 * n + 1> extremes; // of each field, of its negative, and of the depth
+  extremes.fill(-std::numeric_limits<double>::max() / 4);
+  for (Index cell = 0; cell < grid.n_owned; ++cell) {
+    const double h = solution.state[0][cell];
+    if (h <= dry_depth)
+      continue;
+    extremes[2 * n] = std::max(extremes[2 * n], h);
+    for (int i = 0; i < solution.n_fields(); ++i) {
+      const double value = i == 0 ? h + solution.bed()[cell] : solution.state[i][cell];
+      extremes[i] = std::max(extremes[i], value);
+      extremes[n + i] = std::max(extremes[n + i], -value);
+    }
+  }
+  ranks.max(extremes);
+  const auto range = [&](int first, int last) {
+    double widest = 0;
+    for (int i = first; i < last; ++i)
+      widest = std::max(widest, extremes[i] + extremes[n + i]);
+    return widest;
+  };
+
+  const double depth = std::max(extremes[2 * n], tiny), wave_speed = std::sqrt(gravity * depth);
+  const double amplitude =
+      std::clamp(std::max(range(0, 1) / depth, range(1, 1 + dim) / wave_speed), 1e-6, 1.0);
+  return {amplitude * depth, amplitude * wave_speed, std::clamp(range(1 + dim, n), amplitude, 1.0)};
+}
+
+/// The scheme's local error, up to a constant: the largest jump at first order, and the distance
+/// from a plane at second.
+template <int dim>
+double roughness(const Indicator<dim> &indicator, const Grid<dim> &grid,
+                 const Solution<dim> &solution, Index cell, const Scales &scales) {
+  const Neighbourhood<dim> around(grid, solution, cell);
+  const auto limiter = Limiter<dim, double>::of(grid, cell);
+  const auto measure = [&](int first, int last) {
+    double largest = 0;
+    for (int field = first; field < last; ++field) {
+      const auto differences = around.differences(field);
+      if (indicator.order == 2)
+        largest = std::max(largest, distance_from_plane(limiter, grid.shape(cell), differences));
+      else
+        for (const double difference : differences)
+          largest = std::max(largest, std::abs(difference));
+    }
+    return largest;
+  };
+
+  const AdaptivityRules<dim> &rules = indicator.rules;
+  double error = rules.watch_surface ? measure(0, 1) / scales.surface : 0;
+  if (rules.watch_velocity)
+    error = std::max(error, measure(1, 1 + dim) / scales.velocity);
+  if (rules.watch_conformation && indicator.model.elastic())
+    error = std::max(error, measure(1 + dim, solution.n_fields()) /
+                                (scales.conformation * trace(solution.at(cell).state.sigma)));
+  return error;
+}
+
+/// The level at which the error, which falls as Δx^order, meets the threshold. A cell gives up its
+/// level only with room to spare, so that it does not flicker.
+unsigned level_for(double error, double threshold, unsigned level, int order, unsigned finest) {
+  const double factor = order == 1 ? 2 : 4;
+  for (; error > threshold && level < finest; error /= factor)
+    ++level;
+  for (; 2 * factor * error < threshold && level > 0; error *= factor)
+    --level;
+  return level;
+}
+
+template <int dim>
+unsigned demanded_level(const AdaptivityRules<dim> &rules, const Cell<dim> &cell, double time) {
+  double level = rules.minimum_level(cell.centre, time);
+  for (const Vector<dim> &corner : cell.outline.corners)
+    level = std::max(level, rules.minimum_level(cell.centre + 0.999 * corner, time));
+  return unsigned(std::clamp(std::ceil(level), 0.0, double(rules.levels)));
+}
+
+/// Carries each level one buffer's width outward, the next coarser one a second width, and so on.
+/// A wave then finds its level in place, and a cell need gain only one level at a time.
+template <int dim>
+void add_buffers(std::vector<unsigned> &levels, const Grid<dim> &grid, double buffer_width,
+                 const Ranks &ranks) {
+  Fields field(1, grid.n_slots); // what a cell passes on: a level less the buffers crossed since
+  double *const passed_on = field[0];
+  std::copy(levels.begin(), levels.end(), passed_on);
+  std::vector<double> width(grid.n_owned);
+  for (Index cell = 0; cell < grid.n_owned; ++cell)
+    width[cell] = (dim == 1 ? grid.size(cell) : std::sqrt(grid.size(cell))) / buffer_width;
+  const auto arriving = [&](Index cell) {
+    double most = 0;
+    grid.for_adjacent(cell, [&](Index other) { most = std::max(most, passed_on[other]); });
+    return most;
+  };
+
+  for (bool changed = true; changed; changed = ranks.max(changed ? 1.0 : 0.0) > 0) {
+    grid.update_ghosts(field);
+    changed = false;
+    const auto relax = [&](Index cell) {
+      const double leaving = arriving(cell) - width[cell];
+      changed |= leaving > passed_on[cell];
+      passed_on[cell] = std::max(passed_on[cell], leaving);
+    };
+    for (Index cell = 0; cell < grid.n_owned; ++cell)
+      relax(cell);
+    for (Index cell = grid.n_owned; cell-- > 0;)
+      relax(cell);
+  }
+  for (Index cell = 0; cell < grid.n_owned; ++cell)
+    levels[cell] = std::max(levels[cell], unsigned(std::ceil(arriving(cell) - 1e-9)));
+}
+
+} // namespace
+
+template <int dim>
+std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Solution<dim> &solution,
+                                             double time, double dry_depth) const {
+  const Scales scales = find_scales(grid, solution, model.fluid.gravity, dry_depth, ranks);
+  // The error of the finest uniform mesh falls as its Δx, and so must that of the coarse cells.
+  const double threshold = rules.tolerance * (order == 1 ? 2 : 0.1) / finest_cells_across;
+
+  std::vector<unsigned> wanted(grid.n_owned, 0);
+  ranks.together([&] {
+    for (Index cell = 0; cell < grid.n_owned; ++cell) {
+      unsigned &level = wanted[cell];
+      // Only on the finest level can a shore keep both its mass and its rest.
+      const bool shore = Neighbourhood<dim>(grid, solution, cell).at_shore(dry_depth);
+      if (!shore && solution.state[0][cell] > dry_depth)
+        level = level_for(roughness(*this, grid, solution, cell, scales), threshold,
+                          grid.keys[cell].level, order, rules.levels);
+      if (rules.overrule)
+        level = std::min(rules.overrule(cell, level), rules.levels);
+      if (rules.minimum_level)
+        level = std::max(level, demanded_level(rules, grid.cell(cell), time));
+      if (shore)
+        level = rules.levels;
+    }
+  });
+  for (const BoundaryFace<dim> &face : grid.boundary_faces)
+    if (model.boundaries[face.id].forced()) // waves come from there unannounced
+      wanted[face.cell] = rules.levels;
+
+  add_buffers(wanted, grid, buffer_width, ranks);
+  return wanted;
+}
+
+template struct Indicator<1>;
+template struct Indicator<2>;
+
+} // namespace viscoflume::internal
