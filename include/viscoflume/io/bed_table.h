@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace viscoflume::internal {
+
+/// A surveyed profile z(x), linear between its points.
+class BedTable {
+public:
+  /// Reads rows of x and z from decoded text; doc/input.md gives the forms. Throws InputError.
+  BedTable(std::string_view text, const std::string &file);
+
+  double first_x() const { return x.front(); }
+  double last_x() const { return x.back(); }
+  double operator()(double position) const;
+
+private:
+  std::vector<double> x, z;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <viscoflume/scheme/scheme.h>
+
+namespace viscoflume::internal {
+
+/// All that a run knows besides its mesh and solution. Counts are doubles, exact to 9e15.
+struct Progress {
+  double step = 0, time = 0, dt = 0;
+  double cell_updates = 0, first_order_updates = 0, repeated_steps = 0;
+  double remeshings = 0, last_remesh_time = 0;
+  double initial_mass = 0, initial_energy = 0, boundary_inflow = 0;
+  double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;
+  double loop_seconds = 0, output_seconds = 0;
+  SchemeMemory memory;
+
+  template <int dim>
+  void record(const StepReport<dim> &report, std::uint64_t n_cells, bool audited) {
+    step += 1;
+    time = report.time;
+    dt = report.dt;
+    cell_updates += double(n_cells);
+    first_order_updates += report.first_order_cells;
+    repeated_steps += report.repeats;
+    boundary_inflow += report.boundary_inflow;
+    if (audited && (audited_steps++ == 0 || report.energy_residual > worst_residual)) {
+      worst_residual = report.energy_residual;
+      worst_time = time;
+      worst_x = report.worst_cell[0];
+      worst_y = dim == 1 ? 0 : report.worst_cell[dim - 1];
+    }
+  }
+};
+
+/// A run at one moment, as its outputs see it.
+template <int dim>
+struct Moment {
+  const Grid<dim> &grid;
+  const Solution<dim> &solution;
+  const Model<dim> &model;
+  const Progress &progress;
+  const Ranks &ranks;
+
+  /// An owned cell's values, over the bed that users see.
+  CellValues<dim> visible(Index cell) const {
+    CellValues<dim> values = solution.at(cell);
+    values.bed = model.visible_bed(values.bed, grid.centres[cell]);
+    return values;
+  }
+
+  /// Turns runs of cells, in output order, into text for the root. Collective.
+  void funnel(const std::function<std::string(std::span<const Index>)> &encode,
+              const std::function<void(const std::string &)> &write) const {
+    constexpr std::size_t piece = 16384; // bounds the memory that output takes
+    const std::span<const Index> order(grid.output_order);
+    ranks.funnel((order.size() + piece - 1) / piece,
+                 [&](std::size_t i) {
+                   return encode(
+                       order.subspan(i * piece, std::min(piece, order.size() - i * piece)));
+                 },
+                 write);
+  }
+};
+
+} // namespace viscoflume::internal
