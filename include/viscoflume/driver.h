@@ -1,0 +1,51 @@
+#pragma once
+
+#include <viscoflume/adaptivity/adaptivity.h>
+#include <viscoflume/io/results.h>
+#include <viscoflume/run_options.h>
+
+namespace viscoflume::internal {
+
+/// One run, from its settings to its output directory. Every member that is not const is
+/// collective.
+template <int dim>
+class Driver {
+public:
+  /// Makes the mesh. Throws InputError.
+  Driver(Settings settings, Extensions<dim> extensions, MPI_Comm communicator);
+
+  /// Throws InputError before anything is written, and RunError after.
+  Summary run(const RunOptions &options);
+
+  const Mesh<dim> &mesh() const { return the_mesh; }
+  Moment<dim> now() const { return {the_mesh.grid(), solution, problem.model, progress, ranks}; }
+
+private:
+  void start(const RunOptions &options);
+  void resume();
+  void check_boundary_data() const;
+  void time_loop(bool quiet);
+  void step(double next_stop);
+  void remesh();
+  void record(bool with_snapshot);
+  void checkpoint();
+  void observe() const;
+  [[noreturn]] void keep_last_good_state(const std::string &message);
+
+  const Settings settings;
+  const Extensions<dim> extensions;
+  const Ranks ranks;
+  const Problem<dim> problem;
+  Results<dim> results;
+  Mesh<dim> the_mesh;
+  Adaptivity<dim> adaptivity;
+  const std::unique_ptr<Scheme<dim>> scheme;
+
+  Solution<dim> solution;
+  Progress progress;
+  double last_logged_step = -1, last_snapshot_step = -1;
+  int n_tiny_steps = 0;
+  bool stopped = false;
+};
+
+} // namespace viscoflume::internal

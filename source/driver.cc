@@ -1,0 +1,230 @@
+#include <viscoflume/driver.h>
+#include <viscoflume/format.h>
+#include <viscoflume/io/progress_line.h>
+#include <viscoflume/io/stopwatch.h>
+
+#include <atomic>
+#include <iostream>
+
+namespace viscoflume {
+
+namespace {
+std::atomic<bool> stop_requested = false;
+}
+
+void request_stop() noexcept {
+  stop_requested = true;
+}
+
+namespace internal {
+
+namespace {
+
+/// The first multiple of the interval after `time`, or the end if that comes first.
+double next_multiple(double interval, double time, double end) {
+  if (interval == 0)
+    return end;
+  // In decimal, so that the third tenth is 0.3, as a run that ends there has it.
+  const double next = *to_number(rounded((std::floor(time / interval + 1e-9) + 1) * interval, 15));
+  return next < end - 1e-9 * interval ? next : end;
+}
+
+} // namespace
+
+template <int dim>
+Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_Comm communicator)
+    : settings(std::move(the_settings)), extensions(std::move(the_extensions)), ranks(communicator),
+      problem(settings, extensions, ranks), results(settings, problem, ranks),
+      the_mesh(problem.domain, ranks), adaptivity(the_mesh, problem.adaptivity, problem.model,
+                                                  problem.bed, settings.scheme.order, ranks),
+      scheme(make_scheme(problem.model, settings.scheme, ranks)) {}
+
+template <int dim>
+Summary Driver<dim>::run(const RunOptions &options) {
+  results.follow_mesh(the_mesh.grid());
+  if (options.resume)
+    resume();
+  else
+    start(options);
+
+  try {
+    time_loop(options.quiet);
+  } catch (const std::runtime_error &error) {
+    // Only these two are thrown on all ranks. By now even bad input is a failure of the run.
+    if (dynamic_cast<const RunError *>(&error) == nullptr &&
+        dynamic_cast<const InputError *>(&error) == nullptr)
+      throw;
+    keep_last_good_state("at t = " + rounded(progress.time) + ", after " + exact(progress.step) +
+                         " steps: " + error.what());
+  }
+
+  if (stopped) {
+    const std::string message = "stopped at t = " + rounded(progress.time) +
+                                " with a checkpoint in " + settings.output.directory +
+                                "; go on with --resume";
+    results.close(now(), scheme->totals(), "stopped", message);
+    throw RunError(message);
+  }
+  Summary summary = results.close(now(), scheme->totals(), "done", "");
+  if (!options.quiet && ranks.is_root())
+    std::cout << summary.text() << std::flush;
+  return summary;
+}
+
+template <int dim>
+void Driver<dim>::time_loop(bool quiet) {
+  const OutputParameters &output = settings.output;
+  const double end = settings.time.end;
+  double next_snapshot = next_multiple(output.interval, progress.time, end);
+  double next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
+  ProgressLine line(!quiet && ranks.is_root(), progress.time, end);
+
+  observe();
+  while (progress.time < end && !stopped) {
+    step(next_snapshot);
+    if (adaptivity.due((progress.time - progress.last_remesh_time) * progress.memory.fastest_wave))
+      remesh();
+
+    if (progress.time == next_snapshot) {
+      record(/*with_snapshot=*/true);
+      next_snapshot = next_multiple(output.interval, progress.time, end);
+    } else if (std::uint64_t(progress.step) % output.history_steps == 0) {
+      record(/*with_snapshot=*/false);
+    }
+    observe();
+    line.show(progress, the_mesh.grid().n_global_cells);
+
+    stopped = ranks.max(stop_requested.exchange(false) ? 1.0 : 0.0) > 0 && progress.time < end;
+    if (stopped || (output.checkpoint_interval > 0 && progress.time >= next_checkpoint)) {
+      checkpoint();
+      next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
+    }
+  }
+}
+
+template <int dim>
+void Driver<dim>::start(const RunOptions &options) {
+  adaptivity.refine_initially(solution, [&] {
+    return project(the_mesh.grid(), problem.model, settings.scheme.formulation, problem.bed,
+                   problem.initial, problem.adaptivity.levels, ranks);
+  });
+  check_boundary_data();
+  results.follow_mesh(the_mesh.grid());
+  scheme->attach(the_mesh.grid(), solution);
+  const Totals<dim> totals = scheme->totals();
+  progress.initial_mass = totals.mass;
+  progress.initial_energy = totals.free_energy;
+  progress.memory.greatest_depth = greatest_depth(the_mesh.grid(), solution, ranks);
+
+  results.open(nullptr, options.overwrite);
+  record(/*with_snapshot=*/true);
+}
+
+template <int dim>
+void Driver<dim>::resume() {
+  const Checkpoint saved = results.latest_checkpoint();
+  progress = saved.progress;
+  if (progress.time > settings.time.end)
+    settings.source(settings.time.end)
+        .refuse("The checkpoint is later, at t = " + exact(progress.time) + ".");
+  solution = restore(saved, the_mesh, problem.model, ranks);
+  check_boundary_data();
+  results.follow_mesh(the_mesh.grid());
+  scheme->attach(the_mesh.grid(), solution);
+
+  if (!saved.warning.empty() && ranks.is_root())
+    std::cerr << "viscoflume: " << saved.warning << "; resuming from " << saved.file.string()
+              << "\n";
+  results.open(&saved, false);
+}
+
+template <int dim>
+void Driver<dim>::check_boundary_data() const {
+  const Grid<dim> &grid = the_mesh.grid();
+  ranks.together([&] {
+    for (const BoundaryFace<dim> &face : grid.boundary_faces) {
+      const BoundaryCondition<dim> &condition = problem.model.boundaries[face.id];
+      const auto evaluate = [&](const auto &data) {
+        if (data)
+          data(grid.centres[face.cell] + face.shape.from_left, progress.time);
+      };
+      evaluate(condition.discharge);
+      evaluate(condition.depth);
+      evaluate(condition.inflow_conformation);
+    }
+  });
+}
+
+template <int dim>
+void Driver<dim>::step(double next_stop) {
+  const Stopwatch stopwatch(progress.loop_seconds);
+  const StepReport<dim> report = scheme->advance(
+      {progress.time, next_stop, settings.time.end, settings.time.step}, progress.memory);
+  progress.record(report, the_mesh.grid().n_global_cells, settings.scheme.audit_energy);
+
+  // A few tiny steps may be a stiff start. Many mean a run that can never end.
+  constexpr int most_tiny_steps = 1000;
+  n_tiny_steps = report.dt < 1e-12 * settings.time.end ? n_tiny_steps + 1 : 0;
+  if (n_tiny_steps > most_tiny_steps)
+    throw RunError("the step has collapsed to " + rounded(report.dt) + " in " +
+                   scheme->tightest_cell());
+}
+
+template <int dim>
+void Driver<dim>::remesh() {
+  const Stopwatch stopwatch(progress.loop_seconds);
+  const auto follow_mesh = [&] {
+    scheme->attach(the_mesh.grid(), solution);
+    results.follow_mesh(the_mesh.grid());
+  };
+  try {
+    if (adaptivity.adapt(solution, progress.time, progress.memory.dry_depth())) {
+      follow_mesh();
+      progress.remeshings += 1;
+      progress.memory.rate = progress.memory.fastest_wave = 0;
+    }
+  } catch (const InputError &) {
+    follow_mesh(); // it may have changed, and the last good state is still to be written
+    throw;
+  }
+  progress.last_remesh_time = progress.time;
+}
+
+template <int dim>
+void Driver<dim>::record(bool with_snapshot) {
+  const Stopwatch stopwatch(progress.output_seconds);
+  if (std::exchange(last_logged_step, progress.step) != progress.step)
+    results.log(now(), scheme->totals());
+  if (with_snapshot && std::exchange(last_snapshot_step, progress.step) != progress.step)
+    results.snapshot(now());
+}
+
+template <int dim>
+void Driver<dim>::checkpoint() {
+  const Stopwatch stopwatch(progress.output_seconds);
+  results.checkpoint(now());
+}
+
+template <int dim>
+void Driver<dim>::observe() const {
+  if (extensions.observer)
+    ranks.together(extensions.observer);
+}
+
+template <int dim>
+void Driver<dim>::keep_last_good_state(const std::string &message) {
+  try {
+    record(/*with_snapshot=*/true);
+    results.close(now(), scheme->totals(), "failed", message);
+  } catch (const RunError &) {
+    throw RunError(message); // the disk is at fault, and the first error says so
+  }
+  throw RunError(message + "\n  The last good state is the last snapshot in " +
+                 settings.output.directory + ".");
+}
+
+template class Driver<1>;
+template class Driver<2>;
+
+} // namespace internal
+} // namespace viscoflume

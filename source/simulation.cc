@@ -1,0 +1,163 @@
+#include <viscoflume/driver.h>
+#include <viscoflume/format.h>
+#include <viscoflume/io/parameter_access.h>
+#include <viscoflume/mesh/dealii_point.h>
+#include <viscoflume/simulation.h>
+
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/grid/tria.h>
+
+namespace viscoflume {
+
+namespace {
+
+template <int dim>
+internal::Domain<dim> domain_of(const dealii::Triangulation<dim> &triangulation) {
+  if (triangulation.n_active_cells() == 0 || !triangulation.all_reference_cells_are_hyper_cube() ||
+      (dim == 2 && triangulation.has_hanging_nodes()))
+    throw InputError("the triangulation must be one of intervals or quadrilaterals, without "
+                     "hanging nodes");
+  internal::Domain<dim> domain;
+  std::map<unsigned, std::uint32_t> vertex_numbers;
+  std::map<dealii::types::boundary_id, unsigned> ids;
+  const auto vertex = [&](unsigned index) {
+    const auto [entry, is_new] = vertex_numbers.emplace(index, domain.vertices.size());
+    if (is_new)
+      domain.vertices.push_back(internal::tabulate<Vector<dim>>(
+          [&](int d) { return triangulation.get_vertices()[index][d]; }));
+    return entry->second;
+  };
+
+  for (const auto &cell : triangulation.active_cell_iterators()) {
+    if (cell->is_artificial())
+      throw InputError("the triangulation must be whole on every rank, not distributed");
+    auto &corners = domain.cells.emplace_back();
+    for (const unsigned c : cell->vertex_indices())
+      corners[c] = vertex(cell->vertex_index(c));
+    for (const unsigned side : cell->face_indices())
+      if (const auto face = cell->face(side); cell->at_boundary(side)) {
+        const auto [id, is_new] = ids.emplace(face->boundary_id(), ids.size());
+        if (is_new)
+          domain.boundary_names.push_back({std::to_string(face->boundary_id())});
+        domain.boundary_ids[std::minmax(
+            {vertex(face->vertex_index(0)), vertex(face->vertex_index(dim - 1))})] = id->second;
+      }
+  }
+  domain.orient_cells();
+  return domain;
+}
+
+} // namespace
+
+template <int dim>
+struct Simulation<dim>::Parts {
+  Parameters parameters;
+  MPI_Comm communicator;
+  internal::Extensions<dim> extensions{};
+  std::optional<internal::Driver<dim>> driver{};
+
+  const internal::Driver<dim> &running() const {
+    if (!driver || driver->now().solution.n_fields() == 0)
+      throw std::logic_error("the simulation has no solution before run()");
+    return *driver;
+  }
+};
+
+template <int dim>
+Simulation<dim>::Simulation(Parameters parameters, MPI_Comm communicator)
+    : parts(new Parts{std::move(parameters), communicator}) {
+  const internal::Settings settings = internal::ParameterAccess::settings(parts->parameters);
+  if (settings.source(settings.dimension).origin.empty())
+    parts->parameters.set("Dimension", std::to_string(dim));
+}
+
+template <int dim>
+Simulation<dim>::~Simulation() = default;
+
+template <int dim>
+void Simulation<dim>::set_triangulation(const dealii::Triangulation<dim> &triangulation) {
+  internal::Ranks(parts->communicator).together([&] {
+    parts->extensions.domain = domain_of(triangulation);
+  });
+}
+
+template <int dim>
+void Simulation<dim>::set_initial_state(
+    std::function<State<dim>(const dealii::Point<dim> &)> state) {
+  parts->extensions.initial_state = [state = std::move(state)](const Vector<dim> &point) {
+    return state(internal::to_dealii(point));
+  };
+}
+
+template <int dim>
+void Simulation<dim>::set_relaxation_law(RelaxationLaw<dim> law) {
+  parts->extensions.law = std::move(law);
+}
+
+template <int dim>
+void Simulation<dim>::set_refinement_indicator(
+    std::function<unsigned(const CellInfo<dim> &)> indicator) {
+  parts->extensions.refinement_indicator = [this, indicator = std::move(indicator)](
+                                               internal::Index cell, unsigned suggested) {
+    const internal::Moment<dim> now = parts->running().now();
+    const internal::CellValues<dim> values = now.visible(cell);
+    return indicator({internal::to_dealii(now.grid.centres[cell]), now.grid.size(cell), values.bed,
+                      values.state, dof_handler().locally_owned_dofs().nth_index_in_set(cell),
+                      now.grid.keys[cell].level, suggested});
+  };
+}
+
+template <int dim>
+void Simulation<dim>::set_observer(std::function<void(const Simulation &)> observer) {
+  parts->extensions.observer = [this, observer = std::move(observer)] { observer(*this); };
+}
+
+template <int dim>
+void Simulation<dim>::run(const RunOptions &options) {
+  parts->driver
+      .emplace(internal::ParameterAccess::settings(parts->parameters), parts->extensions,
+               parts->communicator)
+      .run(options);
+}
+
+template <int dim>
+double Simulation<dim>::time() const {
+  return parts->running().now().progress.time;
+}
+
+template <int dim>
+std::uint64_t Simulation<dim>::step() const {
+  return std::uint64_t(parts->running().now().progress.step);
+}
+
+template <int dim>
+const dealii::DoFHandler<dim> &Simulation<dim>::dof_handler() const {
+  return parts->running().mesh().dof_handler();
+}
+
+template <int dim>
+dealii::LinearAlgebra::distributed::Vector<double>
+Simulation<dim>::solution(const std::string &field) const {
+  const internal::Moment<dim> now = parts->running().now();
+  std::vector<std::string> names = {"bed"};
+  for (int i = 0; i < now.solution.n_fields(); ++i)
+    names.push_back(internal::field_name<dim>(i));
+  const int number = int(std::find(names.begin(), names.end(), field) - names.begin());
+  if (number == int(names.size()))
+    throw std::invalid_argument("there is no field " + internal::quote(field) + ". " +
+                                internal::suggestion(field, names));
+
+  dealii::LinearAlgebra::distributed::Vector<double> values(
+      dof_handler().locally_owned_dofs(),
+      dealii::DoFTools::extract_locally_relevant_dofs(dof_handler()), parts->communicator);
+  for (internal::Index cell = 0; cell < now.grid.n_owned; ++cell)
+    values.local_element(cell) =
+        number == 0 ? now.visible(cell).bed : now.solution.state[number - 1][cell];
+  values.update_ghost_values();
+  return values;
+}
+
+template class Simulation<1>;
+template class Simulation<2>;
+
+} // namespace viscoflume
