@@ -135,7 +135,7 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
                                              double time, double dry_depth) const {
   const Scales scales = find_scales(grid, solution, model.fluid.gravity, dry_depth, ranks);
   // The error of the finest uniform mesh falls as its Δx, and so must that of the coarse cells.
-  const double threshold = rules.tolerance * (order == 1 ? 2 : 0.1) / finest_cells_across;
+  const double threshold = rules.tolerance * (order == 1 ? 3 : 0.3) / finest_cells_across;
 
   std::vector<unsigned> wanted(grid.n_owned, 0);
   ranks.together([&] {

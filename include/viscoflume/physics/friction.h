@@ -22,7 +22,8 @@ public:
 
   /// The implicit Euler step from u.
   template <int dim, typename Number>
-  Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &h, double dt) const {
+  Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &h,
+                                  const Number &dt) const {
     return (1.0 / (1.0 + stiffness(u, h, dt))) * u;
   }
 
@@ -31,7 +32,7 @@ public:
   template <int dim, typename Number>
   Vector<dim, Number> second_order(const Vector<dim, Number> &before,
                                    const Vector<dim, Number> &after, const Number &h,
-                                   double dt) const {
+                                   const Number &dt) const {
     const Number half_z = stiffness(Number(0.5) * (before + after), h, dt / 2);
     const Vector<dim, Number> u =
         (1.0 / (1.0 + 2.0 * half_z * (1.0 + half_z))) * (after + half_z * (after - before));
@@ -42,7 +43,7 @@ public:
 private:
   /// z = Δt κ, with κ taken at the end of the implicit Euler step from u.
   template <int dim, typename Number>
-  Number stiffness(const Vector<dim, Number> &u, const Number &h, double dt) const {
+  Number stiffness(const Vector<dim, Number> &u, const Number &h, const Number &dt) const {
     if (law == FrictionLaw::laminar)
       return dt * strength / (h * h);
     const Number depth_factor = law == FrictionLaw::manning ? power(h, 4.0 / 3) : h;

@@ -14,40 +14,43 @@ public:
   /// `other_law` is null for FENE-P and Maxwell, and must outlive this object.
   explicit Relaxation(const FluidParameters &parameters,
                       const ImplicitLaw<dim> *other_law = nullptr)
-      : fluid(parameters), lambda(parameters.relaxation_time), law(other_law) {}
+      : fluid(parameters), inverse_lambda(std::min(1 / parameters.relaxation_time, 1 / tiny)),
+        law(other_law) {}
 
-  bool acts() const { return !std::isinf(lambda); }
+  bool acts() const { return inverse_lambda > 0; }
 
   /// FENE-P: I − f σ.
   template <typename Number>
   Conformation<dim, Number> rate(const Conformation<dim, Number> &sigma) const {
     if (law != nullptr)
-      return lane_by_lane(sigma, [&](const Conformation<dim> &one) { return law->rate(one); });
+      return lane_by_lane(sigma,
+                          [&](const Conformation<dim> &one, unsigned) { return law->rate(one); });
     return Conformation<dim, Number>::isotropic(Number(1.0)) - fluid.peterlin(sigma) * sigma;
   }
 
   /// Δt D ≤ 0, the bound on the change of F in an implicit step that ends at `state`.
   template <typename Number>
   Number energy_change_bound(const State<dim, Number> &state, double dt) const {
-    const double r = ratio(dt);
+    const double r = dt * inverse_lambda;
     // Past this, I − f σ is rounding noise, which r would blow up; zero is a bound too.
     constexpr double stiffest = 1e12;
     return r > stiffest ? Number(0.0) : r * fluid.dissipation(state, rate(state.sigma));
   }
 
   /// The implicit Euler step from σ. It is admissible for any Δt/λ.
-  template <typename Number>
-  Conformation<dim, Number> first_order(const Conformation<dim, Number> &sigma, double dt) const {
-    const double r = ratio(dt);
+  template <typename Number, typename Time>
+  Conformation<dim, Number> first_order(const Conformation<dim, Number> &sigma,
+                                        const Time &dt) const {
+    const Time r = dt * inverse_lambda;
     if (law != nullptr) [[unlikely]]
-      return lane_by_lane(sigma, [&](const Conformation<dim> &one) {
-        return law->implicit_step(one, r, fluid.inverse_ell);
+      return lane_by_lane(sigma, [&](const Conformation<dim> &one, unsigned k) {
+        return law->implicit_step(one, lane(r, k), fluid.inverse_ell);
       });
 
     // σ_new = (σ + r I) 2/(b + √(b² − 4R/ℓ)), with R = tr σ + n r and b = 1 + r + R/ℓ. All is
     // divided by 1 + r, so that r may be infinite, and the root's argument is written as a sum of
     // non-negative terms, so that it keeps its digits near full stretch.
-    const double keep = 1 / (1 + r), pull = r > 1 ? 1 - keep : r * keep;
+    const Time keep = 1.0 / (1.0 + r), pull = select(r > 1.0, Time(1.0 - keep), Time(r * keep));
     const auto pulled = Number(keep) * sigma + Conformation<dim, Number>::isotropic(Number(pull));
     const Number y = trace(pulled) * fluid.inverse_ell;
     const Number factor = 2.0 / (1.0 + y + sqrt((1.0 - y) * (1.0 - y) + 4.0 * pull * y));
@@ -59,7 +62,8 @@ public:
   /// stress when Δt ≫ λ. Where its second stage is not admissible, the step is of first order.
   template <typename Number>
   Conformation<dim, Number> second_order(const Conformation<dim, Number> &before,
-                                         const Conformation<dim, Number> &after, double dt) const {
+                                         const Conformation<dim, Number> &after,
+                                         const Number &dt) const {
     constexpr double gamma = 1 - 1 / std::numbers::sqrt2;
     const auto forced = before + Number(gamma) * (after - before);
     const auto stage = after + Number(1 / gamma - 1) * (first_order(forced, gamma * dt) - forced);
@@ -78,21 +82,19 @@ public:
   }
 
 private:
-  /// r = Δt/λ
-  double ratio(double dt) const { return dt > 0 ? dt / lambda : 0; }
-
   template <typename Number, typename Function>
   [[gnu::noinline]] static Conformation<dim, Number> lane_by_lane(Conformation<dim, Number> sigma,
                                                                   Function function) {
     std::array<Conformation<dim>, n_lanes<Number>> results;
     for (unsigned k = 0; k < n_lanes<Number>; ++k)
-      results[k] = function(tabulate<Conformation<dim>>([&](int i) { return lane(sigma[i], k); }));
+      results[k] =
+          function(tabulate<Conformation<dim>>([&](int i) { return lane(sigma[i], k); }), k);
     return tabulate<Conformation<dim, Number>>(
         [&](int i) { return from_lanes<Number>([&](unsigned k) { return results[k][i]; }); });
   }
 
   Fluid<dim> fluid;
-  double lambda;
+  double inverse_lambda; ///< finite, so that a step of length 0 does nothing
   const ImplicitLaw<dim> *law;
 };
 

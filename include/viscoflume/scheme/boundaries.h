@@ -209,7 +209,12 @@ private:
       return solve(face, inside, outside)[0] / face.shape.length - discharge;
     };
 
-    // An outflow is choked by the time that the outside runs away faster than this.
+    // No pump can draw more than falls over the edge.
+    Side void_beyond = inside;
+    void_beyond.state.h = 0;
+    if (discharge < 0 && solve(face, inside, void_beyond)[0] >= discharge * face.shape.length)
+      return void_beyond.state;
+
     const double a = sound_speed(outside.state);
     const double fastest = std::max(inside.state.u[0], 0.0) + 4 * a;
     const double guess = std::min(-discharge / depth, fastest), miss = excess(guess);

@@ -3,6 +3,7 @@
 // The first half of a second-order step, after van Leer and Hancock: limited slopes in each cell,
 // and the state at its centre half a step on. A cell that cannot have them stays at first order.
 
+#include <viscoflume/physics/three_wave_speeds.h>
 #include <viscoflume/scheme/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
@@ -63,9 +64,13 @@ private:
       if (physics.has_bed)
         surface[side] += across.read(bed) - load<Number>(bed + first);
       profile.usable = profile.usable && other.h > physics.dry_depth;
+
       if (suspect != nullptr) [[unlikely]]
         profile.usable = profile.usable && across.read(suspect) == 0.0;
     });
+
+    if constexpr (Solver::elastic)
+      profile.usable = profile.usable && !needs_viscosity(own, differences[0]);
 
     unrolled<n>([&](int i) {
       const Vector<dim, Number> slope = limiter.slope(differences[i]);
@@ -76,6 +81,36 @@ private:
     else
       unrolled<dim>([&](int d) { profile.surface_slope[d] = profile.slopes[d].h; });
     return profile;
+  }
+
+  /// Two kinds of steep elastic flow go wrong without the viscosity of first order.
+  Mask<Number> needs_viscosity(const Cells &own, const Differences &depth) const {
+    const auto &fluid = physics.solver.fluid;
+    Number jump(0.0);
+    unrolled<n_sides<dim>>([&](int side) { jump = greater(Number(abs(depth[side])), jump); });
+
+    // Elastic waves keep their speed as the depth vanishes, so the smeared edge of a layer that
+    // its spring rules cracks like a whip, and the step collapses.
+    constexpr double film = 1e-3 / dry_fraction;
+    const Mask<Number> whip =
+        fluid.g * own.h * fluid.slack(own.sigma) < 8 * fluid.G * trace(own.sigma) &&
+        (jump > 0.05 * own.h || own.h < film * physics.dry_depth);
+    if constexpr (Solver::formulation == Formulation::conservative) {
+      // Near an inflection of P(τ), where φ stops falling with h, slopes select a shock that
+      // violates the entropy condition (Kurganov, Petrova and Popov).
+      const Mask<Number> steep = jump > 0.01 * own.h;
+      if (any_of(steep)) {
+        const auto thinner = [&](double rho) {
+          return fluid.compressed(own, Number(rho), Number(1 / rho));
+        };
+        const Cells near = thinner(0.8), far = thinner(0.75);
+        const Mask<Number> convex =
+            fluid.admissible(far.sigma) && required_speed_squared(fluid, far, Number(0.75)) <
+                                               required_speed_squared(fluid, near, Number(0.8));
+        return whip || (steep && !convex);
+      }
+    }
+    return whip;
   }
 
   static VelocityGradient<dim, Number> velocity_gradient(const Slopes<dim, Number> &slope) {
@@ -104,12 +139,12 @@ private:
     return rate;
   }
 
-  /// Whether σ is admissible all over the cell, with at least half of the slack that it had: a
+  /// Whether σ is admissible all over the cell, with nearly all of the slack that it had: a
   /// spring nearer to its limit would shorten the step. The set is convex, so corners decide.
   Mask<Number> stays_admissible(const Cells &own, const Cells &centre, const Profile &profile,
                                 const Limiter<dim, Number> &limiter) const {
     const auto &fluid = physics.solver.fluid;
-    const Number least_slack = 0.5 * fluid.slack(own.sigma);
+    const Number least_slack = 0.95 * fluid.slack(own.sigma);
     Mask<Number> admissible(true);
     unrolled<n_corners<dim>>([&](int c) {
       const auto sigma = (centre + change_over(profile.slopes, limiter.corners[c])).sigma;
@@ -131,8 +166,8 @@ private:
       usable = usable && stays_admissible(own, centre, profile, limiter);
     }
     if (physics.friction.acts())
-      centre.u =
-          physics.friction.first_order(centre.u, select(usable, centre.h, Number(1.0)), dt / 2);
+      centre.u = physics.friction.first_order(centre.u, select(usable, centre.h, Number(1.0)),
+                                              Number(dt / 2));
     if (!all_of(usable)) [[unlikely]] {
       centre = select(usable, centre, own);
       profile.surface_slope = only(usable, profile.surface_slope);

@@ -46,9 +46,6 @@ private:
     cells.h += change.h;
     const Number inverse_h = 1.0 / greater(cells.h, Number(physics.dry_depth + tiny));
     cells.u = old.u + inverse_h * (change.u - change.h * old.u);
-    if (physics.downhill != 0) // on the mean depth of the step, at second order
-      cells.u[0] +=
-          dt * physics.downhill * (order == 1 ? Number(1.0) : 1.0 - 0.5 * change.h * inverse_h);
     if constexpr (Solver::formulation == Formulation::conservative)
       cells.sigma = physics.solver.after_change(old.sigma, change.sigma);
     else if constexpr (Solver::elastic)
@@ -56,14 +53,39 @@ private:
     return cells;
   }
 
-  Cells with_sources(const Cells &old, Cells cells, const Mask<Number> &wet) const {
-    if (Solver::elastic && physics.relaxation.acts())
-      cells.sigma = order == 1 ? physics.relaxation.first_order(cells.sigma, dt)
-                               : physics.relaxation.second_order(old.sigma, cells.sigma, dt);
-    if (physics.friction.acts()) {
-      const Number h = select(wet, order == 1 ? cells.h : 0.5 * (old.h + cells.h), Number(1.0));
-      cells.u = order == 1 ? physics.friction.first_order(cells.u, h, dt)
-                           : physics.friction.second_order(old.u, cells.u, h, dt);
+  /// The share of the conservative formulation's fluxes in the change of σ. They act on a σ that is
+  /// relaxing meanwhile, and second order needs that cross term.
+  Conformation<dim, Number> forced_sigma(const Cells &old, const Cells &change,
+                                         const Cells &cells) const {
+    const auto halfway = physics.relaxation.first_order(old.sigma, dt / 2);
+    const auto sigma = old.sigma + (physics.solver.after_change(halfway, change.sigma) - halfway);
+    return select(physics.solver.fluid.admissible(sigma), sigma, cells.sigma);
+  }
+
+  Cells with_sources(const Cells &old, const Cells &change, Cells cells,
+                     const Mask<Number> &wet) const {
+    const bool relaxes = Solver::elastic && physics.relaxation.acts();
+    if constexpr (order == 1) {
+      if (relaxes)
+        cells.sigma = physics.relaxation.first_order(cells.sigma, dt);
+      cells.u[0] += dt * physics.downhill;
+      if (physics.friction.acts())
+        cells.u =
+            physics.friction.first_order(cells.u, select(wet, cells.h, Number(1.0)), Number(dt));
+    } else if (relaxes || physics.downhill != 0 || physics.friction.acts()) {
+      // Sources act on the mean mass of the step, and the final mass shares their effect.
+      const Number h = select(wet, Number(0.5 * (old.h + cells.h)), Number(1.0));
+      const Number time = dt * h / greater(cells.h, Number(0.5 * h));
+      if constexpr (Solver::formulation == Formulation::conservative) {
+        if (relaxes)
+          cells.sigma = physics.relaxation.second_order(old.sigma, forced_sigma(old, change, cells),
+                                                        Number(dt));
+      } else if (relaxes) {
+        cells.sigma = physics.relaxation.second_order(old.sigma, cells.sigma, time);
+      }
+      cells.u[0] += time * physics.downhill;
+      if (physics.friction.acts())
+        cells.u = physics.friction.second_order(old.u, cells.u, h, time);
     }
     return cells;
   }
@@ -103,7 +125,8 @@ private:
   bool advance(Index first, Number &deepest, UpdateResult &result) const {
     const Cells old = load_tuple<Cells, n>(state, first), gain = load_tuple<Cells, n>(sums, first);
     const Number weight = dt * load<Number>(inverse_size + first);
-    Cells cells = transported(old, weight * gain);
+    const Cells change = weight * gain;
+    Cells cells = transported(old, change);
 
     const Mask<Number> wet = cells.h > physics.dry_depth;
     if (!all_of(wet)) [[unlikely]] {
@@ -117,7 +140,7 @@ private:
     const Mask<Number> trusted = order == 1 ? valid : valid && plausible(old, cells);
 
     const Mask<Number> acted_on = wet && valid;
-    cells = select(acted_on, with_sources(old, cells, wet), cells);
+    cells = select(acted_on, with_sources(old, change, cells, wet), cells);
     valid = valid && admissible(cells);
     if (!all_of(valid && trusted)) [[unlikely]]
       object(first, select(valid, select(trusted, Number(0.0), Number(1.0)), Number(2.0)), result);
