@@ -1,0 +1,12 @@
+find_package(GTest)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest was not found, so there are no tests")
+  return()
+endif()
+
+file(GLOB test_sources CONFIGURE_DEPENDS *_test.cc support/*.cc)
+add_executable(viscoflume_tests ${test_sources})
+target_link_libraries(viscoflume_tests PRIVATE viscoflume::viscoflume GTest::gtest)
+target_compile_definitions(viscoflume_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+viscoflume_set_flags(viscoflume_tests)
+target_compile_options(viscoflume_tests PRIVATE $<$<CONFIG:Release>:-O1>)

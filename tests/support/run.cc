@@ -1,0 +1,173 @@
+#include "run.h"
+
+#include <viscoflume/format.h>
+#include <viscoflume/io/parameter_access.h>
+#include <viscoflume/physics/admissible.h>
+
+#include <unistd.h>
+
+namespace viscoflume::testing {
+
+const Case stoker = {"Fluid/Model=Newtonian", "Fluid/Gravity=10",
+                     "Initial state/Depth=x < 0.5 ? 1 : 0.1"};
+const Case paper_dam_break = {"Fluid/Gravity=10", "Initial state/Depth=x < 0.5 ? 1 : 0.1",
+                              "Initial state/Sigma xx=1", "Initial state/Sigma zz=1"};
+
+Case operator+(Case a, const Case &b) {
+  a.entries.insert(a.entries.end(), b.entries.begin(), b.entries.end());
+  return a;
+}
+
+std::filesystem::path scratch() {
+  struct Directory {
+    std::filesystem::path path =
+        std::filesystem::temp_directory_path() / ("viscoflume-test-" + std::to_string(getpid()));
+    Directory() { std::filesystem::create_directories(path); }
+    ~Directory() { std::filesystem::remove_all(path); }
+  };
+  static const Directory directory;
+  return directory.path;
+}
+
+Settings settings_of(const Case &parameters, int dim) {
+  Parameters all;
+  all.set("Dimension", std::to_string(dim));
+  all.set("Output/Formats", "none");
+  all.set("Output/History steps", "1e6");
+  all.set("Output/Directory", (scratch() / "output").string());
+  for (const std::string &entry : parameters.entries)
+    all.set(entry.substr(0, entry.find('=')), entry.substr(entry.find('=') + 1));
+  return ParameterAccess::settings(all);
+}
+
+template <int dim>
+Outcome<dim> run(const Case &parameters, Extensions<dim> extensions,
+                 const Observer<dim> &observer) {
+  Outcome<dim> outcome;
+  std::unique_ptr<Driver<dim>> driver;
+  extensions.observer = [&] {
+    if (driver->now().progress.step > 0)
+      outcome.steps.push_back(driver->now().progress.dt);
+    if (observer)
+      observer(driver->now());
+  };
+  driver = std::make_unique<Driver<dim>>(settings_of(parameters, dim), extensions, MPI_COMM_SELF);
+  outcome.summary = driver->run({.overwrite = true, .quiet = true});
+  const Moment<dim> end = driver->now();
+  for (const Index i : end.grid.output_order)
+    outcome.cells.push_back({end.grid.cell(i), end.grid.size(i), end.visible(i).bed,
+                             end.grid.keys[i].level, end.visible(i).state});
+  return outcome;
+}
+
+template <int dim>
+const Sample<dim> &Outcome<dim>::at(const Point<dim> &point) const {
+  for (const Sample<dim> &sample : cells)
+    if (sample.cell.touches(point))
+      return sample;
+  throw std::out_of_range("no cell at " + describe(point));
+}
+
+template <int dim>
+double Outcome<dim>::l1_error(int field,
+                              const std::function<double(const Sample<dim> &)> &exact) const {
+  double sum = 0;
+  for (const Sample<dim> &sample : cells)
+    sum += sample.size * std::abs(sample.state[field] - exact(sample));
+  return sum;
+}
+
+template <int dim>
+double Outcome<dim>::largest(const std::function<double(const Sample<dim> &)> &quantity) const {
+  double most = -infinity;
+  for (const Sample<dim> &sample : cells)
+    if (const double value = quantity(sample); value > most || std::isnan(value))
+      most = value;
+  return most;
+}
+
+template <int dim>
+Vector<dim> Outcome<dim>::momentum() const {
+  return tabulate<Vector<dim>>([&](int d) {
+    long double sum = 0;
+    for (const Sample<dim> &sample : cells)
+      sum += sample.size * sample.state.h * sample.state.u[d];
+    return double(sum);
+  });
+}
+
+template <int dim>
+double difference(const Outcome<dim> &a, const Outcome<dim> &b) {
+  if (a.cells.size() != b.cells.size())
+    return infinity;
+  return a.largest([&](const Sample<dim> &sample) {
+    const State<dim> gap = sample.state - b.cells[&sample - a.cells.data()].state;
+    double most = 0;
+    for (int i = 0; i < State<dim>::n_components; ++i)
+      most = std::max(std::abs(gap[i]), most);
+    return most;
+  });
+}
+
+template <int dim>
+Observer<dim> expect_admissible(double extensibility) {
+  return [extensibility](const Moment<dim> &now) {
+    for (Index i = 0; i < now.grid.n_owned; ++i) {
+      const State<dim> state = now.solution.at(i).state;
+      ASSERT_TRUE(state.h >= 0 && std::isfinite(dot(state.u, state.u)) &&
+                  is_admissible(state.sigma, 1 / extensibility))
+          << describe(state);
+    }
+  };
+}
+
+std::string gmsh_mesh(const std::string &geometry, const std::string &options) {
+  static int count = 0;
+  const std::string stem = (scratch() / ("mesh" + std::to_string(++count))).string();
+  write_file(stem + ".geo", geometry + "\n");
+  const std::string command = "env -i PATH=\"$PATH\" OMPI_MCA_ess_singleton_isolated=1 gmsh -v 0 " +
+                              options + " '" + stem + ".geo'";
+  EXPECT_EQ(std::system(command.c_str()), 0) << command;
+  return "Mesh/File=" + stem + ".msh";
+}
+
+std::string rectangle(double length, double width, double cell_size, double angle) {
+  return "L = " + exact(length) + "; W = " + exact(width) + "; s = " + exact(cell_size) +
+         "; a = " + exact(angle) + R"(;
+    Point(1) = {0, 0, 0, s};
+    Point(2) = {L*Cos(a), L*Sin(a), 0, s};
+    Point(3) = {L*Cos(a) - W*Sin(a), L*Sin(a) + W*Cos(a), 0, s};
+    Point(4) = {-W*Sin(a), W*Cos(a), 0, s};
+    Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+    Curve Loop(1) = {1, 2, 3, 4}; Plane Surface(1) = {1};
+    Physical Curve("bottom", 11) = {1}; Physical Curve("right", 12) = {2};
+    Physical Curve("top", 13) = {3}; Physical Curve("left", 14) = {4};
+    Physical Surface(1) = {1};
+  )";
+}
+
+namespace {
+void print_row(const std::string &what, double measured, const std::string &bound) {
+  std::cout << "| " << what << " | " << rounded(measured, 3) << " | " << bound << " |\n";
+}
+} // namespace
+
+void at_most(const std::string &what, double measured, double bound) {
+  print_row(what, measured, "≤ " + rounded(bound, 3));
+  EXPECT_LE(measured, bound) << what;
+}
+
+void at_least(const std::string &what, double measured, double bound) {
+  print_row(what, measured, "≥ " + rounded(bound, 3));
+  EXPECT_GE(measured, bound) << what;
+}
+
+#define INSTANTIATE(dim)                                                                           \
+  template struct Outcome<dim>;                                                                    \
+  template Outcome<dim> run(const Case &, Extensions<dim>, const Observer<dim> &);                 \
+  template double difference(const Outcome<dim> &, const Outcome<dim> &);                          \
+  template Observer<dim> expect_admissible(double);
+INSTANTIATE(1)
+INSTANTIATE(2)
+
+} // namespace viscoflume::testing

@@ -1,0 +1,97 @@
+#pragma once
+
+// Runs cases in the test's own process, and hands back their cells.
+
+#include <viscoflume/driver.h>
+
+#include <gtest/gtest.h>
+
+namespace viscoflume::testing {
+
+using namespace internal;
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Parameters as "Section/Entry=value". Later ones win.
+struct Case {
+  Case(std::initializer_list<std::string> list) : entries(list) {}
+  std::vector<std::string> entries;
+};
+
+Case operator+(Case a, const Case &b);
+
+/// The paper's section 3.
+extern const Case paper_dam_break;
+/// h = 1 | 0.1 at x = 0.5, g = 10, t = 0.1.
+extern const Case stoker;
+
+template <int dim>
+struct Sample {
+  Cell<dim> cell;
+  double size, bed;
+  unsigned level;
+  State<dim> state;
+
+  double x() const { return cell.centre[0]; }
+};
+
+template <int dim>
+struct Outcome {
+  std::vector<Sample<dim>> cells; ///< in 1D by x
+  Summary summary;
+  std::vector<double> steps;
+
+  double mean_cells() const { return summary.progress.cell_updates / summary.progress.step; }
+  const Sample<dim> &at(const Point<dim> &point) const;
+
+  /// Σ size |field − exact(sample)|
+  double l1_error(int field, const std::function<double(const Sample<dim> &)> &exact) const;
+  double largest(const std::function<double(const Sample<dim> &)> &quantity) const;
+  Vector<dim> momentum() const;
+};
+
+template <int dim>
+using Observer = std::function<void(const Moment<dim> &)>;
+
+Settings settings_of(const Case &parameters, int dim);
+
+template <int dim = 1>
+Outcome<dim> run(const Case &parameters, Extensions<dim> extensions = {},
+                 const Observer<dim> &observer = nullptr);
+
+/// The largest difference in any field between two results on one mesh.
+template <int dim>
+double difference(const Outcome<dim> &a, const Outcome<dim> &b);
+
+/// Fails the test unless every cell is admissible for this extensibility.
+template <int dim>
+Observer<dim> expect_admissible(double extensibility);
+
+/// A directory of this process, removed when it ends.
+std::filesystem::path scratch();
+
+/// Meshes the text of a .geo file with Gmsh's program, and returns "Mesh/File=...".
+std::string gmsh_mesh(const std::string &geometry, const std::string &options = "-2");
+
+/// A rectangle of triangles, turned about the origin, with the physical curves of a box.
+std::string rectangle(double length, double width, double cell_size, double angle = 0);
+
+/// Checks a figure against its bound, and prints both as a row for doc/verification.md.
+void at_most(const std::string &what, double measured, double bound);
+void at_least(const std::string &what, double measured, double bound);
+
+/// The text of the error that `work` throws, or a failure of the test.
+template <typename Error = InputError, typename Work>
+std::string error_of(const Work &work) {
+  try {
+    work();
+  } catch (const Error &error) {
+    return error.what();
+  }
+  ADD_FAILURE() << "no error was thrown";
+  return "";
+}
+
+#define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(::testing::IsSubstring, part, text)
+
+} // namespace viscoflume::testing
