@@ -39,6 +39,7 @@ foreach(solver "2;true;dissipative" "1;true;dissipative" "1;true;conservative"
                "2;false;dissipative" "1;false;dissipative")
   list(POP_FRONT solver dim elastic formulation)
   foreach(number Pack double)
+    string(REPLACE Pack "PackFor<${dim}>" number_type ${number})
     set(unit ${PROJECT_BINARY_DIR}/instances/${dim}d_${elastic}_${formulation}_${number}.cc)
     configure_file(source/scheme/instance.cc.in ${unit} @ONLY)
     list(APPEND sources ${unit})

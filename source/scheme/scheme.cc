@@ -6,7 +6,7 @@ template <int dim>
 std::unique_ptr<Scheme<dim>> make_scheme(const Model<dim> &model,
                                          const SchemeParameters &parameters, const Ranks &ranks) {
   const auto make = [&]<typename Solver>(std::type_identity<Solver>) {
-    return parameters.vectorise ? make_scheme_for<Solver, Pack>(model, parameters, ranks)
+    return parameters.vectorise ? make_scheme_for<Solver, PackFor<dim>>(model, parameters, ranks)
                                 : make_scheme_for<Solver, double>(model, parameters, ranks);
   };
   if (!model.elastic())

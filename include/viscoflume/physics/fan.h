@@ -67,6 +67,25 @@ struct Fan {
     });
   }
 
+  /// If no velocity and no traction jumps, sets what open() would for any speeds, and returns true.
+  bool leave_closed() {
+    Mask<Number> level(true);
+    unrolled<n_waves_a_side>([&](int w) {
+      level = level && left.state.u[w] == right.state.u[w] && left.traction[w] == right.traction[w];
+    });
+    if (!all_of(level))
+      return false;
+    for_both_sides([](HalfFan<dim, Number> &side, int) {
+      side.opening = side.strain = {};
+      side.rho = 1.0;
+      side.outer = side.state;
+      side.inner = side.state.sigma;
+    });
+    u_star = left.state.u;
+    traction_star = left.traction;
+    return true;
+  }
+
 private:
   /// c_l Δτ_l = (c_r (u_r − u_l) + P_l − P_r)/(c_l + c_r), and its mirror image.
   void balance_contact(int wave) {

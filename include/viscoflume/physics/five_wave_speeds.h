@@ -63,6 +63,8 @@ template <typename Number>
 void open_fan(const Fluid<2> &fluid, Fan<2, Number, true> &fan, WaveSpeeds /*choice*/) {
   using Side = HalfFan<2, Number>;
   fan.for_both_sides([&](Side &side, int) { side.speed = estimated_speeds(fluid, side); });
+  if (fan.leave_closed())
+    return;
   const auto bounds = jump_bounds(fan);
   fan.for_both_sides([&](Side &side, int sign) { side.speed[0] += 2.0 * bounds[sign > 0].Y; });
 

@@ -179,6 +179,10 @@ State<dim, Number> to_frame(State<dim, Number> state, const Vector<dim, Number> 
   } else {
     const auto &u = state.u;
     const auto &s = state.sigma;
+    if (all_of(n[1] == 0.0)) // the faces of a box need no arithmetic
+      return {state.h, n[0] * u, s};
+    if (all_of(n[0] == 0.0))
+      return {state.h, {{n[1] * u[1], -n[1] * u[0]}}, {s.yy, -s.xy, s.xx, s.zz}};
     const Number cc = n[0] * n[0], ss = n[1] * n[1], cs = n[0] * n[1];
     const Number mixed = 2.0 * cs * s.xy;
     return {state.h,

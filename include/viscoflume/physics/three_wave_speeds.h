@@ -60,13 +60,10 @@ template <typename Number>
 Number paper_speed(const Fluid<1> &fluid, const Conformation<1, Number> &sigma, const Number &a,
                    const JumpBounds<Number> &bounds) {
   const Number plain = a + 2.0 * bounds.Y;
-  // α and β cost roots, and matter only to a spring that would be used up by a compression of 2 or
-  // by the expansion 1 + W/plain. These tests err on the safe side for every k.
-  const Number reach = plain + bounds.W;
+  // α and β cost roots, and matter only to a spring that a compression of 2, or the expansion
+  // 1 + W/plain, would use up. This test errs on the safe side for every k.
   const Mask<Number> far_from_limits =
-      (4.0 * sigma.zz + sigma.xx) * fluid.inverse_ell < 0.99 &&
-      (sigma.xx * reach * reach + sigma.zz * plain * plain) * fluid.inverse_ell <
-          0.99 * plain * plain;
+      (sigma.xx + 4.0 * sigma.zz) * fluid.inverse_ell < 0.9 && bounds.W < 0.05 * plain;
   if (all_of(far_from_limits)) [[likely]]
     return plain;
   const StrainLimits<Number> limits(fluid, sigma);
@@ -111,6 +108,8 @@ void open_fan(const Fluid<1> &fluid, Fan<1, Number, true> &fan, WaveSpeeds choic
   fan.for_both_sides([&](Side &side, int sign) {
     side.speed[0] = a[sign > 0] = sqrt(fluid.sound_speed_squared(side.state, side.f));
   });
+  if (fan.leave_closed())
+    return;
   const auto bounds = jump_bounds(fan);
   fan.for_both_sides([&](Side &side, int sign) {
     side.speed[0] = paper_speed(fluid, side.state.sigma, a[sign > 0], bounds[sign > 0]);

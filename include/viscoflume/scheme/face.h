@@ -71,8 +71,12 @@ solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
   const auto &fluid = physics.solver.fluid;
 
   // h' = (h + b − max(b_l, b_r))₊
-  const Number step = (right.bed - left.bed) + (right.rise - left.rise);
-  const Number climb_left = positive_part(step), climb_right = positive_part(Number(-step));
+  Number climb_left(0.0), climb_right(0.0);
+  if (physics.has_bed) {
+    const Number step = (right.bed - left.bed) + (right.rise - left.rise);
+    climb_left = positive_part(step);
+    climb_right = positive_part(Number(-step));
+  }
   const auto above_step = [&](State<dim, Number> state, const Number &climb) {
     const Number h = state.h - climb;
     state.h = only(h > physics.dry_depth, h);

@@ -52,6 +52,8 @@ private:
   Number solve(Index first) const {
     const Geometry face = geometry(first);
     const Slots<Number> l(left + first), r(right + first);
+    if constexpr (dim == 2) // the next row's sums, which the solver gives time to arrive
+      unrolled<n + 1>([&](int i) { __builtin_prefetch(sums[i] + r.first + n_lanes<Number>, 1); });
     const Gains gains =
         solve_face(physics, reader.read(l, face.from_left, face.normal),
                    reader.read(r, face.from_right, face.normal), face.normal, face.length);
@@ -66,7 +68,18 @@ private:
   /// sum is the same to the last bit on any partition and at any SIMD width.
   template <int first_sum, int n_sums>
   void add(const Slots<Number> &l, const Slots<Number> &r, const Gains &gains) const {
-    if (l.consecutive && r.consecutive && r.first >= l.first) [[likely]] {
+    const bool runs = l.consecutive && r.consecutive && r.first >= l.first;
+    if (runs && r.first == l.first + 1) {
+      // A row of cells. Loading what overlaps a store just made would stall, so lanes move instead.
+      unrolled<n_sums>([&](int i) {
+        double *const sum = sums[first_sum + i] + l.first;
+        const Number &to_right = gains[1][first_sum + i];
+        store(sum, load<Number>(sum) + shifted_up(to_right) + gains[0][first_sum + i]);
+        sum[n_lanes<Number>] += lane(to_right, n_lanes<Number> - 1);
+      });
+      return;
+    }
+    if (runs) {
       unrolled<n_sums>([&](int i) {
         double *const sum = sums[first_sum + i];
         store(sum + r.first, load<Number>(sum + r.first) + gains[1][first_sum + i]);

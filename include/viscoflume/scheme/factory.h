@@ -5,6 +5,11 @@
 
 namespace viscoflume::internal {
 
+/// The lanes in which a dimension's kernels run fastest. Those of 2D have chains enough of their
+/// own, and no registers to spare.
+template <int dim>
+using PackFor = Pack<dim == 1 ? 2 : 1>;
+
 /// The scheme for one solver and number type. Each is compiled in a unit of its own, from
 /// source/scheme/instance.cc.in, which keeps builds parallel and small in memory.
 template <typename Solver, typename Number>

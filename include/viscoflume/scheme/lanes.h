@@ -9,17 +9,29 @@ namespace viscoflume::internal {
 
 template <typename Number>
 Number load(const double *values) {
-  if constexpr (std::is_same_v<Number, Pack>)
-    return Pack(values, std::experimental::element_aligned);
-  else
+  if constexpr (std::is_same_v<Number, double>)
     return *values;
+  else
+    return from_registers<Number>([&](int i) {
+      return Register(values + i * Register::size(), std::experimental::element_aligned);
+    });
 }
 
 inline void store(double *values, double x) {
   *values = x;
 }
-inline void store(double *values, const Pack &x) {
-  x.copy_to(values, std::experimental::element_aligned);
+
+template <int n>
+void store(double *values, const Pack<n> &x) {
+  unrolled<n>([&](int i) {
+    x.registers[i].copy_to(values + i * Register::size(), std::experimental::element_aligned);
+  });
+}
+
+/// Lane k holds lane k − 1 of x, and lane 0 is zero.
+template <typename Number>
+Number shifted_up(const Number &x) {
+  return from_lanes<Number>([&](unsigned k) { return k == 0 ? 0.0 : lane(x, k - 1); });
 }
 
 /// Components first, ..., first + n − 1 of consecutive slots, as the first n of a tuple.
@@ -38,13 +50,10 @@ void store_tuple(const FieldsView<double> &fields, Index slot, const T &value, i
 /// Whether index[k] = index[0] + step k in every lane.
 template <typename Number>
 bool in_progression(const Index *index, Index step) {
-  if constexpr (std::is_same_v<Number, Pack>) {
-    using Indices = std::experimental::rebind_simd_t<Index, Pack>;
-    const Indices ramp([&](auto k) { return Index(k * step); });
-    return all_of(Indices(index, std::experimental::element_aligned) - ramp == index[0]);
-  } else {
-    return true;
-  }
+  using Indices =
+      std::experimental::simd<Index, std::experimental::simd_abi::deduce_t<Index, n_lanes<Number>>>;
+  const Indices ramp([&](auto k) { return Index(k * step); });
+  return all_of(Indices(index, std::experimental::element_aligned) - ramp == index[0]);
 }
 
 /// One slot a lane. Consecutive slots, the rule on a box, take one load and not a gather.

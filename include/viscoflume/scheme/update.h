@@ -114,10 +114,12 @@ private:
   bool calm(const Cells &old, const Cells &cells, const Cells &gain) const {
     if (any_of(gain.h != 0.0)) [[likely]]
       return false;
+    if (Solver::elastic && physics.relaxation.acts() &&
+        !all_of(physics.relaxation.at_equilibrium(old.sigma)))
+      return false;
     Mask<Number> still = dot(old.u, old.u) == 0.0;
     unrolled<n>([&](int i) { still = still && gain[i] == 0.0 && cells[i] == old[i]; });
-    if (Solver::elastic && physics.relaxation.acts())
-      still = still && physics.relaxation.at_equilibrium(old.sigma);
+
     return all_of(still);
   }
 
