@@ -135,7 +135,10 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
                                              double time, double dry_depth) const {
   const Scales scales = find_scales(grid, solution, model.fluid.gravity, dry_depth, ranks);
   // The error of the finest uniform mesh falls as its Δx, and so must that of the coarse cells.
-  const double threshold = rules.tolerance * (order == 1 ? 3 : 0.3) / finest_cells_across;
+  // The constants are the largest that left the error of dam breaks unchanged, with room to spare;
+  // and a step of a few percent is resolved however coarse the finest mesh is.
+  const double constant = order == 1 ? 3 : dim == 1 ? 0.5 : 20;
+  const double threshold = rules.tolerance * std::min(constant / finest_cells_across, 0.01);
 
   std::vector<unsigned> wanted(grid.n_owned, 0);
   ranks.together([&] {

@@ -37,9 +37,11 @@ Forest<dim>::Forest(Domain<dim> the_domain, const Ranks &ranks)
 template <int dim>
 void Forest<dim>::create_box() {
   std::vector<unsigned> counts(domain.box->cells.begin(), domain.box->cells.end());
-  // Two coarse cells are kept each way, so that none is its own periodic neighbour.
-  const auto halves = [](unsigned count) { return count % 2 == 0 && count >= 4; };
-  for (; dim == 2 && halves(counts.front()) && halves(counts.back()); ++hidden_levels)
+  // Some thousand coarse cells cost no memory to speak of, and keep p4est's searches short.
+  const auto halves = [](unsigned a, unsigned b) {
+    return a % 2 == 0 && b % 2 == 0 && std::uint64_t{a} * b > 4096;
+  };
+  for (; dim == 2 && halves(counts.front(), counts.back()); ++hidden_levels)
     for (unsigned &count : counts)
       count /= 2;
   dealii::GridGenerator::subdivided_hyper_rectangle(

@@ -174,6 +174,7 @@ private:
   }
 
   /// Row by row and side by side, so that runs of faces have runs of cells on both sides.
+  /// Hanging faces would break them up, and come last.
   void add_faces() {
     const std::size_t expected = padded(dim * cells.size() + grid.pairs.size());
     for (std::vector<Index> *table : {&grid.left, &grid.right, &grid.shape_of_face})
@@ -188,9 +189,14 @@ private:
       });
       for (int side = 0; side < n_sides<dim>; ++side)
         for (auto cell = row; cell != end; ++cell)
-          add_faces_on(*cell, side);
+          if (cell->links[side].kind == Link::Kind::equal)
+            add_faces_on(*cell, side);
       row = end;
     }
+    for (const LinkedCell<dim> &cell : cells)
+      for (int side = 0; side < n_sides<dim>; ++side)
+        if (cell.links[side].kind != Link::Kind::equal)
+          add_faces_on(cell, side);
     grid.left.resize(padded(grid.left.size()), grid.n_slots - 1);
     grid.right.resize(grid.left.size(), grid.n_slots - 1);
     grid.shape_of_face.resize(grid.left.size(), Index(grid.face_shapes.size()));
