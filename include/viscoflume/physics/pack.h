@@ -98,6 +98,7 @@ struct Pack {
     unrolled<n>([&](int i) { registers[i] = value; });
   }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are a type and an operator
 #define VISCOFLUME_OPERATOR(Result, op)                                                            \
   friend Result operator op(const Pack &a, const Pack &b) {                                        \
     return from_registers<Result>([&](int i) { return a.registers[i] op b.registers[i]; });        \
@@ -113,6 +114,7 @@ struct Pack {
   VISCOFLUME_OPERATOR(PackMask<n>, ==)
   VISCOFLUME_OPERATOR(PackMask<n>, !=)
 #undef VISCOFLUME_OPERATOR
+  // NOLINTEND(bugprone-macro-parentheses)
 
   Pack &operator+=(const Pack &b) {
     return *this = *this + b;

@@ -165,10 +165,20 @@ private:
   State<dim> forced_state(const BoundaryFace<dim> &face, Side inside, double time) const {
     inside.state.h = std::max(inside.state.h, 0.0);
     const double depth = given(condition(face).depth, face, time);
-    if (!condition(face).discharge)
-      return state_at_depth(face, inside.state, depth, time);
-    return state_with_discharge(face, inside, given(condition(face).discharge, face, time), depth,
-                                time);
+    const double discharge = given(condition(face).discharge, face, time);
+
+    // Nothing outside draws more than falls over the edge. It would have to pull on the polymer,
+    // ever harder as that stiffens.
+    Side outside = inside;
+    outside.state.h = 0;
+    const State<dim> nothing = outside.state;
+    const auto influx = [&] { return solve(face, inside, outside)[0] / face.shape.length; };
+    const double overfall = discharge > 0 ? 0 : influx();
+    if (condition(face).discharge)
+      return discharge < overfall ? nothing
+                                  : state_with_discharge(face, inside, discharge, depth, time);
+    outside.state = state_at_depth(face, inside.state, depth, time);
+    return influx() < overfall ? nothing : outside.state;
   }
 
   /// The state of the given depth on the Riemann invariant that leaves the domain.
@@ -208,12 +218,6 @@ private:
       outside.state.u[0] = u;
       return solve(face, inside, outside)[0] / face.shape.length - discharge;
     };
-
-    // No pump can draw more than falls over the edge.
-    Side void_beyond = inside;
-    void_beyond.state.h = 0;
-    if (discharge < 0 && solve(face, inside, void_beyond)[0] >= discharge * face.shape.length)
-      return void_beyond.state;
 
     const double a = sound_speed(outside.state);
     const double fastest = std::max(inside.state.u[0], 0.0) + 4 * a;
