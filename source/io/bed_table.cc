@@ -36,7 +36,7 @@ Row fields_of(std::string_view line, char separator) {
 bool is_point(const Row &row) {
   return row.size() == 2 && std::all_of(row.begin(), row.end(), [](std::string_view field) {
            const auto value = to_number_with_comma(field);
-           return value && std::isfinite(*value);
+           return value && std::abs(*value) < 1e100;
          });
 }
 
@@ -48,10 +48,12 @@ char separator_of(std::string_view line) {
   return 0;
 }
 
-/// A title or header has a word in it. Numbers alone are data, and must be read or refused.
-bool has_word(std::string_view line) {
-  return line.find_first_not_of("0123456789+-.,;\" \teE") != std::string::npos ||
-         line.find_first_of("0123456789") == std::string::npos;
+/// A line that starts with a number and a separator is data, and must be read or refused; so is one
+/// of numbers alone. "2024 survey" is a title.
+bool is_heading(std::string_view line) {
+  const auto first_field = unquoted(line.substr(0, line.find_first_of(",;\t")));
+  return !to_number(first_field) &&
+         line.find_first_not_of("0123456789+-.,;\" \t") != std::string::npos;
 }
 
 bool names_x_second(std::string_view header) {
@@ -113,7 +115,7 @@ BedTable::BedTable(std::string_view text, const std::string &file) {
       continue;
     if (separator == 0)
       separator = separator_of(line);
-    if (separator == 0 && has_word(line)) {
+    if (separator == 0 && is_heading(line)) {
       swapped = names_x_second(line);
       continue;
     }

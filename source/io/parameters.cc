@@ -72,7 +72,15 @@ Settings ParameterAccess::settings(const Parameters &parameters) {
     entry.binding.read(source);
     settings.sources[settings.offset(entry.binding.variable)] = source;
   }
-  settings.resolved_text = parameters.text();
+
+  // A parameter file cannot hold a '#'. A path from the output directory most often has none.
+  Parameters saved = parameters;
+  for (const std::string *file : {&settings.mesh.file, &settings.bed.file})
+    if (file->find('#') != std::string::npos)
+      saved.given[settings.source(*file).path].text =
+          std::filesystem::proximate(*file, std::filesystem::absolute(settings.output.directory))
+              .string();
+  settings.resolved_text = saved.text();
   return settings;
 }
 

@@ -90,7 +90,7 @@ void Raster::read_heights(std::string_view text, std::size_t line) {
       // Writers of single precision round the marker one way in the header, another below it.
       const bool missing = value && (*value == no_data || (std::abs(no_data) > 1e30 &&
                                                            std::abs(*value / no_data - 1) < 1e-5));
-      if (!value || (std::isinf(*value) && !missing) || heights.size() == expected)
+      if (!value || (std::abs(*value) > 1e100 && !missing) || heights.size() == expected)
         throw InputError(file + ":" + std::to_string(line) + ": " +
                          (heights.size() == expected ? promise + ", but there are more"
                                                      : quote(word) + " is not a finite number"));

@@ -224,6 +224,8 @@ std::optional<double> to_number(std::string_view text) {
 std::optional<double> to_number_with_comma(std::string_view text) {
   if (text.find(',') == std::string::npos)
     return to_number(text);
+  if (trim(text).ends_with(',')) // a separator, as in "0, 1"
+    return std::nullopt;
   std::string respelt(text);
   respelt[text.find(',')] = '.';
   return to_number(respelt);

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <viscoflume/io/bed_table.h>
+#include <viscoflume/io/parameter_table.h>
+#include <viscoflume/io/parameter_text.h>
+#include <viscoflume/io/raster.h>
+
+namespace viscoflume::testing {
+
+/// Gives the bytes to each of the project's own readers. Returns how many took them. Anything but a
+/// result or an InputError is a fault.
+inline int exercise_readers(const std::string &bytes) {
+  using namespace internal;
+  int n_accepted = 0;
+  const auto attempt = [&](const auto &read) {
+    try {
+      read(decode(bytes, "input"));
+      ++n_accepted;
+    } catch (const InputError &) { // a refusal is a right answer
+    }
+  };
+
+  attempt([](const std::string &text) {
+    static Settings settings;
+    static const std::vector<Entry> table = parameter_table(settings);
+    const PreparedText prepared =
+        prepare_parameter_text("input", table, [&](const auto &) { return text; });
+    for (const std::string_view line : split(prepared.text, '\n'))
+      for (const Entry &entry : table)
+        if (const std::string start = "set " + entry.name + " = "; line.starts_with(start))
+          entry.binding.read({entry.path(), std::string(line.substr(start.size())), "input"});
+  });
+  attempt([](const std::string &text) {
+    const BedTable table(text, "input");
+    if (!(table.first_x() < table.last_x() &&
+          std::isfinite(table(table.first_x()) + table(table.last_x()))))
+      throw std::logic_error("a table that was accepted has no heights");
+  });
+  attempt([](const std::string &text) {
+    const Raster raster(text, "input");
+    const Cell<2> cell{{{1, 1}}, {{{{{-1, -1}}, {{1, -1}}, {{-1, 1}}, {{1, 1}}}}}};
+    raster.check_covers(cell);
+    for (const Vector<2> &corner : cell.outline.corners)
+      if (!std::isfinite(raster(cell.centre + 0.9 * corner)))
+        throw std::logic_error("a grid that was accepted has no heights");
+  });
+  return n_accepted;
+}
+
+} // namespace viscoflume::testing
