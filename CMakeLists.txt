@@ -35,6 +35,7 @@ include(cmake/compiler.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+# One unit for each Riemann solver and number type; see scheme/factory.h.
 foreach(solver "2;true;dissipative" "1;true;dissipative" "1;true;conservative"
                "2;false;dissipative" "1;false;dissipative")
   list(POP_FRONT solver dim elastic formulation)
@@ -68,7 +69,9 @@ add_executable(viscoflume source/main.cc)
 target_link_libraries(viscoflume PRIVATE viscoflume::viscoflume)
 viscoflume_set_flags(viscoflume)
 
-if(VISCOFLUME_TESTS AND EXISTS ${PROJECT_SOURCE_DIR}/tests/CMakeLists.txt)
+include(cmake/install.cmake)
+
+if(VISCOFLUME_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
