@@ -10,3 +10,38 @@ target_link_libraries(viscoflume_tests PRIVATE viscoflume::viscoflume GTest::gte
 target_compile_definitions(viscoflume_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 viscoflume_set_flags(viscoflume_tests)
 target_compile_options(viscoflume_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+
+# The example is compiled here only so that the linters see it; a test builds it as a user would.
+add_library(linted_only OBJECT EXCLUDE_FROM_ALL ../examples/own_law/own_law.cc fuzz/fuzzer.cc)
+target_link_libraries(linted_only PRIVATE viscoflume::viscoflume)
+viscoflume_set_flags(linted_only)
+
+# These let Open MPI run as root, with more ranks than cores, and on this machine alone.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
+  OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_MCA_hwloc_base_binding_policy=none
+  VISCOFLUME=$<TARGET_FILE:viscoflume> VISCOFLUME_BUILD=${PROJECT_BINARY_DIR}
+  PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)
+
+# The program takes long to load, so each file's suite shares one process.
+file(GLOB suites CONFIGURE_DEPENDS *_test.cc)
+foreach(file ${suites})
+  file(STRINGS ${file} first_test REGEX "^TEST\\(" LIMIT_COUNT 1)
+  string(REGEX REPLACE "^TEST\\(([A-Za-z]+),.*" "\\1" suite "${first_test}")
+  add_test(NAME ${suite} COMMAND viscoflume_tests --gtest_filter=${suite}.*)
+  set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()
+
+# Debian's modules belong to its own Python, which may not be the first on the PATH.
+find_program(VISCOFLUME_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB scripts CONFIGURE_DEPENDS python/test_*.py)
+foreach(file ${scripts})
+  get_filename_component(name ${file} NAME_WE)
+  add_test(NAME ${name} COMMAND ${VISCOFLUME_PYTHON} -m pytest -q -s -p no:cacheprovider
+    --basetemp ${CMAKE_CURRENT_BINARY_DIR}/${name} ${file})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+endforeach()
+# Ranks that share their cores with another test spend their time waiting for each other.
+set_tests_properties(test_mpi test_restart PROPERTIES PROCESSORS 3)

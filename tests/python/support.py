@@ -1,0 +1,52 @@
+"""Runs the program as a user does, and reads what it writes."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "prm"
+PROGRAM = os.environ["VISCOFLUME"]
+
+
+def command(case, output, *changes, ranks=1):
+    """`changes` are options, or parameters as Section/Entry=value."""
+    words = [] if ranks == 1 else ["mpirun", "-np", str(ranks)]
+    words += [PROGRAM, str(CASES / case), "--output", str(output)]
+    for change in changes:
+        words += [change] if change.startswith("--") else ["--set", change]
+    return words
+
+
+def run(case, output, *changes, ranks=1, status=0, **options):
+    result = subprocess.run(command(case, output, *changes, ranks=ranks), capture_output=True,
+                            text=True, timeout=1200, **options)
+    assert result.returncode == status, result.stdout + result.stderr
+    return result
+
+
+def table(path):
+    return np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
+
+
+def last_snapshot(output):
+    return table(max(output.glob("solution-*.csv")))
+
+
+def summary(output):
+    return json.loads((output / "summary.json").read_text())
+
+
+def assert_close(a, b, tolerance):
+    assert a.dtype.names == b.dtype.names and a.shape == b.shape
+    for name in a.dtype.names:
+        np.testing.assert_allclose(a[name], b[name], rtol=0, atol=tolerance, err_msg=name)
+
+
+def at_most(what, measured, bound):
+    """Also prints a row for doc/verification.md."""
+    print(f"\n| {what} | {measured:.3g} | ≤ {bound:.3g} |")
+    assert measured <= bound

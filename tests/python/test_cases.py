@@ -1,0 +1,34 @@
+"""The shipped cases, and the circular dam break against a radial solution."""
+
+import numpy as np
+import pytest
+from radial_reference import RadialReference
+from support import CASES, at_most, last_snapshot, run, summary
+
+
+@pytest.mark.parametrize("case", sorted(file.name for file in CASES.glob("*.prm")))
+def test_every_case_runs_and_keeps_its_mass(tmp_path, case):
+    run(case, tmp_path)
+    assert summary(tmp_path)["status"] == "done"
+    assert abs(summary(tmp_path)["mass_drift"]) <= 1e-12
+
+
+def test_the_circular_dam_break(tmp_path):
+    reference = RadialReference(3000)
+
+    def solve(*changes):
+        run("circular_dam_break.prm", tmp_path, "Output/Formats=csv", *changes)
+        cells = last_snapshot(tmp_path)
+        return cells, reference.error(cells["x"], cells["y"], cells["size"], cells["h"])
+
+    cells, error = solve("Mesh/Cells=512")
+    at_most("Circular dam break, order 2, 512² cells: L1 error of h", error, 1.2e-3)
+    h = cells["h"][np.lexsort((cells["x"], cells["y"]))].reshape(512, 512)
+    asymmetry = max(abs(h - image).max() for image in (h.T, h[::-1]))
+    at_most("The same: asymmetry of h", asymmetry, 1e-10)
+
+    _, adaptive_error = solve("Mesh/Cells=32", "Adaptivity/Levels=4")
+    facts = summary(tmp_path)
+    at_most("The same from 32² cells with 4 levels: error over that of 512² cells",
+            adaptive_error / error, 1.5)
+    at_most("The same: mean cells over 512²", facts["cell_updates"] / facts["steps"] / 512**2, 0.25)

@@ -1,0 +1,43 @@
+"""Any number of ranks gives one result, and one error."""
+
+import pytest
+from support import assert_close, last_snapshot, run, summary, table
+
+SECOND_ORDER = {
+    "1D periodic": ["adaptive_dam_break.prm", "Adaptivity/Levels=3", "Boundaries/Periodic=x",
+                    "Time/End time=0.25", "Output/Gauges=0.5"],
+    "1D channel": ["weir.prm", "Mesh/Cells=50", "Adaptivity/Levels=2", "Time/End time=20"],
+    "2D periodic": ["column_collapse.prm", "Mesh/Cells=16", "Adaptivity/Levels=3",
+                    "Adaptivity/Buffer=3", "Boundaries/Periodic=x, y", "Time/End time=0.4",
+                    "Initial state/Velocity=5; 3", "Bed/Elevation=0.05*cos(pi*x/2)",
+                    "Output/Gauges=0, 0"],
+    "2D triangles": ["partial_dam_break.prm", "Adaptivity/Levels=1", "Adaptivity/Buffer=2",
+                     "Time/End time=0.4"],
+    "1D idle ranks": ["stoker.prm", "Mesh/Cells=2", "Output/Gauges=0.5"],
+    "2D idle ranks": ["circular_dam_break.prm", "Mesh/Cells=2, 1", "Initial state/Depth=1 + x",
+                      "Output/Gauges=0.5, 0.5", "Scheme/Audit energy=true"],
+}
+
+
+@pytest.mark.parametrize("name", SECOND_ORDER)
+def test_ranks_agree(tmp_path, name):
+    case, *changes = SECOND_ORDER[name]
+    for ranks in (1, 2, 3):
+        one, out = tmp_path / "1", tmp_path / str(ranks)
+        run(case, out, "Output/Formats=vtu, csv", *changes, ranks=ranks)
+        assert sorted(f.name for f in out.iterdir()) == sorted(f.name for f in one.iterdir())
+        assert_close(last_snapshot(out), last_snapshot(one), 0)
+        for file in ("history.csv", "gauges.csv"):
+            assert_close(table(out / file), table(one / file), 1e-10)
+        assert (summary(out)["remeshings"] > 0) == ("idle" not in name)
+
+
+@pytest.mark.parametrize("change, status, phrase", [
+    ("Initial state/Depth=x > 0.9 ? -1 : 1", 2, "negative"),
+    ("Bed/File=gone.csv", 2, "cannot open"),
+    ("Boundaries/Depth=right: 0.1 - 5*t", 1, "negative"),
+    ("Initial state/Velocity=x > 0.9 ? 1e200 : 0", 1, "x = 0.")])
+def test_an_error_on_one_rank_is_printed_once(tmp_path, change, status, phrase):
+    message = run("dam_break.prm", tmp_path / "out", change, ranks=3, status=status).stderr
+    assert message.count("viscoflume: ") == 1 and phrase in message
+    assert (tmp_path / "out").exists() == (status == 1)

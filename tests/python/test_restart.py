@@ -1,0 +1,130 @@
+"""A run that is stopped, killed or damaged goes on as if it had not been."""
+
+import shutil
+import signal
+import subprocess
+import time
+import zlib
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from support import ROOT, assert_close, command, last_snapshot, run, summary, table
+
+LINE = ["adaptive_dam_break.prm", "Output/Interval=0.02", "Output/Gauges=0.6"]
+PLANE = ["column_collapse.prm", "Mesh/Cells=16", "Adaptivity/Levels=2", "Adaptivity/Buffer=4",
+         "Bed/Elevation=0.05*sin(2*x)", "Output/Interval=0.2", "Output/Formats=vtu, csv",
+         "Output/Gauges=0.7, 0"]
+SMALL = ["dam_break.prm", "Output/Interval=0.02", "Output/Checkpoint interval=0.02"]
+
+
+def launch(case, out, *more, **options):
+    return run(case[0], out, *case[1:], *more, **options)
+
+
+def interrupt(case, out, number, awaited, *more):
+    """Sends the signal as soon as the awaited file is there."""
+    process = subprocess.Popen(command(case[0], out, *case[1:], "--quiet", *more),
+                               stderr=subprocess.PIPE, text=True)
+    while not (out / awaited).exists():
+        assert process.poll() is None
+        time.sleep(0.001)
+    process.send_signal(number)
+    return process.communicate(timeout=600)[1], process.returncode
+
+
+def assert_same_results(a, b, exactly=True):
+    names = sorted(file.name for file in a.glob("*.csv"))
+    assert names == sorted(file.name for file in b.glob("*.csv"))
+    for name in names:
+        if exactly or name.startswith("solution"):
+            assert (a / name).read_bytes() == (b / name).read_bytes(), name
+        else:
+            assert_close(table(a / name), table(b / name), 1e-10)
+    series = [[entry.attrib for entry in ElementTree.parse(out / "solution.pvd").iter("DataSet")]
+              for out in (a, b)]
+    assert series[0] == series[1]
+
+
+@pytest.mark.parametrize("case, interval", [(LINE, 0.007), (PLANE, 0.07)], ids=["1D", "2D"])
+def test_a_broken_run_equals_the_unbroken_one(tmp_path, case, interval):
+    whole, stopped, killed, moved = (tmp_path / name for name in "abcd")
+    launch(case, whole)
+
+    number = signal.SIGINT if case is LINE else signal.SIGTERM
+    message, status = interrupt(case, stopped, number, "solution-00001.vtu")
+    assert status == 1 and "--resume" in message and summary(stopped)["status"] == "stopped"
+    launch(case, stopped, "--resume")
+    assert_same_results(whole, stopped)
+
+    _, status = interrupt(case, killed, signal.SIGKILL, "solution-00002.vtu",
+                          f"Output/Checkpoint interval={interval}")
+    assert status == -signal.SIGKILL
+    shutil.copytree(killed, moved)
+    launch(case, killed, "--resume")
+    assert_same_results(whole, killed)
+    launch(case, moved, "--resume", ranks=3)
+    assert_same_results(whole, moved, exactly=False)
+
+
+def test_a_finished_run_goes_on_to_a_later_end(tmp_path):
+    launch(PLANE, tmp_path / "whole", ranks=2)
+    launch(PLANE, tmp_path / "part", "Time/End time=0.6", "Output/Checkpoint interval=9", ranks=2)
+    launch(PLANE, tmp_path / "part", "--resume", ranks=2)
+    assert_same_results(tmp_path / "whole", tmp_path / "part")
+
+
+def test_damaged_checkpoints_are_passed_over_or_refused(tmp_path):
+    whole, part = tmp_path / "whole", tmp_path / "part"
+    launch(SMALL, whole)
+    launch(SMALL, part, "Time/End time=0.06")
+    latest, previous = part / "checkpoint.vfc", part / "checkpoint-previous.vfc"
+    good, older = latest.read_bytes(), previous.read_bytes()
+
+    previous.unlink()
+    for damaged in (b"", good[:-1], good[:len(good) // 2], good + b"\0",
+                    good.replace(b"time 0.06", b"time 0.05"),
+                    good[:-99] + bytes([good[-99] ^ 1]) + good[-98:]):
+        latest.write_bytes(damaged)
+        assert f"{latest} is damaged" in launch(SMALL, part, "--resume", status=2).stderr
+
+    later = good[:-4].replace(b"checkpoint 1\n", b"checkpoint 2\n")
+    latest.write_bytes(later + zlib.crc32(later).to_bytes(4, "little"))
+    assert "later release" in launch(SMALL, part, "--resume", status=2).stderr
+
+    latest.write_bytes(good[:500])
+    previous.write_bytes(older)
+    assert "resuming from" in launch(SMALL, part, "--resume").stderr
+    assert_same_results(whole, part)
+
+
+def test_a_checkpoint_is_never_misused_or_destroyed_unasked(tmp_path):
+    assert "no checkpoint" in launch(SMALL, tmp_path, "--resume", status=2).stderr
+    launch(SMALL, tmp_path)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    for change, phrase in [("Mesh/Cells=128", "another Mesh"), ("Dimension=2", "another Mesh"),
+                           ("Fluid/Extensibility=20", "another Fluid"),
+                           ("Bed/Elevation=0.01*x", "another bed"),
+                           ("Time/End time=0.05", "later")]:
+        assert phrase in launch(SMALL, tmp_path, "--resume", change, status=2).stderr
+    assert "--overwrite" in launch(SMALL, tmp_path, status=2).stderr
+    assert before == {file: file.read_bytes() for file in tmp_path.iterdir()}
+    run("dam_break.prm", tmp_path, "--overwrite")
+    assert not list(tmp_path.glob("*.vfc"))
+
+
+@pytest.mark.parametrize("name", ["line", "plane", "triangles"])
+def test_checkpoints_of_format_1_still_open(tmp_path, name):
+    stored = ROOT / "tests/data/checkpoint_v1"
+    shutil.copy(stored / f"{name}.vfc", tmp_path / "checkpoint.vfc")
+    run(stored / f"{name}.prm", tmp_path, "--resume", "Time/End time=0.020000001")
+
+    # The records, read as doc/restart.md describes them.
+    cells = last_snapshot(tmp_path)
+    fields = cells.dtype.names[cells.dtype.names.index("h"):]
+    body = (stored / f"{name}.vfc").read_bytes().split(b"\ncells follow\n")[1][:-4]
+    records = np.frombuffer(body, [("key", "<4u4")] +
+                            [(field, "<f8") for field in ("bed", "crest", *fields)])
+    for field in ("bed", *fields):
+        np.testing.assert_allclose(np.sort(cells[field]), np.sort(records[field]), atol=1e-5)
+    assert summary(tmp_path)["steps"] > 2 and abs(summary(tmp_path)["mass_drift"]) < 1e-13
