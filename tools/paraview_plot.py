@@ -30,7 +30,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--labels", nargs="+", help="one for each result")
     parser.add_argument("--time", type=float, help="show the nearest snapshot; default: the last")
     parser.add_argument("--png", type=Path, help="save the picture")
-    parser.add_argument("--frames", type=Path, help="save a picture of each snapshot in this folder")
+    parser.add_argument("--frames", type=Path, help="save each snapshot in this folder")
     parser.add_argument("--size", nargs=2, type=int, default=[1200, 800], metavar="PIXELS")
     parser.add_argument("--fields", nargs="+", help="1D: what to plot. 2D: what to colour by")
     parser.add_argument("--exaggerate", type=float, help="2D: the scale of heights")
@@ -155,7 +155,7 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
         display.EdgeColor = [0.15, 0.15, 0.15]
 
     focus = [(x0 + x1) / 2, (y0 + y1) / 2, scale * (2 * low + high) / 3]
-    way = (0, -0.01, 2.1) if scale == 0 else (0.55, -1.35, 1.15)
+    way = (0, -0.01, 2.1) if scale == 0 else (0.6, -1.5, 1.25)
     pv.Render(view)
     view.CameraFocalPoint = view.CenterOfRotation = focus
     view.CameraPosition = [centre + extent * step for centre, step in zip(focus, way)]
@@ -172,7 +172,7 @@ def main() -> None:
     times = times_of(readers[0])
     shown = times[-1]
     if arguments.time is not None:
-        shown = min(times, key=lambda time: abs(time - arguments.time))
+        shown = min((abs(time - arguments.time), time) for time in times)[1]
 
     if not any("v" in reader.PointData.keys() for reader in readers):
         layout = plot_lines(readers, arguments)
