@@ -150,15 +150,28 @@ TEST(Adaptivity, TransferKeepsMassMomentumAndAdmissibilityOnSkewedCells) {
   }
 }
 
+/// Stoker's shock leaves the middle along `direction`, and must find the finest level there.
+template <int dim>
+Observer<dim> expect_fine_shock(const Vector<dim> &direction, unsigned finest) {
+  return [=](const Moment<dim> &now) {
+    constexpr double exact_speed = 3.1349;
+    const Point<dim> shock = Outline<dim>::middle() + exact_speed * now.progress.time * direction;
+    for (Index i = 0; i < now.grid.n_owned; ++i)
+      if (now.grid.cell(i).touches(shock)) {
+        ASSERT_EQ(now.grid.keys[i].level, finest) << "at t = " << now.progress.time;
+      }
+  };
+}
+
 TEST(Adaptivity, AShockNeverOutrunsItsBuffer) {
-  run<1>(stoker + six_levels + Case{"Scheme/Order=2", "Time/End time=0.05"}, {},
-         [](const Moment<1> &now) {
-           const Point<1> shock{{0.5 + 3.1349 * now.progress.time}}; // its exact speed
-           for (Index i = 0; i < now.grid.n_owned; ++i)
-             if (now.grid.cell(i).touches(shock)) {
-               ASSERT_EQ(now.grid.keys[i].level, 6U);
-             }
-         });
+  const Case brief = stoker + Case{"Scheme/Order=2", "Time/End time=0.05"};
+  run<1>(brief + six_levels, {}, expect_fine_shock<1>({{1}}, 6));
+
+  const Case plane = brief + Case{"Adaptivity/Levels=3", "Adaptivity/Buffer=6"};
+  run<2>(plane + Case{"Mesh/Cells=64, 1"}, {}, expect_fine_shock<2>({{1, 0}}, 3));
+  run<2>(plane + Case{"Mesh/Cells=32, 32",
+                      "Initial state/Depth=12*(x - 0.5) + 5*(y - 0.5) < 0 ? 1 : 0.1"},
+         {}, expect_fine_shock<2>({{12.0 / 13, 5.0 / 13}}, 3));
 }
 
 } // namespace

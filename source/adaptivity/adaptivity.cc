@@ -1,4 +1,5 @@
 #include <viscoflume/adaptivity/adaptivity.h>
+#include <viscoflume/adaptivity/buffer.h>
 #include <viscoflume/adaptivity/transfer.h>
 #include <viscoflume/errors.h>
 #include <viscoflume/mesh/memory.h>
@@ -18,9 +19,8 @@ Adaptivity<dim>::Adaptivity(Mesh<dim> &the_mesh, const AdaptivityRules<dim> &rul
       std::pow(double(domain.n_cells()), 1.0 / dim) * std::exp2(rules.levels);
   const double finest_width = std::pow(domain.size(), 1.0 / dim) / indicator.finest_cells_across;
   indicator.buffer_width = rules.buffer * finest_width;
-  // The buffer is measured from face to face, which is √dim too long on a diagonal; and the next
-  // step may cross one more cell.
-  longest_travel = (indicator.buffer_width - finest_width) / std::sqrt(dim);
+  // The next step may cross one more cell.
+  longest_travel = least_buffer_share<dim> * (indicator.buffer_width - finest_width);
 }
 
 template <int dim>

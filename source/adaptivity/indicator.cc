@@ -1,3 +1,4 @@
+#include <viscoflume/adaptivity/buffer.h>
 #include <viscoflume/adaptivity/indicator.h>
 #include <viscoflume/adaptivity/neighbourhood.h>
 
@@ -92,40 +93,6 @@ unsigned demanded_level(const AdaptivityRules<dim> &rules, const Cell<dim> &cell
   for (const Vector<dim> &corner : cell.outline.corners)
     level = std::max(level, rules.minimum_level(cell.centre + 0.999 * corner, time));
   return unsigned(std::clamp(std::ceil(level), 0.0, double(rules.levels)));
-}
-
-/// Carries each level one buffer's width outward, the next coarser one a second width, and so on.
-/// A wave then finds its level in place, and a cell need gain only one level at a time.
-template <int dim>
-void add_buffers(std::vector<unsigned> &levels, const Grid<dim> &grid, double buffer_width,
-                 const Ranks &ranks) {
-  Fields field(1, grid.n_slots); // what a cell passes on: a level less the buffers crossed since
-  double *const passed_on = field[0];
-  std::copy(levels.begin(), levels.end(), passed_on);
-  std::vector<double> width(grid.n_owned);
-  for (Index cell = 0; cell < grid.n_owned; ++cell)
-    width[cell] = (dim == 1 ? grid.size(cell) : std::sqrt(grid.size(cell))) / buffer_width;
-  const auto arriving = [&](Index cell) {
-    double most = 0;
-    grid.for_adjacent(cell, [&](Index other) { most = std::max(most, passed_on[other]); });
-    return most;
-  };
-
-  for (bool changed = true; changed; changed = ranks.max(changed ? 1.0 : 0.0) > 0) {
-    grid.update_ghosts(field);
-    changed = false;
-    const auto relax = [&](Index cell) {
-      const double leaving = arriving(cell) - width[cell];
-      changed |= leaving > passed_on[cell];
-      passed_on[cell] = std::max(passed_on[cell], leaving);
-    };
-    for (Index cell = 0; cell < grid.n_owned; ++cell)
-      relax(cell);
-    for (Index cell = grid.n_owned; cell-- > 0;)
-      relax(cell);
-  }
-  for (Index cell = 0; cell < grid.n_owned; ++cell)
-    levels[cell] = std::max(levels[cell], unsigned(std::ceil(arriving(cell) - 1e-9)));
 }
 
 } // namespace

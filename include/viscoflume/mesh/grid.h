@@ -80,17 +80,21 @@ struct Grid {
   Cell<dim> cell(Index index) const { return {centres[index], shape(index).outline}; }
   double size(Index cell) const { return shape(cell).outline.size(); }
 
-  /// Calls visit(slot) for each owned or ghost cell that shares a face with an owned cell.
+  /// Calls visit(slot) for each owned or ghost cell across one side of an owned cell.
+  template <typename Visit>
+  void for_adjacent(Index cell, int side, const Visit &visit) const {
+    const Index slot = neighbours[side][cell];
+    if (slot < first_pair)
+      visit(slot);
+    else if (slot < first_outside)
+      for (const Index fine : pairs[slot - first_pair])
+        visit(fine);
+  }
+
   template <typename Visit>
   void for_adjacent(Index cell, const Visit &visit) const {
-    for (const std::vector<Index> &across : neighbours) {
-      const Index slot = across[cell];
-      if (slot < first_pair)
-        visit(slot);
-      else if (slot < first_outside)
-        for (const Index fine : pairs[slot - first_pair])
-          visit(fine);
-    }
+    for (int side = 0; side < n_sides<dim>; ++side)
+      for_adjacent(cell, side, visit);
   }
 };
 
