@@ -122,8 +122,10 @@ def errors(bench: Bench) -> None:
 def adaptive(bench: Bench) -> None:
     accuracy_heading()
     fine = [*CIRCLE, "Mesh/Cells=2048"]
-    accuracy_row(bench, "Circular dam break, 64² cells and 5 levels",
-                 [*CIRCLE, "Mesh/Cells=64", "Adaptivity/Levels=5"], False)
+    refined = [*CIRCLE, "Mesh/Cells=64", "Adaptivity/Levels=5"]
+    accuracy_row(bench, "Circular dam break, 64² cells and 5 levels", refined, False)
+    accuracy_row(bench, "The same with `Tolerance = 4`", [*refined, "Adaptivity/Tolerance=4"],
+                 False)
     accuracy_row(bench, "2048² cells", fine, False)
     accuracy_row(bench, "2048² cells, still ones not skipped",
                  [*fine, "Scheme/Skip still cells=false"], False)
