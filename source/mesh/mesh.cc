@@ -27,7 +27,7 @@ void complete(std::vector<Value> &values, const Forest<1> &forest, const Ranks &
 template <typename Value>
 void complete(std::vector<Value> &, const Forest<2> &, const Ranks &) {}
 
-/// The finest level at each vertex.
+/// The finest level at each vertex, across periodic seams too.
 template <int dim>
 std::vector<std::uint8_t> vertex_levels(const dealii::Triangulation<dim> &triangulation) {
   std::vector<std::uint8_t> levels(triangulation.n_vertices());
@@ -37,6 +37,13 @@ std::vector<std::uint8_t> vertex_levels(const dealii::Triangulation<dim> &triang
         std::uint8_t &level = levels[cell->vertex_index(c)];
         level = std::max(level, std::uint8_t(cell->level()));
       }
+  for (int seam = 0; seam < dim; ++seam) // a corner lies on one in each direction
+    for (const auto &[here, across] : triangulation.get_periodic_face_map())
+      if (const auto &there = across.first; here.first->level() == there.first->level())
+        for (int v = 0; v < n_corners<dim> / 2; ++v) {
+          std::uint8_t &level = levels[here.first->face(here.second)->vertex_index(v)];
+          level = std::max(level, levels[there.first->face(there.second)->vertex_index(v)]);
+        }
   return levels;
 }
 
@@ -47,10 +54,6 @@ bool may_coarsen(const typename Forest<dim>::CellIterator &cell,
                  const std::vector<std::uint8_t> &levels) {
   for (int c = 0; c < n_corners<dim>; ++c)
     if (levels[cell->vertex_index(c)] > cell->level())
-      return false;
-  for (int side = 0; side < n_sides<dim>; ++side)
-    if (cell->at_boundary(side) && cell->has_periodic_neighbor(side) &&
-        cell->periodic_neighbor(side)->has_children())
       return false;
   return true;
 }

@@ -28,7 +28,7 @@ struct HalfFan {
 template <int dim, typename Number, bool elastic>
 struct Fan {
   /// A Newtonian fluid has no shear waves: the contact carries the tangential velocity.
-  static constexpr int n_waves_a_side = elastic ? dim : 1;
+  static constexpr int n_waves_a_side = 1 + (elastic ? dim - 1 : 0);
 
   HalfFan<dim, Number> left, right;
   Vector<dim, Number> jump;          ///< u_r − u_l; a dry side's velocity plays no part
