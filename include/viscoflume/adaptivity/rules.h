@@ -7,7 +7,7 @@ namespace viscoflume::internal {
 struct AdaptivityParameters {
   unsigned levels = 0;
   double tolerance = 1;
-  unsigned buffer = 16; ///< in cells of the finest level
+  unsigned buffer = 14; ///< in cells of the finest level
   bool watch_surface = true, watch_velocity = true, watch_conformation = true;
 };
 
