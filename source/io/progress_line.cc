@@ -11,6 +11,11 @@ namespace {
 
 constexpr std::string_view erase_line = "\r\x1B[K";
 
+/// mpirun gives its ranks a terminal for stdout even when it writes to a log, but none for stderr.
+bool has_terminal() {
+  return isatty(STDOUT_FILENO) == 1 && isatty(STDERR_FILENO) == 1;
+}
+
 std::string duration_text(double seconds) {
   if (seconds < 99)
     return exact(std::ceil(seconds)) + " s";
@@ -21,8 +26,7 @@ std::string duration_text(double seconds) {
 } // namespace
 
 ProgressLine::ProgressLine(bool is_enabled, double from, double to)
-    : enabled(is_enabled), on_terminal(isatty(STDOUT_FILENO) == 1), start_time(from), end_time(to) {
-}
+    : enabled(is_enabled), on_terminal(has_terminal()), start_time(from), end_time(to) {}
 
 ProgressLine::~ProgressLine() {
   if (enabled && on_terminal)

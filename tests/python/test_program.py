@@ -62,7 +62,8 @@ def test_a_fresh_run_removes_stale_results_and_nothing_else(tmp_path):
 
 def test_a_terminal_gets_one_progress_line(tmp_path):
     ours, theirs = pty.openpty()
-    subprocess.run(command(DAM, tmp_path, "Mesh/Cells=8192"), stdout=theirs, check=True)
+    subprocess.run(command(DAM, tmp_path, "Mesh/Cells=8192"), stdout=theirs, stderr=theirs,
+                   check=True)
     text = os.read(ours, 1 << 16).decode()
     assert " left\r\x1b[K" in text and " left\r\n" not in text
 
