@@ -10,7 +10,12 @@ SECOND_ORDER = {
     "2D periodic": ["column_collapse.prm", "Mesh/Cells=16", "Adaptivity/Levels=3",
                     "Adaptivity/Buffer=3", "Boundaries/Periodic=x, y", "Time/End time=0.4",
                     "Initial state/Velocity=5; 3", "Bed/Elevation=0.05*cos(pi*x/2)",
-                    "Output/Gauges=0, 0"],
+                    "Fluid/Model=Maxwell", "Output/Gauges=0, 0"],
+    "2D periodic, refined in specks": [
+        "circular_dam_break.prm", "Mesh/Cells=6", "Adaptivity/Levels=3", "Adaptivity/Buffer=2",
+        "Boundaries/Periodic=x, y", "Initial state/Depth=1", "Time/End time=0.3",
+        "Adaptivity/Minimum level=sin(999*x + 777*y*x + 9999*t) > 0.999 ? 3 : 0",
+        "Output/Gauges=0, 0"],
     "2D triangles": ["partial_dam_break.prm", "Adaptivity/Levels=1", "Adaptivity/Buffer=2",
                      "Time/End time=0.4"],
     "1D idle ranks": ["stoker.prm", "Mesh/Cells=2", "Output/Gauges=0.5"],
@@ -30,6 +35,11 @@ def test_ranks_agree(tmp_path, name):
         for file in ("history.csv", "gauges.csv"):
             assert_close(table(out / file), table(one / file), 1e-10)
         assert (summary(out)["remeshings"] > 0) == ("idle" not in name)
+
+
+def test_a_log_of_mpirun_has_plain_lines(tmp_path):
+    log = run("dam_break.prm", tmp_path, ranks=2).stdout
+    assert log.count(" left\n") == 10 and "\x1b" not in log
 
 
 @pytest.mark.parametrize("change, status, phrase", [
