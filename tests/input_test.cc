@@ -131,7 +131,8 @@ TEST(Input, TablesFromAnySpreadsheetAgree) {
         "\xFF\xFE" + utf16("x\tz\n0\t1,5\n2,5\t-1\n4\t2", false),
         "  4  2\n 25d-1 \u22121 # pool\n 0 1.5E+00\n"s,
         "\"x\",\"H\xF6he\"\n\"0\",\"1,5\"\n\"2,5\",\"-1\"\n4,2\n"s, "0, 1.5\n2.5, -1\n4, 2"s,
-        "z,x\n1.5,0\n-1,2.5\n2,4"s}) {
+        "Profile x\n0,1.5\n2.5,-1\n4,2"s,
+        "z (m),x (m),note\n-,-\n1.5,0,left bank\n-1,2.5,\n2,4"s}) {
     const BedTable table(decode(bytes, "bed"), "bed");
     EXPECT_EQ(table(0), 1.5) << bytes;
     EXPECT_EQ(table(1), 0.5) << bytes;
@@ -144,6 +145,7 @@ TEST(Input, AmbiguousTablesAreRefused) {
            {"0,1\n1,2\n1,3\n", "bed:3: x = 1 is repeated"},
            {"0,1\n2,2\n1,3\n", "out of order"},
            {"0,5,1,5\n1,5,2,5\n", "bed:1: cannot read"},
+           {"x;y;z\n0;5;1 m\n1;5;2 m\n", "bed:2: cannot read"},
            {"0,1\n1,\n2,3\n", "bed:2: cannot read"},
            {"0,1\n1,n/a\n2,3\n", "bed:2: cannot read"},
            {"0,n/a\n1,1\n2,3\n", "bed:1: cannot read"},
@@ -153,8 +155,9 @@ TEST(Input, AmbiguousTablesAreRefused) {
            {"0;1,5\n1.000;2\n", "one decimal mark"},
            {"x,z\n0,1\n", "at least two rows"}})
     EXPECT_MENTIONS(error_of([&] { BedTable(entry.first, "bed"); }), entry.second);
-  EXPECT_MENTIONS(error_of([] { run({"Bed/File=" + saved("short.csv", "0,0\n0.9,1").string()}); }),
-                  "does not cover");
+  EXPECT_MENTIONS(
+      error_of([] { run({"Bed/File=" + saved("short.csv", "x,z\nNaN,0\n0.1,0\n1,1").string()}); }),
+      "start on line 3, runs from x = 0.1 to 1, and does not cover");
 }
 
 /// The plane z = 100 + 2 (x − x0) − 3 (y − y0), on 3 × 2 pixels of 0.5 from (x0, y0).

@@ -33,6 +33,17 @@ Row fields_of(std::string_view line, char separator) {
   return fields;
 }
 
+/// The same without remarks after x and z. A third number could be z, so it stays.
+Row data_of(std::string_view line, char separator) {
+  Row row = fields_of(line, separator);
+  const auto is_remark = [](std::string_view field) {
+    return field.find_first_of("0123456789+-.") != 0;
+  };
+  if (separator != ' ' && row.size() > 2 && std::all_of(row.begin() + 2, row.end(), is_remark))
+    row.resize(2);
+  return row;
+}
+
 bool is_point(const Row &row) {
   return row.size() == 2 && std::all_of(row.begin(), row.end(), [](std::string_view field) {
            const auto value = to_number_with_comma(field);
@@ -43,7 +54,7 @@ bool is_point(const Row &row) {
 /// The separator that makes the line two numbers, or 0.
 char separator_of(std::string_view line) {
   for (const char separator : separators)
-    if (is_point(fields_of(line, separator)))
+    if (is_point(data_of(line, separator)))
       return separator;
   return 0;
 }
@@ -52,15 +63,22 @@ char separator_of(std::string_view line) {
 /// of numbers alone. "2024 survey" is a title.
 bool is_heading(std::string_view line) {
   const auto first_field = unquoted(line.substr(0, line.find_first_of(",;\t")));
-  return !to_number(first_field) &&
-         line.find_first_not_of("0123456789+-.,;\" \t") != std::string::npos;
+  const bool numbers_alone = line.find_first_of("0123456789") != std::string::npos &&
+                             line.find_first_not_of("0123456789+-.,;\" \t") == std::string::npos;
+  return !to_number(first_field) && !numbers_alone;
 }
 
-bool names_x_second(std::string_view header) {
-  return std::any_of(separators.begin(), separators.end(), [&](char separator) {
-    const Row names = fields_of(header, separator);
-    return names.size() == 2 && lower_case(names[1]) == "x";
-  });
+/// By the last heading that names one of the two columns x, with or without a unit.
+bool x_comes_second(const std::vector<std::string_view> &headings, char separator) {
+  for (auto heading = headings.rbegin(); heading != headings.rend(); ++heading) {
+    const Row names = fields_of(*heading, separator);
+    if (names.size() < 2 || (separator == ' ' && names.size() > 2))
+      continue;
+    for (const int column : {0, 1})
+      if (lower_case(names[column].substr(0, names[column].find_first_of(" ([_/"))) == "x")
+        return column == 1;
+  }
+  return false;
 }
 
 /// Watches for commas and points that may be separators of thousands.
@@ -103,6 +121,7 @@ private:
 
 BedTable::BedTable(std::string_view text, const std::string &file) {
   char separator = 0;
+  std::vector<std::string_view> headings;
   bool swapped = false;
   DecimalMarks marks;
   for (std::size_t number = 1; !text.empty(); ++number) {
@@ -116,17 +135,21 @@ BedTable::BedTable(std::string_view text, const std::string &file) {
     if (separator == 0)
       separator = separator_of(line);
     if (separator == 0 && is_heading(line)) {
-      swapped = names_x_second(line);
+      headings.push_back(line);
       continue;
     }
 
-    Row row = fields_of(line, separator == 0 ? ',' : separator);
+    Row row = data_of(line, separator == 0 ? ',' : separator);
     if (!is_point(row))
       throw refuse("cannot read " + quote(line) +
                    "\n  A row is two finite numbers, x and z, with " +
                    "the same separator in all rows. Decimal commas need semicolons or blanks.");
     for (const std::string_view field : row)
       marks.see(field, number);
+    if (x.empty()) {
+      first_row = number;
+      swapped = x_comes_second(headings, separator);
+    }
     x.push_back(*to_number_with_comma(row[swapped ? 1 : 0]));
     z.push_back(*to_number_with_comma(row[swapped ? 0 : 1]));
 

@@ -93,7 +93,7 @@ void check_frame(const std::filesystem::path &file) {
   const std::string bytes = read_bytes(file, std::uintmax_t{4} << 30U);
   if (!bytes.starts_with("$MeshFormat"))
     throw InputError(file.string() + ": this is not a Gmsh mesh, which starts with $MeshFormat\n" +
-                     "  gmsh -2 makes one from a .geo file.");
+                     "  gmsh -2 makes one from a .geo file. An editor must keep its encoding.");
   if (bytes.find("$EndNodes") == std::string::npos ||
       bytes.rfind("$EndElements") == std::string::npos)
     throw InputError(file.string() + ": the mesh is damaged: it is cut short");

@@ -58,9 +58,10 @@ BedTable read_bed_file(const std::string &file, const Domain<1> &domain, const R
   const double from = domain.bounds().lower[0], to = domain.bounds().upper[0];
   const double rounding = 1e-9 * (to - from);
   if (from < table.first_x() - rounding || to > table.last_x() + rounding)
-    throw InputError(file + ": the table runs from x = " + exact(table.first_x()) + " to " +
-                     exact(table.last_x()) + ", and does not cover the mesh from " + exact(from) +
-                     " to " + exact(to));
+    throw InputError(file + ": the table, whose numbers start on line " +
+                     std::to_string(table.first_line()) +
+                     ", runs from x = " + exact(table.first_x()) + " to " + exact(table.last_x()) +
+                     ", and does not cover the mesh from " + exact(from) + " to " + exact(to));
   return table;
 }
 

@@ -11,12 +11,15 @@ public:
   /// Reads rows of x and z from decoded text; doc/input.md gives the forms. Throws InputError.
   BedTable(std::string_view text, const std::string &file);
 
+  /// The line of the first row. Those above it were taken as titles.
+  std::size_t first_line() const { return first_row; }
   double first_x() const { return x.front(); }
   double last_x() const { return x.back(); }
   double operator()(double position) const;
 
 private:
   std::vector<double> x, z;
+  std::size_t first_row = 0;
 };
 
 } // namespace viscoflume::internal
