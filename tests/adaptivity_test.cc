@@ -21,6 +21,15 @@ TEST(Adaptivity, StokerGetsTheFineMeshsError) {
   }
 }
 
+TEST(Adaptivity, ManyLevelsLoseNoCellsValues) {
+  // Balancing then reaches over several levels, and deal.II takes more than one pass for it.
+  for (int cells = 5; cells <= 12; ++cells) {
+    const auto result = run(stoker + Case{"Scheme/Order=2", "Adaptivity/Levels=9",
+                                          "Mesh/Cells=" + std::to_string(cells)});
+    EXPECT_LE(std::abs(result.summary.mass_drift()), 1e-13) << cells;
+  }
+}
+
 TEST(Adaptivity, ThePapersCaseGetsTheFineMeshsError) {
   // It has no exact solution, so the reference is a uniform mesh twice as fine still.
   const Case base = paper_dam_break + Case{"Scheme/Order=2"};

@@ -157,12 +157,14 @@ bool Mesh<dim>::remesh(
   flat = {};
 
   auto transfer = make_transfer(*forest, rules);
-  if constexpr (dim == 1) {
-    triangulation.prepare_coarsening_and_refinement();
-    transfer.prepare_for_coarsening_and_refinement();
-  } else {
+  // In 1D each call of prepare_coarsening_and_refinement may change the flags again, and deal.II
+  // makes one itself. Only this signal comes after the last.
+  boost::signals2::scoped_connection on_final_flags;
+  if constexpr (dim == 1)
+    on_final_flags = triangulation.signals.pre_refinement.connect(
+        [&] { transfer.prepare_for_coarsening_and_refinement(); });
+  else
     transfer.prepare_for_coarsening_and_refinement(before);
-  }
   triangulation.execute_coarsening_and_refinement();
   std::vector<Parcel<dim>> after(triangulation.n_active_cells());
   if constexpr (dim == 1)
