@@ -112,10 +112,10 @@ def accuracy_heading() -> None:
 
 def errors(bench: Bench) -> None:
     accuracy_heading()
-    accuracy_row(bench, "Stoker, 12000 cells", ["stoker.prm", "Mesh/Cells=12000"])
-    accuracy_row(bench, "Stoker, 94 cells and 7 levels",
-                 ["stoker.prm", "Mesh/Cells=94", "Adaptivity/Levels=7"])
-    accuracy_row(bench, "Circular dam break, 352² cells", [*CIRCLE, "Mesh/Cells=352"])
+    accuracy_row(bench, "Stoker, 14000 cells", ["stoker.prm", "Mesh/Cells=14000"])
+    accuracy_row(bench, "Stoker, 96 cells and 7 levels",
+                 ["stoker.prm", "Mesh/Cells=96", "Adaptivity/Levels=7"])
+    accuracy_row(bench, "Circular dam break, 384² cells", [*CIRCLE, "Mesh/Cells=384"])
     accuracy_row(bench, "Circular dam break, 512² cells", CIRCLE)
 
 
