@@ -65,6 +65,7 @@ def value_range(reader: Any, field: str, times: list[float]) -> tuple[float, flo
 
 def add_curves(view: Any, reader: Any, series: list[str], label: str, number: int) -> None:
     display = pv.Show(pv.PlotData(Input=reader), view)
+    pv.SetActiveSource(None)  # or the window's Properties panel writes its own series back
     display.UseIndexForXAxis = 0
     display.XArrayName = "Points_X"
     display.SeriesVisibility = series
