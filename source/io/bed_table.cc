@@ -70,15 +70,16 @@ bool is_heading(std::string_view line) {
 
 /// By the last heading that names one of the two columns x, with or without a unit.
 bool x_comes_second(const std::vector<std::string_view> &headings, char separator) {
-  for (auto heading = headings.rbegin(); heading != headings.rend(); ++heading) {
-    const Row names = fields_of(*heading, separator);
+  bool second = false;
+  for (const std::string_view heading : headings) {
+    const Row names = fields_of(heading, separator);
     if (names.size() < 2 || (separator == ' ' && names.size() > 2))
       continue;
-    for (const int column : {0, 1})
+    for (const int column : {1, 0})
       if (lower_case(names[column].substr(0, names[column].find_first_of(" ([_/"))) == "x")
-        return column == 1;
+        second = column == 1;
   }
-  return false;
+  return second;
 }
 
 /// Watches for commas and points that may be separators of thousands.
