@@ -155,8 +155,10 @@ TEST(Input, AmbiguousTablesAreRefused) {
            {"0;1,5\n1.000;2\n", "one decimal mark"},
            {"x,z\n0,1\n", "at least two rows"}})
     EXPECT_MENTIONS(error_of([&] { BedTable(entry.first, "bed"); }), entry.second);
+  EXPECT_MENTIONS(error_of([] { run({"Bed/File=" + saved("short.csv", "0,0\n0.9,1").string()}); }),
+                  "does not cover");
   EXPECT_MENTIONS(
-      error_of([] { run({"Bed/File=" + saved("short.csv", "x,z\nNaN,0\n0.1,0\n1,1").string()}); }),
+      error_of([] { run({"Bed/File=" + saved("late.csv", "x,z\nNaN,0\n0.1,0\n1,1").string()}); }),
       "start on line 3, runs from x = 0.1 to 1, and does not cover");
 }
 
