@@ -2,6 +2,7 @@
 #include <viscoflume/format.h>
 #include <viscoflume/io/progress_line.h>
 #include <viscoflume/io/stopwatch.h>
+#include <viscoflume/scheme/stiffness.h>
 
 #include <atomic>
 #include <iostream>
@@ -35,8 +36,8 @@ template <int dim>
 Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_Comm communicator)
     : settings(std::move(the_settings)), extensions(std::move(the_extensions)), ranks(communicator),
       problem(settings, extensions, ranks), results(settings, problem, ranks),
-      the_mesh(problem.domain, ranks), adaptivity(the_mesh, problem.adaptivity, problem.model,
-                                                  problem.bed, settings.scheme.order, ranks),
+      the_mesh(problem.domain, ranks),
+      adaptivity(the_mesh, problem.adaptivity, problem.model, problem.bed, settings.scheme, ranks),
       scheme(make_scheme(problem.model, settings.scheme, ranks)) {}
 
 template <int dim>
@@ -105,8 +106,8 @@ void Driver<dim>::time_loop(bool quiet) {
 template <int dim>
 void Driver<dim>::start(const RunOptions &options) {
   adaptivity.refine_initially(solution, [&] {
-    return project(the_mesh.grid(), problem.model, settings.scheme.formulation, problem.bed,
-                   problem.initial, problem.adaptivity.levels, ranks);
+    return project(the_mesh.grid(), problem.model, problem.bed, problem.initial,
+                   problem.adaptivity.levels, ranks);
   });
   check_boundary_data();
   results.follow_mesh(the_mesh.grid());
@@ -168,6 +169,23 @@ void Driver<dim>::step(double next_stop) {
   if (n_tiny_steps > most_tiny_steps)
     throw RunError("the step has collapsed to " + rounded(report.dt) + " in " +
                    scheme->tightest_cell());
+  watch_stiffness();
+}
+
+template <int dim>
+void Driver<dim>::watch_stiffness() {
+  constexpr std::uint64_t steps_between_looks = 100;
+  if (!problem.model.elastic() || settings.time.step > 0 ||
+      std::uint64_t(progress.step) % steps_between_looks != 0 ||
+      progress.warnings.contains("steps"))
+    return;
+  if (const auto reason =
+          explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks)) {
+    const std::string text = "at t = " + rounded(progress.time) + " " + *reason;
+    progress.warnings.emplace("steps", text);
+    if (ranks.is_root())
+      std::cerr << "viscoflume: warning: " << text << "\n";
+  }
 }
 
 template <int dim>

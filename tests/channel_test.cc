@@ -342,19 +342,6 @@ TEST(Channel, GaugesOnFacesAndBoundaries) {
   EXPECT_MENTIONS(error_of([] { run({"Output/Gauges=0.5; 1.001"}); }), "x = 1.001 is outside");
 }
 
-TEST(Channel, TheConservativeFormulationRefusesDryCells) {
-  const Case conservative = {"Scheme/Formulation=conservative"};
-  EXPECT_MENTIONS(error_of([&] { run(conservative + Case{"Initial state/Depth=x < 0.5"}); }),
-                  "is dry");
-  EXPECT_MENTIONS(error_of<RunError>([&] {
-                    run(conservative + Case{"Initial state/Velocity=50", "Boundaries/Wall=left",
-                                            "Initial state/Depth=x < 0.5 ? 1e-9 : 1",
-                                            "Fluid/Relaxation time=0",
-                                            "Fluid/Elastic modulus=1e-6"});
-                  }),
-                  "conservative formulation");
-}
-
 TEST(Channel, SkippingStillCellsChangesNoBit) {
   for (const std::string order : {"1", "2"})
     for (const std::string right : {"0.1", "0"}) {

@@ -12,6 +12,7 @@ namespace viscoflume::testing {
 namespace {
 
 const Case no_relaxation = {"Fluid/Relaxation time=inf", "Output/Exact solution=true"};
+const Case papers_scheme = {"Scheme/Formulation=dissipative"};
 const Case audited = {"Scheme/Audit energy=true"};
 
 TEST(Paper, DamBreaksMatchTheReference) {
@@ -20,7 +21,7 @@ TEST(Paper, DamBreaksMatchTheReference) {
     double worst = 0, residual = -infinity;
     for (const std::string speeds : {"paper", "guaranteed"}) {
       const auto result =
-          run(paper_dam_break + audited +
+          run(paper_dam_break + audited + papers_scheme +
               Case{"Time/Step=2e-4", "Fluid/Extensibility=" + ell, "Scheme/Wave speeds=" + speeds});
       ASSERT_EQ(result.steps.size(), 500U);
       ASSERT_EQ(result.cells.size(), rows.size());
@@ -69,8 +70,8 @@ TEST(Paper, RoughStretchedDataKeepMassMomentumAndTheEnergyInequality) {
 struct AntidiffusiveSolver : RiemannSolver<1, true> {
   using RiemannSolver::RiemannSolver;
 
-  FaceFlux<1, double> flux(const State<1> &l, const State<1> &r, bool with_energy) const {
-    auto result = RiemannSolver::flux(l, r, with_energy);
+  FaceFlux<1, double> flux(const State<1> &l, const State<1> &r) const {
+    auto result = RiemannSolver::flux(l, r);
     result.left.u = result.right.u = result.left.u + 3.0 * (r.u - l.u);
     return result;
   }
@@ -84,7 +85,7 @@ double audit_of_one_step() {
   const Problem<1> problem(settings, {}, ranks);
   const Mesh<1> mesh(problem.domain, ranks);
   Solution<1> solution =
-      project(mesh.grid(), problem.model, {}, problem.bed, problem.initial, 0, ranks);
+      project(mesh.grid(), problem.model, problem.bed, problem.initial, 0, ranks);
   FiniteVolumeScheme<Solver, double, 1> scheme(problem.model, settings.scheme, ranks);
   scheme.attach(mesh.grid(), solution);
   SchemeMemory memory;
@@ -202,7 +203,7 @@ TEST(Paper, VanishingRelaxationTimeEqualsZero) {
 const std::vector<Case> variants = {{"Fluid/Model=Newtonian"},
                                     {"Fluid/Slip parameter=0"},
                                     {"Fluid/Slip parameter=0.25"},
-                                    {"Scheme/Formulation=conservative"}};
+                                    papers_scheme};
 
 TEST(Paper, MirroredDataGiveTheMirroredResult) {
   for (const Case &variant : variants)

@@ -11,6 +11,13 @@
 namespace viscoflume::testing {
 namespace {
 
+/// e, the free energy of a unit of mass at rest.
+template <int dim, typename Number>
+Number internal_energy(const Fluid<dim> &fluid, State<dim, Number> state) {
+  state.u = {};
+  return fluid.free_energy(state, Number(0.0)) / state.h;
+}
+
 using Dual = Sacado::Fad::SFad<double, 4>;
 
 template <typename Number, int dim>
@@ -34,7 +41,7 @@ TEST(Physics, PressureAndSoundSpeedAreDerivativesOfTheEnergy) {
     const Twice tau(1, 0, Inner(1, 0, 1 / s.h)), stretch = tau * s.h;
     const State<1, Twice> strained{
         1 / tau, {}, {s.sigma.xx * pow(stretch, fluid.k), s.sigma.zz * pow(stretch, -fluid.k)}};
-    const Twice e = fluid.internal_energy(strained);
+    const Twice e = internal_energy(fluid, strained);
 
     const double f = fluid.peterlin(s.sigma), a2 = fluid.sound_speed_squared(s, f);
     EXPECT_NEAR(fluid.traction(s, f)[0], -e.dx(0).val(), 1e-10 * s.h * a2);
@@ -51,10 +58,11 @@ TEST(Physics, TractionsIn2DAreDerivativesOfTheEnergy) {
     // σ → F σ Fᵀ with F = (E 0; γ 1).
     const Dual E = 1 + s.h * Dual(4, 0, 0.0), gamma = s.h * Dual(4, 1, 0.0);
     const auto [xx, xy, yy, zz] = s.sigma;
-    const Dual e = fluid.internal_energy(State<2, Dual>{
-        s.h / E,
-        {},
-        {xx * E * E, (xy + xx * gamma) * E, yy + gamma * (2 * xy + xx * gamma), zz / (E * E)}});
+    const Dual e =
+        internal_energy(fluid, State<2, Dual>{s.h / E,
+                                              {},
+                                              {xx * E * E, (xy + xx * gamma) * E,
+                                               yy + gamma * (2 * xy + xx * gamma), zz / (E * E)}});
 
     const double f = fluid.peterlin(s.sigma);
     const double scale = s.h * (fluid.g * s.h + fluid.G * f * trace(s.sigma));
@@ -97,10 +105,10 @@ TEST(Physics, DissipationIsTheRateOfTheFreeEnergy) {
 TEST(Physics, ElasticEnergyVanishesAtEquilibriumForAnyExtensibility) {
   for (const double ell : {0.5, 2.0, 10.0, 1e14, infinity}) {
     const Fluid<1> fluid({10, 1, 1, ell, 0});
-    EXPECT_NEAR(fluid.internal_energy(State<1>{1, {}, fluid.equilibrium()}), 5, 1e-14);
+    EXPECT_NEAR(internal_energy(fluid, State<1>{1, {}, fluid.equilibrium()}), 5, 1e-14);
   }
   const State<1> state{1, {}, {3, 0.5}};
-  EXPECT_NEAR(Fluid<1>({10, 1, 1, 1e14, 0}).internal_energy(state), 5 + (1.5 - std::log(1.5)) / 2,
+  EXPECT_NEAR(internal_energy(Fluid<1>({10, 1, 1, 1e14, 0}), state), 5 + (1.5 - std::log(1.5)) / 2,
               1e-12);
 }
 
@@ -125,9 +133,10 @@ TEST(Physics, ClosedFormSolvesTheImplicitStep) {
   check_closed_form<2>();
   const Conformation<1> sigma{6, 1};
   EXPECT_LE(
-      distance(Relaxation<1>({10, 1, 0, 10, 0}).first_order(sigma, 1), {10 / 12.0, 10 / 12.0}),
+      distance(Relaxation<1>({10, 1, 0, 10, 0}).first_order(sigma, 1.0), {10 / 12.0, 10 / 12.0}),
       1e-15);
-  EXPECT_LE(distance(Relaxation<1>({10, 1, infinity, 10, 0}).first_order(sigma, 1), sigma), 1e-15);
+  EXPECT_LE(distance(Relaxation<1>({10, 1, infinity, 10, 0}).first_order(sigma, 1.0), sigma),
+            1e-15);
 }
 
 template <int dim>

@@ -230,8 +230,8 @@ TEST(Plane, SkippingStillCellsChangesNoBit) {
 }
 
 TEST(Plane, WhatIs1DOnlySaysSo) {
-  for (const std::string entry : {"Fluid/Slip parameter=0.1", "Scheme/Formulation=conservative",
-                                  "Scheme/Wave speeds=paper", "Output/Exact solution=true"})
+  for (const std::string entry :
+       {"Fluid/Slip parameter=0.1", "Scheme/Wave speeds=paper", "Output/Exact solution=true"})
     EXPECT_MENTIONS(error_of([&] { run<2>({entry}); }), "1D only");
 }
 

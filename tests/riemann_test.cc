@@ -154,7 +154,7 @@ void check_fluxes_against_wave_sums() {
       right = right - std::max(waves.speeds[w], 0.0) * jump;
       scale += std::abs(waves.speeds[w]) * norm(averaged(waves.states[w]));
     }
-    const auto flux = solver.flux(l, r, false);
+    const auto flux = solver.flux(l, r);
     ASSERT_LE(norm(flux.left - left) + norm(flux.right - right), 1e-12 * scale);
   }
 }
@@ -180,7 +180,7 @@ TEST(Riemann, CommutesWithRotationsAndReflections) {
     const FluidParameters parameters = random.fluid(2);
     const RiemannSolver<2, true> solver(parameters, WaveSpeeds::guaranteed);
     const auto fluxes = [&](const State<2> &l, const State<2> &r, const Vector<2> &n) {
-      const auto flux = solver.flux(to_frame(l, n), to_frame(r, n), false);
+      const auto flux = solver.flux(to_frame(l, n), to_frame(r, n));
       return std::pair(from_frame(flux.left, n), from_frame(flux.right, n));
     };
     const State<2> l = random.state<2>(parameters, 2, 1), r = random.state<2>(parameters, 2, 1);
@@ -203,8 +203,8 @@ TEST(Riemann, ADrySideMovesTheEdgeWhateverItsVelocity) {
   const auto fan = solver.fan(wet, dry);
   EXPECT_NEAR(fan.u_star[0], 0.3 + fan.left.traction[0] / fan.left.impedance(), 1e-15);
   EXPECT_EQ(fan.traction_star[0], 0);
-  EXPECT_EQ(solver.flux(wet, dry, false).speed_right, fan.u_star[0]);
-  EXPECT_EQ(norm(solver.flux(dry, dry, false).left), 0);
+  EXPECT_EQ(solver.flux(wet, dry).speed_right, fan.u_star[0]);
+  EXPECT_EQ(norm(solver.flux(dry, dry).left), 0);
 }
 
 TEST(Riemann, ExactStarStatesMatchTheReference) {

@@ -26,6 +26,7 @@ private:
   void check_boundary_data() const;
   void time_loop(bool quiet);
   void step(double next_stop);
+  void watch_stiffness();
   void remesh();
   void record(bool with_snapshot);
   void checkpoint();

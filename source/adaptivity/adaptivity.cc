@@ -11,9 +11,10 @@ namespace viscoflume::internal {
 
 template <int dim>
 Adaptivity<dim>::Adaptivity(Mesh<dim> &the_mesh, const AdaptivityRules<dim> &rules,
-                            const Model<dim> &model, const Bed<dim> &the_bed, int order,
-                            const Ranks &ranks)
-    : mesh(the_mesh), bed(the_bed), indicator{rules, model, ranks, order, 0, 0} {
+                            const Model<dim> &model, const Bed<dim> &the_bed,
+                            const SchemeParameters &scheme, const Ranks &ranks)
+    : mesh(the_mesh), bed(the_bed),
+      formulation(scheme.formulation), indicator{rules, model, ranks, scheme.order, 0, 0} {
   const Domain<dim> &domain = mesh.domain();
   indicator.finest_cells_across =
       std::pow(double(domain.n_cells()), 1.0 / dim) * std::exp2(rules.levels);
@@ -78,8 +79,8 @@ bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_dep
 template <int dim>
 bool Adaptivity<dim>::remesh(Solution<dim> &solution, const std::vector<Change> &changes,
                              double dry_depth) {
-  const Transfer<dim> transfer{mesh.domain(), indicator.model, bed, indicator.rules.levels,
-                               dry_depth};
+  const Transfer<dim> transfer{mesh.domain(),          indicator.model, bed,
+                               indicator.rules.levels, dry_depth,       formulation};
   const auto wrap = [](const SlopedCell<dim> &cell) { return std::bit_cast<Parcel<dim>>(cell); };
   const auto unwrap = [](const Parcel<dim> &parcel) {
     return std::bit_cast<SlopedCell<dim>>(parcel);

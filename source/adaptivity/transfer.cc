@@ -1,7 +1,7 @@
 #include <viscoflume/adaptivity/neighbourhood.h>
 #include <viscoflume/adaptivity/transfer.h>
 #include <viscoflume/mesh/cell_average.h>
-#include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/deformation.h>
 
 #include <numeric>
 
@@ -35,6 +35,50 @@ template <int dim>
 State<dim> settled(const State<dim> &state, const Fluid<dim> &fluid, double dry_depth) {
   return state.h > dry_depth ? state : State<dim>{state.h, {}, fluid.equilibrium()};
 }
+
+/// The children of a cell as the conservative formulation mixes them: in the frame of their change
+/// of depth, which is that of any shock among them.
+template <int dim>
+class Mixture {
+public:
+  Mixture(const Fluid<dim> &the_fluid, const Outline<dim> &outline,
+          const typename Transfer<dim>::Family &children)
+      : fluid(the_fluid) {
+    if constexpr (dim == 2) {
+      const auto h = [&](int c) { return children[c].state.h; };
+      const auto way = [&](int to, int from) {
+        return outline.child(to).centroid() - outline.child(from).centroid();
+      };
+      const Vector<2> level = (h(3) - h(0)) * way(2, 1) - (h(2) - h(1)) * way(3, 0);
+      if (const double length = std::sqrt(dot(level, level)); length > 0)
+        normal = {{level[1] / length, -level[0] / length}};
+    }
+    for (int c = 0; c < n_corners<dim>; ++c)
+      mean.add(deformation(children[c].state), outline.child(c).size() * children[c].state.h);
+  }
+
+  /// How far the children's mean is from a state's own.
+  Deformation<dim> excess_over(const State<dim> &state) const {
+    return mean.value() - deformation(state);
+  }
+
+  /// σ after a change of its deformation: to the last bit the same if that is zero.
+  Conformation<dim> moved(const State<dim> &state, const Deformation<dim> &change) const {
+    const Deformation<dim> before = deformation(state);
+    State<dim> step;
+    step.sigma = conformation_of(fluid, before + change, 1.0) - conformation_of(fluid, before, 1.0);
+    return state.sigma + from_frame(step, normal).sigma;
+  }
+
+private:
+  Deformation<dim> deformation(const State<dim> &state) const {
+    return deformation_of(fluid, to_frame(state, normal).sigma);
+  }
+
+  Fluid<dim> fluid;
+  Vector<dim> normal = {{1}};
+  Mean<Deformation<dim>> mean;
+};
 
 } // namespace
 
@@ -86,13 +130,23 @@ auto Transfer<dim>::divide(const CellKey &key, const SlopedCell<dim> &parent) co
   for (int c = 0; c < n_corners<dim>; ++c)
     mean_change.add(changes[c], sizes[c] * depths[c]);
   const Fluid<dim> fluid(model.fluid);
-  bool sloped_sigma = true;
   for (int c = 0; c < n_corners<dim>; ++c) {
     children[c].state = state + (changes[c] - mean_change.value());
     children[c].state.h = depths[c];
-    sloped_sigma &= fluid.admissible(children[c].state.sigma) &&
-                    fluid.slack(children[c].state.sigma) > fluid.slack(state.sigma) / 2;
   }
+  const auto all_keep_slack = [&] {
+    return std::all_of(children.begin(), children.end(), [&](const CellValues<dim> &child) {
+      return fluid.admissible(child.state.sigma) &&
+             fluid.slack(child.state.sigma) > fluid.slack(state.sigma) / 2;
+    });
+  };
+  if (mixes_deformations() && all_keep_slack()) {
+    const Mixture<dim> mixture(fluid, outline, children);
+    const Deformation<dim> lack = -1.0 * mixture.excess_over(state);
+    for (CellValues<dim> &child : children)
+      child.state.sigma = mixture.moved(child.state, lack);
+  }
+  const bool sloped_sigma = all_keep_slack();
   for (CellValues<dim> &child : children) {
     if (!sloped_sigma)
       child.state.sigma = state.sigma;
@@ -114,7 +168,12 @@ CellValues<dim> Transfer<dim>::join(const CellKey &key, const Family &children) 
   }
   State<dim> state = by_mass.value();
   state.h = by_size.value()[0];
-  return {settled(state, Fluid<dim>(model.fluid), dry_depth), by_size.value()[1], crest};
+  const Fluid<dim> fluid(model.fluid);
+  if (mixes_deformations()) {
+    const Mixture<dim> mixture(fluid, domain.cell(key).outline, children);
+    state.sigma = mixture.moved(state, mixture.excess_over(state));
+  }
+  return {settled(state, fluid, dry_depth), by_size.value()[1], crest};
 }
 
 template struct Transfer<1>;

@@ -44,6 +44,7 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
           {"initial_mass", &p.initial_mass},
           {"initial_energy", &p.initial_energy},
           {"boundary_inflow", &p.boundary_inflow},
+          {"front_energy", &p.front_energy},
           {"audited_steps", &p.audited_steps},
           {"worst_residual", &p.worst_residual},
           {"worst_time", &p.worst_time},
@@ -67,6 +68,8 @@ std::string header_of(Checkpoint &checkpoint) {
     lines.push_back(name + " " + exact(*value));
   for (const auto &[time, name] : checkpoint.outputs.series)
     lines.push_back("snapshot " + exact(time) + " " + name);
+  for (const auto &[topic, text] : checkpoint.progress.warnings)
+    lines.push_back(join({"warning", topic, text}, " "));
   return join(lines, "\n") + std::string(end_of_header);
 }
 
@@ -85,6 +88,9 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
     const std::string_view key = take_word(line);
     if (const auto equals = line.find(" = "); key == "identity" && equals != std::string::npos) {
       checkpoint.identity.emplace(trim(line.substr(0, equals)), line.substr(equals + 3));
+    } else if (key == "warning") {
+      const std::string_view topic = take_word(line);
+      checkpoint.progress.warnings.emplace(topic, trim(line));
     } else if (const auto value = to_number(take_word(line)); value && key == "snapshot") {
       checkpoint.outputs.series.emplace_back(*value, trim(line));
     } else if (const auto number = missing.find(key); value && number != missing.end()) {
@@ -92,6 +98,7 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
       missing.erase(number);
     }
   }
+  missing.erase("front_energy"); // optional
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);
   return checkpoint;

@@ -79,14 +79,17 @@ std::vector<Entry> parameter_table(Settings &s) {
   add_sigma(s.boundaries.sigma, on_boundaries, "the conformation that flows in");
 
   section = "Scheme";
-  add("Order", whole_number(s.scheme.order, {1, 2}), "In space and time. 1 is Boyaval's scheme.");
+  add("Order", whole_number(s.scheme.order, {1, 2}), "In space and time.");
   add("Formulation", choice(s.scheme.formulation, {"dissipative", "conservative"}),
-      "dissipative never creates free energy at order 1, but misses the state behind a strong "
-      "shock. conservative finds that state, in 1D on a wet bed.");
+      "conservative finds the right state behind a shock. dissipative is the paper's scheme, which "
+      "misses it.");
   add("Wave speeds", choice(s.scheme.wave_speeds, {"guaranteed", "paper"}),
       "guaranteed speeds are proved to dissipate. The paper's, in 1D, are not.");
   add("CFL number", number(s.scheme.cfl_number, Range::above(0, 1)),
       "The fraction of the largest safe step.");
+  add("Relax fronts", yes_or_no(s.scheme.relax_fronts),
+      "Let the polymer relax faster in a front that is too thin for the mesh. The summary gives "
+      "the energy that this took.");
   add("Audit energy", yes_or_no(s.scheme.audit_energy),
       "Check the discrete energy inequality in every cell at every step, and report the worst.");
   add("Vectorise", yes_or_no(s.scheme.vectorise),

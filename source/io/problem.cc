@@ -17,9 +17,6 @@ void check_combinations(const Settings &s) {
     s.source(s.dimension).refuse("This program runs a Simulation<" + std::to_string(dim) + ">.");
   if (dim == 2 && s.fluid.slip != 0)
     s.source(s.fluid.slip).refuse("Slip is 1D only. Allowed in 2D: 0.");
-  if (dim == 2 && s.scheme.formulation == Formulation::conservative)
-    s.source(s.scheme.formulation)
-        .refuse("This formulation is 1D only. Allowed in 2D: dissipative.");
   if (dim == 2 && s.scheme.wave_speeds == WaveSpeeds::paper)
     s.source(s.scheme.wave_speeds)
         .refuse("These wave speeds are 1D only. Allowed in 2D: guaranteed.");
@@ -134,7 +131,7 @@ InitialState<dim> read_initial_state(const Settings &s, const Constants &constan
       state.sigma = sigma(point, 0);
     return state;
   };
-  return {at, !sigma};
+  return {at};
 }
 
 template <int dim>

@@ -66,11 +66,17 @@ std::string Summary::json() const {
            {"mass_drift", mass_drift()},
            {"initial_free_energy", p.initial_energy},
            {"free_energy", free_energy},
+           {"front_relaxation_energy", p.front_energy},
            {"first_order_updates", p.first_order_updates},
            {"repeated_steps", p.repeated_steps},
            {"remeshings", p.remeshings}})
     members.emplace_back(name, json_number(value));
   members.emplace_back("vtu_origin", "[" + list(vtu_origin) + "]");
+  std::vector<std::string> warnings;
+  warnings.reserve(p.warnings.size());
+  for (const auto &[topic, text] : p.warnings)
+    warnings.push_back(json_string(text));
+  members.emplace_back("warnings", "[" + join(warnings) + "]");
 
   if (p.audited_steps > 0) {
     Members audit = {{"steps", json_number(p.audited_steps)},
@@ -103,6 +109,8 @@ std::string Summary::text() const {
   add("mass drift", rounded(mass_drift(), 2) + " (relative, after what crossed the boundaries)");
   add("free energy lost",
       rounded(p.initial_energy - free_energy) + " of " + rounded(p.initial_energy));
+  if (p.front_energy != 0)
+    add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
   if (order == 2 && p.step > 0)
     add("first order", "in " + rounded(100 * p.first_order_updates / p.cell_updates, 2) +
                            " % of cell updates; " + exact(p.repeated_steps) + " steps repeated");

@@ -35,6 +35,7 @@ public:
               Index n_owned)
       : domain(the_domain), cells(linked_cells) {
     grid.n_owned = n_owned;
+    grid.is_box = domain.box.has_value();
     grid.first_ghost = padded(n_owned);
     grid.first_pair = grid.first_ghost + Index(cells.size()) - n_owned;
     grid.first_outside = grid.first_pair + count(Link::Kind::finer);

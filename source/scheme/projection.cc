@@ -1,7 +1,5 @@
-#include <viscoflume/errors.h>
-#include <viscoflume/format.h>
 #include <viscoflume/mesh/cell_average.h>
-#include <viscoflume/physics/riemann_solver.h>
+#include <viscoflume/physics/fluid.h>
 #include <viscoflume/scheme/projection.h>
 
 namespace viscoflume::internal {
@@ -21,16 +19,6 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
   State<dim> state = mean.h > 0 ? centre + 1 / mean.h * mean : centre;
   state.h = mean.h;
   return state;
-}
-
-Conformation<1> conservative_mean(const Cell<1> &cell, double bed, const InitialState<1> &initial,
-                                  const FluidParameters &fluid) {
-  const RiemannSolver<1, true, Formulation::conservative> solver(fluid, WaveSpeeds::guaranteed);
-  const Conformation<1> centre = initial.at(cell.centre, bed).sigma;
-  return solver.after_change(centre, cell_average(cell, [&](const Point<1> &point) {
-                               return solver.conserved(initial.at(point, bed).sigma) -
-                                      solver.conserved(centre);
-                             }));
 }
 
 } // namespace
@@ -70,10 +58,9 @@ double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, cons
 }
 
 template <int dim>
-Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, Formulation formulation,
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model,
                       const Bed<dim> &bed, const InitialState<dim> &initial, unsigned levels,
                       const Ranks &ranks) {
-  const bool conservative = model.elastic() && formulation == Formulation::conservative;
   Solution<dim> solution = empty_solution(grid, model);
   ranks.together([&] {
     for (Index i = 0; i < grid.n_owned; ++i) {
@@ -83,25 +70,16 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, Formulatio
       // The initial state is stated over the bed that users see, which includes the whole slope.
       const double visible_bed = model.visible_bed(values.bed, cell.centre);
       values.state = mean_state(cell, visible_bed, initial);
-      if constexpr (dim == 1)
-        if (conservative && !initial.at_equilibrium)
-          values.state.sigma = conservative_mean(cell, visible_bed, initial, model.fluid);
       solution.set(i, values);
     }
   });
 
   const double dry_depth = dry_fraction * greatest_depth(grid, solution, ranks);
-  ranks.together([&] {
-    for (Index i = 0; i < grid.n_owned; ++i)
-      if (CellValues<dim> values = solution.at(i); values.state.h <= dry_depth) {
-        if (conservative)
-          throw InputError("the conservative formulation needs a wet bed, but the cell at " +
-                           describe(grid.centres[i]) +
-                           " is dry. Set Scheme/Formulation = dissipative");
-        values.state = {values.state.h, {}, solution.dry.sigma};
-        solution.set(i, values);
-      }
-  });
+  for (Index i = 0; i < grid.n_owned; ++i)
+    if (CellValues<dim> values = solution.at(i); values.state.h <= dry_depth) {
+      values.state = {values.state.h, {}, solution.dry.sigma};
+      solution.set(i, values);
+    }
   return solution;
 }
 
@@ -109,7 +87,7 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, Formulatio
   template struct Bed<dim>;                                                                        \
   template Solution<dim> empty_solution(const Grid<dim> &, const Model<dim> &);                    \
   template double greatest_depth(const Grid<dim> &, const Solution<dim> &, const Ranks &);         \
-  template Solution<dim> project(const Grid<dim> &, const Model<dim> &, Formulation,               \
+  template Solution<dim> project(const Grid<dim> &, const Model<dim> &,               \
                                  const Bed<dim> &, const InitialState<dim> &, unsigned,            \
                                  const Ranks &);
 VISCOFLUME_INSTANTIATE(1)

@@ -11,9 +11,6 @@ std::unique_ptr<Scheme<dim>> make_scheme(const Model<dim> &model,
   };
   if (!model.elastic())
     return make(std::type_identity<RiemannSolver<dim, false>>());
-  if constexpr (dim == 1)
-    if (parameters.formulation == Formulation::conservative)
-      return make(std::type_identity<RiemannSolver<1, true, Formulation::conservative>>());
   return make(std::type_identity<RiemannSolver<dim, true>>());
 }
 

@@ -18,6 +18,12 @@ Case operator+(Case a, const Case &b) {
   return a;
 }
 
+Case case_of(const std::filesystem::path &file) {
+  Case result = {};
+  result.file = file;
+  return result;
+}
+
 std::filesystem::path scratch() {
   struct Directory {
     std::filesystem::path path =
@@ -30,7 +36,8 @@ std::filesystem::path scratch() {
 }
 
 Settings settings_of(const Case &parameters, int dim) {
-  Parameters all;
+  Parameters all = parameters.file.empty() ? Parameters()
+                                           : Parameters::from_file(parameters.file, MPI_COMM_SELF);
   all.set("Dimension", std::to_string(dim));
   all.set("Output/Formats", "none");
   all.set("Output/History steps", "1e6");

@@ -16,7 +16,10 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 struct Case {
   Case(std::initializer_list<std::string> list) : entries(list) {}
   std::vector<std::string> entries;
+  std::filesystem::path file; ///< if not empty, read before them
 };
+
+Case case_of(const std::filesystem::path &file);
 
 Case operator+(Case a, const Case &b);
 

@@ -11,7 +11,7 @@ template <int dim>
 class Adaptivity {
 public:
   Adaptivity(Mesh<dim> &mesh, const AdaptivityRules<dim> &rules, const Model<dim> &model,
-             const Bed<dim> &bed, int order, const Ranks &ranks);
+             const Bed<dim> &bed, const SchemeParameters &scheme, const Ranks &ranks);
 
   /// Whether a wave that has come this far since the last remeshing may soon leave the buffer.
   bool due(double travel) const { return indicator.rules.levels > 0 && travel >= longest_travel; }
@@ -29,6 +29,7 @@ private:
 
   Mesh<dim> &mesh;
   const Bed<dim> &bed;
+  const Formulation formulation;
   Indicator<dim> indicator;
   double longest_travel;
 };

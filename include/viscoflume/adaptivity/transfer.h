@@ -12,8 +12,9 @@ struct SlopedCell {
   std::array<State<dim>, dim> slopes;
 };
 
-/// Moves values between a cell and its children. Both ways it keeps h, h u and h σ, admissibility,
-/// and a level surface over a bed that is under water.
+/// Moves values between a cell and its children. Both ways it keeps h, h u, admissibility and a
+/// level surface over a bed that is under water; and h σ, or h times the Deformation if
+/// conservative.
 template <int dim>
 struct Transfer {
   using Family = std::array<CellValues<dim>, n_corners<dim>>;
@@ -23,6 +24,7 @@ struct Transfer {
   const Bed<dim> &bed;
   unsigned levels;
   double dry_depth;
+  Formulation formulation = Formulation::conservative;
 
   /// Ghosts and pairs must be up to date.
   SlopedCell<dim> with_slopes(const Grid<dim> &grid, const Solution<dim> &solution,
@@ -30,6 +32,10 @@ struct Transfer {
 
   Family divide(const CellKey &key, const SlopedCell<dim> &parent) const;
   CellValues<dim> join(const CellKey &key, const Family &children) const;
+
+  bool mixes_deformations() const {
+    return model.elastic() && formulation == Formulation::conservative;
+  }
 };
 
 } // namespace viscoflume::internal

@@ -2,6 +2,8 @@
 
 #include <viscoflume/scheme/scheme.h>
 
+#include <map>
+
 namespace viscoflume::internal {
 
 /// All that a run knows besides its mesh and solution. Counts are doubles, exact to 9e15.
@@ -9,10 +11,11 @@ struct Progress {
   double step = 0, time = 0, dt = 0;
   double cell_updates = 0, first_order_updates = 0, repeated_steps = 0;
   double remeshings = 0, last_remesh_time = 0;
-  double initial_mass = 0, initial_energy = 0, boundary_inflow = 0;
+  double initial_mass = 0, initial_energy = 0, boundary_inflow = 0, front_energy = 0;
   double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;
   double loop_seconds = 0, output_seconds = 0;
   SchemeMemory memory;
+  std::map<std::string, std::string> warnings; ///< one for each topic, which is one word
 
   template <int dim>
   void record(const StepReport<dim> &report, std::uint64_t n_cells, bool audited) {
@@ -23,6 +26,7 @@ struct Progress {
     first_order_updates += report.first_order_cells;
     repeated_steps += report.repeats;
     boundary_inflow += report.boundary_inflow;
+    front_energy += report.front_energy;
     if (audited && (audited_steps++ == 0 || report.energy_residual > worst_residual)) {
       worst_residual = report.energy_residual;
       worst_time = time;

@@ -12,6 +12,11 @@ Number horizontal_determinant(const Conformation<dim, Number> &sigma) {
     return sigma.xx * sigma.yy - sigma.xy * sigma.xy;
 }
 
+template <int dim, typename Number>
+Number determinant(const Conformation<dim, Number> &sigma) {
+  return horizontal_determinant(sigma) * sigma.zz;
+}
+
 /// 1 − tr σ/ℓ: the fraction of the spring that is left to stretch.
 template <int dim, typename Number>
 Number slack(const Conformation<dim, Number> &sigma, double inverse_ell) {

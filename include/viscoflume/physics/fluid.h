@@ -133,25 +133,40 @@ public:
     }
   }
 
-  /// e = g h/2 + (G/k) (−ℓ log(1 − tr σ/ℓ) − log det σ), less its elastic part at equilibrium.
+  /// (G/k) (−ℓ log(1 − tr σ/ℓ) − log det σ), less its value at equilibrium.
   template <typename Number>
-  Number internal_energy(const State<dim, Number> &state) const {
-    Number e = 0.5 * g * state.h;
+  Number elastic_energy(const Conformation<dim, Number> &sigma) const {
     if constexpr (elastic) {
-      const Conformation<dim, Number> scaled = Number(1 / sigma_equilibrium) * state.sigma;
+      const Conformation<dim, Number> scaled = Number(1 / sigma_equilibrium) * sigma;
       const Number excess = trace(scaled) - double{n_diagonal};
       // −ℓ log w = excess × log(w)/(w − 1) keeps its digits as ℓ → ∞, where w → 1.
       const Number w = 1.0 - excess * inverse_ell;
       const Number ratio = select(w == 1.0, Number(1.0), Number(log(w) / (w - 1.0)));
-      e += G / k * (excess * ratio - log(Number(horizontal_determinant(scaled) * scaled.zz)));
+      return G / k * (excess * ratio - log(determinant(scaled)));
+    } else {
+      return Number(0.0);
     }
-    return e;
   }
 
-  /// F = h (|u|²/2 + e + g b), over a bed at height b.
+  /// A trace that the spring can reach from `stretch`, at fixed det σ, with this much more elastic
+  /// energy, which may be negative. It errs on the low side.
+  template <typename Number>
+  Number stretch_for(const Number &stretch, const Number &energy) const {
+    const Number gain = k / G * energy;
+    return stretch +
+           (1.0 - stretch * inverse_ell) * gain / greater(1.0 + gain * inverse_ell, Number(1e-100));
+  }
+
+  /// h |u|²/2 + g h²/2
+  template <typename Number>
+  Number mechanical_energy(const State<dim, Number> &state) const {
+    return 0.5 * state.h * (dot(state.u, state.u) + g * state.h);
+  }
+
+  /// F, over a bed at height b.
   template <typename Number>
   Number free_energy(const State<dim, Number> &state, const Number &bed) const {
-    return state.h * (0.5 * dot(state.u, state.u) + internal_energy(state) + g * bed);
+    return mechanical_energy(state) + state.h * (elastic_energy(state.sigma) + g * bed);
   }
 
   /// λ D = (G h/k) (f I − σ⁻¹) : rate, for a fluid that relaxes as λ σ' = rate.

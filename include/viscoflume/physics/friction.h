@@ -20,6 +20,14 @@ public:
 
   bool acts() const { return strength > 0; }
 
+  /// κ
+  template <int dim, typename Number>
+  Number rate(const Vector<dim, Number> &u, const Number &h) const {
+    if (law == FrictionLaw::laminar)
+      return strength / (h * h);
+    return strength * sqrt(dot(u, u)) / (law == FrictionLaw::manning ? power(h, 4.0 / 3) : h);
+  }
+
   /// The implicit Euler step from u.
   template <int dim, typename Number>
   Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &h,
@@ -44,10 +52,9 @@ private:
   /// z = Δt κ, with κ taken at the end of the implicit Euler step from u.
   template <int dim, typename Number>
   Number stiffness(const Vector<dim, Number> &u, const Number &h, const Number &dt) const {
+    const Number explicit_z = dt * rate(u, h);
     if (law == FrictionLaw::laminar)
-      return dt * strength / (h * h);
-    const Number depth_factor = law == FrictionLaw::manning ? power(h, 4.0 / 3) : h;
-    const Number explicit_z = dt * strength * sqrt(dot(u, u)) / depth_factor;
+      return explicit_z;
     return explicit_z / (0.5 + sqrt(0.25 + explicit_z)); // the root of z (1 + z) = explicit_z
   }
 

@@ -2,10 +2,9 @@
 
 namespace viscoflume::internal {
 
-/// What the cells average besides h and h u.
 enum class Formulation {
-  dissipative, ///< h σ, in which the free energy is convex
-  conservative ///< σxx^(−1/k) and σzz^(1/k), which shocks conserve
+  dissipative, ///< the paper's: cells average h σ
+  conservative ///< the same, with σ corrected in shocks
 };
 
 enum class WaveSpeeds {

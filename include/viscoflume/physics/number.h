@@ -51,6 +51,14 @@ inline double largest_lane(double x) {
 }
 
 template <typename Number>
+double sum_of_lanes(const Number &x) {
+  double sum = 0;
+  for (unsigned k = 0; k < n_lanes<Number>; ++k)
+    sum += lane(x, k);
+  return sum;
+}
+
+template <typename Number>
 Number select(bool mask, const Number &if_true, const Number &if_false) {
   return mask ? if_true : if_false;
 }
@@ -80,6 +88,12 @@ Number lesser(const Number &a, const Number &b) {
 template <typename Number>
 Number positive_part(const Number &x) {
   return greater(x, Number(0.0));
+}
+
+/// 0 while x is below `start`, 1 from twice that on, and linear between.
+template <typename Number>
+Number onset(const Number &x, const Number &start) {
+  return lesser(positive_part(Number(x / start - 1.0)), Number(1.0));
 }
 
 /// x^p for x > 0. The exponents of a fluid without slip need no logarithm.

@@ -2,7 +2,10 @@
 
 #include <viscoflume/physics/state.h>
 
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized" // raised in GCC 12's own intrinsics (bug 105593)
 #include <experimental/simd>
+#pragma GCC diagnostic pop
 
 namespace viscoflume::internal {
 

@@ -28,13 +28,31 @@ public:
     return Conformation<dim, Number>::isotropic(Number(1.0)) - fluid.peterlin(sigma) * sigma;
   }
 
-  /// Δt D ≤ 0, the bound on the change of F in an implicit step that ends at `state`.
+  /// FENE-P's implicit step brings back any σ > 0, even from beyond full stretch. So in a step of at
+  /// least this length, transport may treat the spring as if it stiffened no further beyond
+  /// f = 1/√give, and the energy inequality still holds. 0 is a spring that locks.
+  double give(double dt) const {
+    const double r = dt * inverse_lambda;
+    constexpr double least_r = 1e-10; // below it, the slack that comes back is lost in rounding
+    if (law != nullptr || fluid.inverse_ell == 0 || r < least_r)
+      return 0;
+    return std::min({r, 0.25, fluid.sigma_equilibrium * fluid.sigma_equilibrium});
+  }
+
+  /// The bound on the change of F in an implicit step that ends at `state`: Δt D, less what a spring
+  /// that gives may have used of it. It is never positive.
   template <typename Number>
-  Number energy_change_bound(const State<dim, Number> &state, double dt) const {
+  Number energy_change_bound(const State<dim, Number> &state, double dt, double give = 0) const {
     const double r = dt * inverse_lambda;
     // Past this, I − f σ is rounding noise, which r would blow up; zero is a bound too.
     constexpr double stiffest = 1e12;
-    return r > stiffest ? Number(0.0) : r * fluid.dissipation(state, rate(state.sigma));
+    if (r > stiffest)
+      return Number(0.0);
+    const Number bound = r * fluid.dissipation(state, rate(state.sigma));
+    if (give == 0)
+      return bound;
+    const Number beyond = positive_part(Number(std::sqrt(give) * fluid.peterlin(state.sigma) - 1.0));
+    return bound + fluid.G / (2 * fluid.k * fluid.inverse_ell) * state.h * beyond * beyond;
   }
 
   /// The implicit Euler step from σ. It is admissible for any Δt/λ.
@@ -46,7 +64,13 @@ public:
       return lane_by_lane(sigma, [&](const Conformation<dim> &one, unsigned k) {
         return law->implicit_step(one, lane(r, k), fluid.inverse_ell);
       });
+    return toward_equilibrium(sigma, r);
+  }
 
+  /// FENE-P's implicit Euler step of r relaxation times.
+  template <typename Number, typename Time>
+  Conformation<dim, Number> toward_equilibrium(const Conformation<dim, Number> &sigma,
+                                               const Time &r) const {
     // σ_new = (σ + r I) 2/(b + √(b² − 4R/ℓ)), with R = tr σ + n r and b = 1 + r + R/ℓ. All is
     // divided by 1 + r, so that r may be infinite, and the root's argument is written as a sum of
     // non-negative terms, so that it keeps its digits near full stretch.
@@ -67,7 +91,7 @@ public:
     constexpr double gamma = 1 - 1 / std::numbers::sqrt2;
     const auto forced = before + Number(gamma) * (after - before);
     const auto stage = after + Number(1 / gamma - 1) * (first_order(forced, gamma * dt) - forced);
-    const Mask<Number> usable = fluid.admissible(stage);
+    const Mask<Number> usable = is_admissible(stage, law == nullptr ? 0 : fluid.inverse_ell);
     const auto sigma = first_order(select(usable, stage, after), gamma * dt);
     return all_of(usable) ? sigma : select(usable, sigma, first_order(after, dt));
   }

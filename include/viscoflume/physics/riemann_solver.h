@@ -1,11 +1,10 @@
 #pragma once
 
-#include <viscoflume/physics/five_wave_speeds.h>
+#include <viscoflume/physics/checked_speeds.h>
 
 namespace viscoflume::internal {
 
-/// Values in the layout of a state that belong to (h, h u, h σ), or to the conservative
-/// formulation's (h, h u, σxx^(−1/k), σzz^(1/k)).
+/// Values in the layout of a state that belong to (h, h u, h σ).
 template <int dim, typename Number>
 using Averaged = State<dim, Number>;
 
@@ -14,33 +13,41 @@ template <int dim, typename Number>
 struct FaceFlux {
   Averaged<dim, Number> left, right; ///< the paper's F_l and F_r; they differ in h σ alone
   Number speed_left, speed_right;    ///< of the fastest wave that enters each cell, or 0
-  Number energy;                     ///< the free-energy flux, if it was asked for
+  Number
+      work; ///< the flux of F, without the elastic energy of the upwind cell that the mass brings
 };
 
 /// Boyaval's relaxation Riemann solver, for a face of normal x. A side with h = 0 is dry.
-template <int dimension, bool has_polymer, Formulation averaging = Formulation::dissipative>
+template <int dimension, bool has_polymer>
 class RiemannSolver {
 public:
   static constexpr int dim = dimension;
   static constexpr bool elastic = has_polymer;
-  static constexpr Formulation formulation = averaging;
   static constexpr int n_fields = elastic ? State<dim>::n_components : 1 + dim;
 
-  RiemannSolver(const FluidParameters &parameters, WaveSpeeds wave_speeds)
-      : fluid(parameters), choice(wave_speeds) {}
+  RiemannSolver(const FluidParameters &parameters, WaveSpeeds wave_speeds,
+                Formulation formulation = Formulation::dissipative)
+      : fluid(parameters), choice(wave_speeds),
+        conservative(formulation == Formulation::conservative) {}
 
   template <typename Number>
   Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r) const {
     Fan<dim, Number, elastic> result(fluid, l, r);
-    open_fan(fluid, result, choice);
+    if constexpr (!elastic)
+      open_fan(fluid, result);
+    else if constexpr (dim == 2)
+      open_checked_fan(fluid, result, give);
+    else if (conservative && choice == WaveSpeeds::guaranteed)
+      open_checked_fan(fluid, result, give);
+    else
+      open_papers_fan(fluid, result, choice);
     return result;
   }
 
   /// (eq:FlFr), summed by parts: the flux of the state on the face, and for h σ what each wave
   /// adds by stretching, which goes to the cell that the wave enters.
   template <typename Number>
-  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
-                             bool with_energy) const {
+  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r) const {
     auto waves = fan(l, r);
     const Number &u_star = waves.u_star[0];
     const Mask<Number> from_left = u_star >= 0.0;
@@ -59,44 +66,27 @@ public:
     const Number mass = on_face.h * on_face.u[0];
     result.left.h = mass;
     result.left.u = mass * on_face.u + traction;
-    if constexpr (formulation == Formulation::conservative)
-      result.left.sigma = only(on_face.h > 0.0, on_face.u[0]) * conserved(on_face.sigma);
-    else if constexpr (elastic)
+    if constexpr (elastic)
       result.left.sigma = mass * on_face.sigma;
     result.right = result.left;
-    if constexpr (elastic && formulation == Formulation::dissipative) {
+    if constexpr (elastic) {
       result.left.sigma = result.left.sigma - (crossing[0].stays + crossing[1].passes);
       result.right.sigma = result.right.sigma + (crossing[1].stays + crossing[0].passes);
     }
+    if constexpr (elastic && dim == 2)
+      if (conservative)
+        spread_shear(waves, mass, result);
     result.speed_left = positive_part(Number(-crossing[0].front));
     result.speed_right = positive_part(crossing[1].front);
 
-    if (with_energy) [[unlikely]] {
-      const Number e = select(from_left, relaxed_energy(waves.left, crossing[0]),
-                              relaxed_energy(waves.right, crossing[1]));
-      result.energy = mass * (0.5 * dot(on_face.u, on_face.u) + e) + dot(traction, on_face.u);
-    }
+    const Number e = select(from_left, relaxed_energy(waves.left, crossing[0]),
+                            relaxed_energy(waves.right, crossing[1]));
+    result.work = mass * (0.5 * dot(on_face.u, on_face.u) + e) + dot(traction, on_face.u);
     return result;
   }
 
-  /// σxx^(−1/k) and σzz^(1/k).
-  template <typename Number>
-  Conformation<1, Number> conserved(const Conformation<1, Number> &sigma) const {
-    return {1.0 / power(sigma.xx, 1 / fluid.k), power(sigma.zz, 1 / fluid.k)};
-  }
-
-  /// σ after conserved(σ) has grown by `change`.
-  template <typename Number>
-  Conformation<1, Number> after_change(const Conformation<1, Number> &sigma,
-                                       const Conformation<1, Number> &change) const {
-    const Conformation<1, Number> p = conserved(sigma);
-    const Number xx = 1.0 + change.xx / p.xx, zz = 1.0 + change.zz / p.zz;
-    // An even power must not hide a negative value from the check of admissibility.
-    return only(xx > 0.0 && zz > 0.0, Conformation<1, Number>{sigma.xx / power(xx, fluid.k),
-                                                              sigma.zz * power(zz, fluid.k)});
-  }
-
   Fluid<dim, elastic> fluid;
+  double give = 0; ///< lets star states pass full stretch; see Relaxation::give()
 
 private:
   /// Where the waves of one side lie relative to the face.
@@ -143,10 +133,34 @@ private:
     return c;
   }
 
-  /// ê on the face: each wave between it and the data adds −P Δτ + c² Δτ²/2, or its shear twin.
+  /// A weak polymer's shear wave is slow, and shears a sliver by a large γ, which adds σxx γ² to
+  /// σyy. This shares that shear among all that the side's waves have reached in the same cell.
+  template <typename Number>
+  static void spread_shear(Fan<dim, Number, elastic> &waves, const Number &mass,
+                           FaceFlux<dim, Number> &flux) {
+    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
+      constexpr double harmless = 1e-3; // leaving this much of γ² spares smooth flows the work
+      const Number gamma = side.strain[1] * side.rho;
+      const Number excess = side.outer.sigma.xx * positive_part(Number(gamma * gamma - harmless));
+      if (!any_of(excess > 0.0)) [[likely]]
+        return;
+      const auto saved = [&](const Number &sheared, const Number &reached) {
+        return excess * sheared * (reached - sheared) / (reached + tiny);
+      };
+      const Number leaving = positive_part(Number(sign < 0 ? mass : -mass));
+      const Number c = side.impedance(0), b = side.impedance(1);
+      const Number c_away = lesser(c, leaving), b_away = lesser(b, leaving);
+      const Number home = saved(b - b_away, c - c_away), away = saved(b_away, c_away);
+      flux.left.sigma.yy += sign < 0 ? home : away;
+      flux.right.sigma.yy -= sign < 0 ? away : home;
+    });
+  }
+
+  /// ê on the face, less the data's elastic energy. Each wave between the two adds
+  /// −P Δτ + c² Δτ²/2, or its shear twin.
   template <typename Number>
   Number relaxed_energy(const HalfFan<dim, Number> &side, const Crossing<Number> &crossing) const {
-    Number e = fluid.internal_energy(side.state);
+    Number e = 0.5 * fluid.g * side.state.h;
     unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
       const Number work = side.traction[w] / (side.impedance(w) + tiny);
       e += only(crossing.home[w], Number(side.opening[w] * (0.5 * side.opening[w] - work)));
@@ -155,6 +169,7 @@ private:
   }
 
   WaveSpeeds choice;
+  bool conservative;
 };
 
 } // namespace viscoflume::internal

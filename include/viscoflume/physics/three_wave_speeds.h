@@ -30,7 +30,7 @@ std::array<JumpBounds<Number>, 2> jump_bounds(const Fan<dim, Number, elastic> &f
 
 /// Opens the fan of a Newtonian fluid with c/h = a + 2Y, which always dissipates (Bouchut).
 template <int dim, typename Number>
-void open_fan(const Fluid<dim, false> &fluid, Fan<dim, Number, false> &fan, WaveSpeeds /*choice*/) {
+void open_fan(const Fluid<dim, false> &fluid, Fan<dim, Number, false> &fan) {
   fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
     side.speed[0] = sqrt(fluid.sound_speed_squared(side.state, side.f) + tiny);
   });
@@ -102,7 +102,7 @@ Number guaranteed_speed(const Fluid<1> &fluid, const State<1, Number> &state, co
 
 /// Opens the fan with the paper's speeds, and again with the guaranteed ones where those fail.
 template <typename Number>
-void open_fan(const Fluid<1> &fluid, Fan<1, Number, true> &fan, WaveSpeeds choice) {
+void open_papers_fan(const Fluid<1> &fluid, Fan<1, Number, true> &fan, WaveSpeeds choice) {
   using Side = HalfFan<1, Number>;
   std::array<Number, 2> a;
   fan.for_both_sides([&](Side &side, int sign) {

@@ -67,6 +67,8 @@ public:
       const auto gain = solve(face, inside, outside);
       for (int i = 0; i < work.sums.n_components(); ++i)
         work.sums[i][face.cell] += gain[i];
+      if (physics.conservative)
+        note_inflow(face, outside.state, gain[0]);
       result.inflow += gain[0];
       result.fastest_wave =
           std::max(result.fastest_wave, gain[Workspace<Solver>::entering] / face.shape.length);
@@ -100,6 +102,15 @@ private:
 
   const BoundaryCondition<dim> &condition(const BoundaryFace<dim> &face) const {
     return model.boundaries[face.id];
+  }
+
+  /// Leaves what comes in through a face, and how much, where the shock correction looks for it.
+  void note_inflow(const BoundaryFace<dim> &face, const State<dim> &outside, double inflow) const {
+    const auto b = Index(&face - grid.boundary_faces.data());
+    work.exchange.from_outside()[b] = inflow;
+    if (condition(face).forced())
+      store_tuple<n>(work.solution.state.view(), grid.first_outside + b,
+                     from_frame(outside, face.shape.normal));
   }
 
   double gravity() const { return physics.solver.fluid.g; }
@@ -138,16 +149,9 @@ private:
     return values[face.cell] + out / back * (values[face.cell] - values[opposite]);
   }
 
-  static State<dim> mirrored(State<dim> state) {
-    state.u[0] = -state.u[0];
-    if constexpr (dim == 2)
-      state.sigma.xy = -state.sigma.xy;
-    return state;
-  }
-
   [[gnu::noinline, gnu::flatten]] Gain<Solver, double>
   solve(const BoundaryFace<dim> &face, const Side &inside, const Side &outside) const {
-    return solve_face(physics, inside, outside, face.shape.normal, face.shape.length)[0];
+    return solve_face(physics, inside, outside, face.shape.normal, face.shape.length, [] { return 0.0; })[0];
   }
 
   /// What flows in: along the normal, with the given conformation.

@@ -70,11 +70,12 @@ template <typename Number, typename Solver, int dim = Solver::dim>
     const Number before = fluid.free_energy(old, Number(0.0));
     const Number after = fluid.free_energy(now, Number(0.0));
 
-    Number residual = after - before - weight * load<Number>(work.sums[Sum::energy] + first) -
-                      dt * physics.downhill * now.h * now.u[0];
+    const Number inflow = load<Number>(work.sums[Sum::work] + first) +
+                          load<Number>(work.sums[Sum::elastic_energy] + first);
+    Number residual = after - before - weight * inflow - dt * physics.downhill * now.h * now.u[0];
     Number scale = before + after + weight * load<Number>(work.sums[Sum::energy_traffic] + first);
     if constexpr (Solver::elastic) {
-      residual -= physics.relaxation.energy_change_bound(now, dt);
+      residual -= physics.relaxation.energy_change_bound(now, dt, physics.solver.give);
       for (const Cells *cells : {&old, &now}) // σ ∂F/∂σ, which turns rounding in σ into energy
         scale += fluid.G * cells->h * fluid.peterlin(cells->sigma) * trace(cells->sigma);
     }

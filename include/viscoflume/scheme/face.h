@@ -3,6 +3,7 @@
 // What one face does to its two cells: the Riemann solver inside the hydrostatic reconstruction of
 // Audusse, Bouchut, Bristeau, Klein and Perthame.
 
+#include <viscoflume/physics/riemann_solver.h>
 #include <viscoflume/scheme/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
@@ -56,17 +57,48 @@ private:
 
 /// A face's terms in the `sums` of one cell.
 template <typename Solver, typename Number>
-using Gain = std::array<Number, Solver::n_fields + 3>;
+using Gain = std::array<Number, Workspace<Solver>::n_sums>;
 
-/// The gains of the left and the right cell.
+/// A state as a wall of normal x reflects it.
+template <int dim, typename Number>
+State<dim, Number> mirrored(State<dim, Number> state) {
+  state.u[0] = -state.u[0];
+  if constexpr (dim == 2)
+    state.sigma.xy = -state.sigma.xy;
+  return state;
+}
+
+/// Adds to the flux on the side `sign` of a face what the polymer adds to that of a wall, for a
+/// share of its depth. The hydrostatic reconstruction gives a bank only the weight of the fluid.
+template <typename Solver, typename Number, int dim = Solver::dim>
+[[gnu::noinline, gnu::flatten]] void add_bank(const Physics<Solver> &physics,
+                                              State<dim, Number> state, Number share, int sign,
+                                              FaceFlux<dim, Number> &flux) {
+  const Solver &solver = physics.solver;
+  const Number head = solver.fluid.g * state.h + dot(state.u, state.u);
+  share = only(share > 0.0, Number(share * physics.strength(state.sigma, head)));
+  state.h = only(share > 0.0, state.h);
+
+  const auto l = sign < 0 ? state : mirrored(state), r = mirrored(l);
+  const auto wall = solver.flux(l, r);
+  const auto newtonian =
+      RiemannSolver<dim, false>({solver.fluid.g}, WaveSpeeds::guaranteed).flux(l, r);
+  const auto excess = sign < 0 ? wall.left - newtonian.left : wall.right - newtonian.right;
+  Averaged<dim, Number> &q = sign < 0 ? flux.left : flux.right;
+  q = select(share > 0.0, q + share * Averaged<dim, Number>{0.0, excess.u, excess.sigma}, q);
+  (sign < 0 ? flux.speed_left : flux.speed_right) += share * wall.speed_left;
+}
+
+/// The gains of the left and the right cell. cliff() is the height by which the bed can step at
+/// this face, beyond what its slope explains.
 ///
 /// Each cell's own hydrostatic pressure sums to zero around it, and is left out of its momentum
 /// flux. What remains vanishes face by face in a lake at rest.
-template <typename Solver, typename Number, int dim = Solver::dim>
+template <typename Solver, typename Number, typename Cliff, int dim = Solver::dim>
 std::array<Gain<Solver, Number>, 2>
 solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
            const FaceSide<dim, Number> &right, const Vector<dim, Number> &normal,
-           const Number &length) {
+           const Number &length, const Cliff &cliff) {
   using Sum = typename Workspace<Solver>::Sum;
   const auto &fluid = physics.solver.fluid;
 
@@ -84,7 +116,21 @@ solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
   };
   const State<dim, Number> l = above_step(left.state, climb_left);
   const State<dim, Number> r = above_step(right.state, climb_right);
-  const auto flux = physics.solver.flux(l, r, physics.audit);
+  auto flux = physics.solver.flux(l, r);
+  if constexpr (Solver::elastic) {
+    const auto meet_bank = [&](const State<dim, Number> &own, const Number &climb,
+                               const Number &h_above, int sign) {
+      const Mask<Number> below =
+          own.h < climb && own.h > greater(h_above, Number(physics.dry_depth));
+      if (any_of(below)) [[unlikely]]
+        if (const Mask<Number> bank = below && own.h < cliff(); any_of(bank))
+          add_bank(physics, own, only(bank, Number(1.0 - h_above / own.h)), sign, flux);
+    };
+    if (physics.has_bed) {
+      meet_bank(left.state, climb_left, r.h, -1);
+      meet_bank(right.state, climb_right, l.h, +1);
+    }
+  }
 
   const auto gain = [&](State<dim, Number> q, const FaceSide<dim, Number> &side, const Number &h,
                         const Number &climb, const Number &speed, double inward) {
@@ -94,10 +140,12 @@ solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
     unrolled<Solver::n_fields>([&](int i) { result[i] = inward * length * q[i]; });
     // The cell's own velocity counts only where the step leaves it no wave.
     result[Sum::entering] = length * greater(speed, Number(inward * side.state.u[0]));
+    const Number lift = fluid.g * (side.rise + climb) * q.h;
+    result[Sum::work] = inward * length * (flux.work + lift);
     if (physics.audit) [[unlikely]] {
-      const Number lift = fluid.g * (side.rise + climb) * q.h;
-      result[Sum::energy] = inward * length * (flux.energy + lift);
-      result[Sum::energy_traffic] = length * (abs(flux.energy) + abs(lift));
+      const Number carried = q.h * fluid.elastic_energy(select(q.h > 0.0, l.sigma, r.sigma));
+      result[Sum::elastic_energy] = inward * length * carried;
+      result[Sum::energy_traffic] = length * (abs(flux.work) + abs(carried) + abs(lift));
     }
     return result;
   };

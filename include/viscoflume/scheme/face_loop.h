@@ -8,7 +8,7 @@ namespace viscoflume::internal {
 template <typename Solver, typename Number, int order>
 class FaceLoop {
 public:
-  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+  static constexpr int dim = Solver::dim, n_needed = Workspace<Solver>::n_needed(order);
 
   /// Returns the speed of the fastest wave.
   [[gnu::flatten]] static double run(const Physics<Solver> &physics, Workspace<Solver> &work) {
@@ -30,7 +30,9 @@ private:
   FaceLoop(const Physics<Solver> &the_physics, Workspace<Solver> &work)
       : physics(the_physics), reader(physics, work), sums(work.sums.view()),
         left(work.grid.left.data()), right(work.grid.right.data()),
-        shape_of_face(work.grid.shape_of_face.data()), shapes(work.grid.face_shapes.data()) {}
+        shape_of_face(work.grid.shape_of_face.data()), shapes(work.grid.face_shapes.data()),
+        into_left(work.exchange.into_left()), into_right(work.exchange.into_right()),
+        roughness(work.roughness[0]) {}
 
   Geometry geometry(Index first) const {
     using Shape = FaceShape<dim>;
@@ -53,13 +55,19 @@ private:
     const Geometry face = geometry(first);
     const Slots<Number> l(left + first), r(right + first);
     if constexpr (dim == 2) // the next row's sums, which the solver gives time to arrive
-      unrolled<n + 1>([&](int i) { __builtin_prefetch(sums[i] + r.first + n_lanes<Number>, 1); });
+      unrolled<n_needed>(
+          [&](int i) { __builtin_prefetch(sums[i] + r.first + n_lanes<Number>, 1); });
     const Gains gains =
         solve_face(physics, reader.read(l, face.from_left, face.normal),
-                   reader.read(r, face.from_right, face.normal), face.normal, face.length);
-    add<0, n + 1>(l, r, gains);
+                   reader.read(r, face.from_right, face.normal), face.normal, face.length,
+                   [&]() -> Number { return l.read(roughness) + r.read(roughness); });
+    add<0, n_needed>(l, r, gains);
+    if (Solver::elastic && physics.conservative) {
+      store(into_left + first, gains[0][0]);
+      store(into_right + first, gains[1][0]);
+    }
     if (physics.audit) [[unlikely]]
-      add<n + 1, 2>(l, r, gains);
+      add<n_needed, Workspace<Solver>::n_sums - n_needed>(l, r, gains);
     constexpr int entering = Workspace<Solver>::entering;
     return greater(gains[0][entering], gains[1][entering]) / face.length;
   }
@@ -104,6 +112,8 @@ private:
   const FieldsView<double> sums;
   const Index *const left, *const right, *const shape_of_face;
   const FaceShape<dim> *const shapes;
+  double *const into_left, *const into_right;
+  const double *const roughness;
 };
 
 } // namespace viscoflume::internal

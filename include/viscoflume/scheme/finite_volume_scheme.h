@@ -6,6 +6,7 @@
 #include <viscoflume/scheme/budgets.h>
 #include <viscoflume/scheme/face_loop.h>
 #include <viscoflume/scheme/factory.h>
+#include <viscoflume/scheme/front_relaxation.h>
 #include <viscoflume/scheme/predictor.h>
 #include <viscoflume/scheme/update.h>
 
@@ -32,9 +33,17 @@ public:
     work.reset();
     work.emplace(Workspace<Solver>{
         grid, solution, Activity(grid, forced_cells, parameters.skip_still_cells && !physics.audit),
-        Fields(physics.audit ? n + 3 : n + 1, grid.n_slots), solution.state});
+        Fields(physics.audit ? Workspace<Solver>::n_sums : Workspace<Solver>::n_needed(order),
+               grid.n_slots),
+        solution.state});
     block_rates.assign(grid.first_ghost / block_size, 0);
     survey_bed();
+    if (physics.conservative) {
+      work->exchange = Exchange(grid);
+      work->jumps = Fields(ShockSensor<dim, Number>::n_components, grid.n_slots);
+      if (dim == 2 && !grid.is_box)
+        work->spare_jumps = work->jumps;
+    }
     if constexpr (order == 2) {
       work->slopes = Fields(dim * (physics.has_bed ? n + 1 : n), grid.n_slots);
       work->suspect = Fields(1, grid.n_slots);
@@ -44,18 +53,13 @@ public:
   StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
     physics.dry_depth = memory.dry_depth();
     work->grid.share(work->solution.state);
+    if (order == 2 || Solver::elastic)
+      boundaries().extend_state();
+    if (physics.conservative)
+      ShockSensor<dim, Number>::survey(*work, physics.dry_depth);
     StepReport<dim> report;
-    Pass pass;
-    if constexpr (order == 1) {
-      pass = solve_faces(request.time, 0);
-      agree(pass);
-      choose_step(request, pass.rate, parameters.cfl_number, report);
-      refuse_unsafe_fixed_step(request, report.dt, pass.rate);
-      pass.update = Update<Solver, Number, 1>::run(physics, *work, report.dt);
-      agree(pass);
-    } else {
-      pass = second_order_step(request, memory.rate, report);
-    }
+    const Pass pass = order == 1 ? first_order_step(request, memory.rate, report)
+                                 : second_order_step(request, memory.rate, report);
     if (pass.any_failed)
       report_failure(pass.update);
     accept(pass, report, memory);
@@ -94,7 +98,7 @@ private:
     const bool uneven = model.slope_in_bed != 0 || std::any_of(bed, bed + grid.n_owned, differs) ||
                         std::any_of(bed + grid.first_ghost, bed + grid.first_pair, differs);
     physics.has_bed = ranks.max(uneven ? 1.0 : 0.0) > 0;
-    if (order == 1 || !physics.has_bed)
+    if (!physics.has_bed || (order == 1 && !Solver::elastic))
       return;
     work->roughness = Fields(1, grid.n_slots);
     for (Index cell = 0; cell < grid.n_owned; ++cell) {
@@ -104,21 +108,24 @@ private:
       work->roughness[0][cell] =
           distance_from_plane(Limiter<dim, double>::of(grid, cell), grid.shape(cell), difference);
     }
+    grid.update_ghosts(work->roughness);
   }
 
-  /// Fills the sums for a step of length dt; at first order they do not depend on it.
+  /// Fills the sums for a step of length dt. At first order they serve any step that is no shorter.
   Pass solve_faces(double time, double dt) {
     Pass pass;
+    if (physics.conservative && parameters.wave_speeds == WaveSpeeds::guaranteed)
+      physics.solver.give = physics.relaxation.give(dt);
+    if (physics.audit)
+      clear_sums(0, work->grid.n_slots);
     if constexpr (order == 2) {
       pass.first_order_cells = Predictor<Solver, Number>::run(physics, *work, dt);
       work->grid.update_ghosts(work->next);
       work->grid.update_ghosts(work->slopes);
     }
-    for (int sum = n + 1; sum < work->sums.n_components(); ++sum)
-      std::fill_n(work->sums[sum], work->grid.n_slots, 0.0);
     pass.fastest_wave = FaceLoop<Solver, Number, order>::run(physics, *work);
     keep_first_error(pass.error, [&] {
-      const auto result = boundaries().template add_gains<order>(time + dt / 2);
+      const auto result = boundaries().template add_gains<order>(order == 1 ? time : time + dt / 2);
       pass.inflow = result.inflow;
       pass.fastest_wave = std::max(pass.fastest_wave, result.fastest_wave);
     });
@@ -199,11 +206,32 @@ private:
                      " allows at most " + rounded(1 / rate) + ". Lower Time/Step, or set it to 0");
   }
 
+  /// The faces give the rate, and so Δt. But they count on the relaxation that Δt will bring, so
+  /// they are solved for half the last step, and again if this one turns out shorter still.
+  Pass first_order_step(const StepRequest &request, double last_rate, StepReport<dim> &report) {
+    double shortest =
+        std::min(request.next_stop - request.time,
+                 request.fixed_step > 0 ? request.fixed_step
+                                        : parameters.cfl_number / (last_rate + tiny)) /
+        2;
+    for (;; shortest = report.dt / 2) {
+      Pass pass = solve_faces(request.time, shortest);
+      agree(pass);
+      choose_step(request, pass.rate, parameters.cfl_number, report);
+      refuse_unsafe_fixed_step(request, report.dt, pass.rate);
+      if (physics.solver.give <= physics.relaxation.give(report.dt)) {
+        pass.update = Update<Solver, Number, order>::run(physics, *work, report.dt);
+        agree(pass);
+        return pass;
+      }
+      clear_sums(0, work->grid.n_slots);
+    }
+  }
+
   /// The predictor needs Δt before the faces give the rate, so Δt follows the rate of the last
   /// step, and the step is repeated if that proves unsafe. It is repeated too if it leaves a cell
   /// inadmissible, with that cell and its neighbours at first order, where theory protects them.
   Pass second_order_step(const StepRequest &request, double last_rate, StepReport<dim> &report) {
-    boundaries().extend_state();
     clear_suspects();
     if (last_rate == 0) {
       Pass probe = solve_faces(request.time, 0);
@@ -212,8 +240,10 @@ private:
     }
     choose_step(request, last_rate, parameters.cfl_number, report);
     for (;; ++report.repeats) {
+      if (physics.conservative) // each attempt leaves its inflow in the outside slots
+        boundaries().extend_state();
       Pass pass = solve_faces(request.time, report.dt);
-      pass.update = Update<Solver, Number, 2>::run(physics, *work, report.dt);
+      pass.update = Update<Solver, Number, order>::run(physics, *work, report.dt);
       agree(pass);
       refuse_unsafe_fixed_step(request, report.dt, pass.rate);
       if (report.dt * pass.rate > 1) {
@@ -226,6 +256,11 @@ private:
         return pass;
       }
     }
+  }
+
+  void clear_sums(Index first, Index count) {
+    for (int sum = 0; sum < work->sums.n_components(); ++sum)
+      std::fill_n(work->sums[sum] + first, count, 0.0);
   }
 
   void clear_suspects(bool everywhere = false) {
@@ -242,10 +277,14 @@ private:
       report.worst_cell = is_first ? work->grid.centres[worst.cell] : Point<dim>();
       ranks.sum(report.worst_cell.components);
     }
-    std::array sums = {report.dt * pass.inflow, pass.first_order_cells};
+    std::array sums = {report.dt * pass.inflow, pass.first_order_cells, 0.0};
+    if constexpr (Solver::elastic)
+      if (parameters.relax_fronts)
+        sums[2] = FrontRelaxation<Solver, Number>::run(physics, *work, report.dt);
     ranks.sum(sums);
     report.boundary_inflow = sums[0];
     report.first_order_cells = sums[1];
+    report.front_energy = sums[2];
 
     memory.rate = pass.rate;
     memory.greatest_depth = std::max(memory.greatest_depth, pass.update.greatest_depth);
@@ -253,8 +292,7 @@ private:
 
     std::swap(work->solution.state, work->next);
     for (const Index block : work->activity.settle()) // while it slept, faces nearby added to it
-      for (int sum = 0; sum <= n; ++sum)
-        std::fill_n(work->sums[sum] + block, block_size, 0.0);
+      clear_sums(block, block_size);
   }
 
   std::string describe_cell(Index cell) const {
@@ -265,10 +303,6 @@ private:
   [[noreturn]] void report_failure(const UpdateResult &update) const {
     throw RunError(ranks.text_of_largest(update.failed ? 1 : 0, [&] {
       const auto state = load_tuple<State<dim>, n>(work->next, update.failed_cell);
-      if (Solver::formulation == Formulation::conservative && state.h <= physics.dry_depth)
-        return describe_cell(update.failed_cell) +
-               " runs dry, which the conservative formulation " +
-               "cannot follow. Set Scheme/Formulation = dissipative";
       return describe_cell(update.failed_cell) + " would leave the admissible states, to " +
              describe(state, n);
     }));

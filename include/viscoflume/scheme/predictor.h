@@ -3,7 +3,6 @@
 // The first half of a second-order step, after van Leer and Hancock: limited slopes in each cell,
 // and the state at its centre half a step on. A cell that cannot have them stays at first order.
 
-#include <viscoflume/physics/three_wave_speeds.h>
 #include <viscoflume/scheme/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
@@ -22,10 +21,7 @@ public:
     Number count(0.0);
     for_each_in(work.activity.cells(), n_lanes<Number>,
                 [&](Index first) { count += only(predictor.predict(first), Number(1.0)); });
-    double total = 0;
-    for (unsigned k = 0; k < n_lanes<Number>; ++k)
-      total += lane(count, k);
-    return total;
+    return sum_of_lanes(count);
   }
 
 private:
@@ -35,7 +31,8 @@ private:
   struct Profile {
     Slopes<dim, Number> slopes;
     Vector<dim, Number> surface_slope;
-    Mask<Number> usable;
+    Mask<Number> usable;  ///< the cell can have slopes
+    Mask<Number> trusted; ///< no attempt at this step has failed in or beside it
   };
 
   Predictor(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
@@ -53,8 +50,8 @@ private:
     profile.usable = own.h > physics.dry_depth;
     if (physics.has_bed)
       profile.usable = profile.usable && own.h > load<Number>(roughness + first);
-    if (suspect != nullptr) [[unlikely]]
-      profile.usable = profile.usable && load<Number>(suspect + first) == 0.0;
+    profile.trusted =
+        suspect == nullptr ? Mask<Number>(true) : load<Number>(suspect + first) == 0.0;
 
     unrolled<n_sides<dim>>([&](int side) {
       const Slots<Number> across(&grid.neighbours[side][first]);
@@ -66,11 +63,8 @@ private:
       profile.usable = profile.usable && other.h > physics.dry_depth;
 
       if (suspect != nullptr) [[unlikely]]
-        profile.usable = profile.usable && across.read(suspect) == 0.0;
+        profile.trusted = profile.trusted && across.read(suspect) == 0.0;
     });
-
-    if constexpr (Solver::elastic)
-      profile.usable = profile.usable && !needs_viscosity(own, differences[0]);
 
     unrolled<n>([&](int i) {
       const Vector<dim, Number> slope = limiter.slope(differences[i]);
@@ -83,34 +77,13 @@ private:
     return profile;
   }
 
-  /// Two kinds of steep elastic flow go wrong without the viscosity of first order.
-  Mask<Number> needs_viscosity(const Cells &own, const Differences &depth) const {
-    const auto &fluid = physics.solver.fluid;
-    Number jump(0.0);
-    unrolled<n_sides<dim>>([&](int side) { jump = greater(Number(abs(depth[side])), jump); });
-
-    // Elastic waves keep their speed as the depth vanishes, so the smeared edge of a layer that
-    // its spring rules cracks like a whip, and the step collapses.
-    constexpr double film = 1e-3 / dry_fraction;
-    const Mask<Number> whip =
-        fluid.g * own.h * fluid.slack(own.sigma) < 8 * fluid.G * trace(own.sigma) &&
-        (jump > 0.05 * own.h || own.h < film * physics.dry_depth);
-    if constexpr (Solver::formulation == Formulation::conservative) {
-      // Near an inflection of P(τ), where φ stops falling with h, slopes select a shock that
-      // violates the entropy condition (Kurganov, Petrova and Popov).
-      const Mask<Number> steep = jump > 0.01 * own.h;
-      if (any_of(steep)) {
-        const auto thinner = [&](double rho) {
-          return fluid.compressed(own, Number(rho), Number(1 / rho));
-        };
-        const Cells near = thinner(0.8), far = thinner(0.75);
-        const Mask<Number> convex =
-            fluid.admissible(far.sigma) && required_speed_squared(fluid, far, Number(0.75)) <
-                                               required_speed_squared(fluid, near, Number(0.8));
-        return whip || (steep && !convex);
-      }
-    }
-    return whip;
+  /// The slope of a cell of uniform depth: as much of the bed's as the surface shares. A film then
+  /// keeps the pull of its bed, and a lake stays level.
+  static Vector<dim, Number> tilt(const Profile &profile) {
+    const auto bed = tabulate<Vector<dim, Number>>(
+        [&](int d) -> Number { return profile.surface_slope[d] - profile.slopes[d].h; });
+    const Number shared = positive_part(dot(bed, profile.surface_slope)) / (dot(bed, bed) + tiny);
+    return only(profile.usable, lesser(shared, Number(1.0)) * bed);
   }
 
   static VelocityGradient<dim, Number> velocity_gradient(const Slopes<dim, Number> &slope) {
@@ -139,18 +112,28 @@ private:
     return rate;
   }
 
-  /// Whether σ is admissible all over the cell, with nearly all of the slack that it had: a
-  /// spring nearer to its limit would shorten the step. The set is convex, so corners decide.
-  Mask<Number> stays_admissible(const Cells &own, const Cells &centre, const Profile &profile,
-                                const Limiter<dim, Number> &limiter) const {
+  template <typename Sigma>
+  Mask<Number> keeps_slack(const Sigma &sigma, double share, const Sigma &of) const {
     const auto &fluid = physics.solver.fluid;
-    const Number least_slack = 0.95 * fluid.slack(own.sigma);
-    Mask<Number> admissible(true);
-    unrolled<n_corners<dim>>([&](int c) {
+    return fluid.admissible(sigma) && fluid.slack(sigma) > share * fluid.slack(of);
+  }
+
+  /// Takes from σ a half step or a slope that would nearly lock the spring. Returns where the other
+  /// fields may keep theirs: where it kept both, or the polymer is weak.
+  Mask<Number> limit_sigma(const Cells &own, Cells &centre, Profile &profile,
+                           const Limiter<dim, Number> &limiter) const {
+    const Mask<Number> stepped =
+        keeps_slack(centre.sigma, threshold::slack_after_half_step, own.sigma);
+    Mask<Number> sloped = stepped;
+    unrolled<n_corners<dim>>([&](int c) { // the admissible set is convex, so corners decide
       const auto sigma = (centre + change_over(profile.slopes, limiter.corners[c])).sigma;
-      admissible = admissible && fluid.admissible(sigma) && fluid.slack(sigma) > least_slack;
+      sloped = sloped && keeps_slack(sigma, threshold::slack_at_corners, centre.sigma);
     });
-    return admissible;
+    if (all_of(sloped)) [[likely]]
+      return sloped;
+    centre.sigma = select(stepped, centre.sigma, own.sigma);
+    unrolled<dim>([&](int d) { profile.slopes[d].sigma = only(sloped, profile.slopes[d].sigma); });
+    return sloped || physics.weak(own);
   }
 
   Mask<Number> predict(Index first) const {
@@ -159,18 +142,18 @@ private:
     Profile profile = reconstruct(first, own, limiter);
 
     Cells centre = own + Number(dt / 2) * tendency(own, profile);
-    Mask<Number> usable = profile.usable && centre.h > physics.dry_depth;
+    Mask<Number> usable = profile.usable && profile.trusted && centre.h > physics.dry_depth;
     if constexpr (Solver::elastic) {
       if (physics.relaxation.acts())
         centre.sigma = physics.relaxation.first_order(centre.sigma, dt / 2);
-      usable = usable && stays_admissible(own, centre, profile, limiter);
+      usable = limit_sigma(own, centre, profile, limiter) && usable;
     }
     if (physics.friction.acts())
       centre.u = physics.friction.first_order(centre.u, select(usable, centre.h, Number(1.0)),
                                               Number(dt / 2));
     if (!all_of(usable)) [[unlikely]] {
       centre = select(usable, centre, own);
-      profile.surface_slope = only(usable, profile.surface_slope);
+      profile.surface_slope = select(usable, profile.surface_slope, tilt(profile));
       unrolled<dim>([&](int d) { profile.slopes[d] = only(usable, profile.slopes[d]); });
     }
 
@@ -182,7 +165,7 @@ private:
     });
 
     Cells inside;
-    if constexpr (Solver::elastic && Solver::formulation == Formulation::dissipative) {
+    if constexpr (Solver::elastic) {
       const Number volume = centre.h / (load<Number>(&grid.inverse_size[first]) + tiny);
       inside.sigma =
           volume * physics.solver.fluid.stretching(centre.sigma, velocity_gradient(profile.slopes));

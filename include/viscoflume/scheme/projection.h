@@ -20,12 +20,11 @@ template <int dim>
 struct InitialState {
   /// The state at a point, over a bed of the given height.
   std::function<State<dim>(const Point<dim> &, double bed)> at;
-  bool at_equilibrium = false; ///< σ was left to its default everywhere
 };
 
-/// The mean over each cell of the variables that the formulation averages. Collective.
+/// The mean over each cell of h, h u and h σ. Collective.
 template <int dim>
-Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, Formulation formulation,
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model,
                       const Bed<dim> &bed, const InitialState<dim> &initial, unsigned levels,
                       const Ranks &ranks);
 

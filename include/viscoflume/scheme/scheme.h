@@ -13,9 +13,10 @@ namespace viscoflume::internal {
 
 struct SchemeParameters {
   int order = 1;
-  Formulation formulation = Formulation::dissipative;
+  Formulation formulation = Formulation::conservative;
   WaveSpeeds wave_speeds = WaveSpeeds::guaranteed;
   double cfl_number = 0.9;
+  bool relax_fronts = true;
   bool audit_energy = false;
   bool vectorise = true;
   bool skip_still_cells = true;
@@ -76,6 +77,7 @@ struct StepReport {
   double time = 0;              ///< at the end of the step
   double boundary_inflow = 0;   ///< the net volume that came in
   double first_order_cells = 0; ///< moving cells that a second-order step took at first order
+  double front_energy = 0; ///< the free energy that the relaxation of fronts took
   int repeats = 0;
   double energy_residual = 0; ///< the audit's worst, relative to the cell's energy
   Point<dim> worst_cell;

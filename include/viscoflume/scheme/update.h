@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/workspace.h>
+#include <viscoflume/scheme/shock_correction.h>
 
 namespace viscoflume::internal {
 
@@ -36,8 +36,8 @@ private:
   using Cells = State<dim, Number>;
 
   Update(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
-      : physics(the_physics), state(work.solution.state.read()), next(work.next.view()),
-        sums(work.sums.view()), inverse_size(work.grid.inverse_size.data()),
+      : physics(the_physics), correction(physics, work, step), state(work.solution.state.read()),
+        next(work.next.view()), sums(work.sums.view()), inverse_size(work.grid.inverse_size.data()),
         suspect(work.suspect[0]), dt(step) {}
 
   /// q + change, as a change of u and σ, which leaves them exactly as they are if it is zero.
@@ -46,24 +46,12 @@ private:
     cells.h += change.h;
     const Number inverse_h = 1.0 / greater(cells.h, Number(physics.dry_depth + tiny));
     cells.u = old.u + inverse_h * (change.u - change.h * old.u);
-    if constexpr (Solver::formulation == Formulation::conservative)
-      cells.sigma = physics.solver.after_change(old.sigma, change.sigma);
-    else if constexpr (Solver::elastic)
+    if constexpr (Solver::elastic)
       cells.sigma = old.sigma + inverse_h * (change.sigma - change.h * old.sigma);
     return cells;
   }
 
-  /// The share of the conservative formulation's fluxes in the change of σ. They act on a σ that is
-  /// relaxing meanwhile, and second order needs that cross term.
-  Conformation<dim, Number> forced_sigma(const Cells &old, const Cells &change,
-                                         const Cells &cells) const {
-    const auto halfway = physics.relaxation.first_order(old.sigma, dt / 2);
-    const auto sigma = old.sigma + (physics.solver.after_change(halfway, change.sigma) - halfway);
-    return select(physics.solver.fluid.admissible(sigma), sigma, cells.sigma);
-  }
-
-  Cells with_sources(const Cells &old, const Cells &change, Cells cells,
-                     const Mask<Number> &wet) const {
+  Cells with_sources(const Cells &old, Cells cells, const Mask<Number> &wet) const {
     const bool relaxes = Solver::elastic && physics.relaxation.acts();
     if constexpr (order == 1) {
       if (relaxes)
@@ -76,13 +64,8 @@ private:
       // Sources act on the mean mass of the step, and the final mass shares their effect.
       const Number h = select(wet, Number(0.5 * (old.h + cells.h)), Number(1.0));
       const Number time = dt * h / greater(cells.h, Number(0.5 * h));
-      if constexpr (Solver::formulation == Formulation::conservative) {
-        if (relaxes)
-          cells.sigma = physics.relaxation.second_order(old.sigma, forced_sigma(old, change, cells),
-                                                        Number(dt));
-      } else if (relaxes) {
+      if (relaxes)
         cells.sigma = physics.relaxation.second_order(old.sigma, cells.sigma, time);
-      }
       cells.u[0] += time * physics.downhill;
       if (physics.friction.acts())
         cells.u = physics.friction.second_order(old.u, cells.u, h, time);
@@ -90,24 +73,21 @@ private:
     return cells;
   }
 
-  Mask<Number> admissible(const Cells &cells) const {
-    constexpr double largest = std::numeric_limits<double>::max();
-    const Mask<Number> flow = cells.h >= 0.0 && cells.h + dot(cells.u, cells.u) <= largest;
-    if constexpr (Solver::elastic)
-      return flow && physics.solver.fluid.admissible(cells.sigma);
-    else
-      return flow;
+  static Mask<Number> finite_flow(const Cells &cells) {
+    return cells.h >= 0.0 && cells.h + dot(cells.u, cells.u) <= std::numeric_limits<double>::max();
   }
 
-  /// A second-order update that nearly empties a cell or uses up its spring leaves a velocity or a
-  /// stress that is mostly error.
+  /// Whether a second-order update has neither nearly emptied the cells nor locked their spring.
   Mask<Number> plausible(const Cells &old, const Cells &cells) const {
-    const Mask<Number> depth = cells.h >= 0.1 * old.h;
-    if constexpr (Solver::elastic)
-      return depth &&
-             physics.solver.fluid.slack(cells.sigma) >= 0.1 * physics.solver.fluid.slack(old.sigma);
-    else
+    const Mask<Number> depth = cells.h >= threshold::left_after_step * old.h;
+    if constexpr (Solver::elastic) {
+      const auto &fluid = physics.solver.fluid;
+      const Mask<Number> slack =
+          fluid.slack(cells.sigma) >= threshold::left_after_step * fluid.slack(old.sigma);
+      return depth && (all_of(slack) ? slack : slack || physics.weak(cells));
+    } else {
       return depth;
+    }
   }
 
   /// Whether a step of any length would have left the cells as they were.
@@ -136,20 +116,24 @@ private:
       dry.h = cells.h;
       cells = select(wet, cells, dry);
     }
-    Mask<Number> valid = admissible(cells);
-    if constexpr (Solver::formulation == Formulation::conservative)
-      valid = valid && (wet || weight == 0.0);
-    const Mask<Number> trusted = order == 1 ? valid : valid && plausible(old, cells);
+    Mask<Number> valid = finite_flow(cells);
+    if constexpr (Solver::elastic) {
+      valid = valid && physics.can_relax(cells.sigma);
+      if (physics.conservative)
+        cells.sigma = correction.corrected(first, old, cells, wet && valid);
+    }
 
-    const Mask<Number> acted_on = wet && valid;
-    cells = select(acted_on, with_sources(old, change, cells, wet), cells);
-    valid = valid && admissible(cells);
+    cells = select(wet && valid, with_sources(old, cells, wet), cells);
+    valid = valid && finite_flow(cells);
+    if constexpr (Solver::elastic)
+      valid = valid && physics.solver.fluid.admissible(cells.sigma);
+    const Mask<Number> trusted = order == 1 ? valid : plausible(old, cells);
     if (!all_of(valid && trusted)) [[unlikely]]
       object(first, select(valid, select(trusted, Number(0.0), Number(1.0)), Number(2.0)), result);
 
     store_tuple<n>(next, first, cells);
-    if constexpr (order == 1)
-      store_tuple<n + 1>(sums, first, Vector<n + 1, Number>());
+    if (order == 1 && !physics.audit)
+      unrolled<Workspace<Solver>::n_needed(1)>([&](int i) { store(sums[i] + first, Number(0.0)); });
     deepest = greater(cells.h, deepest);
     return calm(old, cells, gain);
   }
@@ -167,6 +151,7 @@ private:
   }
 
   const Physics<Solver> physics;
+  const ShockCorrection<Solver, Number, order> correction;
   const FieldsView<const double> state;
   const FieldsView<double> next, sums;
   const double *const inverse_size;

@@ -3,8 +3,10 @@
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/relaxation.h>
 #include <viscoflume/scheme/activity.h>
+#include <viscoflume/scheme/exchange.h>
 #include <viscoflume/scheme/lanes.h>
 #include <viscoflume/scheme/scheme.h>
+#include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {
 
@@ -14,20 +16,41 @@ struct Physics {
   static constexpr int dim = Solver::dim;
 
   Physics(const Model<dim> &model, const SchemeParameters &parameters)
-      : solver(model.fluid, parameters.wave_speeds), relaxation(model.fluid, model.law.get()),
-        friction(model.friction, model.fluid.gravity),
-        downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy) {}
+      : solver(model.fluid, parameters.wave_speeds, parameters.formulation),
+        relaxation(model.fluid, model.law.get()), friction(model.friction, model.fluid.gravity),
+        downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
+        conservative(Solver::elastic && parameters.formulation == Formulation::conservative) {}
 
   template <typename Number>
   State<dim, Number> dry_state() const {
     return {Number(0.0), {}, solver.fluid.template equilibrium<Number>()};
   }
 
+  /// Whether relaxation can take a transported σ to an admissible one.
+  template <typename Number>
+  Mask<Number> can_relax(const Conformation<dim, Number> &sigma) const {
+    return is_admissible(sigma, solver.give > 0 ? 0 : solver.fluid.inverse_ell);
+  }
+
+  /// 1 where the polymer affects the flow, falling to 0 where it is weak beside `head`, a squared
+  /// speed.
+  template <typename Number>
+  Number strength(const Conformation<dim, Number> &sigma, const Number &head) const {
+    const Number slack = solver.fluid.slack(sigma);
+    const Number weak = threshold::weak_polymer * slack * slack * head + tiny;
+    return lesser(Number(solver.fluid.G * trace(sigma) / weak), Number(1.0));
+  }
+
+  template <typename Number>
+  Mask<Number> weak(const State<dim, Number> &state) const {
+    return strength(state.sigma, Number(solver.fluid.g * state.h)) < 1.0;
+  }
+
   Solver solver;
   Relaxation<dim> relaxation;
   Friction friction;
   double downhill; ///< the acceleration along x on a periodic incline
-  bool audit;
+  bool audit, conservative;
   bool has_bed = false;
   double dry_depth = 0;
 };
@@ -40,20 +63,29 @@ struct Workspace {
   /// Components of `sums` after the n of |K| ∂t q.
   enum Sum {
     entering = n,   ///< Σ |face| × the speed of the fastest wave that enters
-    energy,         ///< the net inflow of free energy; audit only
-    energy_traffic, ///< the sum of the magnitudes of its terms; audit only
+    work,           ///< the net inflow of free energy, without the next
+    elastic_energy, ///< that of the elastic energy which comes with the mass
+    energy_traffic, ///< the sum of the magnitudes of the terms of both
+    n_sums
   };
+
+  /// How many of them a step needs. The audit needs all.
+  static constexpr int n_needed(int order) { return Solver::elastic && order == 1 ? n + 2 : n + 1; }
 
   const Grid<dim> &grid;
   Solution<dim> &solution;
   Activity activity;
   Fields sums;
-  Fields next; ///< the new state; before that, at second order, the state half a step on
+  Fields next;        ///< the new state; before that, at second order, the state half a step on
+  Fields roughness{}; ///< how far the bed around a cell is from a plane
+
+  // The conservative formulation alone.
+  Exchange exchange{};
+  Fields jumps{}, spare_jumps{}; ///< see ShockSensor
 
   // Second order alone.
-  Fields slopes{};    ///< direction d of field i is component d n + i; those of the bed follow
-  Fields roughness{}; ///< how far the bed around a cell is from a plane
-  Fields suspect{};   ///< 1 where the step is being repeated at first order
+  Fields slopes{};  ///< direction d of field i is component d n + i; those of the bed follow
+  Fields suspect{}; ///< 1 where the step is being repeated at first order
   bool any_suspect = false;
 };
 

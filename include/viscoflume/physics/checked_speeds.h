@@ -1,0 +1,122 @@
+#pragma once
+
+// Wave speeds for the fan of an elastic fluid in any dimension: estimate, check, and raise.
+
+#include <viscoflume/physics/three_wave_speeds.h>
+
+#include <limits>
+
+namespace viscoflume::internal {
+
+/// Speeds that bound the Hessian of e at the side's own state.
+template <int dim, typename Number>
+Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const HalfFan<dim, Number> &side) {
+  const Conformation<dim, Number> &s = side.state.sigma;
+  const Number modulus = fluid.G * side.f, sound = fluid.sound_speed_squared(side.state, side.f);
+  if constexpr (dim == 1) {
+    return {{sqrt(sound + (2 - fluid.k) * modulus * trace(s))}};
+  } else {
+    // Without a margin, the terms beyond the Hessian would cost smooth flows a second pass.
+    constexpr double margin = 0.04;
+    const Number stiffening = 2.0 * fluid.inverse_ell * side.f;
+    const Number coupling = stiffening * abs((s.zz - s.xx) * s.xy);
+    const Number shear = modulus * (s.xx + stiffening * s.xy * s.xy + coupling);
+    const Number pressure = sound + modulus * coupling + margin * shear;
+    const Number shear_with_margin = (1 + margin) * shear;
+    return {{sqrt(greater(pressure, shear_with_margin)), sqrt(shear_with_margin)}};
+  }
+}
+
+/// A star state dissipates if E > 0, w > 0 and `needed` ≤ `offered`:
+///   g h m²/E + G f (σnn (m² + s²) + σzz m² (1 + 2E)/E²) + G f² δ²/(2ℓ w) ≤ c² Δτ² + b² Δγ²
+/// with m = h Δτ, s = h Δγ, E = 1 + m and δ = tr σ* − tr σ. The spring stiffens by 1/w, where
+/// w = 1 − f δ₊/ℓ, or `give` f² if that is more. The formula for k = 2 bounds those with slip.
+template <int dim, typename Number>
+struct EnergyBalance {
+  Number w;
+  Number needed, offered; ///< both times w, which saves a division
+  Mask<Number> finite;
+
+  EnergyBalance(const Fluid<dim> &fluid, const HalfFan<dim, Number> &side, bool with_shear,
+                double give) {
+    const Conformation<dim, Number> &sigma = side.state.sigma;
+    const Number &m = side.strain[0], &rho = side.rho;
+    const Number modulus = fluid.G * side.f;
+    Number delta = m * (2.0 + m) * (sigma.xx - sigma.zz * rho * rho);
+    needed = m * m *
+             (fluid.g * side.state.h * rho + modulus * (sigma.xx + sigma.zz * rho * (2.0 + rho)));
+    offered = side.opening[0] * side.opening[0];
+    if constexpr (dim == 2)
+      if (const Number &s = side.strain[1]; with_shear) {
+        delta += s * (2.0 * sigma.xy + sigma.xx * s);
+        needed += modulus * sigma.xx * s * s;
+        offered += side.opening[1] * side.opening[1];
+      }
+    const Number y = side.f * fluid.inverse_ell * delta;
+    w = lesser(greater(Number(1.0 - y), Number(give * side.f * side.f)), Number(1.0));
+    Number stiffening = 0.5 * y * delta;
+    if (dim == 1 && fluid.k != 2) { // then 2δ/k lies between this δ and its linear part
+      const Number linear = 2.0 * m * (sigma.xx - sigma.zz);
+      stiffening = fluid.k / 2 *
+                   greater(stiffening, Number(0.5 * side.f * fluid.inverse_ell * linear * linear));
+    }
+    finite = m > -1.0 && w > 0.0;
+    needed = needed * w + modulus * stiffening;
+    offered = offered * w + tiny;
+  }
+
+  Mask<Number> holds() const { return finite && needed <= (1 + 1e-13) * offered; }
+
+  /// The factor by which to raise a wave's speed: 1 if the balance holds. `elsewhere` is what other
+  /// waves offer.
+  Number remedy(const Number &elsewhere = Number(0.0)) const {
+    const Number own = positive_part(Number(offered - elsewhere * w)) + tiny;
+    const Number scaled = lesser(Number(1.02 * sqrt(1.0 + (needed - offered) / own)), Number(2.0));
+    return select(holds(), Number(1.0), select(finite, scaled, Number(2.0)));
+  }
+};
+
+/// Raises the speeds of a side whose star states do not dissipate. Returns where all do.
+template <int dim, typename Number>
+Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side, double give) {
+  const EnergyBalance<dim, Number> outer(fluid, side, false, give);
+  const EnergyBalance<dim, Number> inner(fluid, side, true, give);
+  const Mask<Number> holds = outer.holds() && inner.holds();
+  if (all_of(holds)) [[likely]]
+    return holds;
+  side.speed[0] *= outer.remedy();
+  if constexpr (dim == 2) {
+    // A weak polymer may need its shear speed raised a thousandfold. That must not shorten the
+    // step, so the pressure wave only keeps ahead.
+    side.speed[1] *=
+        select(outer.holds(), inner.remedy(side.opening[0] * side.opening[0]), Number(1.0));
+    side.speed[0] = greater(side.speed[0], side.speed[1]);
+  }
+  return holds;
+}
+
+/// `give` is the inverse square of the f beyond which the spring need not stiffen; see
+/// Relaxation::give().
+template <int dim, typename Number>
+void open_checked_fan(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double give) {
+  using Side = HalfFan<dim, Number>;
+  fan.for_both_sides([&](Side &side, int) { side.speed = estimated_speeds(fluid, side); });
+  if (fan.leave_closed())
+    return;
+  const auto bounds = jump_bounds(fan);
+  fan.for_both_sides([&](Side &side, int sign) { side.speed[0] += 2.0 * bounds[sign > 0].Y; });
+
+  // Large speeds always pass, so only data that are not numbers use up the passes.
+  constexpr int most_passes = 2000;
+  for (int pass = 0; pass < most_passes; ++pass) {
+    fan.open(fluid);
+    Mask<Number> passed(true);
+    fan.for_both_sides(
+        [&](Side &side, int) { passed = check_and_raise(fluid, side, give) && passed; });
+    if (all_of(passed)) [[likely]]
+      return;
+  }
+  fan.u_star[0] = fan.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,157 @@
+#pragma once
+
+// The conservative formulation. The paper's step averages h σ, which turns some of a shock's
+// dissipation into stretch. Where the velocity jumps, the cell's parcels mix by their
+// Deformation instead.
+
+#include <viscoflume/physics/deformation.h>
+#include <viscoflume/scheme/shock_sensor.h>
+
+namespace viscoflume::internal {
+
+template <typename Solver, typename Number, int order>
+class ShockCorrection {
+public:
+  static constexpr int dim = Solver::dim;
+  using Cells = State<dim, Number>;
+  using Sigma = Conformation<dim, Number>;
+
+  ShockCorrection(const Physics<Solver> &physics, const Workspace<Solver> &workspace, double step)
+      : fluid(physics.solver.fluid), dry_depth(physics.dry_depth), has_bed(physics.has_bed),
+        work(workspace), sensor(work), dt(step) {}
+
+  /// σ in the cells from `first` on, which the paper's transport has taken from `old` to `cells`.
+  Sigma corrected(Index first, const Cells &old, const Cells &cells,
+                  const Mask<Number> &usable) const {
+    const Mask<Number> in_shock =
+        usable && old.h > dry_depth && sensor.jump_squared(first) > least_jump_squared(old);
+    if (!any_of(in_shock)) [[likely]]
+      return cells.sigma;
+    return in_shocks(first, old, cells, in_shock);
+  }
+
+private:
+  Number least_jump_squared(const Cells &old) const {
+    constexpr double least_jump = threshold::shock_jump<order>;
+    return least_jump * least_jump * (fluid.g * old.h + fluid.G * trace(old.sigma));
+  }
+
+  /// A cell's new mass: what came in, and what stayed of its own, each in its old state.
+  struct Contents {
+    Deformation<dim, Number> mixture;
+    Number area{};    ///< that it took up, per unit of mass
+    Number stretch{}; ///< its mean tr σ
+  };
+
+  Contents contents(Index first, const Cells &old, const Number &per_mass,
+                    const Vector<dim, Number> &normal) const {
+    Contents all;
+    const auto add = [&](const Number &share, const Cells &parcel) {
+      all.mixture = all.mixture + share * deformation_of(fluid, to_frame(parcel, normal).sigma);
+      all.area += share / (parcel.h + tiny);
+      all.stretch += share * trace(parcel.sigma);
+    };
+    Number stayed(1.0);
+    for (const Exchange::Links &links : work.exchange.links) {
+      const Number inflow = Slots<Number>(&links.entry[first]).read(work.exchange.inflows());
+      const Number share = lesser(positive_part(Number(inflow * per_mass)), stayed);
+      if (any_of(share > 0.0)) {
+        const Slots<Number> others(&links.other[first]);
+        add(share,
+            select(share > 0.0, others.template read<Cells>(work.solution.state.read()), old));
+        stayed -= share;
+      }
+    }
+    add(stayed, old);
+    return all;
+  }
+
+  [[gnu::noinline, gnu::flatten]] Sigma in_shocks(Index first, const Cells &old, const Cells &cells,
+                                                  const Mask<Number> &in_shock) const {
+    const ShockFrame<dim, Number> shock = sensor.frame(first, dt);
+    const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
+    const Number inverse_h = only(in_shock, Number(1.0 / (cells.h + tiny)));
+    const Contents all = contents(first, old, weight * inverse_h, shock.normal);
+    Cells mixed;
+    mixed.sigma = conformation_of(fluid, all.mixture, Number(inverse_h / all.area), shock.strain);
+    Sigma target = from_frame(mixed, shock.normal).sigma;
+
+    Number share = onset(shock.jump_squared, least_jump_squared(old));
+    if (has_bed)
+      share = lesser(share, evenness(first, old.h));
+    // The trace may take half of the spring that is left.
+    Number most = trace(cells.sigma) + 0.5 * fluid.slack(cells.sigma) / (fluid.inverse_ell + tiny);
+    if constexpr (order == 1) {
+      const Number supplied = weight * load<Number>(work.sums[Workspace<Solver>::work] + first);
+      const Number spare =
+          (fluid.mechanical_energy(old) - fluid.mechanical_energy(cells) + supplied) * inverse_h;
+      most = lesser(most, fluid.stretch_for(all.stretch, spare));
+    } else {
+      share = lesser(share, likeness(first, old));
+    }
+    most = greater(most, trace(cells.sigma));
+    if (const Mask<Number> over = in_shock && trace(target) > most; any_of(over))
+      target = select(over, within(most, target, cells.sigma), target);
+    const Sigma sigma = cells.sigma + share * (target - cells.sigma);
+    return select(in_shock && share > 0.0 && is_admissible(sigma, 0), sigma, cells.sigma);
+  }
+
+  /// 1 where the bed under the fluid is even, and 0 beside a step. What falls over one changes its
+  /// depth by no stress, and would gain energy if that counted as a strain.
+  Number evenness(Index first, const Number &depth) const {
+    const double *const bed = work.solution.bed();
+    Number step(0.0);
+    unrolled<n_sides<dim>>([&](int side) {
+      const Slots<Number> across(&work.grid.neighbours[side][first]);
+      const Number rise = abs(across.read(bed) - load<Number>(bed + first));
+      step = greater(only(across.read(work.solution.state[0]) > dry_depth, rise), step);
+    });
+    if (order == 2) // whose slopes leave no steps in a plane
+      step = lesser(step, load<Number>(work.roughness[0] + first));
+    return 1.0 - onset(step, Number(threshold::high_step * depth + tiny));
+  }
+
+  /// 1 where the neighbours are the cell's own fluid, compressed, and 0 at a contact or an
+  /// edge. There the slopes of second order carry a depth that is no compression.
+  Number likeness(Index first, const Cells &own) const {
+    const auto label = [&](const Cells &cells) -> Number { // kept by every wave
+      return power(cells.h, fluid.k) / cells.sigma.zz;
+    };
+    const Number own_label = label(own);
+    Number highest = own_label, lowest = own_label;
+    unrolled<n_sides<dim>>([&](int side) {
+      const Slots<Number> across(&work.grid.neighbours[side][first]);
+      Cells other;
+      other.h = across.read(work.solution.state[0]);
+      other.sigma.zz = across.read(work.solution.state[Solver::n_fields - 1]);
+      const Number other_label = select(other.h > dry_depth, label(other), own_label);
+      highest = greater(highest, other_label);
+      lowest = lesser(lowest, other_label);
+    });
+    return 1.0 - onset(Number(highest / lowest - 1.0), Number(threshold::contact_spread));
+  }
+
+  /// A σ near the target, with no more energy than the target would have with the trace `most`.
+  /// Going back toward the `safe` one always serves, but far, and so biases the shock.
+  Sigma within(const Number &most, const Sigma &target, const Sigma &safe) const {
+    const Number excess = trace(target) - most, f = fluid.peterlin(target);
+    // The energy falls most steeply along σ − f σ², at the rate |f σ − I|².
+    const Sigma stress = f * target - Sigma::isotropic(Number(1.0));
+    constexpr double for_curvature = 1.1;
+    const Number length = for_curvature * f * excess / (trace(square(stress)) + tiny);
+    const Sigma eased = target + length * (target - f * square(target));
+    const Mask<Number> enough = fluid.admissible(target) && fluid.admissible(eased) &&
+                                fluid.peterlin(eased) * (trace(eased) - most) <=
+                                    1.0 - determinant(target) / determinant(eased);
+    return select(enough, eased, target + excess / (trace(target) - trace(safe)) * (safe - target));
+  }
+
+  const Fluid<dim, Solver::elastic> fluid;
+  const double dry_depth;
+  const bool has_bed;
+  const Workspace<Solver> &work;
+  const ShockSensor<dim, Number> sensor;
+  const double dt;
+};
+
+} // namespace viscoflume::internal

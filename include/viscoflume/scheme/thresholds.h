@@ -1,0 +1,48 @@
+#pragma once
+
+// Every chosen number of the scheme, with its reason. All are ratios, so none depends on units.
+
+namespace viscoflume::internal::threshold {
+
+// Where second order gives up slopes.
+
+/// A half step, or a slope, must leave this much of the spring's slack. Nearer to its limit the
+/// stress is too steep in σ for either to be accurate, and the step shortens.
+inline constexpr double slack_after_half_step = 0.5, slack_at_corners = 0.95;
+
+/// A whole step that leaves less of the depth, or of the slack, leaves a velocity or a stress that
+/// is mostly error.
+inline constexpr double left_after_step = 0.1;
+
+/// A polymer is weak if it adds less than this to the squared wave speed. What goes wrong in its σ
+/// cannot disturb the flow, and so must cost it neither slopes nor steps.
+inline constexpr double weak_polymer = 0.01;
+
+// Where the conservative formulation corrects σ. It begins at the value and is whole at twice that.
+
+/// The jump of the velocity between cells, over the wave speed. What a smaller one leaves wrong is
+/// of its square. The correction is of first order, so second order takes it later.
+template <int order>
+inline constexpr double shock_jump = order == 1 ? 0.005 : 0.02;
+
+/// The spread of h^k/σzz around a cell, beyond which second order takes it for a contact.
+inline constexpr double contact_spread = 0.3;
+
+/// The step of the bed, over the depth, beyond which it parts the fluid on its two sides.
+inline constexpr double high_step = 0.25;
+
+// Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
+
+/// The change of depth between cells, over the depth, from which a front is not resolved.
+inline constexpr double steep_front = 0.1;
+
+/// A front relaxes within one cell if friction would stop it within this many.
+inline constexpr double stopping_cells = 30;
+
+/// A front is thin below this share of the greatest depth: its stress is then too small to matter.
+inline constexpr double thin_front = 0.03;
+
+/// A thin front relaxes if stretch has made its elastic waves this many times faster.
+inline constexpr double stiffening = 3;
+
+} // namespace viscoflume::internal::threshold

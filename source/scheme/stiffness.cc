@@ -1,0 +1,65 @@
+#include <viscoflume/format.h>
+#include <viscoflume/physics/fluid.h>
+#include <viscoflume/scheme/stiffness.h>
+
+namespace viscoflume::internal {
+
+namespace {
+
+/// |u| + a, with a bounded over all directions.
+template <int dim>
+double fastest_wave(const Fluid<dim> &fluid, State<dim> state) {
+  if constexpr (dim == 2) {
+    Conformation<2> &s = state.sigma;
+    const double mean = (s.xx + s.yy) / 2, radius = std::hypot(s.xx - mean, s.xy);
+    const double xx = mean > s.zz ? mean + radius : mean - radius;
+    s = {xx, 0, 2 * mean - xx, s.zz};
+  }
+  return std::sqrt(dot(state.u, state.u)) +
+         std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
+}
+
+} // namespace
+
+template <int dim>
+std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solution<dim> &solution,
+                                               const FluidParameters &parameters,
+                                               const Ranks &ranks) {
+  const Fluid<dim> fluid(parameters);
+  double fastest = 0, fastest_if_relaxed = 0;
+  Index where = 0;
+  for (Index cell = 0; cell < grid.n_owned; ++cell) {
+    if (solution.state[0][cell] == 0)
+      continue;
+    const State<dim> state = solution.at(cell).state;
+    if (const double speed = fastest_wave(fluid, state); speed > fastest) {
+      fastest = speed;
+      where = cell;
+    }
+    fastest_if_relaxed =
+        std::max(fastest_if_relaxed, fastest_wave(fluid, {state.h, state.u, solution.dry.sigma}));
+  }
+
+  constexpr double worth_saying = 3;
+  const double ratio = ranks.max(fastest) / (ranks.max(fastest_if_relaxed) + tiny);
+  if (ratio < worth_saying)
+    return std::nullopt;
+  return ranks.text_of_largest(fastest, [&] {
+    const State<dim> state = solution.at(where).state;
+    const double stretch = trace(state.sigma);
+    return "the steps are about " + rounded(ratio, 2) +
+           " times shorter than in a relaxed fluid: at " + describe(grid.centres[where]) +
+           ", where h = " + rounded(state.h, 3) + ", the polymer is stretched to " +
+           (fluid.inverse_ell > 0
+                ? rounded(100 * stretch * fluid.inverse_ell, 4) + " % of its Extensibility"
+                : "a trace of " + rounded(stretch, 3)) +
+           ", and so stiff a spring has fast waves. That is the model's own behaviour";
+  });
+}
+
+template std::optional<std::string> explain_short_steps(const Grid<1> &, const Solution<1> &,
+                                                        const FluidParameters &, const Ranks &);
+template std::optional<std::string> explain_short_steps(const Grid<2> &, const Solution<2> &,
+                                                        const FluidParameters &, const Ranks &);
+
+} // namespace viscoflume::internal

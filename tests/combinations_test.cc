@@ -1,0 +1,224 @@
+// What must hold in any combination of model, dimension, order, mesh, bed, friction and dry ground.
+// VISCOFLUME_DRAWS=0:1000 makes it a long search.
+
+#include "support/draw.h"
+#include "support/random.h"
+
+#include <viscoflume/format.h>
+#include <viscoflume/physics/fluid.h>
+
+#include <numbers>
+#include <regex>
+
+namespace viscoflume::testing {
+namespace {
+
+const Case newtonian = {"Fluid/Model=Newtonian"};
+
+/// Calls check<dim>(draw) for each seed in both dimensions.
+template <typename Check>
+void for_draws(unsigned quick, const Check &check) {
+  const auto one = [&]<int dim>(unsigned seed) {
+    const Draw draw(seed, dim);
+    SCOPED_TRACE("seed " + std::to_string(seed) + ":" + as_options(draw.all()));
+    try {
+      check.template operator()<dim>(draw);
+    } catch (const RunError &error) {
+      ADD_FAILURE() << error.what();
+    }
+  };
+  for (const unsigned seed : seeds(quick)) {
+    one.template operator()<1>(seed);
+    one.template operator()<2>(seed);
+  }
+}
+
+/// The L1 distance between the depths of two results, over the volume. `b` is on any mesh that is
+/// no coarser, and is averaged over the cells of `a`.
+template <int dim>
+double depth_distance(const Outcome<dim> &a, const Outcome<dim> &b) {
+  constexpr int n_bins = 20;
+  const auto bin = [](const Point<dim> &p) {
+    return std::array{std::clamp(int(p[0] * n_bins), 0, n_bins - 1),
+                      dim == 1 ? 0 : std::clamp(int(p[dim - 1] * n_bins), 0, n_bins - 1)};
+  };
+  std::map<std::array<int, 2>, std::vector<const Sample<dim> *>> near;
+  for (const Sample<dim> &sample : b.cells)
+    for (int i = -3; i <= 3; ++i)
+      for (int j = -3 * (dim - 1); j <= 3 * (dim - 1); ++j)
+        near[{bin(sample.cell.centre)[0] + i, bin(sample.cell.centre)[1] + j}].push_back(&sample);
+  const auto depth_at = [&](const Point<dim> &point) {
+    for (const Sample<dim> *sample : near[bin(point)])
+      if (const Vector<dim> way = point - sample->cell.centre;
+          std::pow(dot(way, way), dim / 2.0) < 3 * sample->size && sample->cell.touches(point))
+        return sample->state.h;
+    return b.at(point).state.h;
+  };
+  return a.l1_error(0, [&](const Sample<dim> &sample) {
+    double mean = 0;
+    for (int c = 0; c < n_corners<dim>; ++c)
+      mean += depth_at(sample.cell.child(c).centre) / n_corners<dim>;
+    return mean;
+  }) / a.summary.mass;
+}
+
+template <int dim>
+double steps(const Outcome<dim> &result) {
+  return result.summary.progress.step;
+}
+
+TEST(Combinations, AVanishingModulusGivesTheNewtonianFlowAndSteps) {
+  for_draws(16, []<int dim>(Draw draw) {
+    // A spring that never relaxes locks at any G, and the limit is no Newtonian fluid.
+    const Case base =
+        draw.all() + Case{"Fluid/Relaxation time=" + exact(std::min(draw.relaxation_time, 3.0)),
+                          "Adaptivity/Fields=surface, velocity"};
+    const auto water = run<dim>(base + newtonian);
+    const auto weak = run<dim>(base + Case{"Fluid/Elastic modulus=1e-11"});
+    EXPECT_LE(depth_distance(weak, water), 1e-3);
+    EXPECT_LE(steps(weak), 1.05 * steps(water) + 1);
+  });
+}
+
+TEST(Combinations, WithoutMemoryTheFlowTendsToTheNewtonianOne) {
+  for_draws(6, []<int dim>(const Draw &draw) {
+    const auto gap = [&](int fineness) {
+      const Case base = draw.all(fineness) + Case{"Fluid/Relaxation time=0"};
+      return depth_distance(run<dim>(base), run<dim>(base + newtonian));
+    };
+    EXPECT_LE(gap(dim == 1 ? 16 : 4), (dim == 1 ? 0.5 : 1) * gap(1) + 1e-4);
+  });
+}
+
+TEST(Combinations, RefiningBringsResultsCloserAndTakesOnlyTheStepsThatItMust) {
+  for_draws(10, []<int dim>(const Draw &draw) {
+    const int factor = dim == 1 ? 4 : 2;
+    const auto coarse = run<dim>(draw.all()), middle = run<dim>(draw.all(factor));
+    const auto fine = run<dim>(draw.all(factor * factor));
+    EXPECT_LE(std::abs(fine.summary.mass_drift()), 1e-12);
+    EXPECT_LE(depth_distance(middle, fine), depth_distance(coarse, middle));
+    // A locked spring may need more, and then the run must say so.
+    if (fine.summary.progress.warnings.empty()) {
+      EXPECT_LE(steps(fine), 1.5 * factor * steps(middle));
+      EXPECT_LE(steps(middle),
+                3 * steps(run<dim>(draw.all(factor) + Case{"Fluid/Relaxation time=0"})));
+    }
+  });
+}
+
+TEST(Combinations, NoCellCreatesEnergyAtFirstOrderOnAFlatBed) {
+  for_draws(16, []<int dim>(const Draw &draw) {
+    const auto result = run<dim>(
+        draw.all() + Case{"Scheme/Order=1", "Bed/Elevation=0", "Scheme/Audit energy=true"});
+    EXPECT_LE(result.summary.progress.worst_residual, 1e-12);
+    EXPECT_GE(result.summary.progress.front_energy, -1e-15);
+  });
+}
+
+TEST(Combinations, SkippingStillCellsChangesNoBit) {
+  for_draws(12, []<int dim>(const Draw &draw) {
+    const Case base = draw.all(2) + Case{"Initial state/Velocity=0"};
+    EXPECT_EQ(difference(run<dim>(base), run<dim>(base + Case{"Scheme/Skip still cells=false"})),
+              0);
+  });
+}
+
+TEST(Combinations, InnerStressesDoNotMoveTheCentreOfMassOnAPlane) {
+  for_draws(8, []<int dim>(const Draw &draw) {
+    const std::string r2 = dim == 1 ? "(x - 0.4)^2" : "((x - 0.4)^2 + (y - 0.5)^2)";
+    const Case heap =
+        draw.all(2) + Case{"Initial state/Depth=max(0, 0.03*(1 - " + r2 + "/0.03))",
+                           dim == 1 ? "Initial state/Velocity=0" : "Initial state/Velocity=0; 0",
+                           "Bed/Friction law=none", "Bed/Elevation=-0.4*x", "Time/End time=0.2"};
+    const auto miss = [&](const Case &model) {
+      const auto result = run<dim>(heap + model);
+      double moment = 0;
+      for (const Sample<dim> &c : result.cells)
+        moment += c.size * c.state.h * c.x();
+      const double way = 10 * 0.4 * 0.2 * 0.2 / 2;
+      return (moment / result.summary.mass - 0.4) / way - 1;
+    };
+    // The bed's steps cost even water some of its way, above all at first order.
+    EXPECT_LE(std::abs(miss({})), std::abs(miss(newtonian)) + 0.03);
+  });
+}
+
+TEST(Combinations, AHighBankIsAWall) {
+  for_draws(8, []<int dim>(Draw draw) {
+    draw.cells = Draw::Cells::box;
+    const auto gap = [&](int n) {
+      const auto cells = [&](int along) {
+        return "Mesh/Cells=" + std::to_string(along) + (dim == 1 ? "" : ", " + std::to_string(n));
+      };
+      const std::string depth = draw.flow.entries[0].substr(draw.flow.entries[0].find('=') + 1);
+      const std::string bed = draw.bed.entries[0].substr(draw.bed.entries[0].find('=') + 1);
+      const auto walled =
+          run<dim>(draw.all() + Case{cells(n * 3 / 4), dim == 1 ? "Mesh/Upper corner=0.75"
+                                                                : "Mesh/Upper corner=0.75, 1"});
+      const auto banked =
+          run<dim>(draw.all() + Case{cells(n), "Bed/Elevation=x > 0.75 ? 5 : (" + bed + ")",
+                                     "Initial state/Depth=x > 0.75 ? 0 : (" + depth + ")"});
+      return depth_distance(walled, banked);
+    };
+    const int n = dim == 1 ? 100 : 20;
+    const double fine = gap(dim == 1 ? 16 * n : 4 * n);
+    EXPECT_LE(fine, 0.01);
+    EXPECT_LE(fine, 0.7 * gap(n) + 1e-4);
+  });
+}
+
+/// A case with its formulas turned about the origin by the angle a.
+Case turned(const Case &parameters, double angle) {
+  Case result = {"Constants=C=" + exact(std::cos(angle)) + ", S=" + exact(std::sin(angle))};
+  for (const std::string &entry : parameters.entries) {
+    const std::string name = entry.substr(0, entry.find('=') + 1);
+    std::string formula = entry.substr(name.size());
+    if (name.starts_with("Initial state") || name == "Bed/Elevation=") {
+      formula = std::regex_replace(formula, std::regex(R"(\bx\b)"), "(C*X + S*Y)");
+      formula = std::regex_replace(formula, std::regex(R"(\by\b)"), "(C*Y - S*X)");
+      std::replace(formula.begin(), formula.end(), 'X', 'x');
+      std::replace(formula.begin(), formula.end(), 'Y', 'y');
+      formula =
+          std::regex_replace(formula, std::regex("(.*);(.*)"), "C*($1) - S*($2); S*($1) + C*($2)");
+    }
+    result.entries.push_back(name + formula);
+  }
+  return result;
+}
+
+TEST(Combinations, ATurnedCaseGivesTheTurnedResult) {
+  for (const unsigned seed : seeds(12)) {
+    Draw draw(seed, 2);
+    draw.cells = Draw::Cells::triangles;
+    SCOPED_TRACE("seed " + std::to_string(seed) + ":" + as_options(draw.all()));
+    // The limiter takes each component of u and σ on its own, and only right angles keep them.
+    const double angle = draw.order == 1 ? Random(seed).uniform(0, 6.28) : std::numbers::pi / 2;
+    const double c = std::cos(angle), s = std::sin(angle);
+    const auto solve = [&](double turn, const Case &changes) {
+      Extensions<2> extensions;
+      const Ranks ranks(MPI_COMM_SELF);
+      Domain<2> &domain =
+          extensions.domain.emplace(Problem<2>(settings_of(draw.all(), 2), {}, ranks).domain);
+      for (Point<2> &p : domain.vertices)
+        p = turn == 0 ? p : Point<2>{{c * p[0] - s * p[1], s * p[0] + c * p[1]}};
+      return run<2>(turned(draw.all() + changes, turn), extensions);
+    };
+    const auto distance = [&](const Case &changes) {
+      const auto straight = solve(0, changes), other = solve(angle, changes);
+      double sum = 0, volume = 0;
+      for (std::size_t i = 0; i < straight.cells.size(); ++i) {
+        const State<2> &a = straight.cells[i].state;
+        const State<2> gap = to_frame(other.cells[i].state, {{c, s}}) - a;
+        const double stretch = std::sqrt(trace(square(gap.sigma))) / trace(a.sigma);
+        sum += std::abs(gap.h) + a.h * (std::sqrt(dot(gap.u, gap.u)) + stretch);
+        volume += a.h;
+      }
+      return sum / volume;
+    };
+    // The adaptive quadrature of the initial state may differ a little.
+    EXPECT_LE(distance({}), 1e-8 + 10 * distance({"Time/End time=0"}));
+  }
+}
+
+} // namespace
+} // namespace viscoflume::testing

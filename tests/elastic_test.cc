@@ -1,0 +1,218 @@
+// Elastic flows where features meet: shocks, fronts, films, banks and weak polymers.
+
+#include "support/run.h"
+#include "support/table.h"
+
+#include <viscoflume/format.h>
+#include <viscoflume/physics/fluid.h>
+
+namespace viscoflume::testing {
+namespace {
+
+const Case newtonian = {"Fluid/Model=Newtonian"};
+
+/// A case of tests/data/elastic.
+Case stored(const std::string &name) {
+  return case_of(TEST_DATA "/elastic/" + name + ".prm");
+}
+
+/// Column `column` of a table, linear in its first, and `beyond` past its end.
+std::function<double(double)> profile(const std::string &name, int column, double beyond) {
+  return [=, rows = read_rows(TEST_DATA "/elastic/" + name + ".csv")](double x) {
+    const auto next =
+        std::find_if(rows.begin() + 1, rows.end(), [&](const auto &row) { return row[0] >= x; });
+    if (next == rows.end())
+      return beyond;
+    const auto &a = next[-1], &b = next[0];
+    return std::lerp(a[column], b[column], (x - a[0]) / (b[0] - a[0]));
+  };
+}
+
+const State<2> behind_strong_shock = {
+    0.251839440337, {{2.07208743917, 0}}, {0.157671249358, 0, 1, 6.34231037091}};
+
+/// The worst relative error of h, σnn, σtt and σzz behind the shock of prm/strong_shock.prm, sent
+/// across the unit square. σtt = 1 takes its share of the spring: ℓ = 11, and G ℓ is kept.
+double plane_shock_error(const Case &mesh, double degrees) {
+  const double angle = degrees * std::numbers::pi / 180;
+  const Vector<2> n = {{std::cos(angle), std::sin(angle)}}, middle = {{0.5, 0.5}};
+  Extensions<2> extensions;
+  extensions.initial_state = [&](const Point<2> &p) {
+    return dot(p - middle, n) < -0.2 ? from_frame(behind_strong_shock, n)
+                                     : State<2>{0.1, {}, {1, 0, 1, 1}};
+  };
+  const auto result =
+      run<2>(mesh + Case{"Fluid/Gravity=10", "Fluid/Extensibility=11", "Fluid/Relaxation time=inf",
+                         "Fluid/Elastic modulus=" + exact(1 / 11.0), "Time/End time=0.085"},
+             extensions);
+  return result.largest([&](const Sample<2> &c) {
+    const Vector<2> way = to_frame(State<2>{0, c.cell.centre - middle, {}}, n).u;
+    if (std::abs(way[0] - 0.04) > 0.01 || std::abs(way[1]) > 0.1)
+      return -infinity;
+    double worst = 0;
+    for (const int i : {0, 3, 5, 6})
+      worst = std::max(worst, std::abs(to_frame(c.state, n)[i] / behind_strong_shock[i] - 1));
+    return worst;
+  });
+}
+
+TEST(Elastic, APlaneShockHasTheExactStateAtAnyAngleOnAnyMesh) {
+  const std::vector<std::tuple<std::string, Case, std::vector<double>>> meshes = {
+      {"boxes", {"Mesh/Cells=160"}, {0, 10, 27, 45}},
+      {"triangles", {gmsh_mesh(rectangle(1, 1, 0.016))}, {10, 27}},
+      {"an adaptive mesh", {"Mesh/Cells=20", "Adaptivity/Levels=3"}, {27}}};
+  for (const auto &[name, mesh, angles] : meshes)
+    for (const std::string order : {"1", "2"}) {
+      double worst = 0;
+      for (const double angle : angles)
+        worst = std::max(worst, plane_shock_error(mesh + Case{"Scheme/Order=" + order}, angle));
+      EXPECT_GT(worst, 0);
+      at_most("Strong plane shock on " + name + ", order " + order + ": worst of h, σnn, σtt, σzz",
+              worst, 0.02);
+    }
+}
+
+TEST(Elastic, AShockKeepsItsStateThroughRemeshing) {
+  for (const std::string order : {"1", "2"}) {
+    // Bands of levels sweep through the shock again and again.
+    const auto result =
+        run(paper_dam_break + Case{"Fluid/Relaxation time=inf", "Scheme/Order=" + order,
+                                   "Mesh/Cells=2048", "Adaptivity/Levels=1",
+                                   "Adaptivity/Fields=none", "Adaptivity/Buffer=2",
+                                   "Adaptivity/Minimum level=sin(100*x + 3000*t) > 0"});
+    EXPECT_GT(result.summary.progress.remeshings, 100);
+    const State<1> got = result.at({{0.78}}).state;
+    at_most("Strong shock under ceaseless remeshing, order " + order + ": worst of h, σxx, σzz",
+            std::max({std::abs(got.h / behind_strong_shock.h - 1),
+                      std::abs(got.sigma.xx / behind_strong_shock.sigma.xx - 1),
+                      std::abs(got.sigma.zz / behind_strong_shock.sigma.zz - 1)}),
+            5e-3);
+  }
+}
+
+TEST(Elastic, ACircularDamBreakConverges) {
+  const auto errors = [](int cells) {
+    const auto result = run<2>(stored("circle") + Case{"Mesh/Cells=" + std::to_string(cells)});
+    const auto error = [&](int field, int column) {
+      const auto exact = profile("circle", column, 0);
+      return result.l1_error(field, [&](const Sample<2> &c) {
+        return exact(std::min(0.6, std::hypot(c.x() - 0.5, c.cell.centre[1] - 0.5)));
+      });
+    };
+    return std::array{error(0, 1), error(6, 5)};
+  };
+  const auto coarse = errors(128), middle = errors(256), fine = errors(512);
+  at_least("Elastic circular dam break, 128² to 512² cells: least fall of an error in a doubling",
+           std::min({coarse[0] / middle[0], middle[0] / fine[0], coarse[1] / middle[1],
+                     middle[1] / fine[1]}),
+           1.7);
+  at_most("The same on 512² cells: L1 error of h", fine[0], 2.2e-3);
+  at_most("The same: L1 error of σzz", fine[1], 0.06);
+}
+
+TEST(Elastic, AFrontThatFrictionStopsConvergesInTheNewtonianSteps) {
+  const auto depth = profile("sticky_front", 1, 0);
+  for (const std::string order : {"1", "2"}) {
+    double error = infinity, steps = 0;
+    for (const std::string cells : {"250", "1000", "4000"}) {
+      const Case front =
+          stored("sticky_front") + Case{"Mesh/Cells=" + cells, "Scheme/Order=" + order};
+      const auto result = run(front);
+      const double coarser = std::exchange(
+          error, result.l1_error(0, [&](const Sample<1> &c) { return depth(c.x()); }) / 2);
+      EXPECT_LT(error, 0.7 * coarser);
+      EXPECT_GT(result.summary.progress.front_energy, 0);
+      EXPECT_LT(result.summary.progress.front_energy,
+                1e-2 * result.summary.progress.initial_energy);
+      steps = std::max(steps,
+                       double(result.steps.size()) / double(run(front + newtonian).steps.size()));
+    }
+    at_most("Elastic front with friction, 4000 cells, order " + order + ": relative L1 error of h",
+            error, 0.01);
+    at_most("The same: steps over the Newtonian ones", steps, 1.3);
+  }
+  const auto plain =
+      run(stored("sticky_front") + Case{"Mesh/Cells=250", "Scheme/Relax fronts=false"});
+  EXPECT_EQ(plain.summary.progress.front_energy, 0);
+}
+
+TEST(Elastic, ANegligiblePolymerTakesTheNewtonianStepsDownAGorge) {
+  const auto water = run<2>(stored("gorge") + newtonian);
+  double steps = 0;
+  for (const double modulus : {1e-3, 1e-6, 1e-9}) {
+    const auto result = run<2>(stored("gorge") + Case{"Fluid/Elastic modulus=" + exact(modulus)});
+    steps = std::max(steps, double(result.steps.size()) / double(water.steps.size()));
+    const auto depth = [&](const Sample<2> &c) {
+      return water.cells[&c - result.cells.data()].state.h;
+    };
+    EXPECT_LE(result.l1_error(0, depth) / water.summary.mass, std::sqrt(modulus));
+  }
+  at_most("A gorge, G from 1e-3 to 1e-9: steps over the Newtonian ones", steps, 1.1);
+}
+
+TEST(Elastic, ThinLayersFeelTheSlope) {
+  const auto heap = run(stored("slide"));
+  double moment = 0;
+  for (const Sample<1> &c : heap.cells)
+    moment += c.size * c.state.h * c.x();
+  at_most("A heap on a frictionless plane: relative error of its way",
+          std::abs((moment / heap.summary.mass - 20) / (9.81 * 0.3 * 8 * 8 / 2) - 1), 0.03);
+
+  const double front = run(stored("film")).largest([](const Sample<1> &c) {
+    return c.state.h > 0.001 ? c.x() + c.size / 2 : 0;
+  });
+  at_most("A laminar film fed onto a dry incline: relative error of its front",
+          std::abs(front / (30 * 9.81 * 0.1 * 0.002 * 0.002 / 3e-4) - 1), 0.03);
+
+  // The inlet takes the flow in at its critical depth, as it does water, and disturbs three cells.
+  const double normal = std::pow(0.01 * 0.03 / std::sqrt(0.1), 0.6);
+  at_most("A uniform Manning sheet, away from its ends: relative error of h",
+          run(stored("sheet")).largest([&](const Sample<1> &c) {
+            return c.x() > 3 && c.x() < 110 ? std::abs(c.state.h / normal - 1) : 0;
+          }),
+          1e-3);
+}
+
+TEST(Elastic, ADryBankCarriesTheStressOfAWall) {
+  // The exact state at a wall is that between two such streams.
+  const FluidParameters fluid = {9.81, 1, infinity, 50, 0};
+  const auto sigma = Fluid<1>(fluid).equilibrium();
+  const double wall = ExactRiemann(fluid, {0.1, {{1}}, sigma}, {0.1, {{-1}}, sigma}).star_left().h;
+  for (const std::string order : {"1", "2"}) {
+    const Case bank = stored("bank") + Case{"Scheme/Order=" + order};
+    const auto depth = [&](const Case &changes, double x) {
+      return run(bank + changes).at({{x}}).state.h;
+    };
+    EXPECT_NEAR(depth({"Fluid/Relaxation time=inf"}, 9) / wall, 1, 5e-3);
+    double worst = 0;
+    for (const double x : {9.0, 9.92, 9.97})
+      worst = std::max(
+          worst, std::abs(depth({}, x) / depth({"Mesh/Upper corner=10", "Mesh/Cells=200"}, x) - 1));
+    at_most("A stream against a dry bank, order " + order + ": depth against that at a wall", worst,
+            0.02);
+  }
+}
+
+TEST(Elastic, ALayerTornInTwoKeepsItsStep) {
+  for (const std::string order : {"1", "2"}) {
+    const Case torn = {"Initial state/Velocity=x < 0.5 ? -8 : 8", "Mesh/Cells=400",
+                       "Time/End time=0.05", "Scheme/Order=" + order};
+    const auto steps = [&](const Case &fluid) { return double(run(torn + fluid).steps.size()); };
+    EXPECT_LE(steps({"Fluid/Elastic modulus=1e-6"}), 1.05 * steps(newtonian));
+    // The default polymer locks in deep flow before it tears.
+    EXPECT_LE(steps({}), 4 * steps(newtonian));
+  }
+}
+
+TEST(Elastic, ARunSaysOnceWhereALockedSpringShortensItsSteps) {
+  const Case torn = {"Initial state/Velocity=x < 0.5 ? -8 : 8", "Fluid/Relaxation time=inf",
+                     "Time/End time=0.02"};
+  const auto warnings = run(torn).summary.progress.warnings;
+  ASSERT_EQ(warnings.size(), 1U);
+  EXPECT_MENTIONS(warnings.begin()->second, "% of its Extensibility");
+  EXPECT_MENTIONS(warnings.begin()->second, "x = 0.");
+  EXPECT_TRUE(run(paper_dam_break).summary.progress.warnings.empty());
+}
+
+} // namespace
+} // namespace viscoflume::testing

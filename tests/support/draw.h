@@ -1,0 +1,34 @@
+#pragma once
+
+// Seeded cases that combine the features, for checks that need no known solution.
+
+#include "run.h"
+
+namespace viscoflume::testing {
+
+/// One case on [0, 1] or the unit square, with g = 10 and depths of order 0.1.
+struct Draw {
+  Draw(unsigned seed, int dim);
+
+  enum class Cells { box, triangles, adaptive };
+
+  unsigned seed;
+  int dim, order;
+  Cells cells;
+  double modulus, relaxation_time;
+  bool has_dry_ground;
+  Case fluid = {}, flow = {}, bed = {}, friction = {}, boundaries = {};
+
+  /// The mesh, with cells that are `fineness` times smaller than the coarsest.
+  Case mesh(int fineness = 1) const;
+
+  Case all(int fineness = 1) const;
+};
+
+/// The seeds to draw: `quick` of them, or those of VISCOFLUME_DRAWS, as in 1000:1200.
+std::vector<unsigned> seeds(unsigned quick);
+
+/// The options that repeat a case with the program.
+std::string as_options(const Case &parameters);
+
+} // namespace viscoflume::testing
