@@ -32,12 +32,12 @@ TEST(Channel, SmoothWaveOverABedConvergesAtSecondOrder) {
   struct Variant {
     std::string name;
     double lambda, slip, manning;
-    std::string formulation = "dissipative";
+    std::string formulation = "conservative";
   };
   for (const Variant &v : std::vector<Variant>{{"λ = 0.1", 0.1, 0, 0},
                                                {"λ = 0.0005", 5e-4, 0, 0},
                                                {"ζ = 0.3, friction", 0.1, 0.3, 0.3},
-                                               {"conservative", 0.1, 0, 0, "conservative"}}) {
+                                               {"dissipative", 0.1, 0, 0, "dissipative"}}) {
     Spectral<1> reference;
     reference.fluid = {g, 1, v.lambda, 10, v.slip};
     reference.manning = v.manning;

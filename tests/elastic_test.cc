@@ -77,17 +77,42 @@ TEST(Elastic, AShockKeepsItsStateThroughRemeshing) {
     // Bands of levels sweep through the shock again and again.
     const auto result =
         run(paper_dam_break + Case{"Fluid/Relaxation time=inf", "Scheme/Order=" + order,
-                                   "Mesh/Cells=2048", "Adaptivity/Levels=1",
+                                   "Mesh/Cells=1024", "Adaptivity/Levels=1",
                                    "Adaptivity/Fields=none", "Adaptivity/Buffer=2",
                                    "Adaptivity/Minimum level=sin(100*x + 3000*t) > 0"});
     EXPECT_GT(result.summary.progress.remeshings, 100);
-    const State<1> got = result.at({{0.78}}).state;
-    at_most("Strong shock under ceaseless remeshing, order " + order + ": worst of h, σxx, σzz",
-            std::max({std::abs(got.h / behind_strong_shock.h - 1),
-                      std::abs(got.sigma.xx / behind_strong_shock.sigma.xx - 1),
-                      std::abs(got.sigma.zz / behind_strong_shock.sigma.zz - 1)}),
-            5e-3);
+    // A shock that changes its width sends out sound, which leaves h² σxx and σzz/h² alone.
+    at_most(
+        "Strong shock under ceaseless remeshing, order " + order + ": error of h² σxx and σzz/h²",
+        result.largest([](const Sample<1> &c) {
+          const double squeeze = std::pow(c.state.h / 0.1, 2);
+          return std::abs(c.x() - 0.79) > 0.03 ? 0
+                                               : std::max(std::abs(c.state.sigma.xx * squeeze - 1),
+                                                          std::abs(c.state.sigma.zz / squeeze - 1));
+        }),
+        5e-3);
   }
+}
+
+TEST(Elastic, ASheetUnderTensionStaysSmooth) {
+  // A uniform extension keeps h uniform, and a ripple on it is an elastic wave that cannot grow.
+  for (const std::string order : {"1", "2"})
+    for (const std::string fluid : {"Fluid/Model=Maxwell", "Fluid/Extensibility=200"}) {
+      const auto result =
+          run<2>({"Scheme/Order=" + order, fluid, "Fluid/Elastic modulus=0.3",
+                  "Fluid/Relaxation time=inf", "Mesh/Cells=100", "Time/End time=0.03",
+                  "Initial state/Depth=0.02*(1 + 1e-3*sin(150*x + 40*y^2)*sin(170*y))",
+                  "Initial state/Velocity=20*(x - 0.5); 12*(y - 0.5)", "Initial state/Sigma xx=15",
+                  "Initial state/Sigma yy=15", "Initial state/Sigma zz=0.01"});
+      const double middle = result.at({{0.505, 0.505}}).state.h;
+      EXPECT_LE(result.largest([&](const Sample<2> &c) {
+        return std::hypot(c.x() - 0.5, c.cell.centre[1] - 0.5) < 0.2
+                   ? std::abs(c.state.h / middle - 1)
+                   : 0;
+      }),
+                2e-3)
+          << fluid << ", order " << order;
+    }
 }
 
 TEST(Elastic, ACircularDamBreakConverges) {

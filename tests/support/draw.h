@@ -22,6 +22,8 @@ struct Draw {
   /// The mesh, with cells that are `fineness` times smaller than the coarsest.
   Case mesh(int fineness = 1) const;
 
+  bool has_cliff() const { return bed.entries[0].find('?') != std::string::npos; }
+
   Case all(int fineness = 1) const;
 };
 

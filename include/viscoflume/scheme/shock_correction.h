@@ -68,32 +68,59 @@ private:
 
   [[gnu::noinline, gnu::flatten]] Sigma in_shocks(Index first, const Cells &old, const Cells &cells,
                                                   const Mask<Number> &in_shock) const {
-    const ShockFrame<dim, Number> shock = sensor.frame(first, dt);
+    Number share = only(in_shock, has_bed ? evenness(first, old.h) : Number(1.0));
+    if constexpr (order == 2)
+      share = lesser(share, likeness(first, old));
+    if (!any_of(share > 0.0))
+      return cells.sigma;
+    ShockFrame<dim, Number> shock = sensor.frame(first, dt);
+    share = lesser(share, onset(shock.jump_squared, least_jump_squared(old)));
+    const Mask<Number> acts = in_shock && share > 0.0;
+
     const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
-    const Number inverse_h = only(in_shock, Number(1.0 / (cells.h + tiny)));
+    const Number inverse_h = only(acts, Number(1.0 / (cells.h + tiny)));
     const Contents all = contents(first, old, weight * inverse_h, shock.normal);
+    if constexpr (dim == 2)
+      keep_stiffness_along(shock, cells, all.mixture);
     Cells mixed;
-    mixed.sigma = conformation_of(fluid, all.mixture, Number(inverse_h / all.area), shock.strain);
+    mixed.sigma = conformation_of(
+        fluid, all.mixture, select(acts, Number(inverse_h / all.area), Number(1.0)), shock.strain);
     Sigma target = from_frame(mixed, shock.normal).sigma;
 
-    Number share = onset(shock.jump_squared, least_jump_squared(old));
-    if (has_bed)
-      share = lesser(share, evenness(first, old.h));
-    // The trace may take half of the spring that is left.
+    // The trace may take half of the spring that is left, and at first order no more energy than
+    // the fluxes leave over.
     Number most = trace(cells.sigma) + 0.5 * fluid.slack(cells.sigma) / (fluid.inverse_ell + tiny);
     if constexpr (order == 1) {
       const Number supplied = weight * load<Number>(work.sums[Workspace<Solver>::work] + first);
       const Number spare =
           (fluid.mechanical_energy(old) - fluid.mechanical_energy(cells) + supplied) * inverse_h;
       most = lesser(most, fluid.stretch_for(all.stretch, spare));
-    } else {
-      share = lesser(share, likeness(first, old));
     }
     most = greater(most, trace(cells.sigma));
-    if (const Mask<Number> over = in_shock && trace(target) > most; any_of(over))
+    if (const Mask<Number> over = acts && trace(target) > most; any_of(over))
       target = select(over, within(most, target, cells.sigma), target);
     const Sigma sigma = cells.sigma + share * (target - cells.sigma);
-    return select(in_shock && share > 0.0 && is_admissible(sigma, 0), sigma, cells.sigma);
+    return select(acts && is_admissible(sigma, 0), sigma, cells.sigma);
+  }
+
+  /// The smoothed gradient is blind to short waves along the shock. Under a strong tension that
+  /// way, their pressure would fall as their depth grows, and they would tear the layer. There the
+  /// stretch along the shock is taken from the paper's step.
+  void keep_stiffness_along(ShockFrame<dim, Number> &shock, const Cells &cells,
+                            const Deformation<dim, Number> &mixture) const {
+    const Sigma s = to_frame(cells, shock.normal).sigma;
+    const Number slack = positive_part(fluid.slack(s));
+    // The terms of ∂P/∂h along the shock when all compression goes across it, times slack²/G.
+    const Number stiffening = 2.0 * fluid.inverse_ell * (s.xx - s.zz) * (s.yy - s.zz);
+    const Number softening = slack * s.yy + positive_part(Number(-stiffening));
+    const Number rest = slack * (slack * (fluid.g / fluid.G) * cells.h + 3.0 * s.zz);
+    const Number share = onset(softening, Number(0.5 * rest + tiny));
+    if (!any_of(share > 0.0))
+      return;
+    const Number growth = sqrt(horizontal_determinant(s) / s.xx) / mixture[3];
+    const Number strain = select(growth > 1.0, Number(growth - 1.0), Number(1.0 - 1.0 / growth));
+    Number &along = shock.strain[1][1];
+    along = select(share > 0.0, Number(along + share * (strain - along)), along);
   }
 
   /// 1 where the bed under the fluid is even, and 0 beside a step. What falls over one changes its
