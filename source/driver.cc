@@ -2,7 +2,7 @@
 #include <viscoflume/format.h>
 #include <viscoflume/io/progress_line.h>
 #include <viscoflume/io/stopwatch.h>
-#include <viscoflume/scheme/stiffness.h>
+#include <viscoflume/scheme/cautions.h>
 
 #include <atomic>
 #include <iostream>
@@ -169,23 +169,28 @@ void Driver<dim>::step(double next_stop) {
   if (n_tiny_steps > most_tiny_steps)
     throw RunError("the step has collapsed to " + rounded(report.dt) + " in " +
                    scheme->tightest_cell());
-  watch_stiffness();
+  watch_polymer();
 }
 
 template <int dim>
-void Driver<dim>::watch_stiffness() {
+void Driver<dim>::watch_polymer() {
   constexpr std::uint64_t steps_between_looks = 100;
-  if (!problem.model.elastic() || settings.time.step > 0 ||
-      std::uint64_t(progress.step) % steps_between_looks != 0 ||
-      progress.warnings.contains("steps"))
+  if (!problem.model.elastic() || std::uint64_t(progress.step) % steps_between_looks != 0)
     return;
-  if (const auto reason =
-          explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks)) {
-    const std::string text = "at t = " + rounded(progress.time) + " " + *reason;
-    progress.warnings.emplace("steps", text);
-    if (ranks.is_root())
-      std::cerr << "viscoflume: warning: " << text << "\n";
-  }
+  if (settings.time.step == 0 && !progress.warnings.contains("steps"))
+    warn("steps", explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks));
+  if constexpr (dim == 2)
+    if (!progress.warnings.contains("edge"))
+      warn("edge", explain_fraying(the_mesh.grid(), solution, problem.model.fluid, ranks));
+}
+
+template <int dim>
+void Driver<dim>::warn(const std::string &topic, const std::optional<std::string> &text) {
+  if (!text)
+    return;
+  const std::string message = "at t = " + rounded(progress.time) + " " + *text;
+  if (progress.warnings.emplace(topic, message).second && ranks.is_root())
+    std::cerr << "viscoflume: warning: " << message << "\n";
 }
 
 template <int dim>

@@ -94,25 +94,39 @@ TEST(Elastic, AShockKeepsItsStateThroughRemeshing) {
   }
 }
 
-TEST(Elastic, ASheetUnderTensionStaysSmooth) {
-  // A uniform extension keeps h uniform, and a ripple on it is an elastic wave that cannot grow.
-  for (const std::string order : {"1", "2"})
-    for (const std::string fluid : {"Fluid/Model=Maxwell", "Fluid/Extensibility=200"}) {
-      const auto result =
-          run<2>({"Scheme/Order=" + order, fluid, "Fluid/Elastic modulus=0.3",
-                  "Fluid/Relaxation time=inf", "Mesh/Cells=100", "Time/End time=0.03",
-                  "Initial state/Depth=0.02*(1 + 1e-3*sin(150*x + 40*y^2)*sin(170*y))",
-                  "Initial state/Velocity=20*(x - 0.5); 12*(y - 0.5)", "Initial state/Sigma xx=15",
-                  "Initial state/Sigma yy=15", "Initial state/Sigma zz=0.01"});
-      const double middle = result.at({{0.505, 0.505}}).state.h;
-      EXPECT_LE(result.largest([&](const Sample<2> &c) {
-        return std::hypot(c.x() - 0.5, c.cell.centre[1] - 0.5) < 0.2
-                   ? std::abs(c.state.h / middle - 1)
-                   : 0;
-      }),
-                2e-3)
-          << fluid << ", order " << order;
-    }
+TEST(Elastic, AShearedSheetDoesNotTear) {
+  // The paper's scheme is stable, and this flow has no shock for the two to differ on.
+  for (const std::string order : {"1", "2"}) {
+    const Case sheared = {"Scheme/Order=" + order,
+                          "Fluid/Model=Maxwell",
+                          "Fluid/Elastic modulus=0.3",
+                          "Fluid/Relaxation time=inf",
+                          "Mesh/Cells=100",
+                          "Boundaries/Periodic=x, y",
+                          "Time/End time=0.15",
+                          "Initial state/Depth=0.02*(1 + 0.1*sin(2*pi*x))",
+                          "Initial state/Velocity=2*sin(2*pi*y); 0",
+                          "Initial state/Sigma xx=20",
+                          "Initial state/Sigma zz=0.05"};
+    const auto result = run<2>(sheared);
+    const auto paper = run<2>(sheared + Case{"Scheme/Formulation=dissipative"});
+    EXPECT_LE(result.largest([&](const Sample<2> &c) {
+      return std::abs(c.state.h / paper.cells[&c - result.cells.data()].state.h - 1);
+    }),
+              0.02);
+  }
+}
+
+TEST(Elastic, ARunWarnsOfAnEdgeThatCanFray) {
+  const auto warnings = [](const std::string &stretch) {
+    return run<2>({"Fluid/Model=Maxwell", "Fluid/Elastic modulus=0.3", "Fluid/Relaxation time=inf",
+                   "Mesh/Cells=64", "Boundaries/Periodic=x", "Time/End time=0.7",
+                   "Initial state/Depth=abs(y - 0.5) < 0.2 ? 0.05 : 0",
+                   "Initial state/Sigma xx=" + stretch})
+        .summary.progress.warnings;
+  };
+  EXPECT_MENTIONS(warnings("40").at("edge"), "can fray");
+  EXPECT_TRUE(warnings("2").empty());
 }
 
 TEST(Elastic, ACircularDamBreakConverges) {

@@ -26,7 +26,8 @@ private:
   void check_boundary_data() const;
   void time_loop(bool quiet);
   void step(double next_stop);
-  void watch_stiffness();
+  void watch_polymer();
+  void warn(const std::string &topic, const std::optional<std::string> &text);
   void remesh();
   void record(bool with_snapshot);
   void checkpoint();

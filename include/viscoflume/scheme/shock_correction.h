@@ -75,13 +75,13 @@ private:
       return cells.sigma;
     ShockFrame<dim, Number> shock = sensor.frame(first, dt);
     share = lesser(share, onset(shock.jump_squared, least_jump_squared(old)));
+    if constexpr (dim == 2)
+      share = lesser(share, stable_share(first, cells, shock));
     const Mask<Number> acts = in_shock && share > 0.0;
 
     const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
     const Number inverse_h = only(acts, Number(1.0 / (cells.h + tiny)));
     const Contents all = contents(first, old, weight * inverse_h, shock.normal);
-    if constexpr (dim == 2)
-      keep_stiffness_along(shock, cells, all.mixture);
     Cells mixed;
     mixed.sigma = conformation_of(
         fluid, all.mixture, select(acts, Number(inverse_h / all.area), Number(1.0)), shock.strain);
@@ -103,24 +103,26 @@ private:
     return select(acts && is_admissible(sigma, 0), sigma, cells.sigma);
   }
 
-  /// The smoothed gradient is blind to short waves along the shock. Under a strong tension that
-  /// way, their pressure would fall as their depth grows, and they would tear the layer. There the
-  /// stretch along the shock is taken from the paper's step.
-  void keep_stiffness_along(ShockFrame<dim, Number> &shock, const Cells &cells,
-                            const Deformation<dim, Number> &mixture) const {
+  /// The smoothed gradient is blind to short waves along the shock, so their compression counts as
+  /// one across it. Under a tension along the shock that outweighs gravity, their pressure would
+  /// then fall as their depth grows, and they would tear the layer. Half of the correction cannot
+  /// do that. A cell that is being squeezed soon leaves the shock, and so bears more.
+  Number stable_share(Index first, const Cells &cells, const ShockFrame<dim, Number> &shock) const {
     const Sigma s = to_frame(cells, shock.normal).sigma;
     const Number slack = positive_part(fluid.slack(s));
-    // The terms of ∂P/∂h along the shock when all compression goes across it, times slack²/G.
-    const Number stiffening = 2.0 * fluid.inverse_ell * (s.xx - s.zz) * (s.yy - s.zz);
-    const Number softening = slack * s.yy + positive_part(Number(-stiffening));
-    const Number rest = slack * (slack * (fluid.g / fluid.G) * cells.h + 3.0 * s.zz);
-    const Number share = onset(softening, Number(0.5 * rest + tiny));
-    if (!any_of(share > 0.0))
-      return;
-    const Number growth = sqrt(horizontal_determinant(s) / s.xx) / mixture[3];
-    const Number strain = select(growth > 1.0, Number(growth - 1.0), Number(1.0 - 1.0 / growth));
-    Number &along = shock.strain[1][1];
-    along = select(share > 0.0, Number(along + share * (strain - along)), along);
+    // The terms of such a wave's ∂P/∂h, times slack²/G.
+    const Number locking = 2.0 * fluid.inverse_ell * (s.xx - s.zz) * (s.yy - s.zz);
+    const Number softening = slack * s.yy + positive_part(Number(-locking));
+    const Number stiffness = slack * (slack * (fluid.g / fluid.G) * cells.h + 3.0 * s.zz) + tiny;
+    if (!any_of(softening > stiffness)) [[likely]]
+      return Number(1.0);
+    const Number squeeze = positive_part(Number(-shock.strain[0][0] - abs(shock.strain[1][1])));
+    const Number least =
+        threshold::squeezing * dt *
+        sqrt(sensor.jump_squared(first) * load<Number>(&work.grid.inverse_size[first]));
+    const Number borne =
+        1.0 + (threshold::overwhelming_tension - 1) * onset(squeeze, Number(least + tiny));
+    return 1.0 - 0.5 * onset(softening, Number(borne * stiffness));
   }
 
   /// 1 where the bed under the fluid is even, and 0 beside a step. What falls over one changes its

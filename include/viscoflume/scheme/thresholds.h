@@ -31,6 +31,13 @@ inline constexpr double contact_spread = 0.3;
 /// The step of the bed, over the depth, beyond which it parts the fluid on its two sides.
 inline constexpr double high_step = 0.25;
 
+/// The share of a cell's largest jump that compresses it, from which it is inside a shock.
+inline constexpr double squeezing = 0.2;
+
+/// The tension along a shock or an edge, over the stiffness without it, from which the mesh can
+/// ripple the one and fray the other.
+inline constexpr double overwhelming_tension = 4;
+
 // Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
 
 /// The change of depth between cells, over the depth, from which a front is not resolved.

@@ -1,19 +1,26 @@
 #include <viscoflume/format.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/scheme/stiffness.h>
+#include <viscoflume/scheme/cautions.h>
+#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {
 
 namespace {
 
+/// σ in the frame of its greatest horizontal stretch.
+Conformation<2> principal(const Conformation<2> &s) {
+  const double mean = (s.xx + s.yy) / 2, radius = std::hypot(s.xx - mean, s.xy);
+  return {mean + radius, 0, mean - radius, s.zz};
+}
+
 /// |u| + a, with a bounded over all directions.
 template <int dim>
 double fastest_wave(const Fluid<dim> &fluid, State<dim> state) {
   if constexpr (dim == 2) {
-    Conformation<2> &s = state.sigma;
-    const double mean = (s.xx + s.yy) / 2, radius = std::hypot(s.xx - mean, s.xy);
-    const double xx = mean > s.zz ? mean + radius : mean - radius;
-    s = {xx, 0, 2 * mean - xx, s.zz};
+    Conformation<2> &s = state.sigma = principal(state.sigma);
+    if (s.xx + s.yy < 2 * s.zz)
+      std::swap(s.xx, s.yy);
   }
   return std::sqrt(dot(state.u, state.u)) +
          std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
@@ -54,6 +61,38 @@ std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solu
                 ? rounded(100 * stretch * fluid.inverse_ell, 4) + " % of its Extensibility"
                 : "a trace of " + rounded(stretch, 3)) +
            ", and so stiff a spring has fast waves. That is the model's own behaviour";
+  });
+}
+
+std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2> &solution,
+                                           const FluidParameters &parameters, const Ranks &ranks) {
+  const Fluid<2> fluid(parameters);
+  const double *const depth = solution.state[0];
+  const double deep = 0.1 * greatest_depth(grid, solution, ranks);
+  double worst = 0;
+  Index where = 0;
+  for (Index cell = 0; cell < grid.n_owned; ++cell) {
+    if (depth[cell] <= deep)
+      continue;
+    bool at_edge = false;
+    grid.for_adjacent(cell, [&](Index other) {
+      at_edge |= other < grid.n_owned && depth[other] < depth[cell] / 2;
+    });
+    if (!at_edge)
+      continue;
+    const Conformation<2> s = principal(solution.at(cell).state.sigma);
+    const double modulus = fluid.G * fluid.peterlin(s);
+    const double tension = modulus * s.xx / (fluid.g * depth[cell] + 3 * modulus * s.zz);
+    if (tension > worst)
+      std::tie(worst, where) = std::pair(tension, cell);
+  }
+  if (ranks.max(worst) < threshold::overwhelming_tension)
+    return std::nullopt;
+  return ranks.text_of_largest(worst, [&] {
+    return "the tension along the edge of the fluid at " + describe(grid.centres[where]) + " is " +
+           rounded(worst, 2) +
+           " times its pressure. Such an edge can fray where it crosses the cells, and refining "
+           "may not cure that: compare with another mesh";
   });
 }
 
