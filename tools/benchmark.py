@@ -97,6 +97,13 @@ def rates(bench: Bench) -> None:
         row(name, run.rate, scalar.rate, run.rate / scalar.rate, run.memory / 1e6)
 
 
+def correction(bench: Bench) -> None:
+    heading("Elastic circular dam break, order 2", "Million updates/s")
+    for name in ("dissipative", "conservative"):
+        case = ["../tests/data/elastic/circle.prm", "Mesh/Cells=384", f"Scheme/Formulation={name}"]
+        row(name, bench.best(case).rate)
+
+
 def accuracy_row(bench: Bench, name: str, case: list[str], with_scalar: bool = True) -> None:
     run = bench.best(case, formats="csv")
     gain: str | float = ""
@@ -155,7 +162,7 @@ def output(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (rates, errors, scaling, output, adaptive)}
+    part.__name__: part for part in (rates, correction, errors, scaling, output, adaptive)}
 
 
 def main() -> None:

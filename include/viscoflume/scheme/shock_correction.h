@@ -130,13 +130,14 @@ private:
   Number evenness(Index first, const Number &depth) const {
     const double *const bed = work.solution.bed();
     Number step(0.0);
+    Mask<Number> has_slopes(order == 2); // which leave no steps in a plane
     unrolled<n_sides<dim>>([&](int side) {
       const Slots<Number> across(&work.grid.neighbours[side][first]);
-      const Number rise = abs(across.read(bed) - load<Number>(bed + first));
-      step = greater(only(across.read(work.solution.state[0]) > dry_depth, rise), step);
+      const Mask<Number> wet = across.read(work.solution.state[0]) > dry_depth;
+      step = greater(only(wet, Number(abs(across.read(bed) - load<Number>(bed + first)))), step);
+      has_slopes = has_slopes && wet;
     });
-    if (order == 2) // whose slopes leave no steps in a plane
-      step = lesser(step, load<Number>(work.roughness[0] + first));
+    step = select(has_slopes, lesser(step, load<Number>(work.roughness[0] + first)), step);
     return 1.0 - onset(step, Number(threshold::high_step * depth + tiny));
   }
 
