@@ -58,7 +58,7 @@ target_include_directories(viscoflume_library PUBLIC
 target_compile_features(viscoflume_library PUBLIC cxx_std_20)
 target_link_libraries(viscoflume_library PUBLIC viscoflume::dealii PRIVATE ZLIB::ZLIB)
 if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY)
-  set_source_files_properties(source/io/gmsh.cc PROPERTIES COMPILE_DEFINITIONS VISCOFLUME_WITH_GMSH)
+  set_source_files_properties(source/formats/gmsh.cc PROPERTIES COMPILE_DEFINITIONS VISCOFLUME_WITH_GMSH)
   target_include_directories(viscoflume_library SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
   target_link_libraries(viscoflume_library PRIVATE ${GMSH_LIBRARY})
 endif()

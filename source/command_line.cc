@@ -1,6 +1,6 @@
 #include <viscoflume/command_line.h>
 #include <viscoflume/driver.h>
-#include <viscoflume/io/parameter_access.h>
+#include <viscoflume/parameter_access.h>
 #include <viscoflume/version.h>
 
 #include <deal.II/base/mpi.h>

@@ -1,7 +1,7 @@
 #include <viscoflume/driver.h>
-#include <viscoflume/format.h>
-#include <viscoflume/io/progress_line.h>
-#include <viscoflume/io/stopwatch.h>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/progress_line.h>
+#include <viscoflume/output/stopwatch.h>
 #include <viscoflume/scheme/cautions.h>
 
 #include <atomic>

@@ -1,6 +1,6 @@
 #include <viscoflume/driver.h>
-#include <viscoflume/format.h>
-#include <viscoflume/io/parameter_access.h>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/parameter_access.h>
 #include <viscoflume/mesh/dealii_point.h>
 #include <viscoflume/simulation.h>
 

@@ -6,9 +6,9 @@
 #include "support/spectral.h"
 #include "support/table.h"
 
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/mesh/cell_average.h>
-#include <viscoflume/physics/root.h>
+#include <viscoflume/numerics/root.h>
 
 namespace viscoflume::testing {
 namespace {

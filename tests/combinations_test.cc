@@ -4,7 +4,7 @@
 #include "support/draw.h"
 #include "support/random.h"
 
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/fluid.h>
 
 #include <numbers>

@@ -3,7 +3,7 @@
 #include "support/run.h"
 #include "support/table.h"
 
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/fluid.h>
 
 namespace viscoflume::testing {

@@ -4,8 +4,8 @@
 #include "support/random.h"
 #include "support/run.h"
 
-#include <viscoflume/io/gmsh.h>
-#include <viscoflume/io/parameter_access.h>
+#include <viscoflume/formats/gmsh.h>
+#include <viscoflume/parameter_access.h>
 
 namespace viscoflume::testing {
 namespace {

@@ -4,7 +4,7 @@
 #include "support/run.h"
 #include "support/spectral.h"
 
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 
 namespace viscoflume::testing {
 namespace {

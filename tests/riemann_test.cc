@@ -4,7 +4,7 @@
 #include "support/run.h"
 #include "support/table.h"
 
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/riemann_solver.h>
 
 namespace viscoflume::testing {

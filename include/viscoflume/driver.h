@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/adaptivity/adaptivity.h>
-#include <viscoflume/io/results.h>
+#include <viscoflume/output/results.h>
 #include <viscoflume/run_options.h>
 
 namespace viscoflume::internal {

@@ -1,5 +1,5 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/mesh/domain.h>
 
 #include <deal.II/grid/grid_tools.h>

@@ -1,4 +1,4 @@
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/mesh/memory.h>
 
 #include <sys/resource.h>

@@ -1,4 +1,4 @@
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/scheme/cautions.h>
 #include <viscoflume/scheme/projection.h>

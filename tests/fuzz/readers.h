@@ -1,9 +1,9 @@
 #pragma once
 
-#include <viscoflume/io/bed_table.h>
-#include <viscoflume/io/parameter_table.h>
-#include <viscoflume/io/parameter_text.h>
-#include <viscoflume/io/raster.h>
+#include <viscoflume/formats/table.h>
+#include <viscoflume/parameters/parameter_table.h>
+#include <viscoflume/parameters/parameter_text.h>
+#include <viscoflume/formats/raster.h>
 
 namespace viscoflume::testing {
 

@@ -1,7 +1,7 @@
 #include "draw.h"
 #include "random.h"
 
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 
 #include <numeric>
 

@@ -1,7 +1,7 @@
 #include "run.h"
 
-#include <viscoflume/format.h>
-#include <viscoflume/io/parameter_access.h>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/parameter_access.h>
 #include <viscoflume/physics/admissible.h>
 
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/io/text.h>
+#include <viscoflume/formats/text.h>
 
 namespace viscoflume::testing {
 

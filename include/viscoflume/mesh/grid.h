@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/cell.h>
-#include <viscoflume/mesh/fields.h>
+#include <viscoflume/numerics/fields.h>
 
 #include <functional>
 

@@ -2,7 +2,7 @@
 
 #include <viscoflume/physics/admissible.h>
 #include <viscoflume/physics/fluid_parameters.h>
-#include <viscoflume/physics/number.h>
+#include <viscoflume/numerics/number.h>
 
 namespace viscoflume::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/physics/friction_parameters.h>
-#include <viscoflume/physics/number.h>
+#include <viscoflume/numerics/number.h>
 
 namespace viscoflume::internal {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/physics/root.h>
+#include <viscoflume/numerics/root.h>
 #include <viscoflume/scheme/face.h>
 
 namespace viscoflume::internal {

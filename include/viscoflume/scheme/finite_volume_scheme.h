@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/errors.h>
-#include <viscoflume/format.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/scheme/boundaries.h>
 #include <viscoflume/scheme/budgets.h>
 #include <viscoflume/scheme/face_loop.h>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/grid.h>
-#include <viscoflume/scheme/lanes.h>
+#include <viscoflume/numerics/lanes.h>
 
 namespace viscoflume::internal {
 

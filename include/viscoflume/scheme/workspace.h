@@ -4,7 +4,7 @@
 #include <viscoflume/physics/relaxation.h>
 #include <viscoflume/scheme/activity.h>
 #include <viscoflume/scheme/exchange.h>
-#include <viscoflume/scheme/lanes.h>
+#include <viscoflume/numerics/lanes.h>
 #include <viscoflume/scheme/scheme.h>
 #include <viscoflume/scheme/thresholds.h>
 

@@ -1,0 +1,99 @@
+#pragma once
+
+// Moves cells and faces between the flat tables and the lanes of a Number.
+
+#include <viscoflume/numerics/fields.h>
+#include <viscoflume/numerics/number.h>
+
+namespace viscoflume::internal {
+
+template <typename Number>
+Number load(const double *values) {
+  if constexpr (std::is_same_v<Number, double>)
+    return *values;
+  else
+    return from_registers<Number>([&](int i) {
+      return Register(values + i * Register::size(), std::experimental::element_aligned);
+    });
+}
+
+inline void store(double *values, double x) {
+  *values = x;
+}
+
+template <int n>
+void store(double *values, const Pack<n> &x) {
+  unrolled<n>([&](int i) {
+    x.registers[i].copy_to(values + i * Register::size(), std::experimental::element_aligned);
+  });
+}
+
+/// Lane k holds lane k − 1 of x, and lane 0 is zero.
+template <typename Number>
+Number shifted_up(const Number &x) {
+  return from_lanes<Number>([&](unsigned k) { return k == 0 ? 0.0 : lane(x, k - 1); });
+}
+
+/// Components first, ..., first + n − 1 of consecutive slots, as the first n of a tuple.
+template <Tuple T, int n = T::n_components, typename View>
+T load_tuple(const View &fields, Index slot, int first = 0) {
+  T result;
+  unrolled<n>([&](int i) { result[i] = load<typename T::Number>(fields[first + i] + slot); });
+  return result;
+}
+
+template <int n, Tuple T>
+void store_tuple(const FieldsView<double> &fields, Index slot, const T &value, int first = 0) {
+  unrolled<n>([&](int i) { store(fields[first + i] + slot, value[i]); });
+}
+
+/// Whether index[k] = index[0] + step k in every lane.
+template <typename Number>
+bool in_progression(const Index *index, Index step) {
+  using Indices =
+      std::experimental::simd<Index, std::experimental::simd_abi::deduce_t<Index, n_lanes<Number>>>;
+  const Indices ramp([&](auto k) { return Index(k * step); });
+  return all_of(Indices(index, std::experimental::element_aligned) - ramp == index[0]);
+}
+
+/// One slot a lane. Consecutive slots, the rule on a box, take one load and not a gather.
+template <typename Number>
+struct Slots {
+  explicit Slots(const Index *slots)
+      : index(slots), first(slots[0]), consecutive(in_progression<Number>(slots, 1)) {}
+
+  Number read(const double *values) const {
+    return consecutive ? load<Number>(values + first) : gather(values);
+  }
+
+  template <Tuple T, int n = T::n_components, typename View>
+  T read(const View &fields, int first_component = 0) const {
+    if (consecutive) [[likely]]
+      return load_tuple<T, n>(fields, first, first_component);
+    T result;
+    unrolled<n>([&](int i) { result[i] = gather(fields[first_component + i]); });
+    return result;
+  }
+
+  const Index *index;
+  Index first;
+  bool consecutive;
+
+private:
+  Number gather(const double *values) const {
+    return from_lanes<Number>([&](unsigned k) { return values[index[k]]; });
+  }
+};
+
+/// Calls build(number), where number(get) is the Number that holds get(shape) for each lane's
+/// shape. One shape for all lanes, the rule on a box, takes a broadcast and not a gather.
+template <typename Number, typename Shape, typename Build>
+auto read_shapes(const Shape *shapes, const Index *numbers, const Build &build) {
+  if (in_progression<Number>(numbers, 0)) [[likely]]
+    return build([&](const auto &get) { return Number(get(shapes[numbers[0]])); });
+  return build([&](const auto &get) {
+    return from_lanes<Number>([&](unsigned k) { return get(shapes[numbers[k]]); });
+  });
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,111 @@
+#pragma once
+
+// What a formula needs to serve double, SIMD packs and automatic differentiation from one source.
+
+#include <viscoflume/numerics/pack.h>
+
+#include <cmath>
+
+namespace viscoflume::internal {
+
+template <typename Number>
+using Mask = decltype(std::declval<Number>() < std::declval<Number>());
+
+template <typename Number>
+inline constexpr unsigned n_lanes = 1;
+template <int n>
+inline constexpr unsigned n_lanes<Pack<n>> = n *Register::size();
+
+/// Added to a divisor that vanishes together with its dividend, where a side is dry.
+inline constexpr double tiny = 1e-300;
+
+using std::abs;
+using std::exp;
+using std::log;
+using std::sqrt;
+
+inline bool any_of(bool mask) {
+  return mask;
+}
+inline bool all_of(bool mask) {
+  return mask;
+}
+
+inline double lane(double x, unsigned /*index*/) {
+  return x;
+}
+
+/// The number whose lane k is value(k).
+template <typename Number, typename Value>
+Number from_lanes(Value &&value) {
+  if constexpr (std::is_same_v<Number, double>)
+    return value(0U);
+  else
+    return from_registers<Number>([&](int i) {
+      return Register([&](auto k) -> double { return value(i * Number::width + unsigned(k)); });
+    });
+}
+
+inline double largest_lane(double x) {
+  return x;
+}
+
+template <typename Number>
+double sum_of_lanes(const Number &x) {
+  double sum = 0;
+  for (unsigned k = 0; k < n_lanes<Number>; ++k)
+    sum += lane(x, k);
+  return sum;
+}
+
+template <typename Number>
+Number select(bool mask, const Number &if_true, const Number &if_false) {
+  return mask ? if_true : if_false;
+}
+
+template <int n, Tuple T>
+T select(const PackMask<n> &mask, const T &if_true, const T &if_false) {
+  return tabulate<T>([&](int i) { return select(mask, if_true[i], if_false[i]); });
+}
+
+/// x where the mask is set, zero elsewhere.
+template <typename T, typename MaskType>
+T only(const MaskType &mask, const T &x) {
+  return select(mask, x, T{});
+}
+
+template <typename Number>
+Number greater(const Number &a, const Number &b) {
+  return select(a > b, a, b);
+}
+
+template <typename Number>
+Number lesser(const Number &a, const Number &b) {
+  return select(a < b, a, b);
+}
+
+/// (x)₊
+template <typename Number>
+Number positive_part(const Number &x) {
+  return greater(x, Number(0.0));
+}
+
+/// 0 while x is below `start`, 1 from twice that on, and linear between.
+template <typename Number>
+Number onset(const Number &x, const Number &start) {
+  return lesser(positive_part(Number(x / start - 1.0)), Number(1.0));
+}
+
+/// x^p for x > 0. The exponents of a fluid without slip need no logarithm.
+template <typename Number>
+Number power(const Number &x, double p) {
+  if (p == 2) [[likely]]
+    return x * x;
+  if (p == 0.5)
+    return sqrt(x);
+  if (p == 1)
+    return x;
+  return exp(Number(p * log(x)));
+}
+
+} // namespace viscoflume::internal

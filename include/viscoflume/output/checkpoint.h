@@ -1,0 +1,52 @@
+#pragma once
+
+// doc/restart.md describes the file format.
+
+#include <viscoflume/output/snapshot.h>
+#include <viscoflume/mesh/mesh.h>
+
+#include <map>
+
+namespace viscoflume::internal {
+
+/// What a run that resumes must share with the one that stopped, by name.
+using Identity = std::map<std::string, std::string>;
+
+/// How far the outputs have come.
+struct OutputPosition {
+  double history_bytes = 0, gauge_bytes = 0, n_snapshots = 0;
+  Series series;
+};
+
+/// A checkpoint without its cells.
+struct Checkpoint {
+  Identity identity;
+  Progress progress;
+  OutputPosition outputs;
+  double n_cells = 0;
+
+  // Set when one is opened.
+  std::filesystem::path file{};
+  std::size_t header_bytes = 0;
+  std::string warning{}; ///< why a later checkpoint was passed over
+};
+
+/// The names that checkpoints have in a directory, the latest first.
+std::array<std::filesystem::path, 2> checkpoint_files(const std::filesystem::path &directory);
+
+/// Replaces the older of two checkpoints. A kill at any moment leaves a whole one. Collective.
+template <int dim>
+void write_checkpoint(const std::filesystem::path &directory, Checkpoint checkpoint,
+                      const Moment<dim> &moment);
+
+/// The latest undamaged checkpoint. Throws InputError if there is none, or if it has another
+/// identity. Collective.
+Checkpoint open_checkpoint(const std::filesystem::path &directory, const Identity &identity,
+                           const Ranks &ranks);
+
+/// Refines an unrefined mesh into the checkpoint's, and returns its solution. Collective.
+template <int dim>
+Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
+                      const Ranks &ranks);
+
+} // namespace viscoflume::internal

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <viscoflume/output/progress.h>
+
+#include <filesystem>
+
+namespace viscoflume::internal {
+
+/// The columns "x,size,bed,h,..." without a line end; `size` only if asked for.
+template <int dim>
+std::string csv_columns(int n_fields, bool with_size);
+
+/// Appends the values and a line end.
+template <int dim>
+void append_csv_values(std::string &text, const CellValues<dim> &values, int n_fields);
+
+/// Collective.
+template <int dim>
+void write_csv(const std::filesystem::path &path, const Moment<dim> &moment);
+
+/// Writes points relative to `origin`. Collective.
+template <int dim>
+void write_vtu(const std::filesystem::path &path, const Moment<dim> &moment,
+               const Point<dim> &origin);
+
+/// Times and file names.
+using Series = std::vector<std::pair<double, std::string>>;
+
+void write_pvd(const std::filesystem::path &path, const Series &series);
+
+/// Writes head, the cells and tail to one file. Collective.
+template <int dim>
+void write_cells(const std::filesystem::path &path, const Moment<dim> &moment,
+                 const std::string &head,
+                 const std::function<std::string(std::span<const Index>)> &encode,
+                 const std::string &tail = "");
+
+} // namespace viscoflume::internal

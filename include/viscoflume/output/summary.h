@@ -1,0 +1,28 @@
+#pragma once
+
+#include <viscoflume/output/exact_comparison.h>
+
+namespace viscoflume::internal {
+
+/// How a run ended.
+struct Summary {
+  std::string status;  ///< done, stopped or failed
+  std::string message; ///< why, if not done
+  std::string directory;
+  int dimension = 1, order = 1, n_ranks = 1;
+  Progress progress;
+  double cells = 0, mass = 0, free_energy = 0;
+  double peak_memory = 0;
+  std::vector<double> vtu_origin;
+  std::vector<ErrorNorms> errors;
+
+  /// The mass that neither the start nor the boundaries account for, relative to the most.
+  double mass_drift() const;
+
+  std::string json() const;
+
+  /// The closing lines on the terminal.
+  std::string text() const;
+};
+
+} // namespace viscoflume::internal

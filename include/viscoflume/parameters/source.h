@@ -1,0 +1,20 @@
+#pragma once
+
+#include <viscoflume/errors.h>
+#include <viscoflume/formats/text.h>
+
+namespace viscoflume::internal {
+
+/// A parameter's text and where it came from, for errors that name both.
+struct Source {
+  std::string path; ///< "Fluid/Gravity"
+  std::string text;
+  std::string origin; ///< "case.prm:12", "--set", or empty for a default
+
+  [[noreturn]] void refuse(const std::string &reason) const {
+    throw InputError((origin.empty() ? "the default " : origin + ": ") + path + " = " +
+                     quote(text) + "\n  " + reason);
+  }
+};
+
+} // namespace viscoflume::internal

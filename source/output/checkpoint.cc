@@ -1,0 +1,304 @@
+#include <viscoflume/errors.h>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/checkpoint.h>
+#include <viscoflume/formats/output_file.h>
+#include <viscoflume/formats/text.h>
+#include <viscoflume/scheme/projection.h>
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <fstream>
+
+namespace viscoflume::internal {
+
+namespace {
+
+namespace fs = std::filesystem;
+
+static_assert(std::endian::native == std::endian::little, "checkpoints are little-endian");
+
+constexpr int format_version = 1;
+constexpr std::string_view signature = "viscoflume checkpoint ", end_of_header = "\ncells follow\n";
+
+using Checksum = std::uint32_t;
+
+Checksum updated(Checksum sum, std::string_view bytes) {
+  return Checksum(crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
+}
+
+/// The numbers of the header, under the names that the format gives them.
+std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
+  Progress &p = c.progress;
+  return {{"cells", &c.n_cells},
+          {"step", &p.step},
+          {"time", &p.time},
+          {"dt", &p.dt},
+          {"cell_updates", &p.cell_updates},
+          {"first_order_updates", &p.first_order_updates},
+          {"repeated_steps", &p.repeated_steps},
+          {"remeshings", &p.remeshings},
+          {"last_remesh_time", &p.last_remesh_time},
+          {"initial_mass", &p.initial_mass},
+          {"initial_energy", &p.initial_energy},
+          {"boundary_inflow", &p.boundary_inflow},
+          {"front_energy", &p.front_energy},
+          {"audited_steps", &p.audited_steps},
+          {"worst_residual", &p.worst_residual},
+          {"worst_time", &p.worst_time},
+          {"worst_x", &p.worst_x},
+          {"worst_y", &p.worst_y},
+          {"loop_seconds", &p.loop_seconds},
+          {"output_seconds", &p.output_seconds},
+          {"greatest_depth", &p.memory.greatest_depth},
+          {"rate", &p.memory.rate},
+          {"fastest_wave", &p.memory.fastest_wave},
+          {"history_bytes", &c.outputs.history_bytes},
+          {"gauge_bytes", &c.outputs.gauge_bytes},
+          {"snapshots", &c.outputs.n_snapshots}};
+}
+
+std::string header_of(Checkpoint &checkpoint) {
+  std::vector<std::string> lines = {std::string(signature) + std::to_string(format_version)};
+  for (const auto &[name, value] : checkpoint.identity)
+    lines.push_back(join({"identity", name, "=", value}, " "));
+  for (const auto &[name, value] : numbers_of(checkpoint))
+    lines.push_back(name + " " + exact(*value));
+  for (const auto &[time, name] : checkpoint.outputs.series)
+    lines.push_back("snapshot " + exact(time) + " " + name);
+  for (const auto &[topic, text] : checkpoint.progress.warnings)
+    lines.push_back(join({"warning", topic, text}, " "));
+  return join(lines, "\n") + std::string(end_of_header);
+}
+
+Checkpoint parse_header(std::string_view header, const fs::path &file) {
+  Checkpoint checkpoint;
+  checkpoint.file = file;
+  checkpoint.header_bytes = header.size() + end_of_header.size();
+  const std::string_view version = take_line(header).substr(signature.size());
+  if (to_number(version) != format_version)
+    throw InputError(file.string() + " has format version " + quote(version) +
+                     ", from a later release; this one reads " + std::to_string(format_version));
+
+  auto missing = numbers_of(checkpoint);
+  while (!header.empty()) {
+    std::string_view line = take_line(header);
+    const std::string_view key = take_word(line);
+    if (const auto equals = line.find(" = "); key == "identity" && equals != std::string::npos) {
+      checkpoint.identity.emplace(trim(line.substr(0, equals)), line.substr(equals + 3));
+    } else if (key == "warning") {
+      const std::string_view topic = take_word(line);
+      checkpoint.progress.warnings.emplace(topic, trim(line));
+    } else if (const auto value = to_number(take_word(line)); value && key == "snapshot") {
+      checkpoint.outputs.series.emplace_back(*value, trim(line));
+    } else if (const auto number = missing.find(key); value && number != missing.end()) {
+      *number->second = *value;
+      missing.erase(number);
+    }
+  }
+  missing.erase("front_energy"); // optional
+  if (!missing.empty())
+    throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);
+  return checkpoint;
+}
+
+/// The header of a file whose checksum holds, without its last line; otherwise nothing.
+std::optional<std::string> verified_header(const fs::path &file) {
+  std::error_code error;
+  const std::uintmax_t size = fs::file_size(file, error);
+  if (error || size < signature.size() + sizeof(Checksum))
+    return std::nullopt;
+  std::ifstream stream(file, std::ios::binary);
+  std::string header, piece;
+  std::size_t header_end = std::string::npos;
+  Checksum sum = 0, stored = 0;
+  constexpr std::uintmax_t piece_size = 1U << 20U, longest_header = 16 * piece_size;
+  for (std::uintmax_t left = size - sizeof(Checksum); left > 0; left -= piece.size()) {
+    piece.resize(std::min(left, piece_size));
+    stream.read(piece.data(), std::streamsize(piece.size()));
+    sum = updated(sum, piece);
+    if (header_end == std::string::npos && header.size() < longest_header)
+      header_end = header.append(piece).find(end_of_header);
+  }
+  stream.read(reinterpret_cast<char *>(&stored), sizeof stored);
+  if (!stream || sum != stored || !header.starts_with(signature) || header_end == std::string::npos)
+    return std::nullopt;
+  return header.substr(0, header_end);
+}
+
+std::size_t record_size(int n_fields) {
+  return sizeof(CellKey) + (2 + n_fields) * sizeof(double);
+}
+
+/// Calls visit(key, values) on every rank for every cell of the file, which the root reads in
+/// pieces. Collective.
+template <int dim, typename Visit>
+void for_records(const Checkpoint &checkpoint, int n_fields, const Ranks &ranks,
+                 const Visit &visit) {
+  const std::size_t size = record_size(n_fields);
+  std::ifstream stream;
+  if (ranks.is_root()) {
+    stream.open(checkpoint.file, std::ios::binary);
+    stream.seekg(std::streamoff(checkpoint.header_bytes));
+  }
+  constexpr double most_at_once = 16384;
+  for (double left = checkpoint.n_cells; left > 0; left -= most_at_once) {
+    std::string piece;
+    ranks.on_root([&] {
+      piece.resize(std::size_t(std::min(left, most_at_once)) * size);
+      if (!stream.read(piece.data(), std::streamsize(piece.size())))
+        throw InputError(checkpoint.file.string() + " is damaged: it is cut short");
+    });
+    piece = ranks.broadcast(std::move(piece));
+    for (const char *next = piece.data(); next != piece.data() + piece.size();) {
+      const auto take = [&](auto &value) {
+        std::memcpy(&value, next, sizeof value);
+        next += sizeof value;
+      };
+      CellKey key;
+      CellValues<dim> values;
+      take(key);
+      take(values.bed);
+      take(values.crest);
+      for (int i = 0; i < n_fields; ++i)
+        take(values.state[i]);
+      visit(key, values);
+    }
+  }
+}
+
+/// Finds owned cells by key.
+class KeyIndex {
+public:
+  explicit KeyIndex(const std::vector<CellKey> &keys) {
+    sorted.reserve(keys.size());
+    for (const CellKey &key : keys)
+      sorted.emplace_back(key, Index(sorted.size()));
+    std::sort(sorted.begin(), sorted.end());
+  }
+
+  std::optional<Index> find(const CellKey &key) const {
+    const auto found = std::lower_bound(sorted.begin(), sorted.end(), std::pair(key, Index{0}));
+    return found != sorted.end() && found->first == key ? std::optional(found->second)
+                                                        : std::nullopt;
+  }
+
+private:
+  std::vector<std::pair<CellKey, Index>> sorted;
+};
+
+} // namespace
+
+std::array<fs::path, 2> checkpoint_files(const fs::path &directory) {
+  return {directory / "checkpoint.vfc", directory / "checkpoint-previous.vfc"};
+}
+
+template <int dim>
+void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Moment<dim> &moment) {
+  const auto files = checkpoint_files(directory);
+  checkpoint.n_cells = double(moment.grid.n_global_cells);
+  std::optional<OutputFile> file;
+  Checksum sum = 0;
+  const auto write = [&](const std::string &bytes) {
+    file->write(bytes);
+    sum = updated(sum, bytes);
+  };
+  moment.ranks.on_root([&] {
+    file.emplace(OutputFile::replacing(files[0]));
+    write(header_of(checkpoint));
+  });
+  moment.funnel(
+      [&](std::span<const Index> cells) {
+        std::string bytes;
+        const auto put = [&](const auto &value) {
+          bytes.append(reinterpret_cast<const char *>(&value), sizeof value);
+        };
+        for (const Index cell : cells) {
+          const CellValues<dim> values = moment.solution.at(cell);
+          put(moment.grid.keys[cell]);
+          put(values.bed);
+          put(values.crest);
+          for (int i = 0; i < moment.solution.n_fields(); ++i)
+            put(values.state[i]);
+        }
+        return bytes;
+      },
+      write);
+  moment.ranks.on_root([&] {
+    file->write({reinterpret_cast<const char *>(&sum), sizeof sum});
+    file->sync();
+    if (fs::exists(files[0]))
+      fs::rename(files[0], files[1]);
+    file->commit();
+  });
+}
+
+Checkpoint open_checkpoint(const fs::path &directory, const Identity &identity,
+                           const Ranks &ranks) {
+  std::string header, file, damaged;
+  ranks.on_root([&] {
+    std::error_code ignored;
+    for (const fs::path &candidate : checkpoint_files(directory)) {
+      if (const auto text = verified_header(candidate)) {
+        header = *text;
+        file = candidate.string();
+        return;
+      }
+      if (fs::exists(candidate, ignored))
+        damaged += (damaged.empty() ? "" : "; ") + candidate.string() + " is damaged";
+    }
+    throw InputError("cannot resume: " + (damaged.empty()
+                                              ? "there is no checkpoint in " + directory.string()
+                                              : damaged + " (wrong checksum)"));
+  });
+  Checkpoint checkpoint = parse_header(ranks.broadcast(header), ranks.broadcast(file));
+  checkpoint.warning = ranks.broadcast(damaged);
+  for (const auto &[name, stored] : checkpoint.identity)
+    if (const auto found = identity.find(name); found != identity.end() && found->second != stored)
+      throw InputError("cannot resume: " + checkpoint.file.string() + " was made for another " +
+                       name + "\n  It has " + quote(stored) + ", and this run " +
+                       quote(found->second) + ".");
+  return checkpoint;
+}
+
+template <int dim>
+Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
+                      const Ranks &ranks) {
+  const int n_fields = model.n_fields();
+  for (std::uint32_t level = 0; double(mesh.grid().n_global_cells) < checkpoint.n_cells; ++level) {
+    const KeyIndex index(mesh.grid().keys);
+    std::vector<Change> changes(mesh.grid().n_owned, Change::none);
+    for_records<dim>(checkpoint, n_fields, ranks, [&](const CellKey &key, const CellValues<dim> &) {
+      const std::uint32_t below = key.level - level;
+      if (key.level > level && below < 32)
+        if (const auto cell = index.find({key.tree, level, key.j >> below, key.i >> below}))
+          changes[*cell] = Change::refine;
+    });
+    if (!mesh.remesh(changes))
+      break;
+  }
+
+  Solution<dim> solution = empty_solution(mesh.grid(), model);
+  const KeyIndex index(mesh.grid().keys);
+  double n_found = 0;
+  for_records<dim>(checkpoint, n_fields, ranks,
+                   [&](const CellKey &key, const CellValues<dim> &values) {
+                     if (const auto cell = index.find(key)) {
+                       solution.set(*cell, values);
+                       n_found += 1;
+                     }
+                   });
+  if (ranks.sum(n_found) != checkpoint.n_cells ||
+      double(mesh.grid().n_global_cells) != checkpoint.n_cells)
+    throw InputError("cannot resume: " + checkpoint.file.string() + " was made for another mesh");
+  return solution;
+}
+
+template void write_checkpoint(const fs::path &, Checkpoint, const Moment<1> &);
+template void write_checkpoint(const fs::path &, Checkpoint, const Moment<2> &);
+template Solution<1> restore(const Checkpoint &, Mesh<1> &, const Model<1> &, const Ranks &);
+template Solution<2> restore(const Checkpoint &, Mesh<2> &, const Model<2> &, const Ranks &);
+
+} // namespace viscoflume::internal

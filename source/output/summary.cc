@@ -1,0 +1,137 @@
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/summary.h>
+#include <viscoflume/version.h>
+
+namespace viscoflume::internal {
+
+namespace {
+
+using Members = std::vector<std::pair<std::string, std::string>>;
+
+std::string json_string(const std::string &bytes) {
+  // A path may hold bytes that are not UTF-8, which JSON must be.
+  std::string result = "\"";
+  for (const char c : as_utf8(bytes))
+    if (c == '"' || c == '\\')
+      result += {'\\', c};
+    else if (static_cast<unsigned char>(c) < ' ')
+      result += {'\\', 'u', '0', '0', char('0' + c / 16), "0123456789abcdef"[c % 16]};
+    else
+      result += c;
+  return result + '"';
+}
+
+std::string json_number(double x) {
+  return std::isfinite(x) ? exact(x) : "null";
+}
+
+std::string json_object(const Members &members, const std::string &indent = "") {
+  std::vector<std::string> lines;
+  for (const auto &[name, value] : members)
+    lines.push_back(indent + "  " + json_string(name).append(": ").append(value));
+  return "{\n" + join(lines, ",\n") + "\n" + indent + "}";
+}
+
+std::string list(const std::vector<double> &values) {
+  std::vector<std::string> texts(values.size());
+  std::transform(values.begin(), values.end(), texts.begin(), json_number);
+  return join(texts);
+}
+
+} // namespace
+
+double Summary::mass_drift() const {
+  const double most = std::max({progress.initial_mass, mass, std::abs(progress.boundary_inflow)});
+  return most == 0 ? 0 : (mass - progress.initial_mass - progress.boundary_inflow) / most;
+}
+
+std::string Summary::json() const {
+  const Progress &p = progress;
+  Members members = {{"version", json_string(version)},
+                     {"status", json_string(status)},
+                     {"message", json_string(message)},
+                     {"directory", json_string(directory)}};
+  for (const auto &[name, value] : std::initializer_list<std::pair<const char *, double>>{
+           {"steps", p.step},
+           {"time", p.time},
+           {"cells", cells},
+           {"cell_updates", p.cell_updates},
+           {"loop_seconds", p.loop_seconds},
+           {"output_seconds", p.output_seconds},
+           {"ranks", n_ranks},
+           {"peak_memory_bytes", peak_memory},
+           {"initial_mass", p.initial_mass},
+           {"mass", mass},
+           {"boundary_inflow", p.boundary_inflow},
+           {"mass_drift", mass_drift()},
+           {"initial_free_energy", p.initial_energy},
+           {"free_energy", free_energy},
+           {"front_relaxation_energy", p.front_energy},
+           {"first_order_updates", p.first_order_updates},
+           {"repeated_steps", p.repeated_steps},
+           {"remeshings", p.remeshings}})
+    members.emplace_back(name, json_number(value));
+  members.emplace_back("vtu_origin", "[" + list(vtu_origin) + "]");
+  std::vector<std::string> warnings;
+  warnings.reserve(p.warnings.size());
+  for (const auto &[topic, text] : p.warnings)
+    warnings.push_back(json_string(text));
+  members.emplace_back("warnings", "[" + join(warnings) + "]");
+
+  if (p.audited_steps > 0) {
+    Members audit = {{"steps", json_number(p.audited_steps)},
+                     {"worst_residual", json_number(p.worst_residual)},
+                     {"time", json_number(p.worst_time)},
+                     {"x", json_number(p.worst_x)}};
+    if (dimension == 2)
+      audit.emplace_back("y", json_number(p.worst_y));
+    members.emplace_back("energy_audit", json_object(audit, "  "));
+  }
+  Members norms;
+  for (const ErrorNorms &e : errors)
+    norms.emplace_back(e.field, json_object({{"L1", json_number(e.l1)},
+                                             {"L2", json_number(e.l2)},
+                                             {"Linf", json_number(e.largest)}},
+                                            "    "));
+  if (!norms.empty())
+    members.emplace_back("errors", json_object(norms, "  "));
+  return json_object(members) + "\n";
+}
+
+std::string Summary::text() const {
+  const Progress &p = progress;
+  std::string lines = "Done: " + exact(p.step) + " steps to t = " + rounded(p.time) + " in " +
+                      rounded(p.loop_seconds, 3) + " s, on " + exact(cells) + " cells\n";
+  const auto add = [&](std::string label, const std::string &value) {
+    label.resize(std::max<std::size_t>(label.size() + 1, 20), ' ');
+    lines += "  " + label + value + "\n";
+  };
+  add("mass drift", rounded(mass_drift(), 2) + " (relative, after what crossed the boundaries)");
+  add("free energy lost",
+      rounded(p.initial_energy - free_energy) + " of " + rounded(p.initial_energy));
+  if (p.front_energy != 0)
+    add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
+  if (order == 2 && p.step > 0)
+    add("first order", "in " + rounded(100 * p.first_order_updates / p.cell_updates, 2) +
+                           " % of cell updates; " + exact(p.repeated_steps) + " steps repeated");
+  if (p.remeshings > 0)
+    add("remeshed", exact(p.remeshings) + " times; " + exact(std::round(p.cell_updates / p.step)) +
+                        " cells on average");
+  if (p.audited_steps > 0) {
+    constexpr double rounding = 1e-12;
+    const std::string place = dimension == 1 ? describe(Point<1>{{p.worst_x}})
+                                             : describe(Point<2>{{p.worst_x, p.worst_y}});
+    add("energy audit", std::string(p.worst_residual <= rounding ? "passed" : "ENERGY CREATED") +
+                            ": worst relative residual " + rounded(p.worst_residual, 2) +
+                            " at t = " + rounded(p.worst_time) + ", " + place);
+  }
+  for (const ErrorNorms &e : errors)
+    add("error in " + e.field,
+        "L1 " + rounded(e.l1, 4) + ", L2 " + rounded(e.l2, 4) + ", Linf " + rounded(e.largest, 4));
+  if (std::any_of(vtu_origin.begin(), vtu_origin.end(), [](double x) { return x != 0; }))
+    add("VTU origin", list(vtu_origin) + " (single precision needs small coordinates)");
+  add("results", directory);
+  return lines;
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,155 @@
+#include <viscoflume/parameter_access.h>
+#include <viscoflume/parameters/parameter_table.h>
+#include <viscoflume/parameters/parameter_text.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <sstream>
+
+namespace viscoflume {
+
+using namespace internal;
+
+namespace {
+
+constexpr std::uintmax_t largest_parameter_file = 4U << 20U;
+constexpr std::size_t longest_value = 20000; // muParser's own limit on a formula
+
+const Entry &entry_at(const std::vector<Entry> &table, std::string_view path,
+                      const std::string &origin) {
+  const auto slash = path.find('/');
+  if (slash == std::string::npos)
+    return find_entry(table, "", path, origin);
+  return find_entry(table, find_section(table, path.substr(0, slash), origin),
+                    path.substr(slash + 1), origin);
+}
+
+/// Calls visit(entry) with the handler inside the entry's subsection.
+template <typename Visit>
+void for_entries(dealii::ParameterHandler &handler, const std::vector<Entry> &table,
+                 const Visit &visit) {
+  for (const Entry &entry : table) {
+    if (!entry.section.empty())
+      handler.enter_subsection(entry.section);
+    visit(entry);
+    if (!entry.section.empty())
+      handler.leave_subsection();
+  }
+}
+
+/// The bindings check the values, since they can say what is wrong with one.
+void declare(dealii::ParameterHandler &handler, const std::vector<Entry> &table) {
+  for_entries(handler, table, [&](const Entry &entry) {
+    handler.declare_entry(entry.name, entry.binding.default_text, dealii::Patterns::Anything(),
+                          entry.documentation + " Allowed: " + entry.binding.allowed + ".");
+  });
+}
+
+} // namespace
+
+void ParameterAccess::set(Parameters &parameters, const std::string &path, std::string_view value,
+                          const std::string &origin, const std::filesystem::path &base) {
+  Settings scratch;
+  const std::vector<Entry> table = parameter_table(scratch);
+  const Entry &entry = entry_at(table, path, origin);
+  Source source{entry.path(), std::string(unquoted(value)), origin};
+  if (source.text.size() >= longest_value)
+    source.refuse("The limit for a value is " + std::to_string(longest_value) + " characters.");
+  if (source.text.find_first_of("\n\r") != std::string::npos)
+    source.refuse("A value cannot hold a line break.");
+  if (entry.binding.is_file && !source.text.empty())
+    source.text = std::filesystem::absolute(base / source.text).string();
+  entry.binding.read(source);
+  parameters.given[entry.path()] = {source.text, origin};
+}
+
+Settings ParameterAccess::settings(const Parameters &parameters) {
+  Settings settings;
+  for (const Entry &entry : parameter_table(settings)) {
+    Source source{entry.path(), entry.binding.default_text, ""};
+    if (const auto found = parameters.given.find(entry.path()); found != parameters.given.end())
+      source = {entry.path(), found->second.text, found->second.origin};
+    entry.binding.read(source);
+    settings.sources[settings.offset(entry.binding.variable)] = source;
+  }
+
+  // A parameter file cannot hold a '#'. A path from the output directory most often has none.
+  Parameters saved = parameters;
+  for (const std::string *file : {&settings.mesh.file, &settings.bed.file})
+    if (file->find('#') != std::string::npos)
+      saved.given[settings.source(*file).path].text =
+          std::filesystem::proximate(*file, std::filesystem::absolute(settings.output.directory))
+              .string();
+  settings.resolved_text = saved.text();
+  return settings;
+}
+
+Parameters Parameters::from_file(const std::filesystem::path &file, MPI_Comm communicator) {
+  Settings scratch;
+  const std::vector<Entry> table = parameter_table(scratch);
+  const PreparedText prepared = prepare_parameter_text(file, table, [&](const auto &path) {
+    return read_text(path, largest_parameter_file, Ranks(communicator));
+  });
+
+  dealii::ParameterHandler handler;
+  declare(handler, table);
+  handler.parse_input_from_string(prepared.text);
+  Parameters parameters;
+  for_entries(handler, table, [&](const Entry &entry) {
+    if (const auto found = prepared.places.find(entry.path()); found != prepared.places.end())
+      ParameterAccess::set(parameters, entry.path(), handler.get(entry.name), found->second.text(),
+                           found->second.file.parent_path());
+  });
+  return parameters;
+}
+
+void Parameters::set(const std::string &path, const std::string &value) {
+  ParameterAccess::set(*this, path, value, "Parameters::set");
+}
+
+std::string Parameters::get(const std::string &path) const {
+  Settings scratch;
+  const std::vector<Entry> table = parameter_table(scratch);
+  const Entry &entry = entry_at(table, path, "Parameters::get");
+  const auto found = given.find(entry.path());
+  return found == given.end() ? entry.binding.default_text : found->second.text;
+}
+
+std::string Parameters::text() const {
+  Settings scratch;
+  const std::vector<Entry> table = parameter_table(scratch);
+  dealii::ParameterHandler handler;
+  declare(handler, table);
+  for_entries(handler, table, [&](const Entry &entry) {
+    if (const auto found = given.find(entry.path()); found != given.end())
+      handler.set(entry.name, found->second.text);
+  });
+  std::ostringstream out;
+  handler.print_parameters(out, dealii::ParameterHandler::PRM |
+                                    dealii::ParameterHandler::KeepDeclarationOrder);
+  return out.str();
+}
+
+std::string internal::parameter_manual() {
+  std::string page = "# Parameters\n\n"
+                     "This page is the output of `viscoflume --print-manual`. "
+                     "[Input](input.md) explains files, formulas and limits.\n";
+  const auto cell = [](std::string text) {
+    for (std::size_t at = 0; (at = text.find_first_of("|*", at)) != std::string::npos; at += 2)
+      text.insert(at, 1, '\\');
+    return " " + text + " |";
+  };
+  Settings scratch;
+  std::string section = "none yet";
+  for (const Entry &entry : parameter_table(scratch)) {
+    if (entry.section != std::exchange(section, entry.section))
+      page += (section.empty() ? "" : "\n## " + section + "\n") +
+              "\n| Entry | Default | Allowed | Meaning |\n|---|---|---|---|\n";
+    const std::string &value = entry.binding.default_text;
+    page += "|" + cell(entry.name) + cell(value.empty() ? "" : "`" + value + "`") +
+            cell(entry.binding.allowed) + cell(entry.documentation) + "\n";
+  }
+  return page;
+}
+
+} // namespace viscoflume

@@ -1,0 +1,104 @@
+#include <viscoflume/parameters/entry.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace viscoflume::internal {
+
+namespace {
+
+double read_in_range(const Source &source, std::string_view text, const Range &range, bool whole) {
+  const std::string allowed =
+      "Allowed: " + range.in_words(whole ? "a whole number" : "a number") + ".";
+  const std::optional<double> value = to_number(text);
+  if (!value && to_number_with_comma(text))
+    source.refuse("A decimal comma is ambiguous here; write a decimal point. " + allowed);
+  if (!value)
+    source.refuse(quote(text) + " is not a number. " + allowed);
+  if (!range.contains(*value) || (whole && *value != std::floor(*value)))
+    source.refuse(allowed);
+  return *value;
+}
+
+} // namespace
+
+std::string Range::in_words(const std::string &noun) const {
+  const std::string low = exact(least), high = exact(most);
+  if (most >= finite)
+    return noun +
+           (least == -finite ? ""
+            : least_allowed  ? " from " + low + " up"
+                             : " above " + low) +
+           (most == infinity ? ", or inf" : "");
+  return noun + (least_allowed ? " from " + low + " to " : " above " + low + " and at most ") +
+         high;
+}
+
+double read_number(const Source &source, std::string_view text, const Range &range) {
+  return read_in_range(source, text, range, false);
+}
+
+double read_whole_number(const Source &source, std::string_view text, const Range &range) {
+  return read_in_range(source, text, range, true);
+}
+
+std::size_t read_choice(const Source &source, std::string_view text,
+                        const std::vector<std::string> &choices) {
+  std::string wanted = fold(text);
+  if (const auto accent = wanted.find("é"); accent != std::string::npos) // Chézy
+    wanted.replace(accent, 2, "e");
+  for (std::size_t i = 0; i < choices.size(); ++i)
+    if (fold(choices[i]) == wanted)
+      return i;
+  const std::string hint = suggestion(text, choices);
+  source.refuse((hint.ends_with('?') ? hint + " " : "") + "Allowed: " + join(choices) + ".");
+}
+
+Binding number(double &variable, const Range &range) {
+  return {&variable, exact(variable), range.in_words("a number"),
+          [&variable, range](const Source &source) {
+            variable = read_number(source, source.text, range);
+          }};
+}
+
+Binding yes_or_no(bool &variable) {
+  return {&variable, variable ? "true" : "false", "true, false", [&variable](const Source &source) {
+            variable =
+                read_choice(source, source.text, {"false", "true", "no", "yes", "off", "on"}) % 2 ==
+                1;
+          }};
+}
+
+Binding text(std::string &variable, const std::string &allowed) {
+  return {&variable, variable, allowed,
+          [&variable](const Source &source) { variable = source.text; }};
+}
+
+Binding file_name(std::string &variable) {
+  Binding binding = text(variable, "a file name, relative to the file that holds it");
+  binding.is_file = true;
+  return binding;
+}
+
+Binding switches(const std::vector<std::pair<std::string, bool *>> &variables) {
+  std::vector<std::string> names, names_on;
+  for (const auto &[name, variable] : variables) {
+    names.push_back(name);
+    if (*variable)
+      names_on.push_back(name);
+  }
+  const std::string allowed = "any of " + join(names) + "; or none";
+  names.emplace_back("none");
+  return {variables.front().second, join(names_on), allowed, [=](const Source &source) {
+            for (const auto &entry : variables)
+              *entry.second = false;
+            const auto words = split(source.text, ',');
+            for (const std::string_view word : words)
+              if (const std::size_t i = read_choice(source, word, names); i < variables.size())
+                *variables[i].second = true;
+              else if (words.size() > 1)
+                source.refuse("Allowed: " + allowed + ".");
+          }};
+}
+
+} // namespace viscoflume::internal

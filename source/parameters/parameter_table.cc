@@ -1,0 +1,169 @@
+#include <viscoflume/parameters/parameter_table.h>
+
+#include <algorithm>
+
+namespace viscoflume::internal {
+
+std::vector<Entry> parameter_table(Settings &s) {
+  std::vector<Entry> table;
+  std::string section;
+  const auto add = [&](const std::string &name, Binding binding, const std::string &documentation) {
+    table.push_back({section, name, std::move(binding), documentation});
+  };
+  const auto add_sigma = [&](Settings::SigmaTexts &texts, const std::string &allowed,
+                             const std::string &what) {
+    const std::array<std::string, 4> components = {"xx", "xy", "yy", "zz"};
+    for (std::size_t i = 0; i < 4; ++i)
+      add("Sigma " + components[i], text(texts[i], allowed),
+          "The " + components[i] + " component of " + what + "; if empty, its equilibrium value." +
+              (i == 1 || i == 2 ? " 2D only." : ""));
+  };
+  const Range from_zero{0}, up_to_infinity{0, Range::infinity};
+  const std::string formula = "a formula", names = "names of boundaries, as in  left, right";
+  const std::string on_boundaries = "formulas of place and t, as in  left: 1; top: 0.1*sin(t)";
+
+  add("Dimension", whole_number(s.dimension, {1, 2}), "The number of horizontal dimensions.");
+  add("Constants", text(s.constants, "a list, as in  h0=1, x0=0.5"),
+      "Named numbers for all formulas. Each may use those before it.");
+
+  section = "Fluid";
+  add("Model", choice(s.fluid_model, {"FENE-P", "Maxwell", "Giesekus", "PTT", "Newtonian"}),
+      "The rheology. Entries that belong to another model are ignored.");
+  add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
+  add("Elastic modulus", number(s.fluid.elastic_modulus, from_zero),
+      "G, per unit density. 0 is a Newtonian fluid.");
+  add("Relaxation time", number(s.fluid.relaxation_time, up_to_infinity),
+      "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes.");
+  add("Extensibility", number(s.fluid.extensibility, Range::above(0, Range::infinity)),
+      "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid.");
+  add("Slip parameter", number(s.fluid.slip, {0, 0.5}),
+      "zeta of the Gordon-Schowalter derivative. Must be 0 in 2D.");
+  add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha.");
+  add("PTT parameter", number(s.ptt_parameter, {0, 0.5}),
+      "Linear PTT: epsilon. At most 1/3 in 2D.");
+
+  section = "Mesh";
+  const std::string per_direction = "one number, or one for each direction";
+  add("Lower corner", text(s.mesh.lower, per_direction), "Of the box.");
+  add("Upper corner", text(s.mesh.upper, per_direction), "Of the box.");
+  add("Cells", text(s.mesh.cells, per_direction), "The cells of the box before any refinement.");
+  add("File", file_name(s.mesh.file), "2D: a Gmsh mesh, in place of the box.");
+
+  section = "Initial state";
+  add("Depth", text(s.initial.depth, formula), "h. May be 0.");
+  add("Surface", text(s.initial.surface, formula),
+      "In place of Depth: h = max(0, surface - bed), with each cell's own bed.");
+  add("Velocity", text(s.initial.velocity, "a formula; in 2D two, as in  -y; x"), "u, and v.");
+  add_sigma(s.initial.sigma, formula, "the conformation");
+
+  section = "Bed";
+  add("Elevation", text(s.bed.elevation, formula), "The height of the bed.");
+  add("File", file_name(s.bed.file),
+      "In place of Elevation. 1D: a table of x, z. 2D: an ESRI ASCII grid.");
+  add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
+  add("Friction law", choice(s.friction.law, {"none", "Manning", "Chezy", "laminar"}),
+      "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.");
+  add("Friction coefficient", number(s.friction.coefficient, from_zero), "n, C or nu.");
+
+  section = "Boundaries";
+  add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
+      "For every boundary not named below. A box has left, right, bottom and top; a Gmsh mesh has "
+      "its physical names and numbers.");
+  add("Wall", text(s.boundaries.wall, names), "Walls, along which the fluid slips freely.");
+  add("Open", text(s.boundaries.open, names), "Boundaries that waves leave through.");
+  add("Periodic", text(s.boundaries.periodic, "x, y or both"), "The periodic directions of a box.");
+  add("Discharge", text(s.boundaries.discharge, on_boundaries),
+      "The inflow per unit width. Negative values draw water off, as far as it comes.");
+  add("Depth", text(s.boundaries.depth, on_boundaries),
+      "The depth outside. Together with Discharge: a supercritical inflow.");
+  add_sigma(s.boundaries.sigma, on_boundaries, "the conformation that flows in");
+
+  section = "Scheme";
+  add("Order", whole_number(s.scheme.order, {1, 2}), "In space and time.");
+  add("Formulation", choice(s.scheme.formulation, {"dissipative", "conservative"}),
+      "conservative finds the right state behind a shock. dissipative is the paper's scheme, which "
+      "misses it.");
+  add("Wave speeds", choice(s.scheme.wave_speeds, {"guaranteed", "paper"}),
+      "guaranteed speeds are proved to dissipate. The paper's, in 1D, are not.");
+  add("CFL number", number(s.scheme.cfl_number, Range::above(0, 1)),
+      "The fraction of the largest safe step.");
+  add("Relax fronts", yes_or_no(s.scheme.relax_fronts),
+      "Let the polymer relax faster in a front that is too thin for the mesh. The summary gives "
+      "the energy that this took.");
+  add("Audit energy", yes_or_no(s.scheme.audit_energy),
+      "Check the discrete energy inequality in every cell at every step, and report the worst.");
+  add("Vectorise", yes_or_no(s.scheme.vectorise),
+      "false runs the same kernels one cell at a time, for tests and benchmarks.");
+  add("Skip still cells", yes_or_no(s.scheme.skip_still_cells),
+      "Spend no work on still or dry regions. The result is the same to the last bit.");
+
+  section = "Time";
+  add("End time", number(s.time.end, from_zero), "The run starts at 0.");
+  add("Step", number(s.time.step, from_zero),
+      "A fixed step; 0 follows the CFL number. An unsafe step stops the run.");
+
+  section = "Adaptivity";
+  add("Levels", whole_number(s.adaptivity.levels, {0, 20}), "The halvings allowed below the mesh.");
+  add("Tolerance", number(s.adaptivity.tolerance, Range::above(0)),
+      "Smaller values refine more. 1 aims at the error of the finest uniform mesh.");
+  add("Fields",
+      switches({{"surface", &s.adaptivity.watch_surface},
+                {"velocity", &s.adaptivity.watch_velocity},
+                {"conformation", &s.adaptivity.watch_conformation}}),
+      "What the indicator watches. Shores and forced boundaries are always refined.");
+  add("Minimum level", text(s.minimum_level, "a formula of place and t"),
+      "Regions that are always refined, as in  abs(x - 0.5) < 0.1 ? 3 : 0");
+  add("Buffer", whole_number(s.adaptivity.buffer, {2, 10000}),
+      "The margin around refined regions, in finest cells. A wider one is remeshed less often.");
+
+  section = "Output";
+  add("Directory", text(s.output.directory, "a path, relative to the working directory"),
+      "Where the results go.");
+  add("Interval", number(s.output.interval, from_zero),
+      "The simulated time between snapshots, hit exactly. 0: the first and the last only.");
+  add("Formats", switches({{"vtu", &s.output.vtu}, {"csv", &s.output.csv}}), "Of the snapshots.");
+  add("Gauges", text(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5"),
+      "Where to record the state over time.");
+  add("History steps", whole_number(s.output.history_steps, {1, 1e9}),
+      "The steps between rows of history.csv and gauges.csv.");
+  add("Checkpoint interval", number(s.output.checkpoint_interval, from_zero),
+      "The simulated time between checkpoints, with one at the end. 0: only on a signal.");
+  add("Exact solution", yes_or_no(s.output.exact_solution),
+      "For a 1D Riemann problem without relaxation: write the exact solution and the errors.");
+  return table;
+}
+
+const Entry &find_entry(const std::vector<Entry> &table, const std::string &section,
+                        std::string_view name, const std::string &origin) {
+  const std::string folded = fold(name);
+  std::vector<std::string> here, elsewhere;
+  for (const Entry &entry : table) {
+    const bool same_name = fold(entry.name) == folded;
+    if (entry.section == section && same_name)
+      return entry;
+    if (entry.section == section)
+      here.push_back(entry.name);
+    else if (same_name)
+      elsewhere.push_back(quote(entry.path()));
+  }
+  throw InputError(origin + ": there is no entry " + quote(name) +
+                   (section.empty() ? " outside a subsection" : " in subsection " + section) +
+                   "\n  " +
+                   (elsewhere.empty() ? suggestion(name, here)
+                                      : "Did you mean " + join(elsewhere, " or ") + "?"));
+}
+
+std::string find_section(const std::vector<Entry> &table, std::string_view name,
+                         const std::string &origin) {
+  std::vector<std::string> sections;
+  for (const Entry &entry : table)
+    if (!entry.section.empty() && (sections.empty() || sections.back() != entry.section))
+      sections.push_back(entry.section);
+  for (const std::string &section : sections)
+    if (fold(section) == fold(name))
+      return section;
+  throw InputError(origin + ": there is no subsection " + quote(name) + "\n  " +
+                   suggestion(name, sections));
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,86 @@
+#include <viscoflume/parameters/entry.h>
+#include <viscoflume/formats/gmsh.h>
+#include <viscoflume/setup/problem.h>
+#include <viscoflume/mesh/memory.h>
+
+namespace viscoflume::internal {
+
+namespace {
+
+/// One number for all directions, or one for each.
+template <int dim, typename Read>
+Vector<dim> per_direction(const Source &source, const Read &read) {
+  const auto parts = split(source.text, ',');
+  if (parts.size() != 1 && parts.size() != dim)
+    source.refuse(
+        std::string(dim == 1 ? "Allowed in 1D: one number" : "Allowed in 2D: one number or two") +
+        ", with a decimal point and not a decimal comma.");
+  return tabulate<Vector<dim>>([&](int d) { return read(parts[parts.size() == 1 ? 0 : d]); });
+}
+
+template <int dim>
+Box<dim> read_box(const Settings &s, const Ranks &ranks) {
+  const auto corner = [&](const std::string &text) {
+    const Source &source = s.source(text);
+    return per_direction<dim>(source, [&](auto part) { return read_number(source, part); });
+  };
+  Box<dim> box{corner(s.mesh.lower), corner(s.mesh.upper), {}};
+
+  const Source &source = s.source(s.mesh.cells);
+  const Vector<dim> counts =
+      per_direction<dim>(source, [&](auto part) { return read_whole_number(source, part, {1}); });
+  const double n_cells = counts[0] * (dim == 1 ? 1 : counts[dim - 1]);
+  if (const std::string lack = lack_of_memory(n_cells, dim, ranks); !lack.empty())
+    source.refuse("That needs " + lack + ".");
+
+  for (int d = 0; d < dim; ++d) {
+    box.cells[d] = static_cast<std::uint32_t>(counts[d]);
+    const double extent = box.upper[d] - box.lower[d];
+    if (!(extent > 1e-100 && extent < 1e100))
+      s.source(s.mesh.upper)
+          .refuse("Allowed: a corner above the Lower corner, " + s.mesh.lower +
+                  ", in each direction.");
+    const double finest_count = counts[d] * std::exp2(s.adaptivity.levels);
+    if (finest_count > std::exp2(28))
+      (s.adaptivity.levels > 0 ? s.source(s.adaptivity.levels) : source)
+          .refuse("The limit is 2^28 cells of the finest level along a side of the box.");
+    if (extent / finest_count < 1e-13 * std::max(std::abs(box.lower[d]), std::abs(box.upper[d])))
+      source.refuse("The cells are too small to tell apart so far from the origin.");
+  }
+  return box;
+}
+
+} // namespace
+
+template <int dim>
+Domain<dim> read_domain(const Settings &s, const std::optional<Domain<dim>> &supplied,
+                        const Ranks &ranks) {
+  Domain<dim> domain;
+  if (supplied) {
+    domain = *supplied;
+  } else if (s.mesh.file.empty()) {
+    domain = Domain<dim>::of_box(read_box<dim>(s, ranks));
+  } else if constexpr (dim == 1) {
+    s.source(s.mesh.file).refuse("A mesh file needs Dimension = 2.");
+  } else {
+    try {
+      domain = read_gmsh(s.mesh.file, ranks);
+    } catch (const InputError &error) {
+      throw InputError(s.source(s.mesh.file).origin + ": Mesh/File: " + error.what());
+    }
+  }
+
+  const Source &periodic = s.source(s.boundaries.periodic);
+  std::vector<std::string> directions = {"x", "y"};
+  directions.resize(dim);
+  for (const std::string_view direction : split(periodic.text, ','))
+    domain.periodic[read_choice(periodic, direction, directions)] = true;
+  if (dim == 2 && !domain.box && !periodic.text.empty())
+    periodic.refuse("In 2D only a box can be periodic.");
+  return domain;
+}
+
+template Domain<1> read_domain(const Settings &, const std::optional<Domain<1>> &, const Ranks &);
+template Domain<2> read_domain(const Settings &, const std::optional<Domain<2>> &, const Ranks &);
+
+} // namespace viscoflume::internal
