@@ -109,7 +109,7 @@ void carry_out(const Request &request, const Ranks &ranks) {
   std::signal(SIGXFSZ, SIG_IGN); // a file size limit then fails the write, as a full disk does
 
   const Settings settings = ParameterAccess::settings(parameters_of(request));
-  if (settings.dimension == 1)
+  if (settings.dimension.value == 1)
     Driver<1>(settings, {}, ranks.communicator()).run(request.options);
   else
     Driver<2>(settings, {}, ranks.communicator()).run(request.options);

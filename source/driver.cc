@@ -61,7 +61,7 @@ Summary Driver<dim>::run(const RunOptions &options) {
 
   if (stopped) {
     const std::string message = "stopped at t = " + rounded(progress.time) +
-                                " with a checkpoint in " + settings.output.directory +
+                                " with a checkpoint in " + settings.output.directory.text +
                                 "; go on with --resume";
     results.close(now(), scheme->totals(), "stopped", message);
     throw RunError(message);
@@ -74,8 +74,8 @@ Summary Driver<dim>::run(const RunOptions &options) {
 
 template <int dim>
 void Driver<dim>::time_loop(bool quiet) {
-  const OutputParameters &output = settings.output;
-  const double end = settings.time.end;
+  const auto &output = settings.output;
+  const double end = settings.time.end.value;
   double next_snapshot = next_multiple(output.interval, progress.time, end);
   double next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
   ProgressLine line(!quiet && ranks.is_root(), progress.time, end);
@@ -125,9 +125,9 @@ template <int dim>
 void Driver<dim>::resume() {
   const Checkpoint saved = results.latest_checkpoint();
   progress = saved.progress;
-  if (progress.time > settings.time.end)
-    settings.source(settings.time.end)
-        .refuse("The checkpoint is later, at t = " + exact(progress.time) + ".");
+  if (progress.time > settings.time.end.value)
+    settings.time.end.source.refuse("The checkpoint is later, at t = " + exact(progress.time) +
+                                    ".");
   solution = restore(saved, the_mesh, problem.model, ranks);
   check_boundary_data();
   results.follow_mesh(the_mesh.grid());
@@ -143,16 +143,9 @@ template <int dim>
 void Driver<dim>::check_boundary_data() const {
   const Grid<dim> &grid = the_mesh.grid();
   ranks.together([&] {
-    for (const BoundaryFace<dim> &face : grid.boundary_faces) {
-      const BoundaryCondition<dim> &condition = problem.model.boundaries[face.id];
-      const auto evaluate = [&](const auto &data) {
-        if (data)
-          data(grid.centres[face.cell] + face.shape.from_left, progress.time);
-      };
-      evaluate(condition.discharge);
-      evaluate(condition.depth);
-      evaluate(condition.inflow_conformation);
-    }
+    for (const BoundaryFace<dim> &face : grid.boundary_faces)
+      problem.model.boundaries[face.id]->depth_ahead(grid.centres[face.cell] + face.shape.from_left,
+                                                     progress.time);
   });
 }
 
@@ -160,12 +153,12 @@ template <int dim>
 void Driver<dim>::step(double next_stop) {
   const Stopwatch stopwatch(progress.loop_seconds);
   const StepReport<dim> report = scheme->advance(
-      {progress.time, next_stop, settings.time.end, settings.time.step}, progress.memory);
+      {progress.time, next_stop, settings.time.end.value, settings.time.step}, progress.memory);
   progress.record(report, the_mesh.grid().n_global_cells, settings.scheme.audit_energy);
 
   // A few tiny steps may be a stiff start. Many mean a run that can never end.
   constexpr int most_tiny_steps = 1000;
-  n_tiny_steps = report.dt < 1e-12 * settings.time.end ? n_tiny_steps + 1 : 0;
+  n_tiny_steps = report.dt < 1e-12 * settings.time.end.value ? n_tiny_steps + 1 : 0;
   if (n_tiny_steps > most_tiny_steps)
     throw RunError("the step has collapsed to " + rounded(report.dt) + " in " +
                    scheme->tightest_cell());
@@ -243,7 +236,7 @@ void Driver<dim>::keep_last_good_state(const std::string &message) {
     throw RunError(message); // the disk is at fault, and the first error says so
   }
   throw RunError(message + "\n  The last good state is the last snapshot in " +
-                 settings.output.directory + ".");
+                 settings.output.directory.text + ".");
 }
 
 template class Driver<1>;

@@ -52,7 +52,7 @@ void ParameterAccess::set(Parameters &parameters, const std::string &path, std::
   Settings scratch;
   const std::vector<Entry> table = parameter_table(scratch);
   const Entry &entry = entry_at(table, path, origin);
-  Source source{entry.path(), std::string(unquoted(value)), origin};
+  Source source{std::string(unquoted(value)), entry.path(), origin};
   if (source.text.size() >= longest_value)
     source.refuse("The limit for a value is " + std::to_string(longest_value) + " characters.");
   if (source.text.find_first_of("\n\r") != std::string::npos)
@@ -65,21 +65,27 @@ void ParameterAccess::set(Parameters &parameters, const std::string &path, std::
 
 Settings ParameterAccess::settings(const Parameters &parameters) {
   Settings settings;
+  std::vector<Source> sources;
   for (const Entry &entry : parameter_table(settings)) {
-    Source source{entry.path(), entry.binding.default_text, ""};
+    Source &source = sources.emplace_back(Source{entry.binding.default_text, entry.path()});
     if (const auto found = parameters.given.find(entry.path()); found != parameters.given.end())
-      source = {entry.path(), found->second.text, found->second.origin};
+      source = {found->second.text, entry.path(), found->second.origin};
     entry.binding.read(source);
-    settings.sources[settings.offset(entry.binding.variable)] = source;
   }
 
-  // A parameter file cannot hold a '#'. A path from the output directory most often has none.
   Parameters saved = parameters;
-  for (const std::string *file : {&settings.mesh.file, &settings.bed.file})
-    if (file->find('#') != std::string::npos)
-      saved.given[settings.source(*file).path].text =
-          std::filesystem::proximate(*file, std::filesystem::absolute(settings.output.directory))
+  const std::vector<Entry> judged = parameter_table(settings);
+  for (std::size_t i = 0; i < judged.size(); ++i) {
+    const Source &source = sources[i];
+    if (!judged[i].objection.empty())
+      source.refuse(judged[i].objection);
+    // A parameter file cannot hold a '#'. A path from the output directory most often has none.
+    if (judged[i].binding.is_file && source.text.find('#') != std::string::npos)
+      saved.given[source.path].text =
+          std::filesystem::proximate(source.text,
+                                     std::filesystem::absolute(settings.output.directory.text))
               .string();
+  }
   settings.resolved_text = saved.text();
   return settings;
 }

@@ -1,7 +1,7 @@
 #include <viscoflume/driver.h>
-#include <viscoflume/numerics/number_text.h>
-#include <viscoflume/parameter_access.h>
 #include <viscoflume/mesh/dealii_point.h>
+#include <viscoflume/parameter_access.h>
+#include <viscoflume/physics/state_text.h>
 #include <viscoflume/simulation.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -66,8 +66,7 @@ struct Simulation<dim>::Parts {
 template <int dim>
 Simulation<dim>::Simulation(Parameters parameters, MPI_Comm communicator)
     : parts(new Parts{std::move(parameters), communicator}) {
-  const internal::Settings settings = internal::ParameterAccess::settings(parts->parameters);
-  if (settings.source(settings.dimension).origin.empty())
+  if (!internal::ParameterAccess::is_given(parts->parameters, "Dimension"))
     parts->parameters.set("Dimension", std::to_string(dim));
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <viscoflume/parameters/settings.h>
 #include <viscoflume/parameters.h>
+#include <viscoflume/parameters/settings.h>
 
 namespace viscoflume::internal {
 
@@ -11,6 +11,12 @@ struct ParameterAccess {
   static void set(Parameters &parameters, const std::string &path, std::string_view value,
                   const std::string &origin, const std::filesystem::path &base = {});
 
+  /// Whether the user has set the entry.
+  static bool is_given(const Parameters &parameters, const std::string &path) {
+    return parameters.given.contains(path);
+  }
+
+  /// Throws InputError if the entries do not go together.
   static Settings settings(const Parameters &parameters);
 };
 

@@ -125,7 +125,7 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
     }
   });
   for (const BoundaryFace<dim> &face : grid.boundary_faces)
-    if (model.boundaries[face.id].forced()) // waves come from there unannounced
+    if (model.boundaries[face.id]->forced()) // waves come from there unannounced
       wanted[face.cell] = rules.levels;
 
   add_buffers(wanted, grid, buffer_width, ranks);

@@ -1,7 +1,7 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/formats/table.h>
-#include <viscoflume/parameters/parameter_text.h>
+#include <viscoflume/formats/text.h>
+#include <viscoflume/numerics/number_text.h>
 
 #include <algorithm>
 #include <cmath>
@@ -120,7 +120,7 @@ private:
 
 } // namespace
 
-BedTable::BedTable(std::string_view text, const std::string &file) {
+Table::Table(std::string_view text, const std::string &file) {
   char separator = 0;
   std::vector<std::string_view> headings;
   bool swapped = false;
@@ -173,7 +173,7 @@ BedTable::BedTable(std::string_view text, const std::string &file) {
   }
 }
 
-double BedTable::operator()(double position) const {
+double Table::operator()(double position) const {
   const auto i = std::upper_bound(x.begin() + 1, x.end() - 1, position) - x.begin();
   return z[i - 1] + (z[i] - z[i - 1]) * ((position - x[i - 1]) / (x[i] - x[i - 1]));
 }

@@ -1,6 +1,6 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/formats/text.h>
+#include <viscoflume/numerics/number_text.h>
 
 #include <iconv.h>
 
@@ -147,6 +147,13 @@ std::string read_text(const std::filesystem::path &file, std::uintmax_t most_byt
 std::string_view trim(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
   return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+std::string_view unquoted(std::string_view text) {
+  text = trim(text);
+  const bool enclosed =
+      text.size() >= 2 && text.front() == '"' && text.find('"', 1) == text.size() - 1;
+  return enclosed ? trim(text.substr(1, text.size() - 2)) : text;
 }
 
 std::string lower_case(std::string_view text) {

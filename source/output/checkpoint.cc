@@ -1,8 +1,8 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
-#include <viscoflume/output/checkpoint.h>
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/formats/text.h>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/checkpoint.h>
 #include <viscoflume/scheme/projection.h>
 
 #include <zlib.h>
@@ -54,10 +54,7 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
           {"output_seconds", &p.output_seconds},
           {"greatest_depth", &p.memory.greatest_depth},
           {"rate", &p.memory.rate},
-          {"fastest_wave", &p.memory.fastest_wave},
-          {"history_bytes", &c.outputs.history_bytes},
-          {"gauge_bytes", &c.outputs.gauge_bytes},
-          {"snapshots", &c.outputs.n_snapshots}};
+          {"fastest_wave", &p.memory.fastest_wave}};
 }
 
 std::string header_of(Checkpoint &checkpoint) {
@@ -66,6 +63,8 @@ std::string header_of(Checkpoint &checkpoint) {
     lines.push_back(join({"identity", name, "=", value}, " "));
   for (const auto &[name, value] : numbers_of(checkpoint))
     lines.push_back(name + " " + exact(*value));
+  for (const auto &[name, value] : checkpoint.outputs.marks)
+    lines.push_back(name + " " + exact(value));
   for (const auto &[time, name] : checkpoint.outputs.series)
     lines.push_back("snapshot " + exact(time) + " " + name);
   for (const auto &[topic, text] : checkpoint.progress.warnings)
@@ -96,6 +95,8 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
     } else if (const auto number = missing.find(key); value && number != missing.end()) {
       *number->second = *value;
       missing.erase(number);
+    } else if (value) {
+      checkpoint.outputs.marks.emplace(key, *value);
     }
   }
   missing.erase("front_energy"); // optional

@@ -1,3 +1,5 @@
+#include <viscoflume/formats/text.h>
+#include <viscoflume/formats/json.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/summary.h>
 #include <viscoflume/version.h>
@@ -5,32 +7,6 @@
 namespace viscoflume::internal {
 
 namespace {
-
-using Members = std::vector<std::pair<std::string, std::string>>;
-
-std::string json_string(const std::string &bytes) {
-  // A path may hold bytes that are not UTF-8, which JSON must be.
-  std::string result = "\"";
-  for (const char c : as_utf8(bytes))
-    if (c == '"' || c == '\\')
-      result += {'\\', c};
-    else if (static_cast<unsigned char>(c) < ' ')
-      result += {'\\', 'u', '0', '0', char('0' + c / 16), "0123456789abcdef"[c % 16]};
-    else
-      result += c;
-  return result + '"';
-}
-
-std::string json_number(double x) {
-  return std::isfinite(x) ? exact(x) : "null";
-}
-
-std::string json_object(const Members &members, const std::string &indent = "") {
-  std::vector<std::string> lines;
-  for (const auto &[name, value] : members)
-    lines.push_back(indent + "  " + json_string(name).append(": ").append(value));
-  return "{\n" + join(lines, ",\n") + "\n" + indent + "}";
-}
 
 std::string list(const std::vector<double> &values) {
   std::vector<std::string> texts(values.size());
@@ -47,10 +23,10 @@ double Summary::mass_drift() const {
 
 std::string Summary::json() const {
   const Progress &p = progress;
-  Members members = {{"version", json_string(version)},
-                     {"status", json_string(status)},
-                     {"message", json_string(message)},
-                     {"directory", json_string(directory)}};
+  JsonMembers members = {{"version", json_string(version)},
+                         {"status", json_string(status)},
+                         {"message", json_string(message)},
+                         {"directory", json_string(directory)}};
   for (const auto &[name, value] : std::initializer_list<std::pair<const char *, double>>{
            {"steps", p.step},
            {"time", p.time},
@@ -79,15 +55,15 @@ std::string Summary::json() const {
   members.emplace_back("warnings", "[" + join(warnings) + "]");
 
   if (p.audited_steps > 0) {
-    Members audit = {{"steps", json_number(p.audited_steps)},
-                     {"worst_residual", json_number(p.worst_residual)},
-                     {"time", json_number(p.worst_time)},
-                     {"x", json_number(p.worst_x)}};
+    JsonMembers audit = {{"steps", json_number(p.audited_steps)},
+                         {"worst_residual", json_number(p.worst_residual)},
+                         {"time", json_number(p.worst_time)},
+                         {"x", json_number(p.worst_x)}};
     if (dimension == 2)
       audit.emplace_back("y", json_number(p.worst_y));
     members.emplace_back("energy_audit", json_object(audit, "  "));
   }
-  Members norms;
+  JsonMembers norms;
   for (const ErrorNorms &e : errors)
     norms.emplace_back(e.field, json_object({{"L1", json_number(e.l1)},
                                              {"L2", json_number(e.l2)},

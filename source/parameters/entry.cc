@@ -55,26 +55,24 @@ std::size_t read_choice(const Source &source, std::string_view text,
 }
 
 Binding number(double &variable, const Range &range) {
-  return {&variable, exact(variable), range.in_words("a number"),
-          [&variable, range](const Source &source) {
+  return {exact(variable), range.in_words("a number"), [&variable, range](const Source &source) {
             variable = read_number(source, source.text, range);
           }};
 }
 
 Binding yes_or_no(bool &variable) {
-  return {&variable, variable ? "true" : "false", "true, false", [&variable](const Source &source) {
+  return {variable ? "true" : "false", "true, false", [&variable](const Source &source) {
             variable =
                 read_choice(source, source.text, {"false", "true", "no", "yes", "off", "on"}) % 2 ==
                 1;
           }};
 }
 
-Binding text(std::string &variable, const std::string &allowed) {
-  return {&variable, variable, allowed,
-          [&variable](const Source &source) { variable = source.text; }};
+Binding text(Source &variable, const std::string &allowed) {
+  return {variable.text, allowed, [&variable](const Source &source) { variable = source; }};
 }
 
-Binding file_name(std::string &variable) {
+Binding file_name(Source &variable) {
   Binding binding = text(variable, "a file name, relative to the file that holds it");
   binding.is_file = true;
   return binding;
@@ -89,7 +87,7 @@ Binding switches(const std::vector<std::pair<std::string, bool *>> &variables) {
   }
   const std::string allowed = "any of " + join(names) + "; or none";
   names.emplace_back("none");
-  return {variables.front().second, join(names_on), allowed, [=](const Source &source) {
+  return {join(names_on), allowed, [=](const Source &source) {
             for (const auto &entry : variables)
               *entry.second = false;
             const auto words = split(source.text, ',');

@@ -7,8 +7,16 @@ namespace viscoflume::internal {
 std::vector<Entry> parameter_table(Settings &s) {
   std::vector<Entry> table;
   std::string section;
-  const auto add = [&](const std::string &name, Binding binding, const std::string &documentation) {
-    table.push_back({section, name, std::move(binding), documentation});
+  const auto add = [&](const std::string &name, Binding binding,
+                       const std::string &documentation) -> Entry & {
+    return table.emplace_back(Entry{section, name, std::move(binding), documentation});
+  };
+  const bool in_2d = s.dimension.value == 2;
+  const auto limit_count = [&](Entry &entry, double interval, double most,
+                               const std::string &things) {
+    const double count = interval > 0 ? s.time.end.value / interval : 0;
+    entry.refused_if(count > most, "That makes " + rounded(count) + " " + things +
+                                       "; the limit is " + exact(most) + ".");
   };
   const auto add_sigma = [&](Settings::SigmaTexts &texts, const std::string &allowed,
                              const std::string &what) {
@@ -16,13 +24,16 @@ std::vector<Entry> parameter_table(Settings &s) {
     for (std::size_t i = 0; i < 4; ++i)
       add("Sigma " + components[i], text(texts[i], allowed),
           "The " + components[i] + " component of " + what + "; if empty, its equilibrium value." +
-              (i == 1 || i == 2 ? " 2D only." : ""));
+              (i == 1 || i == 2 ? " 2D only." : ""))
+          .refused_if(!in_2d && (i == 1 || i == 2) && !texts[i].empty(),
+                      "This component exists only in 2D.");
   };
   const Range from_zero{0}, up_to_infinity{0, Range::infinity};
   const std::string formula = "a formula", names = "names of boundaries, as in  left, right";
   const std::string on_boundaries = "formulas of place and t, as in  left: 1; top: 0.1*sin(t)";
 
-  add("Dimension", whole_number(s.dimension, {1, 2}), "The number of horizontal dimensions.");
+  add("Dimension", with_source(s.dimension, whole_number(s.dimension.value, {1, 2})),
+      "The number of horizontal dimensions.");
   add("Constants", text(s.constants, "a list, as in  h0=1, x0=0.5"),
       "Named numbers for all formulas. Each may use those before it.");
 
@@ -37,10 +48,12 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Extensibility", number(s.fluid.extensibility, Range::above(0, Range::infinity)),
       "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid.");
   add("Slip parameter", number(s.fluid.slip, {0, 0.5}),
-      "zeta of the Gordon-Schowalter derivative. Must be 0 in 2D.");
+      "zeta of the Gordon-Schowalter derivative. Must be 0 in 2D.")
+      .refused_if(in_2d && s.fluid.slip != 0, "Slip is 1D only. Allowed in 2D: 0.");
   add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha.");
-  add("PTT parameter", number(s.ptt_parameter, {0, 0.5}),
-      "Linear PTT: epsilon. At most 1/3 in 2D.");
+  add("PTT parameter", number(s.ptt_parameter, {0, 0.5}), "Linear PTT: epsilon. At most 1/3 in 2D.")
+      .refused_if(in_2d && s.fluid_model == FluidModel::ptt && 3 * s.ptt_parameter > 1,
+                  "Allowed in 2D: at most 1/3, or sigma may not stay positive.");
 
   section = "Mesh";
   const std::string per_direction = "one number, or one for each direction";
@@ -63,7 +76,9 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
   add("Friction law", choice(s.friction.law, {"none", "Manning", "Chezy", "laminar"}),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.");
-  add("Friction coefficient", number(s.friction.coefficient, from_zero), "n, C or nu.");
+  add("Friction coefficient", number(s.friction.coefficient, from_zero), "n, C or nu.")
+      .refused_if(s.friction.law == FrictionLaw::chezy && s.friction.coefficient == 0,
+                  "Allowed for Chezy's law: a number above 0.");
 
   section = "Boundaries";
   add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
@@ -84,7 +99,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       "conservative finds the right state behind a shock. dissipative is the paper's scheme, which "
       "misses it.");
   add("Wave speeds", choice(s.scheme.wave_speeds, {"guaranteed", "paper"}),
-      "guaranteed speeds are proved to dissipate. The paper's, in 1D, are not.");
+      "guaranteed speeds are proved to dissipate. The paper's, in 1D, are not.")
+      .refused_if(in_2d && s.scheme.wave_speeds == WaveSpeeds::paper,
+                  "These wave speeds are 1D only. Allowed in 2D: guaranteed.");
   add("CFL number", number(s.scheme.cfl_number, Range::above(0, 1)),
       "The fraction of the largest safe step.");
   add("Relax fronts", yes_or_no(s.scheme.relax_fronts),
@@ -98,9 +115,11 @@ std::vector<Entry> parameter_table(Settings &s) {
       "Spend no work on still or dry regions. The result is the same to the last bit.");
 
   section = "Time";
-  add("End time", number(s.time.end, from_zero), "The run starts at 0.");
+  add("End time", with_source(s.time.end, number(s.time.end.value, from_zero)),
+      "The run starts at 0.");
   add("Step", number(s.time.step, from_zero),
       "A fixed step; 0 follows the CFL number. An unsafe step stops the run.");
+  limit_count(table.back(), s.time.step, 1e12, "steps");
 
   section = "Adaptivity";
   add("Levels", whole_number(s.adaptivity.levels, {0, 20}), "The halvings allowed below the mesh.");
@@ -118,9 +137,11 @@ std::vector<Entry> parameter_table(Settings &s) {
 
   section = "Output";
   add("Directory", text(s.output.directory, "a path, relative to the working directory"),
-      "Where the results go.");
+      "Where the results go.")
+      .refused_if(s.output.directory.empty(), "Allowed: the name of a directory.");
   add("Interval", number(s.output.interval, from_zero),
       "The simulated time between snapshots, hit exactly. 0: the first and the last only.");
+  limit_count(table.back(), s.output.interval, 99998, "snapshots");
   add("Formats", switches({{"vtu", &s.output.vtu}, {"csv", &s.output.csv}}), "Of the snapshots.");
   add("Gauges", text(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5"),
       "Where to record the state over time.");
@@ -128,8 +149,11 @@ std::vector<Entry> parameter_table(Settings &s) {
       "The steps between rows of history.csv and gauges.csv.");
   add("Checkpoint interval", number(s.output.checkpoint_interval, from_zero),
       "The simulated time between checkpoints, with one at the end. 0: only on a signal.");
-  add("Exact solution", yes_or_no(s.output.exact_solution),
-      "For a 1D Riemann problem without relaxation: write the exact solution and the errors.");
+  limit_count(table.back(), s.output.checkpoint_interval, 1e7, "checkpoints");
+  add("Exact solution",
+      with_source(s.output.exact_solution, yes_or_no(s.output.exact_solution.value)),
+      "For a 1D Riemann problem without relaxation: write the exact solution and the errors.")
+      .refused_if(in_2d && s.output.exact_solution.value, "The exact solution is 1D only.");
   return table;
 }
 

@@ -77,7 +77,7 @@ private:
     const Entry &entry = find_entry(table, section, name, place.text());
     const auto [earlier, is_new] =
         open_files.back().lines_of_entries.emplace(entry.path(), place.line);
-    const Source source{entry.path(), std::string(value), place.text()};
+    const Source source{std::string(value), entry.path(), place.text()};
     if (!is_new)
       source.refuse("This entry is given twice: also on line " + std::to_string(earlier->second) +
                     ".");
@@ -138,13 +138,6 @@ PreparedText prepare_parameter_text(const fs::path &file, const std::vector<Entr
   Preparer preparer(table, read);
   preparer.add_file(file, read(file));
   return std::move(preparer.result);
-}
-
-std::string_view unquoted(std::string_view text) {
-  text = trim(text);
-  const bool enclosed =
-      text.size() >= 2 && text.front() == '"' && text.find('"', 1) == text.size() - 1;
-  return enclosed ? trim(text.substr(1, text.size() - 2)) : text;
 }
 
 } // namespace viscoflume::internal

@@ -1,6 +1,9 @@
 #include <viscoflume/numerics/number_text.h>
-#include <viscoflume/parameters/parameter_text.h>
-#include <viscoflume/setup/problem.h>
+#include <viscoflume/scheme/boundaries/forced.h>
+#include <viscoflume/scheme/boundaries/open.h>
+#include <viscoflume/scheme/boundaries/wall.h>
+#include <viscoflume/setup/conformation.h>
+#include <viscoflume/setup/subjects.h>
 
 #include <algorithm>
 
@@ -12,24 +15,22 @@ template <int dim>
 class BoundaryReader {
 public:
   BoundaryReader(const Settings &s, const Constants &the_constants, const Domain<dim> &the_domain,
-                 const FluidParameters &fluid)
+                 const FluidParameters &the_fluid)
       : conditions(the_domain.boundary_names.size()), constants(the_constants), domain(the_domain),
-        claims(conditions.size()) {
-    for (const std::string *list : {&s.boundaries.wall, &s.boundaries.open})
-      for (const std::string_view name : split(*list, ','))
-        for (const unsigned id : ids_named(s.source(*list), name)) {
-          claim(id, s.source(*list), name, list == &s.boundaries.wall ? "a wall" : "open");
-          conditions[id].wall = list == &s.boundaries.wall;
-        }
-    read_discharges(s.source(s.boundaries.discharge));
-    read_depths(s.source(s.boundaries.depth));
-    read_conformations(s, fluid);
-    for (unsigned id = 0; id < conditions.size(); ++id)
-      if (claims[id].empty())
-        conditions[id].wall = s.boundaries.walls_by_default;
+        fluid(the_fluid), claims(conditions.size()) {
+    read_names<Wall<dim>>(s.boundaries.wall, "a wall");
+    read_names<Open<dim>>(s.boundaries.open, "open");
+    read_discharges(s.boundaries.discharge);
+    read_depths(s.boundaries.depth);
+    read_conformations(s);
+    for (auto &condition : conditions)
+      if (!condition && s.boundaries.walls_by_default)
+        condition = std::make_shared<Wall<dim>>();
+      else if (!condition)
+        condition = std::make_shared<Open<dim>>();
   }
 
-  std::vector<BoundaryCondition<dim>> conditions;
+  std::vector<std::shared_ptr<Boundary<dim>>> conditions;
 
 private:
   std::vector<unsigned> ids_named(const Source &source, std::string_view name) const {
@@ -57,6 +58,23 @@ private:
     claims[id] = kind;
   }
 
+  template <typename Kind>
+  void read_names(const Source &source, const std::string &kind) {
+    for (const std::string_view name : split(source.text, ','))
+      for (const unsigned id : ids_named(source, name)) {
+        claim(id, source, name, kind);
+        conditions[id] = std::make_shared<Kind>();
+      }
+  }
+
+  Forced<dim> &forced(unsigned id, const Formula<dim> &formula) {
+    if (!conditions[id])
+      conditions[id] = std::make_shared<Forced<dim>>(fluid);
+    auto &boundary = dynamic_cast<Forced<dim> &>(*conditions[id]);
+    boundary.unsteady |= formula.varies_in_time();
+    return boundary;
+  }
+
   /// Calls take(id, name, formula) for each boundary in "left: 4.42; top: 0.1*sin(t)".
   template <typename Take>
   void for_formulas(const Source &source, const Take &take) {
@@ -74,7 +92,6 @@ private:
           source.refuse("The boundary " + quote(name) + " is given twice.");
         seen[id] = true;
         const Formula<dim> formula(source, item.substr(colon + 1), constants, true);
-        conditions[id].varies_in_time |= formula.varies_in_time();
         take(id, name, formula);
       }
     }
@@ -83,14 +100,14 @@ private:
   void read_discharges(const Source &source) {
     for_formulas(source, [&](unsigned id, std::string_view name, const Formula<dim> &formula) {
       claim(id, source, name, "forced");
-      conditions[id].discharge = formula;
+      forced(id, formula).discharge_data = formula;
     });
   }
 
   void read_depths(const Source &source) {
     for_formulas(source, [&](unsigned id, std::string_view name, const Formula<dim> &formula) {
       claim(id, source, name, "forced");
-      conditions[id].depth = [formula](const Point<dim> &point, double time) {
+      forced(id, formula).depth_data = [formula](const Point<dim> &point, double time) {
         const double depth = formula(point, time);
         if (depth < 0)
           formula.refuse_at(point, time,
@@ -100,38 +117,39 @@ private:
     });
   }
 
-  void read_conformations(const Settings &s, const FluidParameters &fluid) {
+  void read_conformations(const Settings &s) {
     std::vector<SigmaFormulas<dim>> formulas(conditions.size());
     for (int i = 0; i < Conformation<dim>::n_components; ++i) {
-      const Source &source = sigma_source<dim>(s, s.boundaries.sigma, i);
+      const Source &source = sigma_source<dim>(s.boundaries.sigma, i);
       for_formulas(source, [&](unsigned id, std::string_view name, const Formula<dim> &formula) {
-        if (!conditions[id].forced())
+        if (claims[id] != "forced")
           source.refuse("The boundary " + quote(name) +
                         " has no Discharge or Depth to flow in with.");
         formulas[id][i] = formula;
+        if (fluid.elastic_modulus > 0)
+          forced(id, formula).conformation = conformation_function<dim>(formulas[id], fluid);
       });
     }
-    for (unsigned id = 0; id < conditions.size() && fluid.elastic_modulus > 0; ++id)
-      conditions[id].inflow_conformation = conformation_function<dim>(formulas[id], fluid);
   }
 
   const Constants &constants;
   const Domain<dim> &domain;
+  const FluidParameters &fluid;
   std::vector<std::string> claims;
 };
 
 } // namespace
 
 template <int dim>
-std::vector<BoundaryCondition<dim>>
+std::vector<std::shared_ptr<Boundary<dim>>>
 read_boundaries(const Settings &settings, const Constants &constants, const Domain<dim> &domain,
-                const FluidParameters &fluid) {
-  return BoundaryReader<dim>(settings, constants, domain, fluid).conditions;
+                const Model<dim> &model) {
+  return BoundaryReader<dim>(settings, constants, domain, model.fluid).conditions;
 }
 
-template std::vector<BoundaryCondition<1>>
-read_boundaries(const Settings &, const Constants &, const Domain<1> &, const FluidParameters &);
-template std::vector<BoundaryCondition<2>>
-read_boundaries(const Settings &, const Constants &, const Domain<2> &, const FluidParameters &);
+template std::vector<std::shared_ptr<Boundary<1>>>
+read_boundaries(const Settings &, const Constants &, const Domain<1> &, const Model<1> &);
+template std::vector<std::shared_ptr<Boundary<2>>>
+read_boundaries(const Settings &, const Constants &, const Domain<2> &, const Model<2> &);
 
 } // namespace viscoflume::internal

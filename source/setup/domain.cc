@@ -1,7 +1,7 @@
-#include <viscoflume/parameters/entry.h>
 #include <viscoflume/formats/gmsh.h>
-#include <viscoflume/setup/problem.h>
 #include <viscoflume/mesh/memory.h>
+#include <viscoflume/parameters/entry.h>
+#include <viscoflume/setup/subjects.h>
 
 namespace viscoflume::internal {
 
@@ -20,13 +20,12 @@ Vector<dim> per_direction(const Source &source, const Read &read) {
 
 template <int dim>
 Box<dim> read_box(const Settings &s, const Ranks &ranks) {
-  const auto corner = [&](const std::string &text) {
-    const Source &source = s.source(text);
+  const auto corner = [&](const Source &source) {
     return per_direction<dim>(source, [&](auto part) { return read_number(source, part); });
   };
   Box<dim> box{corner(s.mesh.lower), corner(s.mesh.upper), {}};
 
-  const Source &source = s.source(s.mesh.cells);
+  const Source &source = s.mesh.cells;
   const Vector<dim> counts =
       per_direction<dim>(source, [&](auto part) { return read_whole_number(source, part, {1}); });
   const double n_cells = counts[0] * (dim == 1 ? 1 : counts[dim - 1]);
@@ -37,13 +36,12 @@ Box<dim> read_box(const Settings &s, const Ranks &ranks) {
     box.cells[d] = static_cast<std::uint32_t>(counts[d]);
     const double extent = box.upper[d] - box.lower[d];
     if (!(extent > 1e-100 && extent < 1e100))
-      s.source(s.mesh.upper)
-          .refuse("Allowed: a corner above the Lower corner, " + s.mesh.lower +
-                  ", in each direction.");
+      s.mesh.upper.refuse("Allowed: a corner above the Lower corner, " + s.mesh.lower.text +
+                          ", in each direction.");
     const double finest_count = counts[d] * std::exp2(s.adaptivity.levels);
     if (finest_count > std::exp2(28))
-      (s.adaptivity.levels > 0 ? s.source(s.adaptivity.levels) : source)
-          .refuse("The limit is 2^28 cells of the finest level along a side of the box.");
+      source.refuse(
+          "The limit is 2^28 cells of the finest of Adaptivity/Levels along a side of the box.");
     if (extent / finest_count < 1e-13 * std::max(std::abs(box.lower[d]), std::abs(box.upper[d])))
       source.refuse("The cells are too small to tell apart so far from the origin.");
   }
@@ -61,16 +59,16 @@ Domain<dim> read_domain(const Settings &s, const std::optional<Domain<dim>> &sup
   } else if (s.mesh.file.empty()) {
     domain = Domain<dim>::of_box(read_box<dim>(s, ranks));
   } else if constexpr (dim == 1) {
-    s.source(s.mesh.file).refuse("A mesh file needs Dimension = 2.");
+    s.mesh.file.refuse("A mesh file needs Dimension = 2.");
   } else {
     try {
-      domain = read_gmsh(s.mesh.file, ranks);
+      domain = read_gmsh(s.mesh.file.text, ranks);
     } catch (const InputError &error) {
-      throw InputError(s.source(s.mesh.file).origin + ": Mesh/File: " + error.what());
+      throw InputError(s.mesh.file.origin + ": Mesh/File: " + error.what());
     }
   }
 
-  const Source &periodic = s.source(s.boundaries.periodic);
+  const Source &periodic = s.boundaries.periodic;
   std::vector<std::string> directions = {"x", "y"};
   directions.resize(dim);
   for (const std::string_view direction : split(periodic.text, ','))

@@ -6,10 +6,10 @@
 namespace viscoflume::internal {
 
 /// A surveyed profile z(x), linear between its points.
-class BedTable {
+class Table {
 public:
   /// Reads rows of x and z from decoded text; doc/input.md gives the forms. Throws InputError.
-  BedTable(std::string_view text, const std::string &file);
+  Table(std::string_view text, const std::string &file);
 
   /// The line of the first row. Those above it were taken as titles.
   std::size_t first_line() const { return first_row; }

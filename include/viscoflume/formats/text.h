@@ -28,6 +28,9 @@ std::string read_text(const std::filesystem::path &file, std::uintmax_t most_byt
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);
 
+/// The text without blanks around it, and without quotes if they enclose it.
+std::string_view unquoted(std::string_view text);
+
 /// Lower case with single blanks: the form in which names are compared.
 std::string fold(std::string_view name);
 

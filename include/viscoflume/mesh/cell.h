@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/physics/state.h>
+#include <viscoflume/numerics/tuple.h>
 
 #include <cmath>
 #include <compare>

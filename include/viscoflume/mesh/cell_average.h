@@ -1,30 +1,12 @@
 #pragma once
 
 #include <viscoflume/mesh/cell.h>
+#include <viscoflume/numerics/sums.h>
 
 #include <algorithm>
 #include <vector>
 
 namespace viscoflume::internal {
-
-/// A weighted mean that is exact when all values are equal.
-template <Tuple Value>
-class Mean {
-public:
-  void add(const Value &value, double weight) {
-    if (total_weight == 0)
-      first = value;
-    excess = excess + weight * (value - first);
-    total_weight += weight;
-  }
-
-  double weight() const { return total_weight; }
-  Value value() const { return total_weight > 0 ? first + (1 / total_weight) * excess : first; }
-
-private:
-  Value first{}, excess{};
-  double total_weight = 0;
-};
 
 /// The three-point Gauss rule on a piece of a cell, and whether a jump or a kink spoils it.
 template <int dim, Tuple Value>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/physics/state.h>
+#include <viscoflume/numerics/tuple.h>
 
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wuninitialized" // raised in GCC 12's own intrinsics (bug 105593)

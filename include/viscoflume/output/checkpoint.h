@@ -2,8 +2,9 @@
 
 // doc/restart.md describes the file format.
 
-#include <viscoflume/output/snapshot.h>
+#include <viscoflume/formats/text.h>
 #include <viscoflume/mesh/mesh.h>
+#include <viscoflume/output/snapshot.h>
 
 #include <map>
 
@@ -14,8 +15,11 @@ using Identity = std::map<std::string, std::string>;
 
 /// How far the outputs have come.
 struct OutputPosition {
-  double history_bytes = 0, gauge_bytes = 0, n_snapshots = 0;
+  std::map<std::string, double> marks; ///< each product's own, by names of one word
   Series series;
+
+  std::size_t n_snapshots() const { return std::size_t(mark("snapshots")); }
+  double mark(const std::string &name) const { return marks.contains(name) ? marks.at(name) : 0; }
 };
 
 /// A checkpoint without its cells.

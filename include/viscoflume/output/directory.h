@@ -12,11 +12,8 @@ std::string snapshot_name(const std::string &stem, std::size_t number,
 /// checkpoint that is neither to be resumed nor overwritten.
 void claim_directory(const Source &directory, bool may_hold_checkpoint);
 
-/// Removes a run's own files but for the first snapshots. With none kept, all of them go.
-/// Other files are never touched.
-void remove_stale_files(const std::filesystem::path &directory, std::size_t snapshots_kept);
-
-/// The bytes of the whole lines among the first `length` of a file, which may be shorter or gone.
-std::uintmax_t whole_lines_within(const std::filesystem::path &file, std::uintmax_t length);
+/// Removes the snapshots of one kind but for the first few. Other files are never touched.
+void remove_snapshots(const std::filesystem::path &directory, const std::string &stem,
+                      const std::string &extension, std::size_t n_kept);
 
 } // namespace viscoflume::internal

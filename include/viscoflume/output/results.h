@@ -1,22 +1,17 @@
 #pragma once
 
-#include <viscoflume/output/checkpoint.h>
-#include <viscoflume/output/gauges.h>
-#include <viscoflume/formats/output_file.h>
-#include <viscoflume/output/summary.h>
-
-#include <chrono>
+#include <viscoflume/output/product.h>
 
 namespace viscoflume::internal {
 
-/// The output directory of a run. Every member is collective.
+/// The output directory of a run, and all products in it. Every member is collective.
 template <int dim>
 class Results {
 public:
   /// Writes nothing yet. The arguments must outlive it.
   Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks);
 
-  /// To be called for the first mesh and after each remeshing. Refuses a gauge outside it.
+  /// To be called for the first mesh and after each remeshing.
   void follow_mesh(const Grid<dim> &grid);
 
   Checkpoint latest_checkpoint() const;
@@ -34,20 +29,9 @@ public:
                 const std::string &message);
 
 private:
-  void write_series();
-
-  const Settings &settings;
-  const Problem<dim> &problem;
-  const Ranks &ranks;
-  const std::filesystem::path directory;
-  const Point<dim> vtu_origin;
-  Gauges<dim> gauges;
-  std::optional<ExactComparison> exact;
-
-  std::optional<OutputFile> history_file, gauge_file; ///< on the root
-  OutputPosition position;
-  std::size_t snapshots_in_pvd = 0;
-  std::chrono::steady_clock::time_point last_flush;
+  const typename Product<dim>::Context context;
+  std::vector<ProductPointer<dim>> products;
+  std::size_t n_snapshots = 0;
 };
 
 } // namespace viscoflume::internal

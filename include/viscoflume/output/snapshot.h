@@ -18,15 +18,8 @@ void append_csv_values(std::string &text, const CellValues<dim> &values, int n_f
 template <int dim>
 void write_csv(const std::filesystem::path &path, const Moment<dim> &moment);
 
-/// Writes points relative to `origin`. Collective.
-template <int dim>
-void write_vtu(const std::filesystem::path &path, const Moment<dim> &moment,
-               const Point<dim> &origin);
-
 /// Times and file names.
 using Series = std::vector<std::pair<double, std::string>>;
-
-void write_pvd(const std::filesystem::path &path, const Series &series);
 
 /// Writes head, the cells and tail to one file. Collective.
 template <int dim>

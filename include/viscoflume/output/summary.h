@@ -1,8 +1,13 @@
 #pragma once
 
-#include <viscoflume/output/exact_comparison.h>
+#include <viscoflume/output/progress.h>
 
 namespace viscoflume::internal {
+
+struct ErrorNorms {
+  std::string field;
+  double l1, l2, largest;
+};
 
 /// How a run ended.
 struct Summary {

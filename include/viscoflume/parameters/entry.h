@@ -11,7 +11,6 @@ namespace viscoflume::internal {
 
 /// A parameter's kind, bound to the variable that it sets.
 struct Binding {
-  const void *variable;
   std::string default_text; ///< the variable's value when it was bound
   std::string allowed;      ///< completes "Allowed: ..."
   std::function<void(const Source &)> read;
@@ -22,6 +21,13 @@ struct Entry {
   std::string section, name;
   Binding binding;
   std::string documentation;
+  std::string objection{}; ///< why its value does not go with the others
+
+  Entry &refused_if(bool condition, const std::string &reason) {
+    if (condition && objection.empty())
+      objection = reason;
+    return *this;
+  }
 
   std::string path() const { return section.empty() ? name : section + "/" + name; }
 };
@@ -43,21 +49,39 @@ struct Range {
 double read_number(const Source &source, std::string_view text, const Range &range = {});
 double read_whole_number(const Source &source, std::string_view text, const Range &range);
 
+/// The n numbers of "0.3, 0.5". `allowed` is the refusal of another count.
+template <int n>
+Vector<n> read_numbers(const Source &source, std::string_view text, const std::string &allowed) {
+  const auto parts = split(text, ',');
+  if (parts.size() != n)
+    source.refuse(allowed);
+  return tabulate<Vector<n>>([&](int d) { return read_number(source, parts[d]); });
+}
+
 /// The position of `text` among the choices, in any letter case.
 std::size_t read_choice(const Source &source, std::string_view text,
                         const std::vector<std::string> &choices);
 
 Binding number(double &variable, const Range &range = {});
 Binding yes_or_no(bool &variable);
-Binding text(std::string &variable, const std::string &allowed);
-Binding file_name(std::string &variable);
+Binding text(Source &variable, const std::string &allowed);
+Binding file_name(Source &variable);
+
+/// `binding` is that of given.value, and now keeps the source too.
+template <typename Value>
+Binding with_source(Given<Value> &given, Binding binding) {
+  binding.read = [&given, read = std::move(binding.read)](const Source &source) {
+    read(given.source = source);
+  };
+  return binding;
+}
 
 /// A list of names, each of which switches one variable on; or "none".
 Binding switches(const std::vector<std::pair<std::string, bool *>> &variables);
 
 template <typename Integer>
 Binding whole_number(Integer &variable, const Range &range) {
-  return {&variable, std::to_string(variable), range.in_words("a whole number"),
+  return {std::to_string(variable), range.in_words("a whole number"),
           [&variable, range](const Source &source) {
             variable = static_cast<Integer>(read_whole_number(source, source.text, range));
           }};
@@ -66,7 +90,7 @@ Binding whole_number(Integer &variable, const Range &range) {
 /// `names` are in the order of the values.
 template <typename Enumeration>
 Binding choice(Enumeration &variable, const std::vector<std::string> &names) {
-  return {&variable, names.at(static_cast<std::size_t>(variable)), join(names),
+  return {names.at(static_cast<std::size_t>(variable)), join(names),
           [&variable, names](const Source &source) {
             variable = static_cast<Enumeration>(read_choice(source, source.text, names));
           }};

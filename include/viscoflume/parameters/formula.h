@@ -1,7 +1,7 @@
 #pragma once
 
-#include <viscoflume/parameters/source.h>
 #include <viscoflume/mesh/cell.h>
+#include <viscoflume/parameters/source.h>
 
 #include <map>
 #include <memory>
@@ -25,6 +25,8 @@ public:
   /// `text` is the source's value or a part of it.
   Formula(Source source, std::string_view text, const Constants &constants,
           bool knows_time = false);
+  Formula(const Source &whole, const Constants &constants, bool knows_time = false)
+      : Formula(whole, whole.text, constants, knows_time) {}
 
   /// Throws InputError if the value is not finite.
   double operator()(const Point<dim> &point, double time = 0) const {

@@ -5,7 +5,7 @@
 
 namespace viscoflume::internal {
 
-/// Every parameter, bound to its place in the settings.
+/// Every parameter, bound to its place in the settings, and judged against their present values.
 std::vector<Entry> parameter_table(Settings &settings);
 
 /// The entry of that name in that section, in any letter case. Otherwise throws an InputError that

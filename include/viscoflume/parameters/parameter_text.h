@@ -26,7 +26,4 @@ PreparedText
 prepare_parameter_text(const std::filesystem::path &file, const std::vector<Entry> &table,
                        const std::function<std::string(const std::filesystem::path &)> &read);
 
-/// The text without blanks around it, and without quotes if they enclose it.
-std::string_view unquoted(std::string_view text);
-
 } // namespace viscoflume::internal

@@ -2,30 +2,10 @@
 
 // Mass, momentum and free energy: in all, and cell by cell for the audit.
 
+#include <viscoflume/numerics/sums.h>
 #include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
-
-/// Kahan's sum, so that a million cells add up to rounding.
-template <typename Number>
-class CompensatedSum {
-public:
-  void add(const Number &term) {
-    const Number corrected = term - lost, total = sum + corrected;
-    lost = (total - sum) - corrected;
-    sum = total;
-  }
-
-  double value() const {
-    long double total = 0;
-    for (unsigned k = 0; k < n_lanes<Number>; ++k)
-      total += static_cast<long double>(lane(sum, k)) - lane(lost, k);
-    return static_cast<double>(total);
-  }
-
-private:
-  Number sum{}, lost{};
-};
 
 /// This rank's mass, free energy and momentum, in that order.
 template <typename Number, typename Solver, int dim = Solver::dim>

@@ -4,19 +4,11 @@
 // Audusse, Bouchut, Bristeau, Klein and Perthame.
 
 #include <viscoflume/physics/riemann_solver.h>
+#include <viscoflume/scheme/face_side.h>
 #include <viscoflume/scheme/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
-
-/// A cell as one of its faces sees it, in the frame of that face.
-template <int dim, typename Number>
-struct FaceSide {
-  State<dim, Number> state;
-  Number bed{};  ///< at the centroid
-  Number rise{}; ///< of the bed, from there to the face
-  Number lean{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
-};
 
 /// Reads the sides of faces: cell values at first order, the predictor's planes at second.
 template <typename Solver, int order>
@@ -58,15 +50,6 @@ private:
 /// A face's terms in the `sums` of one cell.
 template <typename Solver, typename Number>
 using Gain = std::array<Number, Workspace<Solver>::n_sums>;
-
-/// A state as a wall of normal x reflects it.
-template <int dim, typename Number>
-State<dim, Number> mirrored(State<dim, Number> state) {
-  state.u[0] = -state.u[0];
-  if constexpr (dim == 2)
-    state.sigma.xy = -state.sigma.xy;
-  return state;
-}
 
 /// Adds to the flux on the side `sign` of a face what the polymer adds to that of a wall, for a
 /// share of its depth. The hydrostatic reconstruction gives a bank only the weight of the fluid.

@@ -1,13 +1,14 @@
 #pragma once
 
-#include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
-#include <viscoflume/scheme/boundaries.h>
+#include <viscoflume/scheme/bed_survey.h>
+#include <viscoflume/scheme/boundary_loop.h>
 #include <viscoflume/scheme/budgets.h>
 #include <viscoflume/scheme/face_loop.h>
 #include <viscoflume/scheme/factory.h>
+#include <viscoflume/scheme/failures.h>
 #include <viscoflume/scheme/front_relaxation.h>
 #include <viscoflume/scheme/predictor.h>
+#include <viscoflume/scheme/step_length.h>
 #include <viscoflume/scheme/update.h>
 
 #include <optional>
@@ -28,7 +29,7 @@ public:
   void attach(const Grid<dim> &grid, Solution<dim> &solution) override {
     std::vector<Index> forced_cells;
     for (const BoundaryFace<dim> &face : grid.boundary_faces)
-      if (model.boundaries[face.id].forced())
+      if (model.boundaries[face.id]->forced())
         forced_cells.push_back(face.cell);
     work.reset();
     work.emplace(Workspace<Solver>{
@@ -61,7 +62,7 @@ public:
     const Pass pass = order == 1 ? first_order_step(request, memory.rate, report)
                                  : second_order_step(request, memory.rate, report);
     if (pass.any_failed)
-      report_failure(pass.update);
+      fail_for_state(work->grid, work->solution, work->next, pass.update.failed_cell, ranks);
     accept(pass, report, memory);
     return report;
   }
@@ -74,7 +75,8 @@ public:
 
   std::string tightest_cell() const override {
     const double rate = work->grid.n_owned == 0 ? -1 : block_rates[tightest / block_size];
-    return ranks.text_of_largest(rate, [&] { return describe_cell(tightest); });
+    return ranks.text_of_largest(
+        rate, [&] { return describe_cell(work->grid, work->solution, tightest); });
   }
 
 private:
@@ -87,28 +89,14 @@ private:
     std::exception_ptr error; ///< from boundary data
   };
 
-  Boundaries<Solver> boundaries() { return {physics, model, *work}; }
+  BoundaryLoop<Solver> boundaries() { return {physics, model, *work}; }
 
   void survey_bed() {
-    const Grid<dim> &grid = work->grid;
-    const double *const bed = work->solution.bed();
-    grid.share(work->solution.terrain);
+    work->grid.share(work->solution.terrain);
     boundaries().extend_bed();
-    const auto differs = [&](double height) { return height != bed[0]; };
-    const bool uneven = model.slope_in_bed != 0 || std::any_of(bed, bed + grid.n_owned, differs) ||
-                        std::any_of(bed + grid.first_ghost, bed + grid.first_pair, differs);
-    physics.has_bed = ranks.max(uneven ? 1.0 : 0.0) > 0;
-    if (!physics.has_bed || (order == 1 && !Solver::elastic))
-      return;
-    work->roughness = Fields(1, grid.n_slots);
-    for (Index cell = 0; cell < grid.n_owned; ++cell) {
-      std::array<double, n_sides<dim>> difference;
-      for (int side = 0; side < n_sides<dim>; ++side)
-        difference[side] = bed[grid.neighbours[side][cell]] - bed[cell];
-      work->roughness[0][cell] =
-          distance_from_plane(Limiter<dim, double>::of(grid, cell), grid.shape(cell), difference);
-    }
-    grid.update_ghosts(work->roughness);
+    physics.has_bed = is_uneven(work->grid, work->solution.bed(), ranks) || model.slope_in_bed != 0;
+    if (physics.has_bed && (order == 2 || Solver::elastic))
+      work->roughness = bed_roughness(work->grid, work->solution.bed());
   }
 
   /// Fills the sums for a step of length dt. At first order they serve any step that is no shorter.
@@ -160,7 +148,7 @@ private:
                         pass.fastest_wave,
                         pass.update.greatest_depth,
                         double(pass.update.new_suspects),
-                        double(pass.update.failed),
+                        double(pass.update.failed_cell.has_value()),
                         double(pass.error != nullptr)};
     ranks.max(found);
     pass.rate = found[0];
@@ -175,35 +163,14 @@ private:
   }
 
   void choose_step(const StepRequest &request, double rate, double cfl_number,
-                   StepReport<dim> &report) {
-    const double remaining = request.next_stop - request.time;
-    double dt = request.fixed_step;
-    if (dt > 0) {
-      if (remaining < (1 + 1e-6) * dt) // the sum of fixed steps carries rounding
-        dt = remaining;
-    } else {
-      // At the very limit, rounding alone could make a depth negative.
-      dt = std::min(remaining, std::min(cfl_number, 1 - 1e-10) / (rate + tiny));
-      if (std::any_of(model.boundaries.begin(), model.boundaries.end(),
-                      [](const auto &boundary) { return boundary.varies_in_time; })) {
-        std::exception_ptr error;
-        keep_first_error(error, [&] {
-          dt = boundaries().foreseeable_step(request.time, dt, request.end_time / 1000);
-        });
-        ranks.share_error(error);
-        dt = -ranks.max(-dt);
-      }
-      if (dt < remaining && remaining < 2 * dt) // two even steps, not a long one and a sliver
-        dt = remaining / 2;
-    }
-    report.dt = dt;
-    report.time = dt == remaining ? request.next_stop : request.time + dt;
+                   StepReport<dim> &report) const {
+    report.dt = step_length(request, cfl_number, rate, model, work->grid, ranks);
+    report.time = request.end_of(report.dt);
   }
 
   void refuse_unsafe_fixed_step(const StepRequest &request, double dt, double rate) const {
     if (request.fixed_step > 0 && dt * rate > 1)
-      throw RunError("the fixed step " + rounded(dt) + " is unsafe: " + tightest_cell() +
-                     " allows at most " + rounded(1 / rate) + ". Lower Time/Step, or set it to 0");
+      fail_for_fixed_step(dt, 1 / rate, tightest_cell());
   }
 
   /// The faces give the rate, and so Δt. But they count on the relaxation that Δt will bring, so
@@ -293,19 +260,6 @@ private:
     std::swap(work->solution.state, work->next);
     for (const Index block : work->activity.settle()) // while it slept, faces nearby added to it
       clear_sums(block, block_size);
-  }
-
-  std::string describe_cell(Index cell) const {
-    return "the cell at " + describe(work->grid.centres[cell]) + " (" +
-           describe(work->solution.at(cell).state, n) + ")";
-  }
-
-  [[noreturn]] void report_failure(const UpdateResult &update) const {
-    throw RunError(ranks.text_of_largest(update.failed ? 1 : 0, [&] {
-      const auto state = load_tuple<State<dim>, n>(work->next, update.failed_cell);
-      return describe_cell(update.failed_cell) + " would leave the admissible states, to " +
-             describe(state, n);
-    }));
   }
 
   const Model<dim> model;

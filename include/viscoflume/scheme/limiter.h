@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/physics/state.h>
 #include <viscoflume/mesh/grid.h>
 #include <viscoflume/numerics/lanes.h>
 

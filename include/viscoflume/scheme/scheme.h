@@ -5,6 +5,7 @@
 #include <viscoflume/physics/friction_parameters.h>
 #include <viscoflume/physics/implicit_law.h>
 #include <viscoflume/physics/method.h>
+#include <viscoflume/scheme/boundary.h>
 #include <viscoflume/scheme/solution.h>
 
 #include <memory>
@@ -22,20 +23,6 @@ struct SchemeParameters {
   bool skip_still_cells = true;
 };
 
-/// A boundary is a wall, or is forced by a discharge, a depth or both, or else is open.
-template <int dim>
-struct BoundaryCondition {
-  template <typename Value>
-  using Data = std::function<Value(const Point<dim> &, double time)>;
-
-  bool wall = false;
-  Data<double> discharge, depth;
-  Data<Conformation<dim>> inflow_conformation; ///< if empty, the equilibrium
-  bool varies_in_time = false;
-
-  bool forced() const { return discharge || depth; }
-};
-
 /// The equations, and all that drives them.
 template <int dim>
 struct Model {
@@ -44,7 +31,7 @@ struct Model {
   FrictionParameters friction;
   double slope_in_bed = 0;   ///< the uniform fall that the bed includes; it goes on past open ends
   double slope_as_force = 0; ///< the fall of a periodic channel, whose bed cannot include it
-  std::vector<BoundaryCondition<dim>> boundaries; ///< by boundary id
+  std::vector<std::shared_ptr<Boundary<dim>>> boundaries; ///< by boundary id
 
   /// A cell's bed as users state and see it.
   double visible_bed(double bed, const Point<dim> &centre) const {
@@ -69,6 +56,8 @@ struct StepRequest {
   double next_stop; ///< a time that must be hit exactly
   double end_time;
   double fixed_step; ///< 0 follows the CFL number
+
+  double end_of(double dt) const { return dt == next_stop - time ? next_stop : time + dt; }
 };
 
 template <int dim>
@@ -77,7 +66,7 @@ struct StepReport {
   double time = 0;              ///< at the end of the step
   double boundary_inflow = 0;   ///< the net volume that came in
   double first_order_cells = 0; ///< moving cells that a second-order step took at first order
-  double front_energy = 0; ///< the free energy that the relaxation of fronts took
+  double front_energy = 0;      ///< the free energy that the relaxation of fronts took
   int repeats = 0;
   double energy_residual = 0; ///< the audit's worst, relative to the cell's energy
   Point<dim> worst_cell;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/grid.h>
+#include <viscoflume/physics/state.h>
 
 namespace viscoflume::internal {
 

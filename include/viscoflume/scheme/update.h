@@ -2,13 +2,14 @@
 
 #include <viscoflume/scheme/shock_correction.h>
 
+#include <optional>
+
 namespace viscoflume::internal {
 
 struct UpdateResult {
   double greatest_depth = 0;
-  bool new_suspects = false; ///< some cells need the step repeated at first order
-  bool failed = false;       ///< a cell is inadmissible even at first order
-  Index failed_cell = 0;
+  bool new_suspects = false;        ///< some cells need the step repeated at first order
+  std::optional<Index> failed_cell; ///< one that is inadmissible even at first order
 };
 
 /// Makes the new state from the sums: transport, then relaxation and friction.
@@ -144,8 +145,7 @@ private:
       if (order == 2 && lane(verdict, k) > 0 && suspect[first + k] == 0) {
         suspect[first + k] = 1;
         result.new_suspects = true;
-      } else if (lane(verdict, k) == 2 && !result.failed) {
-        result.failed = true;
+      } else if (lane(verdict, k) == 2 && !result.failed_cell) {
         result.failed_cell = first + k;
       }
   }

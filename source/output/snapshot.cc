@@ -1,6 +1,6 @@
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/output/snapshot.h>
+#include <viscoflume/physics/state_text.h>
 
 #include <optional>
 

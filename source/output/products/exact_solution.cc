@@ -1,9 +1,31 @@
-#include <viscoflume/numerics/number_text.h>
-#include <viscoflume/output/exact_comparison.h>
+#include <viscoflume/output/directory.h>
+#include <viscoflume/output/product.h>
+#include <viscoflume/physics/exact_riemann.h>
+#include <viscoflume/physics/state_text.h>
 
 #include <numeric>
 
 namespace viscoflume::internal {
+
+namespace {
+
+/// The exact solution of a run that is a Riemann problem without source.
+class ExactComparison {
+public:
+  /// Finds the two states and the jump in the initial state. Refuses `request` if it is no such
+  /// run.
+  ExactComparison(const Problem<1> &problem, const Source &request);
+
+  /// The exact cell means, on the run's grid at its time.
+  Solution<1> solution(const Moment<1> &moment) const;
+
+  /// Collective.
+  std::vector<ErrorNorms> errors(const Moment<1> &moment) const;
+
+private:
+  double jump_position = 0;
+  std::optional<ExactRiemann> riemann;
+};
 
 ExactComparison::ExactComparison(const Problem<1> &problem, const Source &request) {
   const Model<1> &model = problem.model;
@@ -13,7 +35,7 @@ ExactComparison::ExactComparison(const Problem<1> &problem, const Source &reques
     request.refuse("It needs a flat bed without friction.");
   if (problem.domain.periodic[0] ||
       std::any_of(model.boundaries.begin(), model.boundaries.end(),
-                  [](const auto &end) { return end.wall || end.forced(); }))
+                  [](const auto &end) { return end->beyond() != Boundary<1>::Beyond::copy; }))
     request.refuse("It needs open ends.");
 
   const Box<1> bounds = problem.domain.bounds();
@@ -76,5 +98,48 @@ std::vector<ErrorNorms> ExactComparison::errors(const Moment<1> &moment) const {
   }
   return norms;
 }
+
+template <int dim>
+class ExactSolution final : public Product<dim> {
+public:
+  explicit ExactSolution(const typename Product<dim>::Context &the_context) : context(the_context) {
+    if constexpr (dim == 1)
+      if (const Given<bool> &wanted = context.settings.output.exact_solution; wanted.value)
+        exact.emplace(context.problem, wanted.source);
+  }
+
+  void open(const OutputPosition &position) override {
+    context.ranks.on_root(
+        [&] { remove_snapshots(context.directory, "exact", ".csv", position.n_snapshots()); });
+  }
+
+  void snapshot(const Moment<dim> &moment, std::size_t number) override {
+    if constexpr (dim == 1)
+      if (exact)
+        write_csv<1>(
+            context.directory / snapshot_name("exact", number, ".csv"),
+            {moment.grid, exact->solution(moment), moment.model, moment.progress, moment.ranks});
+  }
+
+  void close(const Moment<dim> &moment, Summary &summary) override {
+    if constexpr (dim == 1)
+      if (exact)
+        summary.errors = exact->errors(moment);
+  }
+
+private:
+  const typename Product<dim>::Context &context;
+  std::optional<ExactComparison> exact;
+};
+
+} // namespace
+
+template <int dim>
+ProductPointer<dim> make_exact_solution(const typename Product<dim>::Context &context) {
+  return std::make_unique<ExactSolution<dim>>(context);
+}
+
+template ProductPointer<1> make_exact_solution<1>(const Product<1>::Context &);
+template ProductPointer<2> make_exact_solution<2>(const Product<2>::Context &);
 
 } // namespace viscoflume::internal

@@ -1,7 +1,8 @@
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/formats/output_file.h>
-#include <viscoflume/output/snapshot.h>
+#include <viscoflume/output/directory.h>
+#include <viscoflume/output/product.h>
 #include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/state_text.h>
 
 #include <deal.II/base/data_out_base.h>
 
@@ -96,8 +97,6 @@ std::string encode(const Moment<dim> &moment, std::span<const Index> cells,
   return out.str();
 }
 
-} // namespace
-
 template <int dim>
 void write_vtu(const std::filesystem::path &path, const Moment<dim> &moment,
                const Point<dim> &origin) {
@@ -111,13 +110,74 @@ void write_vtu(const std::filesystem::path &path, const Moment<dim> &moment,
       [&](std::span<const Index> cells) { return encode(moment, cells, origin); }, tail.str());
 }
 
-void write_pvd(const std::filesystem::path &path, const Series &series) {
-  std::ostringstream out;
-  Out::write_pvd_record(out, series);
-  write_file(path, out.str());
+/// deal.II writes VTU points in single precision, which map coordinates would leave too coarse.
+/// The origin is 0 unless that is so; then it is a round point just below the domain.
+template <int dim>
+Point<dim> choose_vtu_origin(const Domain<dim> &domain) {
+  const Box<dim> bounds = domain.bounds();
+  return tabulate<Point<dim>>([&](int d) {
+    const double extent = bounds.upper[d] - bounds.lower[d];
+    const double unit = std::pow(10.0, std::ceil(std::log10(extent)));
+    return std::abs(bounds.lower[d]) < 100 * extent ? 0 : unit * std::floor(bounds.lower[d] / unit);
+  });
 }
 
-template void write_vtu(const std::filesystem::path &, const Moment<1> &, const Point<1> &);
-template void write_vtu(const std::filesystem::path &, const Moment<2> &, const Point<2> &);
+template <int dim>
+class VtuSnapshots final : public Product<dim> {
+public:
+  explicit VtuSnapshots(const typename Product<dim>::Context &the_context)
+      : context(the_context), origin(choose_vtu_origin(context.problem.domain)) {}
+
+  void open(const OutputPosition &position) override {
+    series = position.series;
+    context.ranks.on_root([&] {
+      remove_snapshots(context.directory, "solution", ".vtu", position.n_snapshots());
+      std::filesystem::remove(context.directory / "solution.pvd");
+    });
+    write_series();
+  }
+
+  void snapshot(const Moment<dim> &moment, std::size_t number) override {
+    if (!context.settings.output.vtu)
+      return;
+    const std::string name = snapshot_name("solution", number, ".vtu");
+    write_vtu(context.directory / name, moment, origin);
+    series.emplace_back(moment.progress.time, name);
+    if (series.size() > n_listed + n_listed / 100) // linear in all
+      write_series();
+  }
+
+  void save(OutputPosition &position) override { position.series = series; }
+
+  void close(const Moment<dim> & /*moment*/, Summary &summary) override {
+    summary.vtu_origin.assign(origin.components.begin(), origin.components.end());
+    write_series();
+  }
+
+private:
+  void write_series() {
+    if (std::exchange(n_listed, series.size()) < series.size())
+      context.ranks.on_root([&] {
+        std::ostringstream out;
+        Out::write_pvd_record(out, series);
+        write_file(context.directory / "solution.pvd", out.str());
+      });
+  }
+
+  const typename Product<dim>::Context &context;
+  const Point<dim> origin;
+  Series series;
+  std::size_t n_listed = 0;
+};
+
+} // namespace
+
+template <int dim>
+ProductPointer<dim> make_vtu_snapshots(const typename Product<dim>::Context &context) {
+  return std::make_unique<VtuSnapshots<dim>>(context);
+}
+
+template ProductPointer<1> make_vtu_snapshots<1>(const Product<1>::Context &);
+template ProductPointer<2> make_vtu_snapshots<2>(const Product<2>::Context &);
 
 } // namespace viscoflume::internal

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <viscoflume/output/checkpoint.h>
+#include <viscoflume/output/summary.h>
+#include <viscoflume/setup/problem.h>
+
+namespace viscoflume::internal {
+
+/// One thing that a run writes. Every member is collective, and does nothing by default.
+template <int dim>
+class Product {
+public:
+  /// It outlives the products.
+  struct Context {
+    const Settings &settings;
+    const Problem<dim> &problem;
+    const Ranks &ranks;
+    std::filesystem::path directory;
+  };
+
+  virtual ~Product() = default;
+
+  /// For the first mesh, and after each remeshing. Throws InputError if it does not fit.
+  virtual void follow_mesh(const Grid<dim> & /*grid*/) {}
+
+  /// Starts its files, or goes on from a position, and removes those that it left beyond that.
+  virtual void open(const OutputPosition & /*position*/) {}
+
+  /// Every `History steps`, and at each snapshot.
+  virtual void log(const Moment<dim> & /*moment*/, const Totals<dim> & /*totals*/) {}
+
+  virtual void snapshot(const Moment<dim> & /*moment*/, std::size_t /*number*/) {}
+
+  /// Puts its files on the disk, and notes for a checkpoint how far they have come.
+  virtual void save(OutputPosition & /*position*/) {}
+
+  virtual void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) {}
+};
+
+template <int dim>
+using ProductPointer = std::unique_ptr<Product<dim>>;
+
+// Each has its file in products/, and its line in results.cc. They throw InputError.
+
+template <int dim>
+ProductPointer<dim> make_history(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_gauges(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_csv_snapshots(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_vtu_snapshots(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_exact_solution(const typename Product<dim>::Context &context);
+
+} // namespace viscoflume::internal

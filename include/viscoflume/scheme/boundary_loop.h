@@ -1,0 +1,129 @@
+#pragma once
+
+#include <viscoflume/scheme/face.h>
+
+namespace viscoflume::internal {
+
+/// Solves the boundary faces, with the outside that each Boundary makes up on their right.
+template <typename Solver>
+class BoundaryLoop {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+
+  BoundaryLoop(const Physics<Solver> &the_physics, const Model<dim> &the_model,
+               Workspace<Solver> &workspace)
+      : physics(the_physics), model(the_model), work(workspace), grid(work.grid) {}
+
+  /// Fills the outside slots of the bed, which give boundary cells their slopes.
+  void extend_bed() const {
+    double *const bed = work.solution.terrain[0];
+    for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
+      const BoundaryFace<dim> &face = grid.boundary_faces[b];
+      bed[grid.first_outside + b] =
+          condition(face).forced() ? extrapolated(face, bed) : bed[face.cell] - fall_beyond(face);
+    }
+  }
+
+  /// The same for the state: mirrored in a wall, extrapolated where forced, and else copied.
+  void extend_state() const {
+    Fields &state = work.solution.state;
+    for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
+      const BoundaryFace<dim> &face = grid.boundary_faces[b];
+      if (!work.activity.awake(face.cell))
+        continue;
+      auto outside = load_tuple<State<dim>, n>(state, face.cell);
+      if (condition(face).beyond() == Beyond::mirror)
+        outside = from_frame(mirrored(to_frame(outside, face.shape.normal)), face.shape.normal);
+      else if (condition(face).forced())
+        unrolled<n>([&](int i) { outside[i] = extrapolated(face, state[i]); });
+      store_tuple<n>(state.view(), grid.first_outside + b, outside);
+    }
+  }
+
+  struct Result {
+    double inflow = 0; ///< volume per time
+    double fastest_wave = 0;
+  };
+
+  /// Adds the gains of the boundary faces to the sums of their cells.
+  template <int order>
+  Result add_gains(double time) const {
+    const SideReader<Solver, order> reader(physics, work);
+    Result result;
+    for (const BoundaryFace<dim> &face : grid.boundary_faces) {
+      if (!work.activity.awake(face.cell))
+        continue;
+      const Side inside =
+          reader.read(Slots<double>(&face.cell), face.shape.from_left, face.shape.normal);
+      const auto influx = [&](const Side &trial) {
+        return solve(face, inside, trial)[0] / face.shape.length;
+      };
+      Side outside = condition(face).outside(
+          {face, middle(face), time, inside, physics.dry_depth, std::cref(influx)});
+      if (order == 1)
+        outside.bed -= fall_beyond(face);
+
+      const auto gain = solve(face, inside, outside);
+      for (int i = 0; i < work.sums.n_components(); ++i)
+        work.sums[i][face.cell] += gain[i];
+      if (physics.conservative)
+        note_inflow(face, outside.state, gain[0]);
+      result.inflow += gain[0];
+      result.fastest_wave =
+          std::max(result.fastest_wave, gain[Workspace<Solver>::entering] / face.shape.length);
+    }
+    return result;
+  }
+
+private:
+  using Side = FaceSide<dim, double>;
+  using Beyond = typename Boundary<dim>::Beyond;
+
+  const Boundary<dim> &condition(const BoundaryFace<dim> &face) const {
+    return *model.boundaries[face.id];
+  }
+
+  /// Leaves what comes in through a face, and how much, where the shock correction looks for it.
+  void note_inflow(const BoundaryFace<dim> &face, const State<dim> &outside, double inflow) const {
+    const auto b = Index(&face - grid.boundary_faces.data());
+    work.exchange.from_outside()[b] = inflow;
+    if (condition(face).forced())
+      store_tuple<n>(work.solution.state.view(), grid.first_outside + b,
+                     from_frame(outside, face.shape.normal));
+  }
+
+  Point<dim> middle(const BoundaryFace<dim> &face) const {
+    return grid.centres[face.cell] + face.shape.from_left;
+  }
+
+  /// The uniform slope goes on past an open boundary, so that a uniform flow leaves undisturbed.
+  double fall_beyond(const BoundaryFace<dim> &face) const {
+    return condition(face).beyond() != Beyond::copy
+               ? 0
+               : model.slope_in_bed * grid.shape(face.cell).reach[face.side][0];
+  }
+
+  /// Continues the line from the opposite neighbour through the cell.
+  double extrapolated(const BoundaryFace<dim> &face, const double *values) const {
+    const auto &reach = grid.shape(face.cell).reach;
+    const Index opposite = grid.neighbours[face.side ^ 1][face.cell];
+    const double out = dot(reach[face.side], face.shape.normal);
+    const double back = -dot(reach[face.side ^ 1], face.shape.normal);
+    if (opposite >= grid.first_outside || back < out / 2)
+      return values[face.cell];
+    return values[face.cell] + out / back * (values[face.cell] - values[opposite]);
+  }
+
+  [[gnu::noinline, gnu::flatten]] Gain<Solver, double>
+  solve(const BoundaryFace<dim> &face, const Side &inside, const Side &outside) const {
+    return solve_face(physics, inside, outside, face.shape.normal, face.shape.length,
+                      [] { return 0.0; })[0];
+  }
+
+  const Physics<Solver> &physics;
+  const Model<dim> &model;
+  Workspace<Solver> &work;
+  const Grid<dim> &grid;
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <viscoflume/physics/state.h>
+
+namespace viscoflume::internal {
+
+/// A cell as one of its faces sees it, in the frame of that face.
+template <int dim, typename Number>
+struct FaceSide {
+  State<dim, Number> state;
+  Number bed{};  ///< at the centroid
+  Number rise{}; ///< of the bed, from there to the face
+  Number lean{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
+};
+
+/// A state as a wall of normal x reflects it.
+template <int dim, typename Number>
+State<dim, Number> mirrored(State<dim, Number> state) {
+  state.u[0] = -state.u[0];
+  if constexpr (dim == 2)
+    state.sigma.xy = -state.sigma.xy;
+  return state;
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <viscoflume/parameters/formula.h>
+#include <viscoflume/parameters/settings.h>
+
+#include <optional>
+
+namespace viscoflume::internal {
+
+/// One formula for each component of σ, or none where it is left at equilibrium.
+template <int dim>
+using SigmaFormulas = std::array<std::optional<Formula<dim>>, Conformation<dim>::n_components>;
+
+/// The text for component i of σ.
+template <int dim>
+const Source &sigma_source(const Settings::SigmaTexts &texts, int i) {
+  return texts[dim == 1 ? 3 * i : i];
+}
+
+/// The function that evaluates the formulas, and refuses an inadmissible σ. Empty if all are.
+template <int dim>
+std::function<Conformation<dim>(const Point<dim> &, double time)>
+conformation_function(const SigmaFormulas<dim> &formulas, const FluidParameters &fluid);
+
+} // namespace viscoflume::internal

@@ -1,0 +1,73 @@
+#include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/state_text.h>
+#include <viscoflume/setup/conformation.h>
+#include <viscoflume/setup/subjects.h>
+
+namespace viscoflume::internal {
+
+template <int dim>
+InitialState<dim> read_initial_state(const Settings &s, const Constants &constants,
+                                     const Model<dim> &model) {
+  const bool from_surface = !s.initial.surface.empty();
+  const Formula<dim> level(from_surface ? s.initial.surface : s.initial.depth, constants);
+
+  const Source &velocity_source = s.initial.velocity;
+  std::vector<std::string_view> texts = split(velocity_source.text, ';');
+  if (texts.size() == 1 && to_number(texts[0]) == 0.0)
+    texts.resize(dim, "0");
+  if (texts.size() != dim)
+    velocity_source.refuse(dim == 1 ? "Allowed in 1D: one formula."
+                                    : "Allowed in 2D: two formulas, as in  -y; x");
+  std::vector<Formula<dim>> velocity;
+  velocity.reserve(dim);
+  for (const std::string_view text : texts)
+    velocity.emplace_back(velocity_source, text, constants);
+
+  SigmaFormulas<dim> formulas;
+  for (int i = 0; i < Conformation<dim>::n_components; ++i)
+    if (const Source &source = sigma_source<dim>(s.initial.sigma, i); !source.empty())
+      formulas[i].emplace(source, constants);
+  const auto sigma = model.elastic() ? conformation_function<dim>(formulas, model.fluid) : nullptr;
+  const Conformation<dim> equilibrium = Fluid<dim>(model.fluid).equilibrium();
+
+  const auto at = [=](const Point<dim> &point, double bed) {
+    State<dim> state{
+        from_surface ? std::max(level(point) - bed, 0.0) : level(point), {}, equilibrium};
+    if (state.h < 0)
+      level.refuse_at(point, 0,
+                      "the depth is negative, " + rounded(state.h) + ". Allowed: 0 or more.");
+    if (state.h == 0) // formulas need make no sense where there is no fluid
+      return state;
+    for (int d = 0; d < dim; ++d)
+      state.u[d] = velocity[d](point);
+    if (sigma)
+      state.sigma = sigma(point, 0);
+    return state;
+  };
+  return {at};
+}
+
+template <int dim>
+InitialState<dim> checked(const std::function<State<dim>(const Point<dim> &)> &supplied,
+                          const Model<dim> &model) {
+  return {[supplied, fluid = Fluid<dim>(model.fluid)](const Point<dim> &point, double /*bed*/) {
+    State<dim> state = supplied(point);
+    const bool unset = trace(square(state.sigma)) == 0;
+    if (unset || state.h == 0 || fluid.G == 0)
+      state.sigma = fluid.equilibrium();
+    if (!(state.h >= 0 && std::isfinite(state.h + dot(state.u, state.u)) &&
+          fluid.admissible(state.sigma)))
+      throw InputError("the initial state at " + describe(point) +
+                       " is not admissible: " + describe(state));
+    return state;
+  }};
+}
+
+template InitialState<1> read_initial_state(const Settings &, const Constants &, const Model<1> &);
+template InitialState<1> checked(const std::function<State<1>(const Point<1> &)> &,
+                                 const Model<1> &);
+template InitialState<2> read_initial_state(const Settings &, const Constants &, const Model<2> &);
+template InitialState<2> checked(const std::function<State<2>(const Point<2> &)> &,
+                                 const Model<2> &);
+
+} // namespace viscoflume::internal
