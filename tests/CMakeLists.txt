@@ -4,12 +4,17 @@ if(NOT GTest_FOUND)
   return()
 endif()
 
-file(GLOB test_sources CONFIGURE_DEPENDS *_test.cc support/*.cc)
-add_executable(viscoflume_tests ${test_sources})
-target_link_libraries(viscoflume_tests PRIVATE viscoflume::viscoflume GTest::gtest)
-target_compile_definitions(viscoflume_tests PRIVATE TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-viscoflume_set_flags(viscoflume_tests)
-target_compile_options(viscoflume_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+function(viscoflume_set_test_flags target)
+  viscoflume_set_flags(${target})
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
+file(GLOB support CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support})
+target_link_libraries(test_support PUBLIC viscoflume::viscoflume GTest::gtest)
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+viscoflume_set_test_flags(test_support)
 
 # The example is compiled here only so that the linters see it; a test builds it as a user would.
 add_library(linted_only OBJECT EXCLUDE_FROM_ALL ../examples/own_law/own_law.cc fuzz/fuzzer.cc)
@@ -25,18 +30,20 @@ set(environment
   VISCOFLUME=$<TARGET_FILE:viscoflume> VISCOFLUME_BUILD=${PROJECT_BINARY_DIR}
   PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)
 
-# The program takes long to load, so each file's suite shares one process.
-file(GLOB suites CONFIGURE_DEPENDS *_test.cc)
+# Each file is a program, and all its tests run.
+file(GLOB_RECURSE suites CONFIGURE_DEPENDS *_test.cc)
 foreach(file ${suites})
-  file(STRINGS ${file} first_test REGEX "^TEST\\(" LIMIT_COUNT 1)
-  string(REGEX REPLACE "^TEST\\(([A-Za-z]+),.*" "\\1" suite "${first_test}")
-  add_test(NAME ${suite} COMMAND viscoflume_tests --gtest_filter=${suite}.*)
-  set_tests_properties(${suite} PROPERTIES ENVIRONMENT "${environment}")
+  get_filename_component(name ${file} NAME_WE)
+  add_executable(${name} ${file})
+  target_link_libraries(${name} PRIVATE test_support)
+  viscoflume_set_test_flags(${name})
+  add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
 
 # Debian's modules belong to its own Python, which may not be the first on the PATH.
 find_program(VISCOFLUME_PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB scripts CONFIGURE_DEPENDS python/test_*.py)
+file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
 foreach(file ${scripts})
   get_filename_component(name ${file} NAME_WE)
   add_test(NAME ${name} COMMAND ${VISCOFLUME_PYTHON} -m pytest -q -s -p no:cacheprovider

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <viscoflume/formats/raster.h>
 #include <viscoflume/formats/table.h>
 #include <viscoflume/parameters/parameter_table.h>
 #include <viscoflume/parameters/parameter_text.h>
-#include <viscoflume/formats/raster.h>
 
 namespace viscoflume::testing {
 
@@ -28,10 +28,10 @@ inline int exercise_readers(const std::string &bytes) {
     for (const std::string_view line : split(prepared.text, '\n'))
       for (const Entry &entry : table)
         if (const std::string start = "set " + entry.name + " = "; line.starts_with(start))
-          entry.binding.read({entry.path(), std::string(line.substr(start.size())), "input"});
+          entry.binding.read({std::string(line.substr(start.size())), entry.path(), "input"});
   });
   attempt([](const std::string &text) {
-    const BedTable table(text, "input");
+    const Table table(text, "input");
     if (!(table.first_x() < table.last_x() &&
           std::isfinite(table(table.first_x()) + table(table.last_x()))))
       throw std::logic_error("a table that was accepted has no heights");

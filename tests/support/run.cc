@@ -1,13 +1,15 @@
 #include "run.h"
 
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/physics/admissible.h>
+#include <viscoflume/physics/state_text.h>
 
 #include <unistd.h>
 
 namespace viscoflume::testing {
 
+const Case newtonian = {"Fluid/Model=Newtonian"};
+const Case water = {"Fluid/Model=Newtonian", "Scheme/Order=2"};
 const Case stoker = {"Fluid/Model=Newtonian", "Fluid/Gravity=10",
                      "Initial state/Depth=x < 0.5 ? 1 : 0.1"};
 const Case paper_dam_break = {"Fluid/Gravity=10", "Initial state/Depth=x < 0.5 ? 1 : 0.1",
@@ -33,6 +35,19 @@ std::filesystem::path scratch() {
   };
   static const Directory directory;
   return directory.path;
+}
+
+std::filesystem::path saved(const std::string &name, const std::string &bytes) {
+  std::filesystem::create_directories((scratch() / name).parent_path());
+  write_file(scratch() / name, bytes);
+  return scratch() / name;
+}
+
+std::string utf16(const std::string &ascii, bool big_endian) {
+  std::string bytes;
+  for (const char c : ascii)
+    bytes += big_endian ? std::string{'\0', c} : std::string{c, '\0'};
+  return bytes;
 }
 
 Settings settings_of(const Case &parameters, int dim) {

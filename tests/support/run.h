@@ -3,14 +3,21 @@
 // Runs cases in the test's own process, and hands back their cells.
 
 #include <viscoflume/driver.h>
+#include <viscoflume/formats/output_file.h>
+#include <viscoflume/physics/exact_riemann.h>
+#include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/state_text.h>
 
 #include <gtest/gtest.h>
+
+#include <numbers>
 
 namespace viscoflume::testing {
 
 using namespace internal;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double pi = std::numbers::pi;
 
 /// Parameters as "Section/Entry=value". Later ones win.
 struct Case {
@@ -23,6 +30,9 @@ Case case_of(const std::filesystem::path &file);
 
 Case operator+(Case a, const Case &b);
 
+extern const Case newtonian;
+/// Newtonian, at order 2.
+extern const Case water;
 /// The paper's section 3.
 extern const Case paper_dam_break;
 /// h = 1 | 0.1 at x = 0.5, g = 10, t = 0.1.
@@ -72,6 +82,11 @@ Observer<dim> expect_admissible(double extensibility);
 
 /// A directory of this process, removed when it ends.
 std::filesystem::path scratch();
+
+/// Writes a file in that directory.
+std::filesystem::path saved(const std::string &name, const std::string &bytes);
+
+std::string utf16(const std::string &ascii, bool big_endian);
 
 /// Meshes the text of a .geo file with Gmsh's program, and returns "Mesh/File=...".
 std::string gmsh_mesh(const std::string &geometry, const std::string &options = "-2");

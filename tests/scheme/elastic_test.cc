@@ -9,8 +9,6 @@
 namespace viscoflume::testing {
 namespace {
 
-const Case newtonian = {"Fluid/Model=Newtonian"};
-
 /// A case of tests/data/elastic.
 Case stored(const std::string &name) {
   return case_of(TEST_DATA "/elastic/" + name + ".prm");

@@ -1,20 +1,16 @@
-// Second order, beds, dry fronts, friction and inflow in 1D. The Newtonian cases and their exact
-// solutions are those of Delestre et al., "SWASHES: a compilation of shallow water analytic
-// solutions for hydraulic and environmental studies".
+// Beds, dry ground and friction. The Newtonian cases and their exact solutions are those of
+// Delestre et al., "SWASHES: a compilation of shallow water analytic solutions for hydraulic and
+// environmental studies".
 
 #include "support/run.h"
-#include "support/spectral.h"
-#include "support/table.h"
 
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/numerics/root.h>
 
 namespace viscoflume::testing {
 namespace {
 
-constexpr double g = 9.81, pi = std::numbers::pi;
-const Case water = {"Fluid/Model=Newtonian", "Scheme/Order=2"};
+constexpr double g = 9.81;
 
 /// The L1 error of the depth against cell means of the exact one, over the exact volume.
 double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth) {
@@ -28,65 +24,7 @@ double relative_error(const Outcome<1> &result, const std::function<double(doubl
   return error / volume;
 }
 
-TEST(Channel, SmoothWaveOverABedConvergesAtSecondOrder) {
-  struct Variant {
-    std::string name;
-    double lambda, slip, manning;
-    std::string formulation = "conservative";
-  };
-  for (const Variant &v : std::vector<Variant>{{"λ = 0.1", 0.1, 0, 0},
-                                               {"λ = 0.0005", 5e-4, 0, 0},
-                                               {"ζ = 0.3, friction", 0.1, 0.3, 0.3},
-                                               {"dissipative", 0.1, 0, 0, "dissipative"}}) {
-    Spectral<1> reference;
-    reference.fluid = {g, 1, v.lambda, 10, v.slip};
-    reference.manning = v.manning;
-    reference.solve(
-        [](const Point<1> &p) {
-          const double a = 2 * pi * p[0];
-          return State<1>{
-              1 + 0.1 * std::sin(a), {{0.5 + 0.2 * std::cos(a)}}, {10 / 12.0, 10 / 12.0}};
-        },
-        [](const Point<1> &p) { return 0.1 * std::cos(2 * pi * p[0]); }, 0.1, 1000);
-    const auto solve = [&](int cells) {
-      return run({"Mesh/Cells=" + std::to_string(cells), "Scheme/Order=2", "Boundaries/Periodic=x",
-                  "Fluid/Elastic modulus=1", "Fluid/Relaxation time=" + exact(v.lambda),
-                  "Fluid/Slip parameter=" + exact(v.slip), "Scheme/Formulation=" + v.formulation,
-                  "Bed/Friction law=Manning", "Bed/Friction coefficient=" + exact(v.manning),
-                  "Bed/Elevation=0.1*cos(2*pi*x)", "Initial state/Depth=1 + 0.1*sin(2*pi*x)",
-                  "Initial state/Velocity=0.5 + 0.2*cos(2*pi*x)"});
-    };
-    const auto coarse = solve(200), fine = solve(800);
-    double least = infinity;
-    for (int i = 0; i < 4; ++i) {
-      const auto value = [&](const Sample<1> &c) { return reference(i, c.cell.centre); };
-      least = std::min(least, std::log2(coarse.l1_error(i, value) / fine.l1_error(i, value)) / 2);
-    }
-    at_least("Smooth FENE-P wave over a bed, " + v.name + ": least L1 order of all fields", least,
-             1.8);
-  }
-}
-
-TEST(Channel, Stoker) {
-  const double c = std::sqrt(10.0), right = 0.1;
-  const double middle = root_between(
-      [&](double h) {
-        return 2 * (c - std::sqrt(10 * h)) - (h - right) * std::sqrt(5 * (h + right) / (h * right));
-      },
-      right, 1);
-  const double u = 2 * (c - std::sqrt(10 * middle)), shock = middle * u / (middle - right);
-  const auto depth = [&](double x) {
-    const double xi = (x - 0.5) / 0.1;
-    return xi > shock ? right : std::clamp(std::pow(2 * c - xi, 2) / 90, middle, 1.0);
-  };
-  const auto result =
-      run(stoker + Case{"Mesh/Cells=4096", "Scheme/Order=2", "Output/Exact solution=true"});
-  const double error = 0.55 * relative_error(result, depth);
-  at_most("Stoker, order 2, 4096 cells: L1 error of h", error, 7.2e-5);
-  EXPECT_NEAR(result.summary.errors[0].l1, error, 1e-8);
-}
-
-TEST(Channel, LakeAtRestWithIslandsStepsAndBarelyWetCells) {
+TEST(Beds, LakeAtRestWithIslandsStepsAndBarelyWetCells) {
   for (const std::string order : {"1", "2"}) {
     double motion = 0;
     for (const std::string bed :
@@ -107,7 +45,7 @@ TEST(Channel, LakeAtRestWithIslandsStepsAndBarelyWetCells) {
   EXPECT_LE(sloped.largest([](const Sample<1> &c) { return std::abs(c.state.u[0]); }), 1e-12);
 }
 
-TEST(Channel, RitterAtAnyScale) {
+TEST(Beds, RitterAtAnyScale) {
   for (const double h0 : {0.001, 0.005, 100.0}) {
     const double c = std::sqrt(g * h0), end = 6 * std::sqrt(0.005 / h0);
     const auto result =
@@ -124,7 +62,7 @@ TEST(Channel, RitterAtAnyScale) {
   }
 }
 
-TEST(Channel, ThackersBowl) {
+TEST(Beds, ThackersBowl) {
   const double omega = std::sqrt(g);
   for (const double periods : {1.25, 4.6, 5.0}) {
     const double end = periods * 2 * pi / omega;
@@ -144,7 +82,7 @@ TEST(Channel, ThackersBowl) {
   }
 }
 
-TEST(Channel, MacDonaldChannelFillsFromDry) {
+TEST(Beds, MacDonaldChannelFillsFromDry) {
   const auto bell = [](double x) {
     return 0.5 * std::cbrt(4 / g) * std::exp(-16 * std::pow(x / 1000 - 0.5, 2));
   };
@@ -200,7 +138,7 @@ struct Bump {
   }
 };
 
-TEST(Channel, FlowsOverABump) {
+TEST(Beds, FlowsOverABump) {
   for (const auto &entry : std::map<std::string, Bump>{{"Subcritical", {4.42, 2, false, false}},
                                                        {"Transcritical", {1.53, 0.66, true, false}},
                                                        {"Shocked", {0.18, 0.33, true, true}}}) {
@@ -224,31 +162,7 @@ TEST(Channel, FlowsOverABump) {
   }
 }
 
-TEST(Channel, PolymerFrontsStayAdmissibleAndKeepTheirStep) {
-  for (const std::string order : {"1", "2"}) {
-    double least = infinity;
-    for (const std::string ell : {"10", "1000", "inf"})
-      for (const std::string lambda : {"0.1", "inf"})
-        for (const std::string bed : {"0", "max(0, 3*(x - 0.6))", "x < 0.6 ? 0 : -1"}) {
-          auto result = run<1>({"Scheme/Order=" + order, "Fluid/Extensibility=" + ell,
-                                "Fluid/Relaxation time=" + lambda, "Bed/Elevation=" + bed,
-                                "Initial state/Depth=x < 0.3 ? 0.5 : 0", "Mesh/Cells=400",
-                                "Boundaries/Wall=left", "Time/End time=1"},
-                               {}, expect_admissible<1>(*to_number(ell)));
-          std::sort(result.steps.begin(), result.steps.end());
-          const double ratio = result.steps.front() / result.steps[result.steps.size() / 2];
-          EXPECT_GE(ratio, 0.1) << "order " << order << ", ell " << ell << ", lambda " << lambda
-                                << ", bed " << bed;
-          EXPECT_LE(std::abs(result.summary.mass_drift()), 1e-13);
-          least = std::min(least, ratio);
-        }
-    at_least("Polymer onto a dry bed, a beach and a cliff, order " + order +
-                 ": least step over median",
-             least, 0.1);
-  }
-}
-
-TEST(Channel, UniformFlowOnAnInclineReachesEachLawsVelocity) {
+TEST(Beds, UniformFlowOnAnInclineReachesEachLawsVelocity) {
   const double h = 0.5, slope = 0.01;
   const std::vector<std::tuple<std::string, std::string, double>> laws = {
       {"Manning", "0.03", std::pow(h, 2.0 / 3) * std::sqrt(slope) / 0.03},
@@ -273,83 +187,52 @@ TEST(Channel, UniformFlowOnAnInclineReachesEachLawsVelocity) {
     }
 }
 
-TEST(Channel, ADischargeEntersExactlyEvenLateAndIntoADryChannel) {
-  const Case dry = {"Initial state/Depth=0", "Boundaries/Wall=right", "Mesh/Upper corner=10",
-                    "Time/End time=8"};
+TEST(Beds, ALakeWithIslandsStaysAtRestOnTriangles) {
+  const std::string mesh = gmsh_mesh(rectangle(1, 1, 0.06));
   for (const std::string order : {"1", "2"}) {
-    const Case base = dry + Case{"Scheme/Order=" + order};
-    EXPECT_NEAR(run(base + Case{"Boundaries/Discharge=left: 0.1"}).summary.mass, 0.8, 1e-12);
-    const auto pulse =
-        run(base + Case{"Boundaries/Discharge=left: abs(t - 5) < 1 ? 0.1*cos(pi*(t - 5)/2)^2 : 0"});
-    EXPECT_NEAR(pulse.summary.mass, 0.1, 1e-3);
-    EXPECT_LE(std::abs(pulse.summary.mass_drift()), 1e-13);
-    const auto drained =
-        run(base + Case{"Initial state/Depth=1", "Boundaries/Discharge=left: -0.2"});
-    EXPECT_NEAR(drained.summary.mass, 10 - 1.6, 1e-12);
-    const auto choked =
-        run<1>(base + Case{"Initial state/Depth=0.1", "Boundaries/Discharge=left: -50"}, {},
-               expect_admissible<1>(10));
-    EXPECT_LT(choked.summary.mass, 0.9);
+    const auto result = run<2>(
+        {mesh, "Scheme/Order=" + order, "Initial state/Surface=0.7", "Boundaries/Wall=left, top",
+         "Bed/Elevation=0.3 + 0.6*sin(9*x)*cos(7*y) + (x > 0.8 ? 0.2 : 0)", "Time/End time=0.5"});
+    at_most("FENE-P lake with islands on triangles, order " + order + ": motion",
+            result.largest([](const Sample<2> &c) {
+              return std::max(std::sqrt(dot(c.state.u, c.state.u)),
+                              std::abs(c.state.h - std::max(0.7 - c.bed, 0.0)));
+            }),
+            1e-12);
   }
 }
 
-TEST(Channel, ADepthBoundaryFillsADryChannelAndFollowsATide) {
-  const auto result =
-      run(water + Case{"Initial state/Depth=0", "Boundaries/Wall=right", "Mesh/Cells=50",
-                       "Bed/Friction law=laminar", "Bed/Friction coefficient=0.05",
-                       "Boundaries/Depth=left: 0.3 + 0.1*sin(t/20)",
-                       "Time/End time=" + exact(10 * pi)});
-  EXPECT_NEAR(result.summary.mass, 0.4, 2e-4) << "at high tide the short basin is level";
-}
-
-TEST(Channel, ALowTailwaterIsAFreeOverfall) {
-  for (const std::string depth : {"0", "0.01", "0.2"}) {
-    const Case basin = {"Scheme/Order=2", "Mesh/Cells=1000", "Boundaries/Depth=left: " + depth};
-    // Ritter's discharge at the dam, (8/27) √g h^(3/2), until the wave comes back.
-    EXPECT_NEAR(run(basin + water).summary.progress.boundary_inflow, -0.1 * 8 / 27 * std::sqrt(g),
-                5e-4);
-    const auto steps = run(basin + Case{"Time/End time=0.5"}).steps;
-    EXPECT_GT(*std::min_element(steps.begin(), steps.end()), 0.1 * steps.front());
-  }
-}
-
-TEST(Channel, SupercriticalInflowCarriesItsStateAndConformation) {
-  for (const std::string order : {"1", "2"}) {
-    const Case jet = {"Initial state/Depth=0",
-                      "Boundaries/Discharge=left: 1",
-                      "Boundaries/Depth=left: 0.2",
-                      "Fluid/Relaxation time=inf",
-                      "Time/End time=2",
-                      "Mesh/Cells=50",
-                      "Scheme/Order=" + order};
-    for (const double xx : {10 / 12.0, 2.0}) {
-      const auto result = run(xx == 2 ? jet + Case{"Boundaries/Sigma xx=left: 2"} : jet);
-      const State<1> expected{0.2, {{5}}, {xx, 10 / 12.0}};
-      for (int i = 0; i < 4; ++i)
-        EXPECT_LE(result.l1_error(i, [&](const Sample<1> &) { return expected[i]; }), 1e-9);
-    }
-  }
-}
-
-TEST(Channel, GaugesOnFacesAndBoundaries) {
-  run({"Mesh/Cells=4", "Initial state/Depth=1 + x", "Output/Gauges=0; 0.3; 0.5; 1",
-       "Time/End time=0"});
-  const auto rows = read_rows(scratch() / "output" / "gauges.csv");
-  const std::array depths = {1.125, 1.375, 1.5, 1.875};
-  ASSERT_EQ(rows.size(), depths.size());
-  for (std::size_t gauge = 0; gauge < rows.size(); ++gauge)
-    EXPECT_NEAR(rows[gauge][4], depths[gauge], 1e-14);
-  EXPECT_MENTIONS(error_of([] { run({"Output/Gauges=0.5; 1.001"}); }), "x = 1.001 is outside");
-}
-
-TEST(Channel, SkippingStillCellsChangesNoBit) {
-  for (const std::string order : {"1", "2"})
-    for (const std::string right : {"0.1", "0"}) {
-      const Case base = {"Initial state/Depth=abs(x - 0.3) < 0.1 ? 1 : " + right, "Mesh/Cells=1000",
-                         "Scheme/Order=" + order, "Bed/Elevation=x > 0.7 ? 0.05 : 0",
-                         "Boundaries/Periodic=x"};
-      EXPECT_EQ(difference(run(base), run(base + Case{"Scheme/Skip still cells=false"})), 0);
-    }
+TEST(Beds, ThackersParaboloidsConverge) {
+  const double end = 3, A = 0.36 / 1.64, fast = std::sqrt(0.8 * g), slow = std::sqrt(0.2 * g);
+  const auto breathing = [&](const Point<2> &p) {
+    const double s = std::sqrt(1 - A * A) / (1 - A * std::cos(fast * end));
+    return 0.1 * (s - s * s * dot(p, p));
+  };
+  const auto circling = [&](const Point<2> &p) {
+    const Vector<2> way = p - Point<2>{{0.5 * std::cos(slow * end), 0.5 * std::sin(slow * end)}};
+    return 0.1 * (1 - dot(way, way));
+  };
+  const auto check = [&](const std::string &name, const Case &start, const auto &depth) {
+    const auto error = [&](const std::string &cells) {
+      const auto result =
+          run<2>(start + Case{"Fluid/Model=Newtonian", "Scheme/Order=2", "Mesh/Cells=" + cells,
+                              "Mesh/Lower corner=-2", "Mesh/Upper corner=2", "Time/End time=3",
+                              "Bed/Elevation=0.1*(x^2 + y^2 - 1)"});
+      EXPECT_LE(std::abs(result.summary.mass_drift()), 1e-13);
+      return result.l1_error(0, [&](const Sample<2> &c) {
+        return std::max(depth(c.cell.centre), 0.0);
+      }) / result.summary.mass;
+    };
+    const double fine = error("160");
+    at_least("Thacker's " + name + " paraboloid: L1 order from 40² to 160² cells",
+             std::log2(error("40") / fine) / 2, 1.2);
+    at_most("The same: relative L1 error of h at 160² cells", fine, 2e-2);
+  };
+  check("breathing", {"Initial state/Depth=max(0, 0.1*(1.25 - 1.25^2*(x^2 + y^2)))"}, breathing);
+  check("circling",
+        {"Initial state/Depth=max(0, 0.1*(1 - (x - 0.5)^2 - y^2))",
+         "Initial state/Velocity=0; " + exact(slow / 2)},
+        circling);
 }
 
 } // namespace

@@ -13,8 +13,6 @@
 namespace viscoflume::testing {
 namespace {
 
-const Case newtonian = {"Fluid/Model=Newtonian"};
-
 /// Calls check<dim>(draw) for each seed in both dimensions.
 template <typename Check>
 void for_draws(unsigned quick, const Check &check) {

@@ -1,0 +1,43 @@
+// Packs, sums and roots.
+
+#include <viscoflume/numerics/lanes.h>
+#include <viscoflume/numerics/root.h>
+#include <viscoflume/numerics/sums.h>
+
+#include <gtest/gtest.h>
+
+#include <numbers>
+
+namespace viscoflume::internal {
+namespace {
+
+TEST(Numerics, EachLaneOfAPackHasTheResultOfADouble) {
+  const auto formula = [](const auto &x) {
+    return onset(power(x, 1.7), std::decay_t<decltype(x)>(1.5));
+  };
+  const auto value = [](unsigned k) { return 1 + 0.1 * k; };
+  const Pack<2> result = formula(from_lanes<Pack<2>>(value));
+  for (unsigned k = 0; k < n_lanes<Pack<2>>; ++k)
+    EXPECT_NEAR(lane(result, k), std::clamp(std::pow(value(k), 1.7) / 1.5 - 1, 0.0, 1.0), 1e-14);
+}
+
+TEST(Numerics, SumsKeepWhatPlainAdditionLoses) {
+  CompensatedSum<double> sum;
+  Mean<Vector<1>> mean;
+  sum.add(1);
+  for (int i = 0; i < 1000; ++i) {
+    sum.add(1e-17);
+    mean.add({{0.1}}, 1.0 / (i + 3));
+  }
+  EXPECT_DOUBLE_EQ(sum.value(), 1 + 1e-14);
+  EXPECT_EQ(mean.value()[0], 0.1);
+}
+
+TEST(Numerics, ARootIsFoundToRoundingOrTheNearerEndIsTaken) {
+  const auto f = [](double x) { return x * x - 2; };
+  EXPECT_NEAR(root_between(f, 5, 0), std::numbers::sqrt2, 2e-15);
+  EXPECT_EQ(root_between(f, 2, 3), 2);
+}
+
+} // namespace
+} // namespace viscoflume::internal

@@ -1,0 +1,84 @@
+// Parameter files as people save them, and mistakes as people make them.
+
+#include "support/run.h"
+
+#include <viscoflume/parameter_access.h>
+#include <viscoflume/setup/subjects.h>
+
+namespace viscoflume::testing {
+namespace {
+
+using namespace std::string_literals;
+
+Parameters read(const std::string &bytes) {
+  return Parameters::from_file(saved("case.prm", bytes), MPI_COMM_SELF);
+}
+
+TEST(ParameterFiles, ParameterFilesFromAnyEditorAgree) {
+  const std::string clean =
+      "subsection Fluid\n set Model = Maxwell\n set Relaxation time = 0.001\nend\n"
+      "subsection Mesh\n set Cells = 1000\nend\n";
+  for (const std::string &bytes : {clean, "\xEF\xBB\xBF" + clean, "\xFF\xFE" + utf16(clean, false),
+                                   "\xFE\xFF" + utf16(clean, true), utf16(clean, false),
+                                   "# viscosit\xE9 \x80\n" + clean, "# C:\\cases\\\n" + clean,
+                                   "SUBSECTION fluid\r\n\tSet\tMODEL=maxwell # ok\r\n "
+                                   "set\u00A0relaxation  Time\u00A0= 1d-3\r\nEnd\r\n"
+                                   "subsection Mesh\r set cells = \\\r +1e3\rend"s}) {
+    const Settings settings = ParameterAccess::settings(read(bytes));
+    EXPECT_EQ(settings.fluid_model, FluidModel::maxwell);
+    EXPECT_EQ(settings.fluid.relaxation_time, 0.001);
+    EXPECT_EQ(read_domain<1>(settings, {}, Ranks(MPI_COMM_SELF)).n_cells(), 1000U);
+  }
+}
+
+TEST(ParameterFiles, MistakesInAParameterFileAreNamedByLine) {
+  const std::string fluid = "subsection Fluid\n";
+  for (const auto &[bytes, message] : std::vector<std::pair<std::string, std::string>>{
+           {"", "empty"},
+           {"\xEF\xBB\xBF \n# nothing\n", "empty"},
+           {"\x7F\x45\0\0\1"s, "not a text file"},
+           {fluid + "set Gravity = 9,81\nend",
+            "case.prm:2: Fluid/Gravity = \"9,81\"\n  A decimal comma"},
+           {fluid + "set Gravity = nan\nend", "not a number"},
+           {fluid + "set Gravity = inf\nend", "a number above 0"},
+           {fluid + "set Gravity = 1\nend\n" + fluid + "set gravity = 2\nend",
+            "given twice: also on line 2"},
+           {fluid + "set Gravty = 1\nend", "Did you mean \"Gravity\"?"},
+           {fluid + "set Cells = 1\nend", "Did you mean \"Mesh/Cells\"?"},
+           {fluid + "set Model = FENEP\nend", "Did you mean \"FENE-P\"?"},
+           {fluid + "Gravity = 1\nend", "case.prm:2: cannot read"},
+           {fluid, "has no \"end\""},
+           {"end", "no subsection to close"},
+           {"subsection Fluids\nend", "Did you mean \"Fluid\"?"},
+           {"set Dimension = 1.5", "a whole number from 1 to 2"},
+           {"include case.prm", "include cycle"},
+           {"include gone.prm", "case.prm:1: cannot include"},
+           {"set Constants = " + std::string(30000, 'a'), "limit"},
+           {std::string(5U << 20U, '#'), "larger than the limit"}}) {
+    const std::string &text = bytes;
+    EXPECT_MENTIONS(error_of([&] { read(text); }), message);
+  }
+  EXPECT_MENTIONS(error_of([] { Parameters::from_file(scratch(), MPI_COMM_SELF); }), "a directory");
+}
+
+TEST(ParameterFiles, IncludesAndFilesAreRelativeToTheFileThatNamesThem) {
+  saved("a b/inner.prm", "subsection Bed\nset File = bed.csv\nset Slope = 1\nend");
+  saved("a b/outer.prm", "include inner.prm");
+  const Parameters parameters =
+      read("include \"a b/outer.prm\"\nsubsection Bed\nset Slope = 2\nend");
+  EXPECT_EQ(parameters.get("bed/file"), (scratch() / "a b/bed.csv").string());
+  EXPECT_EQ(parameters.get("Bed/Slope"), "2");
+
+  for (int depth = 0; depth < 40; ++depth)
+    saved(std::to_string(depth) + ".prm", "include " + std::to_string(depth + 1) + ".prm");
+  EXPECT_MENTIONS(error_of([] { read("include 0.prm"); }), "depth of 32");
+}
+
+TEST(ParameterFiles, FormulasKnowConstantsAndFortranExponents) {
+  const auto result = run({"Constants=h0=2d-1, d1=max(h0, 1)*pi",
+                           "Initial state/Depth=d1 + 1.D0*h0", "Time/End time=0"});
+  EXPECT_NEAR(result.cells[0].state.h, 3.34159265358979, 1e-14);
+}
+
+} // namespace
+} // namespace viscoflume::testing
