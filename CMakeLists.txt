@@ -27,6 +27,7 @@ else()
 endif()
 include(cmake/dealii_target.cmake)
 find_package(ZLIB REQUIRED)
+find_library(MUPARSER_LIBRARY muparser) # or deal.II has it built in
 find_path(GMSH_INCLUDE_DIR gmsh.h)
 find_library(GMSH_LIBRARY gmsh)
 
@@ -57,6 +58,9 @@ target_include_directories(viscoflume_library PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(viscoflume_library PUBLIC cxx_std_20)
 target_link_libraries(viscoflume_library PUBLIC viscoflume::dealii PRIVATE ZLIB::ZLIB)
+if(MUPARSER_LIBRARY AND NOT DEAL_II_FEATURE_MUPARSER_BUNDLED_CONFIGURED)
+  target_link_libraries(viscoflume_library PRIVATE ${MUPARSER_LIBRARY})
+endif()
 if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY)
   set_source_files_properties(source/formats/gmsh.cc PROPERTIES COMPILE_DEFINITIONS VISCOFLUME_WITH_GMSH)
   target_include_directories(viscoflume_library SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})

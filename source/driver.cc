@@ -1,6 +1,7 @@
 #include <viscoflume/driver.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/progress_line.h>
+#include <viscoflume/output/schedule.h>
 #include <viscoflume/output/stopwatch.h>
 #include <viscoflume/scheme/cautions.h>
 
@@ -19,26 +20,13 @@ void request_stop() noexcept {
 
 namespace internal {
 
-namespace {
-
-/// The first multiple of the interval after `time`, or the end if that comes first.
-double next_multiple(double interval, double time, double end) {
-  if (interval == 0)
-    return end;
-  // In decimal, so that the third tenth is 0.3, as a run that ends there has it.
-  const double next = *to_number(rounded((std::floor(time / interval + 1e-9) + 1) * interval, 15));
-  return next < end - 1e-9 * interval ? next : end;
-}
-
-} // namespace
-
 template <int dim>
 Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_Comm communicator)
     : settings(std::move(the_settings)), extensions(std::move(the_extensions)), ranks(communicator),
       problem(settings, extensions, ranks), results(settings, problem, ranks),
       the_mesh(problem.domain, ranks),
       adaptivity(the_mesh, problem.adaptivity, problem.model, problem.bed, settings.scheme, ranks),
-      scheme(make_scheme(problem.model, settings.scheme, ranks)) {}
+      scheme(make_scheme(problem.model, problem.scheme, ranks)) {}
 
 template <int dim>
 Summary Driver<dim>::run(const RunOptions &options) {
@@ -109,9 +97,9 @@ void Driver<dim>::start(const RunOptions &options) {
     return project(the_mesh.grid(), problem.model, problem.bed, problem.initial,
                    problem.adaptivity.levels, ranks);
   });
-  check_boundary_data();
   results.follow_mesh(the_mesh.grid());
   scheme->attach(the_mesh.grid(), solution);
+  scheme->check_data({progress.time, settings.time.end.value - progress.time});
   const Totals<dim> totals = scheme->totals();
   progress.initial_mass = totals.mass;
   progress.initial_energy = totals.free_energy;
@@ -129,9 +117,9 @@ void Driver<dim>::resume() {
     settings.time.end.source.refuse("The checkpoint is later, at t = " + exact(progress.time) +
                                     ".");
   solution = restore(saved, the_mesh, problem.model, ranks);
-  check_boundary_data();
   results.follow_mesh(the_mesh.grid());
   scheme->attach(the_mesh.grid(), solution);
+  scheme->check_data({progress.time, settings.time.end.value - progress.time});
 
   if (!saved.warning.empty() && ranks.is_root())
     std::cerr << "viscoflume: " << saved.warning << "; resuming from " << saved.file.string()
@@ -140,21 +128,13 @@ void Driver<dim>::resume() {
 }
 
 template <int dim>
-void Driver<dim>::check_boundary_data() const {
-  const Grid<dim> &grid = the_mesh.grid();
-  ranks.together([&] {
-    for (const BoundaryFace<dim> &face : grid.boundary_faces)
-      problem.model.boundaries[face.id]->depth_ahead(grid.centres[face.cell] + face.shape.from_left,
-                                                     progress.time);
-  });
-}
-
-template <int dim>
 void Driver<dim>::step(double next_stop) {
   const Stopwatch stopwatch(progress.loop_seconds);
-  const StepReport<dim> report = scheme->advance(
-      {progress.time, next_stop, settings.time.end.value, settings.time.step}, progress.memory);
+  results.before_step(now());
+  const StepReport<dim> report =
+      scheme->advance({progress.time, next_stop, settings.time.step}, progress.memory);
   progress.record(report, the_mesh.grid().n_global_cells, settings.scheme.audit_energy);
+  results.after_step(now(), scheme->exchange());
 
   // A few tiny steps may be a stiff start. Many mean a run that can never end.
   constexpr int most_tiny_steps = 1000;

@@ -57,8 +57,10 @@ void ParameterAccess::set(Parameters &parameters, const std::string &path, std::
     source.refuse("The limit for a value is " + std::to_string(longest_value) + " characters.");
   if (source.text.find_first_of("\n\r") != std::string::npos)
     source.refuse("A value cannot hold a line break.");
-  if (entry.binding.is_file && !source.text.empty())
-    source.text = std::filesystem::absolute(base / source.text).string();
+  if (entry.binding.with_files)
+    source.text = entry.binding.with_files(source, [&](const std::string &file) {
+      return std::filesystem::absolute(base / file).string();
+    });
   entry.binding.read(source);
   parameters.given[entry.path()] = {source.text, origin};
 }
@@ -80,11 +82,13 @@ Settings ParameterAccess::settings(const Parameters &parameters) {
     if (!judged[i].objection.empty())
       source.refuse(judged[i].objection);
     // A parameter file cannot hold a '#'. A path from the output directory most often has none.
-    if (judged[i].binding.is_file && source.text.find('#') != std::string::npos)
+    if (judged[i].binding.with_files && source.text.find('#') != std::string::npos)
       saved.given[source.path].text =
-          std::filesystem::proximate(source.text,
-                                     std::filesystem::absolute(settings.output.directory.text))
-              .string();
+          judged[i].binding.with_files(source, [&](const std::string &file) {
+            return std::filesystem::proximate(
+                       file, std::filesystem::absolute(settings.output.directory.text))
+                .string();
+          });
   }
   settings.resolved_text = saved.text();
   return settings;

@@ -23,7 +23,6 @@ public:
 private:
   void start(const RunOptions &options);
   void resume();
-  void check_boundary_data() const;
   void time_loop(bool quiet);
   void step(double next_stop);
   void watch_polymer();

@@ -120,7 +120,9 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
         level = std::min(rules.overrule(cell, level), rules.levels);
       if (rules.minimum_level)
         level = std::max(level, demanded_level(rules, grid.cell(cell), time));
-      if (shore)
+      if (shore ||
+          std::any_of(rules.pinned.begin(), rules.pinned.end(),
+                      [&](const Segment<dim> &line) { return line.passes(grid.cell(cell)); }))
         level = rules.levels;
     }
   });

@@ -68,7 +68,7 @@ bool is_heading(std::string_view line) {
   return !to_number(first_field) && !numbers_alone;
 }
 
-/// By the last heading that names one of the two columns x, with or without a unit.
+/// By the last heading that names one of the two columns x, t or time, with or without a unit.
 bool x_comes_second(const std::vector<std::string_view> &headings, char separator) {
   bool second = false;
   for (const std::string_view heading : headings) {
@@ -76,7 +76,9 @@ bool x_comes_second(const std::vector<std::string_view> &headings, char separato
     if (names.size() < 2 || (separator == ' ' && names.size() > 2))
       continue;
     for (const int column : {1, 0})
-      if (lower_case(names[column].substr(0, names[column].find_first_of(" ([_/"))) == "x")
+      if (const std::string name =
+              lower_case(names[column].substr(0, names[column].find_first_of(" ([_/")));
+          name == "x" || name == "t" || name == "time")
         second = column == 1;
   }
   return second;
@@ -142,8 +144,7 @@ Table::Table(std::string_view text, const std::string &file) {
 
     Row row = data_of(line, separator == 0 ? ',' : separator);
     if (!is_point(row))
-      throw refuse("cannot read " + quote(line) +
-                   "\n  A row is two finite numbers, x and z, with " +
+      throw refuse("cannot read " + quote(line) + "\n  A row is two finite numbers, with " +
                    "the same separator in all rows. Decimal commas need semicolons or blanks.");
     for (const std::string_view field : row)
       marks.see(field, number);
@@ -166,11 +167,23 @@ Table::Table(std::string_view text, const std::string &file) {
   }
   marks.check(file, separator);
   if (x.size() < 2)
-    throw InputError(file + ": a bed table needs at least two rows of two numbers, x and z");
+    throw InputError(file + ": a table needs at least two rows of two numbers");
   if (x[0] > x[1]) {
     std::reverse(x.begin(), x.end());
     std::reverse(z.begin(), z.end());
   }
+}
+
+bool Table::covers(double position) const {
+  const double rounding = 1e-9 * (x.back() - x.front());
+  return position >= x.front() - rounding && position <= x.back() + rounding;
+}
+
+std::optional<double> Table::row_between(double a, double b) const {
+  const double rounding = 1e-14 * std::max(std::abs(a), std::abs(b));
+  const auto first = std::upper_bound(x.begin(), x.end(), std::min(a, b) + rounding);
+  const auto end = std::lower_bound(x.begin(), x.end(), std::max(a, b) - rounding);
+  return first < end ? std::optional(first[(end - first) / 2]) : std::nullopt;
 }
 
 double Table::operator()(double position) const {

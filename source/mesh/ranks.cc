@@ -2,6 +2,7 @@
 #include <viscoflume/mesh/ranks.h>
 
 #include <cstdint>
+#include <numeric>
 
 namespace viscoflume::internal {
 
@@ -28,6 +29,19 @@ double Ranks::max(double value) const {
 double Ranks::sum(double value) const {
   sum({&value, 1});
   return value;
+}
+
+std::vector<double> Ranks::gather(const std::vector<double> &values) const {
+  if (n_ranks == 1)
+    return values;
+  const int count = int(values.size());
+  std::vector<int> counts(n_ranks), starts(n_ranks + 1);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  std::partial_sum(counts.begin(), counts.end(), starts.begin() + 1);
+  std::vector<double> all(starts.back());
+  MPI_Allgatherv(values.data(), count, MPI_DOUBLE, all.data(), counts.data(), starts.data(),
+                 MPI_DOUBLE, comm);
+  return all;
 }
 
 std::string Ranks::broadcast(std::string text, int from) const {

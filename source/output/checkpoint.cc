@@ -43,7 +43,11 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
           {"last_remesh_time", &p.last_remesh_time},
           {"initial_mass", &p.initial_mass},
           {"initial_energy", &p.initial_energy},
-          {"boundary_inflow", &p.boundary_inflow},
+          {"boundary_inflow", &p.supply.boundary_net},
+          {"boundary_in", &p.supply.boundary_in},
+          {"source_inflow", &p.supply.source_net},
+          {"source_in", &p.supply.source_in},
+          {"energy_inflow", &p.supply.energy},
           {"front_energy", &p.front_energy},
           {"audited_steps", &p.audited_steps},
           {"worst_residual", &p.worst_residual},
@@ -99,7 +103,11 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
       checkpoint.outputs.marks.emplace(key, *value);
     }
   }
-  missing.erase("front_energy"); // optional
+  if (Supply &supply = checkpoint.progress.supply; missing.contains("boundary_in"))
+    supply.boundary_in = std::max(supply.boundary_net, 0.0);
+  for (const char *optional :
+       {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow"})
+    missing.erase(optional);
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);
   return checkpoint;

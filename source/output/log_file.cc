@@ -33,8 +33,12 @@ void LogFile::open(const OutputPosition &position, const std::string &header, bo
       return;
     }
     file.emplace(OutputFile::continuing(path, kept));
+    std::string first_line = header;
     if (kept == 0)
       file->write(header + "\n");
+    else
+      std::getline(std::ifstream(path), first_line);
+    columns = split(first_line, ',').size();
   });
 }
 

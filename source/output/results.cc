@@ -12,8 +12,9 @@ namespace fs = std::filesystem;
 template <int dim>
 Results<dim>::Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks)
     : context{settings, problem, ranks, settings.output.directory.text} {
-  for (const auto make : {make_history<dim>, make_gauges<dim>, make_csv_snapshots<dim>,
-                          make_vtu_snapshots<dim>, make_exact_solution<dim>})
+  for (const auto make :
+       {make_history<dim>, make_gauges<dim>, make_sections<dim>, make_csv_snapshots<dim>,
+        make_vtu_snapshots<dim>, make_exact_solution<dim>})
     products.push_back(make(context));
 }
 
@@ -31,6 +32,8 @@ Checkpoint Results<dim>::latest_checkpoint() const {
 
 template <int dim>
 void Results<dim>::open(const Checkpoint *resumed, bool overwrite) {
+  for (const auto &product : products)
+    product->check();
   const fs::path &directory = context.directory;
   context.ranks.on_root([&] {
     claim_directory(context.settings.output.directory, resumed != nullptr || overwrite);
@@ -47,6 +50,18 @@ void Results<dim>::open(const Checkpoint *resumed, bool overwrite) {
   n_snapshots = position.n_snapshots();
   for (const auto &product : products)
     product->open(position);
+}
+
+template <int dim>
+void Results<dim>::before_step(const Moment<dim> &moment) {
+  for (const auto &product : products)
+    product->before_step(moment);
+}
+
+template <int dim>
+void Results<dim>::after_step(const Moment<dim> &moment, const Exchange &exchange) {
+  for (const auto &product : products)
+    product->after_step(moment, exchange);
 }
 
 template <int dim>

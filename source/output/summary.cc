@@ -1,5 +1,5 @@
-#include <viscoflume/formats/text.h>
 #include <viscoflume/formats/json.h>
+#include <viscoflume/formats/text.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/summary.h>
 #include <viscoflume/version.h>
@@ -17,8 +17,9 @@ std::string list(const std::vector<double> &values) {
 } // namespace
 
 double Summary::mass_drift() const {
-  const double most = std::max({progress.initial_mass, mass, std::abs(progress.boundary_inflow)});
-  return most == 0 ? 0 : (mass - progress.initial_mass - progress.boundary_inflow) / most;
+  const Supply &s = progress.supply;
+  const double most = std::max({progress.initial_mass, mass, s.boundary_in, s.source_in});
+  return most == 0 ? 0 : (mass - progress.initial_mass - s.boundary_net - s.source_net) / most;
 }
 
 std::string Summary::json() const {
@@ -38,10 +39,14 @@ std::string Summary::json() const {
            {"peak_memory_bytes", peak_memory},
            {"initial_mass", p.initial_mass},
            {"mass", mass},
-           {"boundary_inflow", p.boundary_inflow},
+           {"boundary_inflow", p.supply.boundary_net},
+           {"volume_in", p.supply.boundary_in},
+           {"volume_out", p.supply.boundary_in - p.supply.boundary_net},
+           {"source_inflow", p.supply.source_net},
            {"mass_drift", mass_drift()},
            {"initial_free_energy", p.initial_energy},
            {"free_energy", free_energy},
+           {"free_energy_inflow", p.supply.energy},
            {"front_relaxation_energy", p.front_energy},
            {"first_order_updates", p.first_order_updates},
            {"repeated_steps", p.repeated_steps},
@@ -82,9 +87,14 @@ std::string Summary::text() const {
     label.resize(std::max<std::size_t>(label.size() + 1, 20), ' ');
     lines += "  " + label + value + "\n";
   };
-  add("mass drift", rounded(mass_drift(), 2) + " (relative, after what crossed the boundaries)");
-  add("free energy lost",
-      rounded(p.initial_energy - free_energy) + " of " + rounded(p.initial_energy));
+  const Supply &s = p.supply;
+  add("volume", "initial " + rounded(p.initial_mass) + ", in " + rounded(s.boundary_in) + ", out " +
+                    rounded(s.boundary_in - s.boundary_net) + ", sources " + rounded(s.source_net) +
+                    ", final " + rounded(mass));
+  add("mass drift", rounded(mass_drift(), 2) + " (what that budget misses, relative)");
+  add("free energy", "initial " + rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +
+                         ", lost " + rounded(p.initial_energy + s.energy - free_energy) +
+                         ", final " + rounded(free_energy));
   if (p.front_energy != 0)
     add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
   if (order == 2 && p.step > 0)

@@ -74,7 +74,43 @@ Binding text(Source &variable, const std::string &allowed) {
 
 Binding file_name(Source &variable) {
   Binding binding = text(variable, "a file name, relative to the file that holds it");
-  binding.is_file = true;
+  binding.with_files = [](const Source &source, const Binding::Change &change) {
+    return source.empty() ? "" : change(source.text);
+  };
+  return binding;
+}
+
+std::vector<std::pair<std::string_view, std::string_view>> read_pairs(const Source &source,
+                                                                      const std::string &allowed) {
+  std::vector<std::pair<std::string_view, std::string_view>> pairs;
+  const std::string_view all = source.text;
+  for (std::size_t start = 0, end = 0; start < all.size(); start = end + 1) {
+    bool in_quotes = false;
+    for (end = start; end < all.size() && (in_quotes || all[end] != ';'); ++end)
+      in_quotes ^= all[end] == '"';
+    const std::string_view item = trim(all.substr(start, end - start));
+    if (item.empty())
+      continue;
+    const auto colon = item.find(':');
+    if (colon == std::string::npos)
+      source.refuse(allowed);
+    pairs.emplace_back(trim(item.substr(0, colon)), trim(item.substr(colon + 1)));
+  }
+  return pairs;
+}
+
+Binding named_files(Source &variable) {
+  Binding binding = text(variable, "names and files, as in  q: flood.csv; tide: levels.csv");
+  binding.with_files = [allowed = "Allowed: " + binding.allowed](const Source &source,
+                                                                 const Binding::Change &change) {
+    std::vector<std::string> items;
+    for (const auto &[name, file] : read_pairs(source, allowed)) {
+      const std::string path = change(std::string(unquoted(file)));
+      items.push_back(std::string(name) + ": " +
+                      (path.find(';') == std::string::npos ? path : '"' + path + '"'));
+    }
+    return join(items, "; ");
+  };
   return binding;
 }
 

@@ -1,166 +1,257 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/parameters/formula.h>
-#include <viscoflume/mesh/dealii_point.h>
+#include <viscoflume/parameters/formula_text.h>
 
-#include <deal.II/base/function_parser.h>
+#include <muParser.h>
 
-#include <iostream>
+#include <bit>
 #include <numbers>
-#include <set>
-#include <sstream>
 
 namespace viscoflume::internal {
 
 namespace {
 
-bool is_digit(char c) {
-  return c >= '0' && c <= '9';
-}
-
-bool is_name_character(char c) {
-  return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
-
-/// The pieces between commas that are outside all brackets.
-std::vector<std::string_view> split_outside_brackets(std::string_view text) {
-  std::vector<std::string_view> pieces;
-  std::size_t start = 0;
-  int depth = 0;
-  for (std::size_t i = 0; i <= text.size(); ++i)
-    if (i == text.size() || (text[i] == ',' && depth == 0)) {
-      pieces.push_back(trim(text.substr(start, i - start)));
-      start = i + 1;
-    } else {
-      depth += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
-    }
-  return pieces;
-}
-
-struct Scan {
-  std::string expression; ///< with 1d-3 spelt 1e-3
-  std::set<std::string> names;
+/// muParser's functions carry no data, so they find that of the running formula here.
+struct Evaluation {
+  double x = 0, y = 0, t = 0, bed = 0;
+  std::vector<Datum> data;
+  std::vector<std::pair<const Table *, double>> lookups;
+  std::uint64_t salt = 0, n_draws = 0;
+  bool is_trial = false; ///< only the syntax is of interest
 };
 
-/// Finds the names in a formula, and refuses what muParser would take in a sense not meant.
-Scan scan(const Source &source, std::string_view text) {
-  if (trim(text).empty())
-    source.refuse("A formula is missing.");
-  if (split_outside_brackets(text).size() > 1)
-    source.refuse("A comma cannot stand here. Write a decimal point in numbers, and a semicolon "
-                  "between formulas.");
-  Scan result{std::string(text), {}};
-  std::string &e = result.expression;
-  for (std::size_t i = 0; i < e.size();) {
-    std::size_t end = i;
-    while (end < e.size() && (is_name_character(e[end]) || e[end] == '.'))
-      ++end;
-    if (end == i) {
-      const bool comparison = std::string_view("<>!=").find(e[i]) != std::string::npos &&
-                              i + 1 < e.size() && e[i + 1] == '=';
-      if (e[i] == '=' && !comparison)
-        source.refuse("Write == to compare.");
-      end += comparison ? 2 : 1;
-    } else if (is_digit(e[i]) || e[i] == '.') {
-      std::replace_if(
-          &e[i], &e[end], [](char c) { return c == 'd' || c == 'D'; }, 'e');
-    } else {
-      result.names.insert(e.substr(i, end - i));
-    }
-    i = end;
+thread_local Evaluation *running = nullptr;
+
+double table_value(double number, double argument) {
+  const Datum &datum = running->data[std::size_t(number)];
+  const Table &table = *datum.table;
+  if (!running->is_trial && !table.covers(argument))
+    throw InputError(datum.file + " runs from " + exact(table.first_x()) + " to " +
+                     exact(table.last_x()) + ", and is asked for " + rounded(argument, 10) + ".");
+  running->lookups.emplace_back(&table, argument);
+  return table(argument);
+}
+
+double map_value(double number, double x, double y) {
+  return running->is_trial ? 0 : running->data[std::size_t(number)].map({{x, y}});
+}
+
+/// A hash of place, time and seed, in [0, 1): the same in every run, on any number of ranks. The
+/// mixing is that of Steele, Lea and Flood's SplitMix64.
+double noise(std::uint64_t seed) {
+  std::uint64_t z = seed;
+  for (const double part : {running->x, running->y, running->t, double(running->n_draws++)}) {
+    z += 0x9E3779B97F4A7C15U + std::bit_cast<std::uint64_t>(part);
+    z = (z ^ (z >> 30U)) * 0xBF58476D1CE4E5B9U;
+    z = (z ^ (z >> 27U)) * 0x94D049BB133111EBU;
+    z ^= z >> 31U;
   }
-  return result;
+  return std::ldexp(double(z >> 11U), -53);
 }
 
-/// FunctionParser prints muParser's report before it throws. This keeps it off the terminal.
-class CapturedErrors {
-public:
-  CapturedErrors() : original(std::cerr.rdbuf(text.rdbuf())) {}
-  CapturedErrors(const CapturedErrors &) = delete;
-  CapturedErrors &operator=(const CapturedErrors &) = delete;
-  ~CapturedErrors() { std::cerr.rdbuf(original); }
+bool is_true(double x) {
+  return std::round(x) != 0;
+}
 
-private:
-  std::ostringstream text;
-  std::streambuf *original;
-};
+/// Those that deal.II's FunctionParser adds to muParser, with the same meaning; and erf.
+void define_functions(mu::Parser &parser, bool with_erf) {
+  using Unary = double (*)(double);
+  for (const auto &[name, function] : std::initializer_list<std::pair<const char *, Unary>>{
+           {"int", [](double x) { return std::round(x); }},
+           {"ceil", [](double x) { return std::ceil(x); }},
+           {"floor", [](double x) { return std::floor(x); }},
+           {"cot", [](double x) { return 1 / std::tan(x); }},
+           {"csc", [](double x) { return 1 / std::sin(x); }},
+           {"sec", [](double x) { return 1 / std::cos(x); }},
+           {"log", [](double x) { return std::log(x); }},
+           {"erfc", [](double x) { return std::erfc(x); }}})
+    parser.DefineFun(name, function);
+  if (with_erf)
+    parser.DefineFun(
+        "erf", +[](double x) { return std::erf(x); });
+  parser.DefineFun(
+      "pow", +[](double x, double p) { return std::pow(x, p); });
+  parser.DefineFun(
+      "if", +[](double test, double yes, double no) { return is_true(test) ? yes : no; });
+  parser.DefineOprt(
+      "|", +[](double a, double b) { return double(is_true(a) || is_true(b)); }, 1);
+  parser.DefineOprt(
+      "&", +[](double a, double b) { return double(is_true(a) && is_true(b)); }, 2);
+  parser.DefineFun(
+      "rand", +[] { return noise(running->salt); }, /*a_bAllowOpt=*/false);
+  parser.DefineFun(
+      "rand_seed", +[](double seed) { return noise(std::bit_cast<std::uint64_t>(seed)); },
+      /*a_bAllowOpt=*/false);
+}
 
-std::string parser_message(const dealii::ExceptionBase &error) {
-  std::ostringstream info;
-  error.print_info(info);
-  const std::string text = info.str(), marker = "The parser said: ";
-  const auto start = text.find(marker);
-  return std::string(
-      trim(text.substr(start == std::string::npos ? 0 : start + marker.size(), 200)));
+/// "q(t)" becomes "q(3,t)", where 3 is the place of q among the data.
+std::string with_number(std::string expression, const std::string &name, std::size_t number) {
+  for (std::size_t at = 0; (at = expression.find(name + "(", at)) != std::string::npos; ++at)
+    if (at == 0 || !is_name("_" + expression.substr(at - 1, 1)))
+      expression.insert(at + name.size() + 1, std::to_string(number) + ",");
+  return expression;
+}
+
+template <int dim>
+bool is_of_place(const std::string &name, const Vocabulary<dim> &vocabulary) {
+  return name == "x" || name == "y" || name == "rand" || name == "rand_seed" || name == "rnd" ||
+         (name == "bed" && !vocabulary.constants.contains(name));
 }
 
 } // namespace
 
 template <int dim>
-Formula<dim>::Formula(Source the_source, std::string_view text, const Constants &constants,
+struct Formula<dim>::Parser : Evaluation {
+  mu::Parser expression;
+  std::function<double(const Point<dim> &)> bed_at; ///< empty if it is not needed
+
+  double run() {
+    lookups.clear();
+    n_draws = 0;
+    running = this;
+    return expression.Eval();
+  }
+};
+
+bool is_reserved(const std::string &name) {
+  mu::Parser parser;
+  define_functions(parser, true);
+  return parser.GetFunDef().contains(name) || name == "x" || name == "y" || name == "t" ||
+         name == "bed";
+}
+
+template <int dim>
+Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary<dim> &vocabulary,
                       bool knows_time)
-    : source(std::move(the_source)), parser(std::make_shared<dealii::FunctionParser<dim>>()) {
-  const Scan scanned = scan(source, text);
-  const std::string variables = std::string(dim == 1 ? "x" : "x,y") + (knows_time ? ",t" : "");
+    : source(std::move(the_source)), parser(std::make_shared<Parser>()) {
+  auto [expression, names] = scan_formula(source, text);
+  for (const char c : source.path + expression)
+    parser->salt = 31 * parser->salt + std::uint8_t(c);
+  const bool knows_bed = vocabulary.bed && !vocabulary.constants.contains("bed");
+  std::vector<std::string> known;
   try {
-    const CapturedErrors captured;
-    parser->initialize(variables, scanned.expression, constants, knows_time);
-    constant = parser->value(dealii::Point<dim>());
-  } catch (const dealii::ExceptionBase &error) {
-    std::string known = variables;
-    for (const auto &entry : constants)
-      known += "," + entry.first;
-    source.refuse("The formula is broken: " + parser_message(error) + "\n  It may use " + known +
-                  " and muParser's functions.");
+    mu::Parser &mu = parser->expression;
+    define_functions(mu, !vocabulary.constants.contains("erf"));
+    for (const auto &[name, variable, is_known] :
+         {std::tuple("x", &parser->x, true), std::tuple("y", &parser->y, dim == 2),
+          std::tuple("t", &parser->t, knows_time), std::tuple("bed", &parser->bed, knows_bed)})
+      if (is_known)
+        mu.DefineVar(known.emplace_back(name), variable);
+    for (const auto &[name, number] : vocabulary.constants)
+      mu.DefineConst(known.emplace_back(name), number);
+    for (const auto &[name, datum] : vocabulary.data) {
+      known.push_back(name + (datum.table ? "(...)" : "(x, y)"));
+      if (!names.contains(name))
+        continue;
+      expression = with_number(expression, name, parser->data.size());
+      parser->data.push_back(datum);
+      uses_tables |= datum.table != nullptr;
+      if (datum.table)
+        mu.DefineFun(name, table_value, /*a_bAllowOpt=*/false);
+      else
+        mu.DefineFun(name, map_value, /*a_bAllowOpt=*/false);
+    }
+    mu.SetExpr(expression);
+    parser->is_trial = true;
+    parser->run();
+    parser->is_trial = false;
+  } catch (const mu::ParserError &error) {
+    source.refuse("The formula is broken: " + as_utf8(error.GetMsg().substr(0, 200)) +
+                  "\n  It may use " + join(known) + " and muParser's functions.");
   }
 
-  uses_time = scanned.names.contains("t");
-  const bool varies = std::any_of(scanned.names.begin(), scanned.names.end(), [](const auto &name) {
-    return name == "x" || name == "y" || name == "t" || name.starts_with("rand") || name == "rnd";
-  });
-  if (!varies) {
+  if (knows_bed && names.contains("bed"))
+    parser->bed_at = vocabulary.bed;
+  uses_time = names.contains("t");
+  uses_place = std::any_of(names.begin(), names.end(),
+                           [&](const std::string &name) { return is_of_place(name, vocabulary); });
+  if (!uses_place && !uses_time) {
+    constant = evaluate({});
     parser.reset();
-    if (!std::isfinite(constant))
-      source.refuse("The value is " + rounded(constant) + ". Allowed: finite values.");
+    uses_tables = false;
   }
 }
 
 template <int dim>
-double Formula<dim>::evaluate(const Point<dim> &point, double time) const {
-  parser->set_time(time);
-  const double value = parser->value(to_dealii(point));
-  if (!std::isfinite(value))
-    refuse_at(point, time, "The value is " + rounded(value) + ". Allowed: finite values.");
-  return value;
+double Formula<dim>::evaluate(const Site<dim> &site) const {
+  if (parser->bed_at)
+    parser->bed = site.bed ? *site.bed : parser->bed_at(site.point);
+  parser->x = site.point[0];
+  parser->y = site.point[dim - 1];
+  parser->t = site.time;
+  double result = 0;
+  try {
+    result = parser->run();
+  } catch (const InputError &error) {
+    refuse_at(site, error.what());
+  }
+  if (!std::isfinite(result))
+    refuse_at(site, "The value is " + rounded(result) + ". Allowed: finite values.");
+  return result;
 }
 
 template <int dim>
-void Formula<dim>::refuse_at(const Point<dim> &point, double time, const std::string &what) const {
-  source.refuse("At " + describe(point) + (uses_time ? ", t = " + rounded(time) : "") + ": " +
-                what);
+std::optional<double> Formula<dim>::knot_between(const Site<dim> &a, const Site<dim> &b) const {
+  evaluate(a);
+  const auto at_a = parser->lookups;
+  evaluate(b);
+  const auto &at_b = parser->lookups;
+  if (!std::equal(at_a.begin(), at_a.end(), at_b.begin(), at_b.end(),
+                  [](const auto &p, const auto &q) { return p.first == q.first; }))
+    return 0.5; // a condition switches tables on the way
+  for (std::size_t i = 0; i < at_a.size(); ++i)
+    if (const auto row = at_a[i].first->row_between(at_a[i].second, at_b[i].second))
+      return (*row - at_a[i].second) / (at_b[i].second - at_a[i].second);
+  return std::nullopt;
 }
 
-Constants read_constants(const Source &source) {
-  Constants constants = {{"pi", std::numbers::pi}};
+template <int dim>
+void Formula<dim>::refuse_at(const Site<dim> &site, const std::string &what) const {
+  std::vector<std::string> where;
+  if (uses_place)
+    where.push_back(describe(site.point));
+  if (uses_time)
+    where.push_back("t = " + rounded(site.time));
+  source.refuse((where.empty() ? "" : "At " + join(where) + ": ") + what);
+}
+
+template <int dim>
+Forcing<dim> read_forcing(const Source &source, std::string_view text,
+                          const Vocabulary<dim> &vocabulary, double look) {
+  const auto read = [&](std::string_view part) {
+    return std::make_shared<Formula<dim>>(source, part, vocabulary, /*knows_time=*/true);
+  };
+  const auto whole = read(text);
+  std::vector<typename Forcing<dim>::Product> products;
+  for (const ProductText &product :
+       separate(text, [&](const std::string &name) { return is_of_place(name, vocabulary); }))
+    products.push_back({read(product.of_place), read(product.of_time)});
+  return {whole, products, look};
+}
+
+std::map<std::string, double> read_constants(const Source &source) {
+  Vocabulary<1> known{{{"pi", std::numbers::pi}}};
   for (const std::string_view definition : split_outside_brackets(source.text)) {
     if (definition.empty())
       continue;
     const auto equals = definition.find('=');
     const std::string name(trim(definition.substr(0, equals)));
-    if (equals == std::string::npos || name.empty() || is_digit(name[0]) ||
-        !std::all_of(name.begin(), name.end(), is_name_character))
-      source.refuse(quote(definition) + " is not of the form name=value. Numbers take a decimal "
-                                        "point, not a comma.");
-    if (constants.contains(name) || name == "x" || name == "y" || name == "t")
+    if (equals == std::string::npos || !is_name(name))
+      source.refuse(quote(definition) +
+                    " is not of the form name=value. Numbers take a decimal point, not a comma.");
+    if (known.constants.contains(name) || name == "x" || name == "y" || name == "t")
       source.refuse("The name " + quote(name) + " is taken.");
-    const Formula<1> value(source, definition.substr(equals + 1), constants);
+    const Formula<1> value(source, definition.substr(equals + 1), known);
     if (!value.is_constant())
       source.refuse(quote(definition) + " is not constant.");
-    constants[name] = value({});
+    known.constants[name] = value({});
   }
-  return constants;
+  return known.constants;
 }
 
 template class Formula<1>;
+template Forcing<1> read_forcing(const Source &, std::string_view, const Vocabulary<1> &, double);
 template class Formula<2>;
+template Forcing<2> read_forcing(const Source &, std::string_view, const Vocabulary<2> &, double);
 
 } // namespace viscoflume::internal

@@ -36,6 +36,8 @@ std::vector<Entry> parameter_table(Settings &s) {
       "The number of horizontal dimensions.");
   add("Constants", text(s.constants, "a list, as in  h0=1, x0=0.5"),
       "Named numbers for all formulas. Each may use those before it.");
+  add("Data", named_files(s.data),
+      "Files as functions in all formulas. A table of two columns is q(t) or q(x).");
 
   section = "Fluid";
   add("Model", choice(s.fluid_model, {"FENE-P", "Maxwell", "Giesekus", "PTT", "Newtonian"}),
@@ -74,11 +76,10 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("File", file_name(s.bed.file),
       "In place of Elevation. 1D: a table of x, z. 2D: an ESRI ASCII grid.");
   add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
-  add("Friction law", choice(s.friction.law, {"none", "Manning", "Chezy", "laminar"}),
+  add("Friction law", choice(s.bed.friction_law, {"none", "Manning", "Chezy", "laminar"}),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.");
-  add("Friction coefficient", number(s.friction.coefficient, from_zero), "n, C or nu.")
-      .refused_if(s.friction.law == FrictionLaw::chezy && s.friction.coefficient == 0,
-                  "Allowed for Chezy's law: a number above 0.");
+  add("Friction coefficient", text(s.bed.friction_coefficient, "a formula of place"),
+      "n, C or nu.");
 
   section = "Boundaries";
   add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
@@ -91,7 +92,22 @@ std::vector<Entry> parameter_table(Settings &s) {
       "The inflow per unit width. Negative values draw water off, as far as it comes.");
   add("Depth", text(s.boundaries.depth, on_boundaries),
       "The depth outside. Together with Discharge: a supercritical inflow.");
+  add("Surface", text(s.boundaries.surface, on_boundaries), "The level outside, such as a tide.");
+  add("Total discharge", text(s.boundaries.total_discharge, "formulas of t, as in  left: q(t)"),
+      "The inflow through the whole boundary, shared out by conveyance.");
+  add("Normal depth", text(s.boundaries.normal_depth, "slopes, as in  right: 0.001"),
+      "An outlet into uniform flow with this energy slope.")
+      .refused_if(!s.boundaries.normal_depth.empty() && s.bed.friction_law == FrictionLaw::none,
+                  "A normal depth needs a Bed/Friction law.");
   add_sigma(s.boundaries.sigma, on_boundaries, "the conformation that flows in");
+
+  section = "Sources";
+  add("Rate", text(s.sources.rate, "a formula of place and t"),
+      "Volume per area and time, such as rain. A negative one takes what there is.");
+  add("Points",
+      text(s.sources.points,
+           "points and formulas of t, as in  0.3: q(t); 0.7: 2  or in 2D  10, 20: q(t)"),
+      "Volume per time.");
 
   section = "Scheme";
   add("Order", whole_number(s.scheme.order, {1, 2}), "In space and time.");
@@ -145,8 +161,16 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Formats", switches({{"vtu", &s.output.vtu}, {"csv", &s.output.csv}}), "Of the snapshots.");
   add("Gauges", text(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5"),
       "Where to record the state over time.");
+  add("Sections",
+      text(s.output.sections,
+           "points, as in  0.5; 0.8  or in 2D lines, as in  x0, y0, x1, y1; ..."),
+      "Where to record the discharge and the volume that has passed.");
+  add("Gauge interval", number(s.output.gauge_interval, from_zero),
+      "The simulated time between rows of gauges.csv and sections.csv. It does not change the "
+      "steps. 0: as history.csv.");
+  limit_count(table.back(), s.output.gauge_interval, 1e8, "rows");
   add("History steps", whole_number(s.output.history_steps, {1, 1e9}),
-      "The steps between rows of history.csv and gauges.csv.");
+      "The steps between rows of history.csv.");
   add("Checkpoint interval", number(s.output.checkpoint_interval, from_zero),
       "The simulated time between checkpoints, with one at the end. 0: only on a signal.");
   limit_count(table.back(), s.output.checkpoint_interval, 1e7, "checkpoints");

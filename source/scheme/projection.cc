@@ -4,8 +4,6 @@
 
 namespace viscoflume::internal {
 
-namespace {
-
 template <int dim>
 State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial) {
   // Departures from the centre's values are averaged, so that a uniform state stays exact.
@@ -20,8 +18,6 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
   state.h = mean.h;
   return state;
 }
-
-} // namespace
 
 template <int dim>
 void Bed<dim>::sample(const Cell<dim> &cell, unsigned levels_left, CellValues<dim> &values) const {
@@ -58,9 +54,8 @@ double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, cons
 }
 
 template <int dim>
-Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model,
-                      const Bed<dim> &bed, const InitialState<dim> &initial, unsigned levels,
-                      const Ranks &ranks) {
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
+                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks) {
   Solution<dim> solution = empty_solution(grid, model);
   ranks.together([&] {
     for (Index i = 0; i < grid.n_owned; ++i) {
@@ -84,12 +79,12 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model,
 }
 
 #define VISCOFLUME_INSTANTIATE(dim)                                                                \
+  template State<dim> mean_state(const Cell<dim> &, double, const InitialState<dim> &);            \
   template struct Bed<dim>;                                                                        \
   template Solution<dim> empty_solution(const Grid<dim> &, const Model<dim> &);                    \
   template double greatest_depth(const Grid<dim> &, const Solution<dim> &, const Ranks &);         \
-  template Solution<dim> project(const Grid<dim> &, const Model<dim> &,               \
-                                 const Bed<dim> &, const InitialState<dim> &, unsigned,            \
-                                 const Ranks &);
+  template Solution<dim> project(const Grid<dim> &, const Model<dim> &, const Bed<dim> &,          \
+                                 const InitialState<dim> &, unsigned, const Ranks &);
 VISCOFLUME_INSTANTIATE(1)
 VISCOFLUME_INSTANTIATE(2)
 

@@ -7,10 +7,8 @@ namespace viscoflume::internal {
 
 namespace {
 
-constexpr std::uintmax_t largest_bed_file = std::uintmax_t{2} << 30U;
-
 Table read_bed_file(const std::string &file, const Domain<1> &domain, const Ranks &ranks) {
-  Table table(read_text(file, largest_bed_file, ranks), file);
+  Table table(read_text(file, largest_data_file, ranks), file);
   const double from = domain.bounds().lower[0], to = domain.bounds().upper[0];
   const double rounding = 1e-9 * (to - from);
   if (from < table.first_x() - rounding || to > table.last_x() + rounding)
@@ -22,7 +20,7 @@ Table read_bed_file(const std::string &file, const Domain<1> &domain, const Rank
 }
 
 Raster read_bed_file(const std::string &file, const Domain<2> &domain, const Ranks &ranks) {
-  Raster raster(read_text(file, largest_bed_file, ranks), file);
+  Raster raster(read_text(file, largest_data_file, ranks), file);
   if (domain.box)
     raster.check_covers(Domain<2>::of_box({domain.box->lower, domain.box->upper, {1, 1}}).cell({}));
   for (std::uint32_t tree = 0; tree < domain.cells.size(); ++tree)
@@ -33,10 +31,10 @@ Raster read_bed_file(const std::string &file, const Domain<2> &domain, const Ran
 } // namespace
 
 template <int dim>
-Bed<dim> read_bed(const Settings &s, const Constants &constants, const Domain<dim> &domain,
+Bed<dim> read_bed(const Settings &s, const Vocabulary<dim> &vocabulary, const Domain<dim> &domain,
                   double slope, const Ranks &ranks) {
   if (s.bed.file.empty()) {
-    const Formula<dim> elevation(s.bed.elevation, constants);
+    const Formula<dim> elevation(s.bed.elevation, vocabulary);
     return {[=](const Point<dim> &p) { return elevation(p) - slope * p[0]; },
             elevation.is_constant() && slope == 0};
   }
@@ -52,9 +50,9 @@ Bed<dim> read_bed(const Settings &s, const Constants &constants, const Domain<di
   }
 }
 
-template Bed<1> read_bed(const Settings &, const Constants &, const Domain<1> &, double,
+template Bed<1> read_bed(const Settings &, const Vocabulary<1> &, const Domain<1> &, double,
                          const Ranks &);
-template Bed<2> read_bed(const Settings &, const Constants &, const Domain<2> &, double,
+template Bed<2> read_bed(const Settings &, const Vocabulary<2> &, const Domain<2> &, double,
                          const Ranks &);
 
 } // namespace viscoflume::internal

@@ -1,11 +1,13 @@
-#include <viscoflume/numerics/number_text.h>
-#include <viscoflume/scheme/boundaries/forced.h>
+#include <viscoflume/parameters/entry.h>
+#include <viscoflume/scheme/boundaries/depth.h>
+#include <viscoflume/scheme/boundaries/discharge.h>
+#include <viscoflume/scheme/boundaries/normal_depth.h>
 #include <viscoflume/scheme/boundaries/open.h>
+#include <viscoflume/scheme/boundaries/surface.h>
+#include <viscoflume/scheme/boundaries/total_discharge.h>
 #include <viscoflume/scheme/boundaries/wall.h>
 #include <viscoflume/setup/conformation.h>
 #include <viscoflume/setup/subjects.h>
-
-#include <algorithm>
 
 namespace viscoflume::internal {
 
@@ -14,23 +16,28 @@ namespace {
 template <int dim>
 class BoundaryReader {
 public:
-  BoundaryReader(const Settings &s, const Constants &the_constants, const Domain<dim> &the_domain,
-                 const FluidParameters &the_fluid)
-      : conditions(the_domain.boundary_names.size()), constants(the_constants), domain(the_domain),
-        fluid(the_fluid), claims(conditions.size()) {
-    read_names<Wall<dim>>(s.boundaries.wall, "a wall");
-    read_names<Open<dim>>(s.boundaries.open, "open");
-    read_discharges(s.boundaries.discharge);
-    read_depths(s.boundaries.depth);
-    read_conformations(s);
+  BoundaryReader(const Settings &settings, const Vocabulary<dim> &the_vocabulary,
+                 const Problem<dim> &the_problem)
+      : conditions(the_problem.domain.boundary_names.size()), vocabulary(the_vocabulary),
+        problem(the_problem), domain(problem.domain), claims(conditions.size()) {
+    const auto &s = settings.boundaries;
+    const auto wall = std::make_shared<Wall<dim>>();
+    const auto open = std::make_shared<Open<dim>>(problem.model.fluid, problem.initial);
+    read_names(s.wall, "a wall", wall);
+    read_names(s.open, "open", open);
+    read_kind<Discharge<dim>>(s.discharge);
+    read_kind<Depth<dim>>(s.depth, problem.bed);
+    read_kind<Surface<dim>>(s.surface);
+    read_kind<TotalDischarge<dim>>(s.total_discharge);
+    read_kind<NormalDepth<dim>>(s.normal_depth);
+    read_conformations(s.sigma);
     for (auto &condition : conditions)
-      if (!condition && s.boundaries.walls_by_default)
-        condition = std::make_shared<Wall<dim>>();
-      else if (!condition)
-        condition = std::make_shared<Open<dim>>();
+      if (!condition)
+        condition = s.walls_by_default ? Pointer(wall) : Pointer(open);
   }
 
-  std::vector<std::shared_ptr<Boundary<dim>>> conditions;
+  using Pointer = std::shared_ptr<Boundary<dim>>;
+  std::vector<Pointer> conditions;
 
 private:
   std::vector<unsigned> ids_named(const Source &source, std::string_view name) const {
@@ -58,98 +65,96 @@ private:
     claims[id] = kind;
   }
 
-  template <typename Kind>
-  void read_names(const Source &source, const std::string &kind) {
+  void read_names(const Source &source, const std::string &kind, const Pointer &boundary) {
     for (const std::string_view name : split(source.text, ','))
       for (const unsigned id : ids_named(source, name)) {
         claim(id, source, name, kind);
-        conditions[id] = std::make_shared<Kind>();
+        conditions[id] = boundary;
       }
   }
 
-  Forced<dim> &forced(unsigned id, const Formula<dim> &formula) {
-    if (!conditions[id])
-      conditions[id] = std::make_shared<Forced<dim>>(fluid);
-    auto &boundary = dynamic_cast<Forced<dim> &>(*conditions[id]);
-    boundary.unsteady |= formula.varies_in_time();
-    return boundary;
-  }
-
-  /// Calls take(id, name, formula) for each boundary in "left: 4.42; top: 0.1*sin(t)".
+  /// Calls take(ids, name, formula) for each item of "left: 4.42; top: 0.1*sin(t)".
   template <typename Take>
   void for_formulas(const Source &source, const Take &take) {
     std::vector<bool> seen(conditions.size());
-    for (const std::string_view item : split(source.text, ';')) {
-      if (item.empty())
-        continue;
-      const auto colon = item.find(':');
-      if (colon == std::string::npos)
-        source.refuse(
-            "Allowed: a name and a formula for each boundary, as in  left: 4.42; right: 2");
-      const std::string_view name = trim(item.substr(0, colon));
-      for (const unsigned id : ids_named(source, name)) {
+    for (const auto &[name, formula] : read_pairs(
+             source,
+             "Allowed: a name and a formula for each boundary, as in  left: 4.42; right: 2")) {
+      const std::vector<unsigned> ids = ids_named(source, name);
+      for (const unsigned id : ids) {
         if (seen[id])
           source.refuse("The boundary " + quote(name) + " is given twice.");
         seen[id] = true;
-        const Formula<dim> formula(source, item.substr(colon + 1), constants, true);
-        take(id, name, formula);
       }
+      take(ids, name, formula);
     }
   }
 
-  void read_discharges(const Source &source) {
-    for_formulas(source, [&](unsigned id, std::string_view name, const Formula<dim> &formula) {
-      claim(id, source, name, "forced");
-      forced(id, formula).discharge_data = formula;
-    });
+  Forcing<dim> forcing(const Source &source, std::string_view formula) const {
+    return read_forcing(source, formula, vocabulary, problem.model.look);
   }
 
-  void read_depths(const Source &source) {
-    for_formulas(source, [&](unsigned id, std::string_view name, const Formula<dim> &formula) {
-      claim(id, source, name, "forced");
-      forced(id, formula).depth_data = [formula](const Point<dim> &point, double time) {
-        const double depth = formula(point, time);
-        if (depth < 0)
-          formula.refuse_at(point, time,
-                            "the depth is negative, " + rounded(depth) + ". Allowed: 0 or more.");
-        return depth;
+  template <typename Kind, typename... More>
+  void read_kind(const Source &source, const More &...more) {
+    for_formulas(source, [&](const std::vector<unsigned> &ids, std::string_view name,
+                             std::string_view formula) {
+      const auto make = [&] {
+        return std::make_shared<Kind>(problem.model.fluid, forcing(source, formula), more...);
       };
+      constexpr bool is_total = std::is_same_v<Kind, TotalDischarge<dim>>;
+      if (is_total && forcing(source, formula).function().varies_in_place())
+        source.refuse("A total cannot vary in place. Allowed: formulas of t.");
+      const Pointer shared = is_total ? make() : nullptr;
+      for (const unsigned id : ids)
+        if (auto *stream = dynamic_cast<Discharge<dim> *>(conditions[id].get());
+            stream != nullptr && std::is_same_v<Kind, Depth<dim>>) {
+          stream->depth = forcing(source, formula);
+        } else {
+          claim(id, source, name, "given by " + source.path);
+          conditions[id] = is_total ? shared : make();
+        }
     });
   }
 
-  void read_conformations(const Settings &s) {
+  void read_conformations(const Settings::SigmaTexts &texts) {
     std::vector<SigmaFormulas<dim>> formulas(conditions.size());
     for (int i = 0; i < Conformation<dim>::n_components; ++i) {
-      const Source &source = sigma_source<dim>(s.boundaries.sigma, i);
-      for_formulas(source, [&](unsigned id, std::string_view name, const Formula<dim> &formula) {
-        if (claims[id] != "forced")
-          source.refuse("The boundary " + quote(name) +
-                        " has no Discharge or Depth to flow in with.");
-        formulas[id][i] = formula;
-        if (fluid.elastic_modulus > 0)
-          forced(id, formula).conformation = conformation_function<dim>(formulas[id], fluid);
+      const Source &source = sigma_source<dim>(texts, i);
+      for_formulas(source, [&](const std::vector<unsigned> &ids, std::string_view name,
+                               std::string_view formula) {
+        for (const unsigned id : ids) {
+          auto *const forced = dynamic_cast<Forced<dim> *>(conditions[id].get());
+          if (forced == nullptr)
+            source.refuse("The boundary " + quote(name) +
+                          " has no Discharge or Depth to flow in with.");
+          formulas[id][i].emplace(source, formula, vocabulary, /*knows_time=*/true);
+          if (problem.model.elastic()) {
+            forced->conformation.at = conformation_function<dim>(formulas[id], problem.model.fluid);
+            forced->conformation.components[i] = forcing(source, formula);
+          }
+        }
       });
     }
   }
 
-  const Constants &constants;
+  const Vocabulary<dim> &vocabulary;
+  const Problem<dim> &problem;
   const Domain<dim> &domain;
-  const FluidParameters &fluid;
   std::vector<std::string> claims;
 };
 
 } // namespace
 
 template <int dim>
-std::vector<std::shared_ptr<Boundary<dim>>>
-read_boundaries(const Settings &settings, const Constants &constants, const Domain<dim> &domain,
-                const Model<dim> &model) {
-  return BoundaryReader<dim>(settings, constants, domain, model.fluid).conditions;
+std::vector<std::shared_ptr<Boundary<dim>>> read_boundaries(const Settings &settings,
+                                                            const Vocabulary<dim> &vocabulary,
+                                                            const Problem<dim> &problem) {
+  return BoundaryReader<dim>(settings, vocabulary, problem).conditions;
 }
 
 template std::vector<std::shared_ptr<Boundary<1>>>
-read_boundaries(const Settings &, const Constants &, const Domain<1> &, const Model<1> &);
+read_boundaries(const Settings &, const Vocabulary<1> &, const Problem<1> &);
 template std::vector<std::shared_ptr<Boundary<2>>>
-read_boundaries(const Settings &, const Constants &, const Domain<2> &, const Model<2> &);
+read_boundaries(const Settings &, const Vocabulary<2> &, const Problem<2> &);
 
 } // namespace viscoflume::internal

@@ -9,35 +9,35 @@ std::function<Conformation<dim>(const Point<dim> &, double)>
 conformation_function(const SigmaFormulas<dim> &formulas, const FluidParameters &parameters) {
   if (std::none_of(formulas.begin(), formulas.end(), [](const auto &f) { return f.has_value(); }))
     return nullptr;
-  return [formulas, parameters, fluid = Fluid<dim>(parameters)](const Point<dim> &point,
-                                                                double time) {
-    Conformation<dim> sigma = fluid.equilibrium();
-    for (int i = 0; i < sigma.n_components; ++i)
-      if (formulas[i])
-        sigma[i] = (*formulas[i])(point, time);
-    if (fluid.admissible(sigma))
-      return sigma;
+  return
+      [formulas, parameters, fluid = Fluid<dim>(parameters)](const Point<dim> &point, double time) {
+        Conformation<dim> sigma = fluid.equilibrium();
+        for (int i = 0; i < sigma.n_components; ++i)
+          if (formulas[i])
+            sigma[i] = (*formulas[i])(point, time);
+        if (fluid.admissible(sigma))
+          return sigma;
 
-    // Blame the largest component for too much stretch; else a diagonal one below 0; else σxy.
-    const bool overstretched = is_admissible(sigma, 0);
-    const auto guilt = [&](int i) {
-      const bool diagonal = dim == 1 || i != 1;
-      return overstretched ? sigma[i] : diagonal ? (sigma[i] <= 0 ? 2.0 : 0.0) : 1.0;
-    };
-    int culprit = -1;
-    std::vector<std::string> values;
-    for (int i = 0; i < sigma.n_components; ++i) {
-      values.push_back(field_name<dim>(1 + dim + i) + " = " + rounded(sigma[i]));
-      if (formulas[i] && (culprit < 0 || guilt(i) > guilt(culprit)))
-        culprit = i;
-    }
-    formulas[culprit]->refuse_at(
-        point, time,
-        join(values) + ".\n  Allowed: " +
-            (overstretched ? "a trace below the Extensibility, " + exact(parameters.extensibility) +
-                                 "; here it is " + rounded(trace(sigma)) + "."
-                           : "a positive definite sigma."));
-  };
+        // Blame the largest component for too much stretch; else a diagonal one below 0; else σxy.
+        const bool overstretched = is_admissible(sigma, 0);
+        const auto guilt = [&](int i) {
+          const bool diagonal = dim == 1 || i != 1;
+          return overstretched ? sigma[i] : diagonal ? (sigma[i] <= 0 ? 2.0 : 0.0) : 1.0;
+        };
+        int culprit = -1;
+        std::vector<std::string> values;
+        for (int i = 0; i < sigma.n_components; ++i) {
+          values.push_back(field_name<dim>(1 + dim + i) + " = " + rounded(sigma[i]));
+          if (formulas[i] && (culprit < 0 || guilt(i) > guilt(culprit)))
+            culprit = i;
+        }
+        formulas[culprit]->refuse_at(
+            {point, time}, join(values) + ".\n  Allowed: " +
+                               (overstretched ? "a trace below the Extensibility, " +
+                                                    exact(parameters.extensibility) +
+                                                    "; here it is " + rounded(trace(sigma)) + "."
+                                              : "a positive definite sigma."));
+      };
 }
 
 template std::function<Conformation<1>(const Point<1> &, double)>

@@ -6,10 +6,10 @@
 namespace viscoflume::internal {
 
 template <int dim>
-InitialState<dim> read_initial_state(const Settings &s, const Constants &constants,
+InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &vocabulary,
                                      const Model<dim> &model) {
   const bool from_surface = !s.initial.surface.empty();
-  const Formula<dim> level(from_surface ? s.initial.surface : s.initial.depth, constants);
+  const Formula<dim> level(from_surface ? s.initial.surface : s.initial.depth, vocabulary);
 
   const Source &velocity_source = s.initial.velocity;
   std::vector<std::string_view> texts = split(velocity_source.text, ';');
@@ -21,25 +21,25 @@ InitialState<dim> read_initial_state(const Settings &s, const Constants &constan
   std::vector<Formula<dim>> velocity;
   velocity.reserve(dim);
   for (const std::string_view text : texts)
-    velocity.emplace_back(velocity_source, text, constants);
+    velocity.emplace_back(velocity_source, text, vocabulary);
 
   SigmaFormulas<dim> formulas;
   for (int i = 0; i < Conformation<dim>::n_components; ++i)
     if (const Source &source = sigma_source<dim>(s.initial.sigma, i); !source.empty())
-      formulas[i].emplace(source, constants);
+      formulas[i].emplace(source, vocabulary);
   const auto sigma = model.elastic() ? conformation_function<dim>(formulas, model.fluid) : nullptr;
   const Conformation<dim> equilibrium = Fluid<dim>(model.fluid).equilibrium();
 
   const auto at = [=](const Point<dim> &point, double bed) {
+    const Site<dim> site{point, 0, bed};
     State<dim> state{
-        from_surface ? std::max(level(point) - bed, 0.0) : level(point), {}, equilibrium};
+        from_surface ? std::max(level.value(site) - bed, 0.0) : level.value(site), {}, equilibrium};
     if (state.h < 0)
-      level.refuse_at(point, 0,
-                      "the depth is negative, " + rounded(state.h) + ". Allowed: 0 or more.");
+      level.refuse_at(site, "the depth is negative, " + rounded(state.h) + ". Allowed: 0 or more.");
     if (state.h == 0) // formulas need make no sense where there is no fluid
       return state;
     for (int d = 0; d < dim; ++d)
-      state.u[d] = velocity[d](point);
+      state.u[d] = velocity[d].value(site);
     if (sigma)
       state.sigma = sigma(point, 0);
     return state;
@@ -63,10 +63,12 @@ InitialState<dim> checked(const std::function<State<dim>(const Point<dim> &)> &s
   }};
 }
 
-template InitialState<1> read_initial_state(const Settings &, const Constants &, const Model<1> &);
+template InitialState<1> read_initial_state(const Settings &, const Vocabulary<1> &,
+                                            const Model<1> &);
 template InitialState<1> checked(const std::function<State<1>(const Point<1> &)> &,
                                  const Model<1> &);
-template InitialState<2> read_initial_state(const Settings &, const Constants &, const Model<2> &);
+template InitialState<2> read_initial_state(const Settings &, const Vocabulary<2> &,
+                                            const Model<2> &);
 template InitialState<2> checked(const std::function<State<2>(const Point<2> &)> &,
                                  const Model<2> &);
 

@@ -8,23 +8,43 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   if (settings.dimension.value != dim)
     settings.dimension.source.refuse("This program runs a Simulation<" + std::to_string(dim) +
                                      ">.");
-  const Constants constants = read_constants(settings.constants);
   domain = read_domain<dim>(settings, extensions.domain, ranks);
+  Vocabulary<dim> vocabulary{read_constants(settings.constants)};
+  read_data(settings.data, vocabulary, ranks);
+
+  (domain.periodic[0] ? model.slope_as_force : model.slope_in_bed) = settings.bed.slope;
+  bed = read_bed(settings, vocabulary, domain, model.slope_in_bed, ranks);
+  vocabulary.bed = [height = bed.height, slope = model.slope_as_force](const Point<dim> &point) {
+    return height(point) - slope * point[0];
+  };
 
   read_fluid(settings, model);
   if (extensions.law)
     model.law = extensions.law;
-  model.friction = settings.friction;
-  (domain.periodic[0] ? model.slope_as_force : model.slope_in_bed) = settings.bed.slope;
-  model.boundaries = read_boundaries(settings, constants, domain, model);
-
-  bed = read_bed(settings, constants, domain, model.slope_in_bed, ranks);
+  read_friction(settings, vocabulary, model);
   initial = extensions.initial_state ? checked(extensions.initial_state, model)
-                                     : read_initial_state(settings, constants, model);
+                                     : read_initial_state(settings, vocabulary, model);
 
-  adaptivity = {settings.adaptivity, nullptr, extensions.refinement_indicator};
-  if (!settings.minimum_level.empty())
-    adaptivity.minimum_level = Formula<dim>(settings.minimum_level, constants, true);
+  // The time in which a layer as deep as the finest cell is wide would cross it. It does not depend
+  // on the end time, so that a run which is extended equals the longer one.
+  model.look = std::sqrt(domain.cell_width(settings.adaptivity.levels) / model.fluid.gravity);
+  model.boundaries = read_boundaries(settings, vocabulary, *this);
+  model.sources = read_sources(settings, vocabulary, model.look);
+
+  sections = read_sections<dim>(settings.output.sections);
+  scheme = settings.scheme;
+  scheme.keep_exchange = !sections.empty();
+
+  adaptivity = {settings.adaptivity};
+  adaptivity.overrule = extensions.refinement_indicator;
+  adaptivity.pinned = model.sources ? model.sources->points() : std::vector<Segment<dim>>();
+  adaptivity.pinned.insert(adaptivity.pinned.end(), sections.begin(), sections.end());
+  if (!settings.minimum_level.empty()) {
+    const Formula<dim> level(settings.minimum_level, vocabulary, /*knows_time=*/true);
+    if (level.reads_tables())
+      level(domain.cell({}).centre, settings.time.end.value);
+    adaptivity.minimum_level = level;
+  }
 }
 
 template struct Problem<1>;

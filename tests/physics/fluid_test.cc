@@ -109,7 +109,7 @@ TEST(Formulas, ElasticEnergyVanishesAtEquilibriumForAnyExtensibility) {
 TEST(Formulas, FrictionNeverReversesOrSpeedsUpTheFlow) {
   Random random(8);
   for (int trial = 0; trial < 20000; ++trial) {
-    const Friction friction({FrictionLaw(1 + trial % 3), random.decades(-3, 2)}, 10);
+    const auto friction = Friction<>::of(FrictionLaw(1 + trial % 3), random.decades(-3, 2), 10);
     const Vector<1> u{{random.uniform(-5, 5)}}, before{{random.uniform(-5, 5)}};
     const double h = random.decades(-9, 2), dt = random.decades(-6, 6);
     for (const double slowed :

@@ -40,8 +40,8 @@ TEST(Boundaries, ALowTailwaterIsAFreeOverfall) {
   for (const std::string depth : {"0", "0.01", "0.2"}) {
     const Case basin = {"Scheme/Order=2", "Mesh/Cells=1000", "Boundaries/Depth=left: " + depth};
     // Ritter's discharge at the dam, (8/27) √g h^(3/2), until the wave comes back.
-    EXPECT_NEAR(run(basin + water).summary.progress.boundary_inflow, -0.1 * 8 / 27 * std::sqrt(g),
-                5e-4);
+    EXPECT_NEAR(run(basin + water).summary.progress.supply.boundary_net,
+                -0.1 * 8 / 27 * std::sqrt(g), 5e-4);
     const auto steps = run(basin + Case{"Time/End time=0.5"}).steps;
     EXPECT_GT(*std::min_element(steps.begin(), steps.end()), 0.1 * steps.front());
   }

@@ -66,7 +66,7 @@ double audit_of_one_step() {
   FiniteVolumeScheme<Solver, double, 1> scheme(problem.model, settings.scheme, ranks);
   scheme.attach(mesh.grid(), solution);
   SchemeMemory memory;
-  return scheme.advance({0, 1, 1, 0}, memory).energy_residual;
+  return scheme.advance({0, 1, 0}, memory).energy_residual;
 }
 
 TEST(Guarantees, TheAuditFindsAWrongFlux) {
@@ -179,7 +179,7 @@ TEST(Guarantees, RoughDataKeepMassMomentumAdmissibilityAndTheEnergyInequality) {
   for (const std::string model : {"FENE-P", "Newtonian"}) {
     const auto result = run(triangles + Case{"Fluid/Model=" + model}, rough_data(9));
     EXPECT_LE(result.summary.progress.worst_residual, 1e-13);
-    EXPECT_LE(std::abs(result.summary.progress.boundary_inflow), 1e-15);
+    EXPECT_LE(std::abs(result.summary.progress.supply.boundary_net), 1e-15);
   }
 }
 

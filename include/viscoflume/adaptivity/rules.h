@@ -15,10 +15,13 @@ struct AdaptivityParameters {
 template <int dim>
 struct AdaptivityRules : AdaptivityParameters {
   /// The least level at a point and time. May be empty.
-  std::function<double(const Point<dim> &, double time)> minimum_level;
+  std::function<double(const Point<dim> &, double time)> minimum_level{};
+
+  /// Along these the cells are always the finest.
+  std::vector<Segment<dim>> pinned{};
 
   /// Replaces the level that the indicator asks for in an owned cell. May be empty.
-  std::function<unsigned(Index cell, unsigned suggested)> overrule;
+  std::function<unsigned(Index cell, unsigned suggested)> overrule{};
 };
 
 } // namespace viscoflume::internal

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace viscoflume::internal {
 
-/// A surveyed profile z(x), linear between its points.
+/// A profile z(x) or a series in time, linear between its rows.
 class Table {
 public:
   /// Reads rows of x and z from decoded text; doc/input.md gives the forms. Throws InputError.
@@ -16,6 +17,12 @@ public:
   double first_x() const { return x.front(); }
   double last_x() const { return x.back(); }
   double operator()(double position) const;
+
+  /// Up to rounding.
+  bool covers(double position) const;
+
+  /// The x of a middle one of the rows that lie between two positions, by more than rounding.
+  std::optional<double> row_between(double a, double b) const;
 
 private:
   std::vector<double> x, z;

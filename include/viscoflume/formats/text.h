@@ -11,6 +11,9 @@
 
 namespace viscoflume::internal {
 
+/// For a table or a grid.
+inline constexpr std::uintmax_t largest_data_file = std::uintmax_t{2} << 30U;
+
 /// The bytes of a file. Throws InputError if it is missing, unreadable, empty or too large.
 std::string read_bytes(const std::filesystem::path &file, std::uintmax_t most_bytes);
 

@@ -2,6 +2,7 @@
 
 #include <viscoflume/numerics/tuple.h>
 
+#include <algorithm>
 #include <cmath>
 #include <compare>
 #include <cstdint>
@@ -140,6 +141,24 @@ struct Cell {
         return false;
     }
     return true;
+  }
+};
+
+/// A straight line between two points, which may be the same.
+template <int dim>
+struct Segment {
+  Point<dim> from, to;
+
+  /// Whether it comes as near to a cell's centre as the farthest corner does.
+  bool passes(const Cell<dim> &cell) const {
+    const Vector<dim> way = to - from, offset = cell.centre - from;
+    const double length_squared = dot(way, way);
+    const double along =
+        length_squared > 0 ? std::clamp(dot(offset, way) / length_squared, 0.0, 1.0) : 0;
+    const Vector<dim> gap = offset - along * way;
+    return std::any_of(
+        cell.outline.corners.begin(), cell.outline.corners.end(),
+        [&](const Vector<dim> &corner) { return dot(gap, gap) <= 1.01 * dot(corner, corner); });
   }
 };
 

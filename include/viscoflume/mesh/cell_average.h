@@ -49,16 +49,16 @@ struct GaussEstimate {
 };
 
 /// The mean of f over a cell. Pieces that hold a jump are halved: to rounding around a point, and
-/// to about a sixteenth of the cell along a curve.
+/// to about a sixteenth of the cell along a curve, or `extra_halvings` further.
 template <int dim, typename Function>
-auto cell_average(const Cell<dim> &cell, const Function &f) {
+auto cell_average(const Cell<dim> &cell, const Function &f, unsigned extra_halvings = 0) {
   using Value = decltype(f(cell.centre));
   const GaussEstimate<dim, Value> whole(cell.centre, cell.outline, f);
   if (whole.smooth)
     return whole.mean.value();
 
-  constexpr int most_halvings = dim == 1 ? 44 : 6;
-  constexpr std::size_t most_rough_pieces = 4 * dim;
+  const int most_halvings = dim == 1 ? 44 : 6 + int(extra_halvings);
+  const std::size_t most_rough_pieces = std::size_t{4} * dim << extra_halvings;
   Mean<Value> mean;
   std::vector<Outline<dim>> rough = {cell.outline};
   for (int halvings = 1; !rough.empty(); ++halvings) {

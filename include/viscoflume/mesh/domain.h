@@ -42,6 +42,11 @@ struct Domain {
   std::size_t n_cells() const;
   double size() const;
   Box<dim> bounds() const;
+
+  /// The width of an average cell after some halvings.
+  double cell_width(unsigned levels) const {
+    return std::pow(size() / double(n_cells()), 1.0 / dim) / std::exp2(levels);
+  }
 };
 
 } // namespace viscoflume::internal

@@ -81,6 +81,14 @@ struct Grid {
   Cell<dim> cell(Index index) const { return {centres[index], shape(index).outline}; }
   double size(Index cell) const { return shape(cell).outline.size(); }
 
+  /// A boundary face from end to end, just inside its cell.
+  Segment<dim> segment(const BoundaryFace<dim> &face) const {
+    const auto end = [&](double along) {
+      return centres[face.cell] + (1 - 1e-12) * shape(face.cell).outline.on_side(face.side, along);
+    };
+    return {end(0), end(1)};
+  }
+
   /// Calls visit(slot) for each owned or ghost cell across one side of an owned cell.
   template <typename Visit>
   void for_adjacent(Index cell, int side, const Visit &visit) const {

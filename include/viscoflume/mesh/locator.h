@@ -15,12 +15,9 @@ struct Located {
       : n_cells(points.size()) {
     for (Index index = 0; index < grid.n_owned && !points.empty(); ++index) {
       const Cell<dim> cell = grid.cell(index);
-      double radius_squared = 0;
-      for (const Vector<dim> &corner : cell.outline.corners)
-        radius_squared = std::max(radius_squared, dot(corner, corner));
       for (std::size_t point = 0; point < points.size(); ++point)
-        if (const Vector<dim> way = points[point] - cell.centre;
-            dot(way, way) < 2 * radius_squared && cell.touches(points[point])) {
+        if (Segment<dim>{points[point], points[point]}.passes(cell) &&
+            cell.touches(points[point])) {
           contacts.emplace_back(point, index);
           n_cells[point] += 1;
         }

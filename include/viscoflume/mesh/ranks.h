@@ -6,6 +6,7 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace viscoflume::internal {
 
@@ -23,6 +24,9 @@ public:
   void sum(std::span<double> values) const;
   double max(double value) const;
   double sum(double value) const;
+
+  /// The values of all ranks, one rank after another.
+  std::vector<double> gather(const std::vector<double> &values) const;
 
   /// The text of the given rank, on all ranks.
   std::string broadcast(std::string text, int from = 0) const;

@@ -17,6 +17,9 @@ public:
   /// If it is not `wanted`, all that remains is what a resumed run wrote before its checkpoint.
   void open(const OutputPosition &position, const std::string &header, bool wanted = true);
 
+  /// Of the header that the file has, on the root.
+  std::size_t n_columns() const { return columns; }
+
   void write(const std::string &rows);
   void save(OutputPosition &position);
   void close();
@@ -26,6 +29,7 @@ private:
   std::string mark;
   Ranks ranks;
   std::optional<OutputFile> file;
+  std::size_t columns = 0;
   std::chrono::steady_clock::time_point last_flush;
 };
 

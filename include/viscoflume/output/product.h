@@ -23,8 +23,16 @@ public:
   /// For the first mesh, and after each remeshing. Throws InputError if it does not fit.
   virtual void follow_mesh(const Grid<dim> & /*grid*/) {}
 
+  /// Throws InputError if it does not fit the mesh that the run starts on.
+  virtual void check() const {}
+
   /// Starts its files, or goes on from a position, and removes those that it left beyond that.
   virtual void open(const OutputPosition & /*position*/) {}
+
+  virtual void before_step(const Moment<dim> & /*moment*/) {}
+
+  /// Before any remeshing.
+  virtual void after_step(const Moment<dim> & /*moment*/, const Exchange & /*exchange*/) {}
 
   /// Every `History steps`, and at each snapshot.
   virtual void log(const Moment<dim> & /*moment*/, const Totals<dim> & /*totals*/) {}
@@ -47,6 +55,9 @@ ProductPointer<dim> make_history(const typename Product<dim>::Context &context);
 
 template <int dim>
 ProductPointer<dim> make_gauges(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_sections(const typename Product<dim>::Context &context);
 
 template <int dim>
 ProductPointer<dim> make_csv_snapshots(const typename Product<dim>::Context &context);

@@ -11,7 +11,8 @@ struct Progress {
   double step = 0, time = 0, dt = 0;
   double cell_updates = 0, first_order_updates = 0, repeated_steps = 0;
   double remeshings = 0, last_remesh_time = 0;
-  double initial_mass = 0, initial_energy = 0, boundary_inflow = 0, front_energy = 0;
+  double initial_mass = 0, initial_energy = 0, front_energy = 0;
+  Supply supply;
   double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;
   double loop_seconds = 0, output_seconds = 0;
   SchemeMemory memory;
@@ -25,7 +26,7 @@ struct Progress {
     cell_updates += double(n_cells);
     first_order_updates += report.first_order_cells;
     repeated_steps += report.repeats;
-    boundary_inflow += report.boundary_inflow;
+    supply += report.supply;
     front_energy += report.front_energy;
     if (audited && (audited_steps++ == 0 || report.energy_residual > worst_residual)) {
       worst_residual = report.energy_residual;

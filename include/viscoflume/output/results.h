@@ -19,7 +19,9 @@ public:
   /// Prepares the directory, for a fresh run or to go on from a checkpoint.
   void open(const Checkpoint *resumed, bool overwrite);
 
-  /// A row of the history and of each gauge.
+  // As Product has them.
+  void before_step(const Moment<dim> &moment);
+  void after_step(const Moment<dim> &moment, const Exchange &exchange);
   void log(const Moment<dim> &moment, const Totals<dim> &totals);
   void snapshot(const Moment<dim> &moment);
   void checkpoint(const Moment<dim> &moment);

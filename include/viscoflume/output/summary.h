@@ -21,7 +21,8 @@ struct Summary {
   std::vector<double> vtu_origin;
   std::vector<ErrorNorms> errors;
 
-  /// The mass that neither the start nor the boundaries account for, relative to the most.
+  /// The mass that the start, the boundaries and the sources do not account for, relative to the
+  /// most.
   double mass_drift() const;
 
   std::string json() const;

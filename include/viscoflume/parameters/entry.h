@@ -14,7 +14,10 @@ struct Binding {
   std::string default_text; ///< the variable's value when it was bound
   std::string allowed;      ///< completes "Allowed: ..."
   std::function<void(const Source &)> read;
-  bool is_file = false;
+
+  /// The text with each file name in it replaced by change(name). Empty if it holds none.
+  using Change = std::function<std::string(const std::string &)>;
+  std::function<std::string(const Source &, const Change &change)> with_files{};
 };
 
 struct Entry {
@@ -66,6 +69,13 @@ Binding number(double &variable, const Range &range = {});
 Binding yes_or_no(bool &variable);
 Binding text(Source &variable, const std::string &allowed);
 Binding file_name(Source &variable);
+
+/// "q: flood.csv; n: roughness.tif"
+Binding named_files(Source &variable);
+
+/// The heads and tails of the items in "a: b; c: d". `allowed` is the refusal of another form.
+std::vector<std::pair<std::string_view, std::string_view>> read_pairs(const Source &source,
+                                                                      const std::string &allowed);
 
 /// `binding` is that of given.value, and now keeps the source too.
 template <typename Value>

@@ -1,51 +1,72 @@
 #pragma once
 
-#include <viscoflume/mesh/cell.h>
+#include <viscoflume/formats/table.h>
 #include <viscoflume/parameters/source.h>
+#include <viscoflume/scheme/forcing.h>
 
 #include <map>
 #include <memory>
 
-namespace dealii {
-template <int dim>
-class FunctionParser;
-}
-
 namespace viscoflume::internal {
 
-using Constants = std::map<std::string, double>;
+/// A file of `Data`: a table, or else a function of x and y.
+struct Datum {
+  std::string file;
+  std::shared_ptr<const Table> table{};
+  std::function<double(const Point<2> &)> map{};
+};
+
+/// The names that formulas know, besides the coordinates and the functions of mathematics.
+template <int dim>
+struct Vocabulary {
+  std::map<std::string, double> constants{};
+  std::map<std::string, Datum> data{};
+  std::function<double(const Point<dim> &)> bed{}; ///< empty until the bed has been read
+};
 
 /// pi, and the list "h0=1, x0=0.5".
-Constants read_constants(const Source &source);
+std::map<std::string, double> read_constants(const Source &source);
+
+/// Whether formulas give the name a meaning of their own.
+bool is_reserved(const std::string &name);
 
 /// A muParser expression in x, y and perhaps t. Its errors name the entry that it came from.
 template <int dim>
-class Formula {
+class Formula final : public Function<dim> {
 public:
   /// `text` is the source's value or a part of it.
-  Formula(Source source, std::string_view text, const Constants &constants,
+  Formula(Source source, std::string_view text, const Vocabulary<dim> &vocabulary,
           bool knows_time = false);
-  Formula(const Source &whole, const Constants &constants, bool knows_time = false)
-      : Formula(whole, whole.text, constants, knows_time) {}
+  Formula(const Source &whole, const Vocabulary<dim> &vocabulary, bool knows_time = false)
+      : Formula(whole, whole.text, vocabulary, knows_time) {}
 
   /// Throws InputError if the value is not finite.
-  double operator()(const Point<dim> &point, double time = 0) const {
-    return parser ? evaluate(point, time) : constant;
-  }
+  double value(const Site<dim> &site) const override { return parser ? evaluate(site) : constant; }
+  double operator()(const Point<dim> &point, double time = 0) const { return value({point, time}); }
 
   bool is_constant() const { return !parser; }
-  bool varies_in_time() const { return uses_time; }
+  bool varies_in_place() const override { return uses_place; }
+  bool varies_in_time() const override { return uses_time; }
+  bool reads_tables() const override { return uses_tables; }
 
-  /// Refuses the value that the formula has at a point.
-  [[noreturn]] void refuse_at(const Point<dim> &point, double time, const std::string &what) const;
+  std::optional<double> knot_between(const Site<dim> &a, const Site<dim> &b) const override;
+
+  [[noreturn]] void refuse_at(const Site<dim> &site, const std::string &what) const override;
 
 private:
-  double evaluate(const Point<dim> &point, double time) const;
+  struct Parser;
+
+  double evaluate(const Site<dim> &site) const;
 
   Source source;
-  std::shared_ptr<dealii::FunctionParser<dim>> parser;
+  std::shared_ptr<Parser> parser;
   double constant = 0;
-  bool uses_time = false;
+  bool uses_place = false, uses_time = false, uses_tables = false;
 };
+
+/// A formula of place and time, for means over faces or cells and over steps.
+template <int dim>
+Forcing<dim> read_forcing(const Source &source, std::string_view text,
+                          const Vocabulary<dim> &vocabulary, double look);
 
 } // namespace viscoflume::internal

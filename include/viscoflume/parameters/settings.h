@@ -11,7 +11,7 @@ enum class FluidModel { fene_p, maxwell, giesekus, ptt, newtonian };
 /// Every parameter. What needs the dimension or a file to be understood is still text.
 struct Settings {
   Given<int> dimension{1};
-  Source constants;
+  Source constants, data;
 
   FluidModel fluid_model = FluidModel::fene_p;
   FluidParameters fluid;
@@ -32,14 +32,19 @@ struct Settings {
   struct {
     Source elevation{"0"}, file;
     double slope = 0;
+    FrictionLaw friction_law = FrictionLaw::none;
+    Source friction_coefficient{"0"};
   } bed;
-  FrictionParameters friction;
 
   struct {
     bool walls_by_default = false;
-    Source wall, open, periodic, discharge, depth;
+    Source wall, open, periodic, discharge, depth, surface, total_discharge, normal_depth;
     SigmaTexts sigma;
   } boundaries;
+
+  struct {
+    Source rate{"0"}, points;
+  } sources;
 
   SchemeParameters scheme;
 
@@ -55,7 +60,8 @@ struct Settings {
     Source directory{"output"};
     double interval = 0;
     bool vtu = true, csv = true;
-    Source gauges;
+    Source gauges, sections;
+    double gauge_interval = 0;
     unsigned history_steps = 10;
     double checkpoint_interval = 0;
     Given<bool> exact_solution;

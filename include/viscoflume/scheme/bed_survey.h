@@ -2,8 +2,9 @@
 
 // What a step needs to know of the bed. All is collective, and needs the bed in every slot.
 
-#include <viscoflume/mesh/ranks.h>
+#include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/scheme/limiter.h>
+#include <viscoflume/scheme/model.h>
 
 namespace viscoflume::internal {
 
@@ -28,6 +29,41 @@ Fields bed_roughness(const Grid<dim> &grid, const double *bed) {
   }
   grid.update_ghosts(roughness);
   return roughness;
+}
+
+/// The beds of the owned cells, as users see them.
+template <int dim>
+std::vector<double> visible_beds(const Grid<dim> &grid, const double *bed,
+                                 const Model<dim> &model) {
+  std::vector<double> beds(grid.n_owned);
+  for (Index cell = 0; cell < grid.n_owned; ++cell)
+    beds[cell] = model.visible_bed(bed[cell], grid.centres[cell]);
+  return beds;
+}
+
+/// Friction::strength, from the mean of the coefficient over each cell.
+template <int dim>
+Fields bed_drag(const Grid<dim> &grid, const double *bed, const Model<dim> &model,
+                const Ranks &ranks) {
+  const Function<dim> &function = *model.friction_coefficient;
+  Fields drag(1, grid.first_ghost);
+  ranks.together([&] {
+    for (Index cell = 0; cell < grid.n_owned; ++cell) {
+      const auto coefficient = [&](const Point<dim> &point) {
+        const Site<dim> site{point, 0, model.visible_bed(bed[cell], grid.centres[cell])};
+        const double value = function.value(site);
+        if (model.friction_law == FrictionLaw::chezy && value <= 0)
+          function.refuse_at(site, "Allowed for Chezy's law: a number above 0.");
+        if (value < 0)
+          function.refuse_at(site, "Allowed: a number from 0 up.");
+        return Vector<1>{{value}};
+      };
+      const Vector<1> mean = function.varies_in_place() ? cell_average(grid.cell(cell), coefficient)
+                                                        : coefficient(grid.centres[cell]);
+      drag[0][cell] = Friction<>::of(model.friction_law, mean[0], model.fluid.gravity).strength;
+    }
+  });
+  return drag;
 }
 
 } // namespace viscoflume::internal

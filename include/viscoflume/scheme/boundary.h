@@ -1,18 +1,22 @@
 #pragma once
 
-#include <viscoflume/mesh/grid.h>
+#include <viscoflume/mesh/ranks.h>
+#include <viscoflume/physics/friction.h>
 #include <viscoflume/scheme/face_side.h>
+#include <viscoflume/scheme/forcing.h>
+#include <viscoflume/scheme/solution.h>
 
 namespace viscoflume::internal {
+
+template <int dim>
+struct Model;
 
 /// One boundary face during a step. Its states are in the frame of the outward normal.
 template <int dim>
 struct Edge {
   using Side = FaceSide<dim, double>;
 
-  const BoundaryFace<dim> &face;
-  Point<dim> middle;
-  double time;
+  std::size_t number; ///< among the faces of its boundary
   Side inside;
   double dry_depth;
 
@@ -24,25 +28,58 @@ struct Edge {
 template <int dim>
 class Boundary {
 public:
+  using Side = FaceSide<dim, double>;
+
   /// What the slopes of a boundary cell take to lie beyond it.
   enum class Beyond {
     mirror, ///< its mirror image
-    copy,   ///< itself, on a bed that goes on
-    trend   ///< the line from its inner neighbour. The flow there is forced, so it stays awake and
-            ///< fine
+    copy,   ///< itself, lower by fall_beyond()
+    trend   ///< the line from its inner neighbour. The flow is forced, so it stays awake and fine
+  };
+
+  /// Where it lies on the present mesh.
+  struct Place {
+    const Model<dim> &model;
+    const Grid<dim> &grid;
+    const Solution<dim> &solution;
+    const Ranks &ranks;
+    std::vector<BoundaryFace<dim>> faces{}; ///< those of this rank
+    std::vector<Friction<>> friction{};     ///< in the cell of each
   };
 
   virtual ~Boundary() = default;
 
   virtual Beyond beyond() const = 0;
   bool forced() const { return beyond() == Beyond::trend; }
-
-  virtual FaceSide<dim, double> outside(const Edge<dim> &edge) const = 0;
-
+  virtual double fall_beyond(std::size_t /*face*/) const { return 0; }
   virtual bool varies_in_time() const { return false; }
 
-  /// The depth that its data would bring to a dry cell. Throws InputError if they are bad.
-  virtual double depth_ahead(const Point<dim> & /*middle*/, double /*time*/) const { return 0; }
+  /// For each new mesh, whose ghosts have their beds.
+  void attach(Place the_place) {
+    attached.emplace(std::move(the_place));
+    follow_mesh();
+  }
+
+  /// Looks at the state before a step. Alone among the members it is collective, and cannot throw.
+  virtual void survey() {}
+
+  /// Takes the means of its data over a step, which outside() then uses.
+  virtual void prepare(const Span & /*span*/) {}
+
+  virtual Side outside(const Edge<dim> &edge) const = 0;
+
+  /// The greatest rate at which waves that its data start in a span would cross a dry cell.
+  virtual double rate_ahead(const Span & /*span*/) { return 0; }
+
+  /// Refuses a span that outlasts its tables.
+  virtual void check_tables(const Span & /*span*/) const {}
+
+protected:
+  virtual void follow_mesh() {}
+  const Place &place() const { return *attached; }
+
+private:
+  std::optional<Place> attached;
 };
 
 } // namespace viscoflume::internal

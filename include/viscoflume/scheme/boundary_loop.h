@@ -14,13 +14,33 @@ public:
                Workspace<Solver> &workspace)
       : physics(the_physics), model(the_model), work(workspace), grid(work.grid) {}
 
+  /// Shows each boundary its faces. Collective.
+  void attach(const Ranks &ranks) const {
+    work.face_numbers.resize(grid.boundary_faces.size());
+    ranks.together([&] {
+      model.for_boundaries([&](Boundary<dim> &boundary) {
+        typename Boundary<dim>::Place place{model, grid, work.solution, ranks};
+        for (const BoundaryFace<dim> &face : grid.boundary_faces)
+          if (&condition(face) == &boundary) {
+            work.face_numbers[index(face)] = Index(place.faces.size());
+            place.faces.push_back(face);
+            place.friction.push_back(
+                work.template friction<double>(physics.friction_law, face.cell));
+          }
+        boundary.attach(std::move(place));
+      });
+    });
+  }
+
   /// Fills the outside slots of the bed, which give boundary cells their slopes.
   void extend_bed() const {
     double *const bed = work.solution.terrain[0];
     for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
       const BoundaryFace<dim> &face = grid.boundary_faces[b];
       bed[grid.first_outside + b] =
-          condition(face).forced() ? extrapolated(face, bed) : bed[face.cell] - fall_beyond(face);
+          condition(face).forced()
+              ? extrapolated(face, bed)
+              : bed[face.cell] - condition(face).fall_beyond(work.face_numbers[b]);
     }
   }
 
@@ -41,13 +61,14 @@ public:
   }
 
   struct Result {
-    double inflow = 0; ///< volume per time
+    Supply supply; ///< per unit of time
     double fastest_wave = 0;
   };
 
   /// Adds the gains of the boundary faces to the sums of their cells.
   template <int order>
-  Result add_gains(double time) const {
+  Result add_gains(const Span &span) const {
+    model.for_boundaries([&](Boundary<dim> &boundary) { boundary.prepare(span); });
     const SideReader<Solver, order> reader(physics, work);
     Result result;
     for (const BoundaryFace<dim> &face : grid.boundary_faces) {
@@ -58,17 +79,23 @@ public:
       const auto influx = [&](const Side &trial) {
         return solve(face, inside, trial)[0] / face.shape.length;
       };
-      Side outside = condition(face).outside(
-          {face, middle(face), time, inside, physics.dry_depth, std::cref(influx)});
-      if (order == 1)
-        outside.bed -= fall_beyond(face);
+      const Side outside = condition(face).outside(
+          {work.face_numbers[index(face)], inside, physics.dry_depth, std::cref(influx)});
 
       const auto gain = solve(face, inside, outside);
       for (int i = 0; i < work.sums.n_components(); ++i)
         work.sums[i][face.cell] += gain[i];
-      if (physics.conservative)
+      if (physics.keeps_exchange)
         note_inflow(face, outside.state, gain[0]);
-      result.inflow += gain[0];
+      if (gain[0] != 0) {
+        const double volume = gain[0];
+        const double carried =
+            physics.solver.fluid.g * inside.bed +
+            physics.solver.fluid.elastic_energy((volume > 0 ? outside : inside).state.sigma);
+        result.supply += {.boundary_net = volume,
+                          .boundary_in = positive_part(volume),
+                          .energy = gain[Workspace<Solver>::work] + volume * carried};
+      }
       result.fastest_wave =
           std::max(result.fastest_wave, gain[Workspace<Solver>::entering] / face.shape.length);
     }
@@ -85,22 +112,15 @@ private:
 
   /// Leaves what comes in through a face, and how much, where the shock correction looks for it.
   void note_inflow(const BoundaryFace<dim> &face, const State<dim> &outside, double inflow) const {
-    const auto b = Index(&face - grid.boundary_faces.data());
+    const Index b = index(face);
     work.exchange.from_outside()[b] = inflow;
-    if (condition(face).forced())
+    if (physics.conservative && condition(face).forced())
       store_tuple<n>(work.solution.state.view(), grid.first_outside + b,
                      from_frame(outside, face.shape.normal));
   }
 
-  Point<dim> middle(const BoundaryFace<dim> &face) const {
-    return grid.centres[face.cell] + face.shape.from_left;
-  }
-
-  /// The uniform slope goes on past an open boundary, so that a uniform flow leaves undisturbed.
-  double fall_beyond(const BoundaryFace<dim> &face) const {
-    return condition(face).beyond() != Beyond::copy
-               ? 0
-               : model.slope_in_bed * grid.shape(face.cell).reach[face.side][0];
+  Index index(const BoundaryFace<dim> &face) const {
+    return Index(&face - grid.boundary_faces.data());
   }
 
   /// Continues the line from the opposite neighbour through the cell.

@@ -24,6 +24,8 @@ public:
   std::vector<Links> links;
 
   const double *inflows() const { return values.data(); }
+  const double *into_left() const { return values.data(); }
+  const double *from_outside() const { return values.data() + 2 * n_faces; }
   double *into_left() { return values.data(); }
   double *into_right() { return values.data() + n_faces; }
   double *from_outside() { return values.data() + 2 * n_faces; }

@@ -62,7 +62,7 @@ private:
                    reader.read(r, face.from_right, face.normal), face.normal, face.length,
                    [&]() -> Number { return l.read(roughness) + r.read(roughness); });
     add<0, n_needed>(l, r, gains);
-    if (Solver::elastic && physics.conservative) {
+    if (physics.keeps_exchange) {
       store(into_left + first, gains[0][0]);
       store(into_right + first, gains[1][0]);
     }

@@ -22,4 +22,10 @@ State<dim, Number> mirrored(State<dim, Number> state) {
   return state;
 }
 
+template <int dim, typename Number>
+FaceSide<dim, Number> mirrored(FaceSide<dim, Number> side) {
+  side.state = mirrored(side.state);
+  return side;
+}
+
 } // namespace viscoflume::internal

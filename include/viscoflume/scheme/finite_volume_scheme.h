@@ -31,6 +31,11 @@ public:
     for (const BoundaryFace<dim> &face : grid.boundary_faces)
       if (model.boundaries[face.id]->forced())
         forced_cells.push_back(face.cell);
+    if (model.sources) {
+      model.sources->attach(grid, visible_beds(grid, solution.bed(), model), ranks);
+      forced_cells.insert(forced_cells.end(), model.sources->cells().begin(),
+                          model.sources->cells().end());
+    }
     work.reset();
     work.emplace(Workspace<Solver>{
         grid, solution, Activity(grid, forced_cells, parameters.skip_still_cells && !physics.audit),
@@ -39,8 +44,9 @@ public:
         solution.state});
     block_rates.assign(grid.first_ghost / block_size, 0);
     survey_bed();
-    if (physics.conservative) {
+    if (physics.keeps_exchange)
       work->exchange = Exchange(grid);
+    if (physics.conservative) {
       work->jumps = Fields(ShockSensor<dim, Number>::n_components, grid.n_slots);
       if (dim == 2 && !grid.is_box)
         work->spare_jumps = work->jumps;
@@ -58,14 +64,32 @@ public:
       boundaries().extend_state();
     if (physics.conservative)
       ShockSensor<dim, Number>::survey(*work, physics.dry_depth);
+    survey_boundaries();
     StepReport<dim> report;
-    const Pass pass = order == 1 ? first_order_step(request, memory.rate, report)
-                                 : second_order_step(request, memory.rate, report);
+    const Pass pass = order == 1 && !model.has_unsteady_boundary()
+                          ? step_by_faces(request, memory.rate, report)
+                          : step_by_last_rate(request, memory.rate, report);
     if (pass.any_failed)
       fail_for_state(work->grid, work->solution, work->next, pass.update.failed_cell, ranks);
     accept(pass, report, memory);
     return report;
   }
+
+  void check_data(const Span &span) override {
+    survey_boundaries();
+    ranks.together([&] {
+      model.for_boundaries([&](Boundary<dim> &boundary) {
+        boundary.check_tables(span);
+        boundary.prepare({span.start, 0});
+      });
+      if (model.sources) {
+        model.sources->check_tables(span);
+        model.sources->rates({span.start, 0});
+      }
+    });
+  }
+
+  const Exchange &exchange() const override { return work->exchange; }
 
   Totals<dim> totals() const override {
     auto sums = local_totals<Number>(physics, *work);
@@ -83,16 +107,29 @@ private:
   /// What a pass over the mesh has found.
   struct Pass {
     double rate = 0; ///< 1/(largest safe step)
-    double fastest_wave = 0, inflow = 0, first_order_cells = 0;
+    double fastest_wave = 0, first_order_cells = 0;
+    Supply inflow; ///< through the boundaries, per unit of time
     UpdateResult update;
     bool any_failed = false;
-    std::exception_ptr error; ///< from boundary data
+    std::exception_ptr error; ///< from the user's data
   };
 
   BoundaryLoop<Solver> boundaries() { return {physics, model, *work}; }
 
+  void survey_boundaries() const {
+    model.for_boundaries([](Boundary<dim> &boundary) { boundary.survey(); });
+  }
+
+  void take_sources(const Span &span, Pass &pass) {
+    if (model.sources)
+      keep_first_error(pass.error, [&] { work->supply = model.sources->rates(span); });
+  }
+
   void survey_bed() {
     work->grid.share(work->solution.terrain);
+    if (physics.has_friction())
+      work->drag = bed_drag(work->grid, work->solution.bed(), model, ranks);
+    boundaries().attach(ranks);
     boundaries().extend_bed();
     physics.has_bed = is_uneven(work->grid, work->solution.bed(), ranks) || model.slope_in_bed != 0;
     if (physics.has_bed && (order == 2 || Solver::elastic))
@@ -107,14 +144,15 @@ private:
     if (physics.audit)
       clear_sums(0, work->grid.n_slots);
     if constexpr (order == 2) {
+      take_sources({time, dt}, pass);
       pass.first_order_cells = Predictor<Solver, Number>::run(physics, *work, dt);
       work->grid.update_ghosts(work->next);
       work->grid.update_ghosts(work->slopes);
     }
     pass.fastest_wave = FaceLoop<Solver, Number, order>::run(physics, *work);
     keep_first_error(pass.error, [&] {
-      const auto result = boundaries().template add_gains<order>(order == 1 ? time : time + dt / 2);
-      pass.inflow = result.inflow;
+      const auto result = boundaries().template add_gains<order>({time, dt});
+      pass.inflow = result.supply;
       pass.fastest_wave = std::max(pass.fastest_wave, result.fastest_wave);
     });
     pass.rate = local_rate();
@@ -164,7 +202,7 @@ private:
 
   void choose_step(const StepRequest &request, double rate, double cfl_number,
                    StepReport<dim> &report) const {
-    report.dt = step_length(request, cfl_number, rate, model, work->grid, ranks);
+    report.dt = step_length(request, cfl_number, rate, model, ranks);
     report.time = request.end_of(report.dt);
   }
 
@@ -175,7 +213,7 @@ private:
 
   /// The faces give the rate, and so Δt. But they count on the relaxation that Δt will bring, so
   /// they are solved for half the last step, and again if this one turns out shorter still.
-  Pass first_order_step(const StepRequest &request, double last_rate, StepReport<dim> &report) {
+  Pass step_by_faces(const StepRequest &request, double last_rate, StepReport<dim> &report) {
     double shortest =
         std::min(request.next_stop - request.time,
                  request.fixed_step > 0 ? request.fixed_step
@@ -187,6 +225,7 @@ private:
       choose_step(request, pass.rate, parameters.cfl_number, report);
       refuse_unsafe_fixed_step(request, report.dt, pass.rate);
       if (physics.solver.give <= physics.relaxation.give(report.dt)) {
+        take_sources({request.time, report.dt}, pass);
         pass.update = Update<Solver, Number, order>::run(physics, *work, report.dt);
         agree(pass);
         return pass;
@@ -195,21 +234,25 @@ private:
     }
   }
 
-  /// The predictor needs Δt before the faces give the rate, so Δt follows the rate of the last
-  /// step, and the step is repeated if that proves unsafe. It is repeated too if it leaves a cell
-  /// inadmissible, with that cell and its neighbours at first order, where theory protects them.
-  Pass second_order_step(const StepRequest &request, double last_rate, StepReport<dim> &report) {
+  /// The predictor and the means of data need Δt before the faces give the rate, so Δt follows the
+  /// rate of the last step, and the step is repeated if that proves unsafe. It is repeated too if
+  /// it leaves a cell inadmissible, with that cell and its neighbours at first order, where theory
+  /// protects them.
+  Pass step_by_last_rate(const StepRequest &request, double last_rate, StepReport<dim> &report) {
     clear_suspects();
     if (last_rate == 0) {
       Pass probe = solve_faces(request.time, 0);
       agree(probe);
       last_rate = probe.rate;
+      clear_sums(0, work->grid.n_slots);
     }
     choose_step(request, last_rate, parameters.cfl_number, report);
     for (;; ++report.repeats) {
       if (physics.conservative) // each attempt leaves its inflow in the outside slots
         boundaries().extend_state();
       Pass pass = solve_faces(request.time, report.dt);
+      if (order == 1)
+        take_sources({request.time, report.dt}, pass);
       pass.update = Update<Solver, Number, order>::run(physics, *work, report.dt);
       agree(pass);
       refuse_unsafe_fixed_step(request, report.dt, pass.rate);
@@ -231,7 +274,7 @@ private:
   }
 
   void clear_suspects(bool everywhere = false) {
-    if (std::exchange(work->any_suspect, false) || everywhere)
+    if (order == 2 && (std::exchange(work->any_suspect, false) || everywhere))
       std::fill_n(work->suspect[0], work->grid.n_slots, 0.0);
   }
 
@@ -244,14 +287,22 @@ private:
       report.worst_cell = is_first ? work->grid.centres[worst.cell] : Point<dim>();
       ranks.sum(report.worst_cell.components);
     }
-    std::array sums = {report.dt * pass.inflow, pass.first_order_cells, 0.0};
+    double front_energy = 0;
     if constexpr (Solver::elastic)
       if (parameters.relax_fronts)
-        sums[2] = FrontRelaxation<Solver, Number>::run(physics, *work, report.dt);
+        front_energy = FrontRelaxation<Solver, Number>::run(physics, *work, report.dt);
+    const Supply &edges = pass.inflow, &inner = pass.update.supply;
+    std::array sums = {report.dt * edges.boundary_net,
+                       report.dt * edges.boundary_in,
+                       inner.source_net,
+                       inner.source_in,
+                       report.dt * edges.energy + inner.energy,
+                       pass.first_order_cells,
+                       front_energy};
     ranks.sum(sums);
-    report.boundary_inflow = sums[0];
-    report.first_order_cells = sums[1];
-    report.front_energy = sums[2];
+    report.supply = {sums[0], sums[1], sums[2], sums[3], sums[4]};
+    report.first_order_cells = sums[5];
+    report.front_energy = sums[6];
 
     memory.rate = pass.rate;
     memory.greatest_depth = std::max(memory.greatest_depth, pass.update.greatest_depth);

@@ -60,7 +60,9 @@ private:
         2.0 *
         sqrt(greater(dot(weights.front(), weights.front()), dot(weights.back(), weights.back()))) *
         (sqrt(dot(cells.u, cells.u)) + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G));
-    const Number stopping = threshold::stopping_cells * physics.friction.rate(cells.u, cells.h);
+    const Number stopping =
+        threshold::stopping_cells *
+        work.template friction<Number>(physics.friction_law, first).rate(cells.u, cells.h);
     const Number faster =
         fluid.peterlin(cells.sigma) * sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
     const Number locking = positive_part(Number(faster - threshold::stiffening));
@@ -68,7 +70,7 @@ private:
   }
 
   Number relax(Index first) const {
-    if (!physics.friction.acts() && !any_of(load<Number>(next[0] + first) < thin))
+    if (!physics.has_friction() && !any_of(load<Number>(next[0] + first) < thin))
       return Number(0.0);
     const Number steep = onset(steepness(first), Number(threshold::steep_front));
     if (!any_of(steep > 0.0)) [[likely]]

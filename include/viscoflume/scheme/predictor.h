@@ -36,7 +36,7 @@ private:
   };
 
   Predictor(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
-      : physics(the_physics), grid(work.grid), state(work.solution.state.read()),
+      : physics(the_physics), workspace(work), grid(work.grid), state(work.solution.state.read()),
         bed(work.solution.bed()), roughness(work.roughness[0]),
         suspect(work.any_suspect ? work.suspect[0] : nullptr), centres(work.next.view()),
         slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {}
@@ -142,15 +142,17 @@ private:
     Profile profile = reconstruct(first, own, limiter);
 
     Cells centre = own + Number(dt / 2) * tendency(own, profile);
+    if (workspace.supply != nullptr) [[unlikely]]
+      centre = physics.supplied(centre, Number(dt / 2 * load<Number>(workspace.supply + first)));
     Mask<Number> usable = profile.usable && profile.trusted && centre.h > physics.dry_depth;
     if constexpr (Solver::elastic) {
       if (physics.relaxation.acts())
         centre.sigma = physics.relaxation.first_order(centre.sigma, dt / 2);
       usable = limit_sigma(own, centre, profile, limiter) && usable;
     }
-    if (physics.friction.acts())
-      centre.u = physics.friction.first_order(centre.u, select(usable, centre.h, Number(1.0)),
-                                              Number(dt / 2));
+    if (physics.has_friction())
+      centre.u = workspace.template friction<Number>(physics.friction_law, first)
+                     .first_order(centre.u, select(usable, centre.h, Number(1.0)), Number(dt / 2));
     if (!all_of(usable)) [[unlikely]] {
       centre = select(usable, centre, own);
       profile.surface_slope = select(usable, profile.surface_slope, tilt(profile));
@@ -176,6 +178,7 @@ private:
   }
 
   const Physics<Solver> physics;
+  const Workspace<Solver> &workspace;
   const Grid<dim> &grid;
   const FieldsView<const double> state;
   const double *const bed, *const roughness, *const suspect;

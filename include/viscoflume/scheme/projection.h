@@ -22,11 +22,14 @@ struct InitialState {
   std::function<State<dim>(const Point<dim> &, double bed)> at;
 };
 
+/// The mean over a cell of h, h u and h σ.
+template <int dim>
+State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial);
+
 /// The mean over each cell of h, h u and h σ. Collective.
 template <int dim>
-Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model,
-                      const Bed<dim> &bed, const InitialState<dim> &initial, unsigned levels,
-                      const Ranks &ranks);
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
+                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks);
 
 /// A solution whose cells are all dry.
 template <int dim>

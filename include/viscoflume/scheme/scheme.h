@@ -1,14 +1,8 @@
 #pragma once
 
-#include <viscoflume/mesh/ranks.h>
-#include <viscoflume/physics/fluid_parameters.h>
-#include <viscoflume/physics/friction_parameters.h>
-#include <viscoflume/physics/implicit_law.h>
 #include <viscoflume/physics/method.h>
-#include <viscoflume/scheme/boundary.h>
-#include <viscoflume/scheme/solution.h>
-
-#include <memory>
+#include <viscoflume/scheme/exchange.h>
+#include <viscoflume/scheme/model.h>
 
 namespace viscoflume::internal {
 
@@ -21,25 +15,7 @@ struct SchemeParameters {
   bool audit_energy = false;
   bool vectorise = true;
   bool skip_still_cells = true;
-};
-
-/// The equations, and all that drives them.
-template <int dim>
-struct Model {
-  FluidParameters fluid;
-  RelaxationLaw<dim> law; ///< null for FENE-P and Maxwell
-  FrictionParameters friction;
-  double slope_in_bed = 0;   ///< the uniform fall that the bed includes; it goes on past open ends
-  double slope_as_force = 0; ///< the fall of a periodic channel, whose bed cannot include it
-  std::vector<std::shared_ptr<Boundary<dim>>> boundaries; ///< by boundary id
-
-  /// A cell's bed as users state and see it.
-  double visible_bed(double bed, const Point<dim> &centre) const {
-    return bed - slope_as_force * centre[0];
-  }
-
-  bool elastic() const { return fluid.elastic_modulus > 0; }
-  int n_fields() const { return elastic() ? State<dim>::n_components : 1 + dim; }
+  bool keep_exchange = false; ///< for Scheme::exchange()
 };
 
 /// All that a step takes from earlier ones, besides the solution.
@@ -53,18 +29,33 @@ struct SchemeMemory {
 
 struct StepRequest {
   double time;
-  double next_stop; ///< a time that must be hit exactly
-  double end_time;
+  double next_stop;  ///< a time that must be hit exactly
   double fixed_step; ///< 0 follows the CFL number
 
   double end_of(double dt) const { return dt == next_stop - time ? next_stop : time + dt; }
 };
 
+/// What has come from outside.
+struct Supply {
+  double boundary_net = 0, boundary_in = 0; ///< volumes; `in` counts only what enters
+  double source_net = 0, source_in = 0;
+  double energy = 0; ///< the net free energy of both, and the work of a periodic slope
+
+  Supply &operator+=(const Supply &other) {
+    boundary_net += other.boundary_net;
+    boundary_in += other.boundary_in;
+    source_net += other.source_net;
+    source_in += other.source_in;
+    energy += other.energy;
+    return *this;
+  }
+};
+
 template <int dim>
 struct StepReport {
   double dt = 0;
-  double time = 0;              ///< at the end of the step
-  double boundary_inflow = 0;   ///< the net volume that came in
+  double time = 0; ///< at the end of the step
+  Supply supply;
   double first_order_cells = 0; ///< moving cells that a second-order step took at first order
   double front_energy = 0;      ///< the free energy that the relaxation of fronts took
   int repeats = 0;
@@ -89,6 +80,12 @@ public:
 
   /// Takes one step. Throws RunError, and leaves the solution as it was, if that is impossible.
   virtual StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) = 0;
+
+  /// Throws InputError if the data are bad at the start of a span, or if it outlasts their tables.
+  virtual void check_data(const Span &span) = 0;
+
+  /// What each face passed in the last step, with `keep_exchange`.
+  virtual const Exchange &exchange() const = 0;
 
   virtual Totals<dim> totals() const = 0;
 

@@ -38,6 +38,11 @@ inline constexpr double squeezing = 0.2;
 /// ripple the one and fray the other.
 inline constexpr double overwhelming_tension = 4;
 
+// Open boundaries.
+
+/// How much faster the incoming wave is drawn back than a slope or friction can drive it.
+inline constexpr double open_pull = 4;
+
 // Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
 
 /// The change of depth between cells, over the depth, from which a front is not resolved.

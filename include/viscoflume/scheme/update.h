@@ -8,6 +8,7 @@ namespace viscoflume::internal {
 
 struct UpdateResult {
   double greatest_depth = 0;
+  Supply supply;
   bool new_suspects = false;        ///< some cells need the step repeated at first order
   std::optional<Index> failed_cell; ///< one that is inadmissible even at first order
 };
@@ -37,9 +38,9 @@ private:
   using Cells = State<dim, Number>;
 
   Update(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
-      : physics(the_physics), correction(physics, work, step), state(work.solution.state.read()),
-        next(work.next.view()), sums(work.sums.view()), inverse_size(work.grid.inverse_size.data()),
-        suspect(work.suspect[0]), dt(step) {}
+      : physics(the_physics), workspace(work), correction(physics, work, step),
+        state(work.solution.state.read()), next(work.next.view()), sums(work.sums.view()),
+        inverse_size(work.grid.inverse_size.data()), suspect(work.suspect[0]), dt(step) {}
 
   /// q + change, as a change of u and σ, which leaves them exactly as they are if it is zero.
   Cells transported(const Cells &old, const Cells &change) const {
@@ -52,26 +53,56 @@ private:
     return cells;
   }
 
-  Cells with_sources(const Cells &old, Cells cells, const Mask<Number> &wet) const {
+  Cells with_sources(Index first, const Cells &old, Cells cells, const Mask<Number> &wet) const {
+    const auto friction = workspace.template friction<Number>(physics.friction_law, first);
     const bool relaxes = Solver::elastic && physics.relaxation.acts();
     if constexpr (order == 1) {
       if (relaxes)
         cells.sigma = physics.relaxation.first_order(cells.sigma, dt);
       cells.u[0] += dt * physics.downhill;
-      if (physics.friction.acts())
-        cells.u =
-            physics.friction.first_order(cells.u, select(wet, cells.h, Number(1.0)), Number(dt));
-    } else if (relaxes || physics.downhill != 0 || physics.friction.acts()) {
+      if (physics.has_friction())
+        cells.u = friction.first_order(cells.u, select(wet, cells.h, Number(1.0)), Number(dt));
+    } else if (relaxes || physics.downhill != 0 || physics.has_friction()) {
       // Sources act on the mean mass of the step, and the final mass shares their effect.
       const Number h = select(wet, Number(0.5 * (old.h + cells.h)), Number(1.0));
       const Number time = dt * h / greater(cells.h, Number(0.5 * h));
       if (relaxes)
         cells.sigma = physics.relaxation.second_order(old.sigma, cells.sigma, time);
       cells.u[0] += time * physics.downhill;
-      if (physics.friction.acts())
-        cells.u = physics.friction.second_order(old.u, cells.u, h, time);
+      if (physics.has_friction())
+        cells.u = friction.second_order(old.u, cells.u, h, time);
     }
     return cells;
+  }
+
+  /// Brings dry cells to rest. Returns the wet ones.
+  Mask<Number> settle(Cells &cells) const {
+    const Mask<Number> wet = cells.h > physics.dry_depth;
+    if (!all_of(wet)) [[unlikely]] {
+      Cells dry = physics.template dry_state<Number>();
+      dry.h = cells.h;
+      cells = select(wet, cells, dry);
+    }
+    return wet;
+  }
+
+  /// Books the depth that sources have added to the new cells, and the work of a periodic slope.
+  void account(Index first, const Cells &cells, const Number &added, Supply &supply) const {
+    const auto &fluid = physics.solver.fluid;
+    const Number inverse = load<Number>(inverse_size + first);
+    const Number size = only(inverse > 0.0, Number(1.0 / inverse)), volume = size * added;
+    Number head = fluid.g * (cells.h - 0.5 * added);
+    if (any_of(added < 0.0))
+      head += only(added < 0.0,
+                   Number(0.5 * dot(cells.u, cells.u) + fluid.elastic_energy(cells.sigma)));
+    if (physics.audit)
+      store(sums[Workspace<Solver>::work] + first,
+            Number(load<Number>(sums[Workspace<Solver>::work] + first) + volume * head / dt));
+    head += fluid.g * load<Number>(workspace.solution.bed() + first);
+    supply += {.source_net = sum_of_lanes(volume),
+               .source_in = sum_of_lanes(positive_part(volume)),
+               .energy = sum_of_lanes(
+                   Number(volume * head + dt * physics.downhill * size * cells.h * cells.u[0]))};
   }
 
   static Mask<Number> finite_flow(const Cells &cells) {
@@ -79,8 +110,8 @@ private:
   }
 
   /// Whether a second-order update has neither nearly emptied the cells nor locked their spring.
-  Mask<Number> plausible(const Cells &old, const Cells &cells) const {
-    const Mask<Number> depth = cells.h >= threshold::left_after_step * old.h;
+  Mask<Number> plausible(const Cells &old, const Number &transported_h, const Cells &cells) const {
+    const Mask<Number> depth = transported_h >= threshold::left_after_step * old.h;
     if constexpr (Solver::elastic) {
       const auto &fluid = physics.solver.fluid;
       const Mask<Number> slack =
@@ -111,12 +142,7 @@ private:
     const Cells change = weight * gain;
     Cells cells = transported(old, change);
 
-    const Mask<Number> wet = cells.h > physics.dry_depth;
-    if (!all_of(wet)) [[unlikely]] {
-      Cells dry = physics.template dry_state<Number>();
-      dry.h = cells.h;
-      cells = select(wet, cells, dry);
-    }
+    Mask<Number> wet = settle(cells);
     Mask<Number> valid = finite_flow(cells);
     if constexpr (Solver::elastic) {
       valid = valid && physics.can_relax(cells.sigma);
@@ -124,14 +150,24 @@ private:
         cells.sigma = correction.corrected(first, old, cells, wet && valid);
     }
 
-    cells = select(wet && valid, with_sources(old, cells, wet), cells);
+    const Number transported_h = cells.h;
+    Number added(0.0);
+    if (workspace.supply != nullptr) [[unlikely]] {
+      added = only(valid,
+                   greater(Number(dt * load<Number>(workspace.supply + first)), Number(-cells.h)));
+      cells = physics.supplied(cells, added);
+      wet = settle(cells);
+    }
+    cells = select(wet && valid, with_sources(first, old, cells, wet), cells);
     valid = valid && finite_flow(cells);
     if constexpr (Solver::elastic)
       valid = valid && physics.solver.fluid.admissible(cells.sigma);
-    const Mask<Number> trusted = order == 1 ? valid : plausible(old, cells);
+    const Mask<Number> trusted = order == 1 ? valid : plausible(old, transported_h, cells);
     if (!all_of(valid && trusted)) [[unlikely]]
       object(first, select(valid, select(trusted, Number(0.0), Number(1.0)), Number(2.0)), result);
 
+    if (workspace.supply != nullptr || physics.downhill != 0) [[unlikely]]
+      account(first, cells, added, result.supply);
     store_tuple<n>(next, first, cells);
     if (order == 1 && !physics.audit)
       unrolled<Workspace<Solver>::n_needed(1)>([&](int i) { store(sums[i] + first, Number(0.0)); });
@@ -151,6 +187,7 @@ private:
   }
 
   const Physics<Solver> physics;
+  const Workspace<Solver> &workspace;
   const ShockCorrection<Solver, Number, order> correction;
   const FieldsView<const double> state;
   const FieldsView<double> next, sums;

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <viscoflume/numerics/lanes.h>
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/relaxation.h>
 #include <viscoflume/scheme/activity.h>
 #include <viscoflume/scheme/exchange.h>
-#include <viscoflume/numerics/lanes.h>
 #include <viscoflume/scheme/scheme.h>
 #include <viscoflume/scheme/thresholds.h>
 
@@ -17,13 +17,25 @@ struct Physics {
 
   Physics(const Model<dim> &model, const SchemeParameters &parameters)
       : solver(model.fluid, parameters.wave_speeds, parameters.formulation),
-        relaxation(model.fluid, model.law.get()), friction(model.friction, model.fluid.gravity),
+        relaxation(model.fluid, model.law.get()), friction_law(model.friction_law),
         downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
-        conservative(Solver::elastic && parameters.formulation == Formulation::conservative) {}
+        conservative(Solver::elastic && parameters.formulation == Formulation::conservative),
+        keeps_exchange(conservative || parameters.keep_exchange) {}
 
   template <typename Number>
   State<dim, Number> dry_state() const {
     return {Number(0.0), {}, solver.fluid.template equilibrium<Number>()};
+  }
+
+  bool has_friction() const { return friction_law != FrictionLaw::none; }
+
+  /// The state with a depth added, which is still and relaxed; or, if negative, taken as it is.
+  template <typename Number>
+  State<dim, Number> supplied(State<dim, Number> state, const Number &depth) const {
+    const Number h = state.h + depth, share = positive_part(depth) / (abs(h) + tiny);
+    state = state + share * (dry_state<Number>() - state);
+    state.h = h;
+    return state;
   }
 
   /// Whether relaxation can take a transported σ to an admissible one.
@@ -48,9 +60,9 @@ struct Physics {
 
   Solver solver;
   Relaxation<dim> relaxation;
-  Friction friction;
+  FrictionLaw friction_law;
   double downhill; ///< the acceleration along x on a periodic incline
-  bool audit, conservative;
+  bool audit, conservative, keeps_exchange;
   bool has_bed = false;
   double dry_depth = 0;
 };
@@ -72,15 +84,23 @@ struct Workspace {
   /// How many of them a step needs. The audit needs all.
   static constexpr int n_needed(int order) { return Solver::elastic && order == 1 ? n + 2 : n + 1; }
 
+  template <typename Number>
+  Friction<Number> friction(FrictionLaw law, Index first) const {
+    return {law, law == FrictionLaw::none ? Number(0.0) : load<Number>(drag[0] + first)};
+  }
+
   const Grid<dim> &grid;
   Solution<dim> &solution;
   Activity activity;
   Fields sums;
   Fields next;        ///< the new state; before that, at second order, the state half a step on
   Fields roughness{}; ///< how far the bed around a cell is from a plane
+  Fields drag{};      ///< Friction::strength
+  Exchange exchange{};
+  std::vector<Index> face_numbers{}; ///< of each boundary face, within its Boundary
+  const double *supply = nullptr;    ///< the rate of the sources in this step, if there are any
 
   // The conservative formulation alone.
-  Exchange exchange{};
   Fields jumps{}, spare_jumps{}; ///< see ShockSensor
 
   // Second order alone.

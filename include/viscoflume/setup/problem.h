@@ -27,6 +27,8 @@ struct Problem {
   Bed<dim> bed;
   InitialState<dim> initial;
   AdaptivityRules<dim> adaptivity;
+  std::vector<Segment<dim>> sections;
+  SchemeParameters scheme;
 };
 
 } // namespace viscoflume::internal

@@ -1,13 +1,15 @@
 #include <viscoflume/mesh/locator.h>
 #include <viscoflume/output/log_file.h>
 #include <viscoflume/output/product.h>
+#include <viscoflume/output/schedule.h>
 #include <viscoflume/parameters/entry.h>
 
 namespace viscoflume::internal {
 
 namespace {
 
-/// Reads the solution at fixed points. On a face or a corner it is the mean of the cells that meet.
+/// Reads the solution at fixed points. On a face or a corner it is the mean of the wet cells that
+/// meet.
 template <int dim>
 class Gauges final : public Product<dim> {
 public:
@@ -24,6 +26,7 @@ public:
 
   void follow_mesh(const Grid<dim> &grid) override {
     cells = Located<dim>(points, grid, context.ranks);
+    last.clear();
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge)
       if (cells.n_cells[gauge] == 0)
         source.refuse("The gauge at " + describe(points[gauge]) + " is outside the domain.");
@@ -34,39 +37,80 @@ public:
               !points.empty());
   }
 
-  void log(const Moment<dim> &moment, const Totals<dim> & /*totals*/) override {
-    if (points.empty())
-      return;
-    constexpr int n = State<dim>::n_components; // and the bed after them
-    std::vector<double> sums(points.size() * (n + 1));
-    for (const auto &[gauge, cell] : cells.contacts) {
-      const CellValues<dim> values = moment.visible(cell);
-      for (int i = 0; i <= n; ++i)
-        sums[gauge * (n + 1) + i] += i < n ? values.state[i] : values.bed;
-    }
-    moment.ranks.sum(sums);
+  void before_step(const Moment<dim> &moment) override {
+    last_time = moment.progress.time;
+    if (interval() > 0 && last.empty())
+      last = read(moment);
+  }
 
-    std::string text;
-    for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
-      text += exact(moment.progress.time) + "," + std::to_string(gauge) + ",";
-      for (const double coordinate : points[gauge].components)
-        text += exact(coordinate) + ",";
-      const auto mean = [&](int i) { return sums[gauge * (n + 1) + i] / cells.n_cells[gauge]; };
-      append_csv_values<dim>(text, {tabulate<State<dim>>(mean), mean(n)},
-                             moment.solution.n_fields());
-    }
-    file.write(text);
+  void after_step(const Moment<dim> &moment, const Exchange & /*exchange*/) override {
+    if (interval() == 0)
+      return;
+    const Readings before = std::exchange(last, read(moment));
+    for_multiples(interval(), last_time, moment.progress.time, [&](double time, double share) {
+      Readings between = last;
+      for (std::size_t i = 0; i < between.size(); ++i)
+        between[i] = std::lerp(before[i], last[i], share);
+      write(time, between);
+    });
+  }
+
+  void log(const Moment<dim> &moment, const Totals<dim> & /*totals*/) override {
+    if (!points.empty() && (interval() == 0 || moment.progress.step == 0))
+      write(moment.progress.time, read(moment));
   }
 
   void save(OutputPosition &position) override { file.save(position); }
   void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
 
 private:
+  static constexpr int n = State<dim>::n_components;
+  using Readings = std::vector<double>; ///< for each gauge, its state and then its bed
+
+  double interval() const { return points.empty() ? 0 : context.settings.output.gauge_interval; }
+
+  Readings read(const Moment<dim> &moment) const {
+    // For each gauge, the sums over its dry cells and over its wet ones, each with their count.
+    std::vector<double> sums(points.size() * 2 * (n + 2));
+    const auto sums_of = [&](std::size_t gauge, bool wet) {
+      return &sums[(2 * gauge + wet) * (n + 2)];
+    };
+    for (const auto &[gauge, cell] : cells.contacts) {
+      const CellValues<dim> values = moment.visible(cell);
+      double *const sum = sums_of(gauge, values.state.h > moment.progress.memory.dry_depth());
+      for (int i = 0; i < n + 2; ++i)
+        sum[i] += i < n ? values.state[i] : i == n ? values.bed : 1;
+    }
+    moment.ranks.sum(sums);
+    Readings readings;
+    for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
+      const double *const sum = sums_of(gauge, sums_of(gauge, true)[n + 1] > 0);
+      for (int i = 0; i <= n; ++i)
+        readings.push_back(sum[i] / sum[n + 1]);
+    }
+    return readings;
+  }
+
+  void write(double time, const Readings &readings) {
+    std::string text;
+    for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
+      text += exact(time) + "," + std::to_string(gauge) + ",";
+      for (const double coordinate : points[gauge].components)
+        text += exact(coordinate) + ",";
+      const auto value = [&](int i) { return readings[gauge * (n + 1) + i]; };
+      append_csv_values<dim>(text, {tabulate<State<dim>>(value), value(n)},
+                             context.problem.model.n_fields());
+    }
+    file.write(text);
+  }
+
   const typename Product<dim>::Context &context;
   const Source &source;
   LogFile file;
   std::vector<Point<dim>> points;
   Located<dim> cells;
+  Readings last; ///< before the present step
+  double last_time = 0;
 };
 
 } // namespace

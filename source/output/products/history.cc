@@ -14,7 +14,7 @@ public:
   void open(const OutputPosition &position) override {
     file.open(position, std::string("step,time,dt,cells,mass,free_energy,") +
                             (dim == 1 ? "momentum_x" : "momentum_x,momentum_y") +
-                            ",boundary_inflow,first_order_updates");
+                            ",boundary_inflow,first_order_updates,source_inflow");
   }
 
   void log(const Moment<dim> &moment, const Totals<dim> &totals) override {
@@ -23,7 +23,10 @@ public:
         p.step, p.time, p.dt, double(moment.grid.n_global_cells), totals.mass, totals.free_energy};
     values.insert(values.end(), totals.momentum.components.begin(),
                   totals.momentum.components.end());
-    values.insert(values.end(), {p.boundary_inflow, p.first_order_updates});
+    values.insert(values.end(),
+                  {p.supply.boundary_net, p.first_order_updates, p.supply.source_net});
+    values.resize(
+        std::min(values.size(), file.n_columns())); // a file from an earlier release keeps its own
     file.write(csv_row(values));
   }
 

@@ -1,84 +1,152 @@
 #pragma once
 
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/numerics/root.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/scheme/boundary.h>
+#include <viscoflume/scheme/model.h>
 
 namespace viscoflume::internal {
 
-/// Forced by a discharge, a depth or both.
+/// The conformation that flows in.
 template <int dim>
-class Forced final : public Boundary<dim> {
+struct InflowConformation {
+  /// Refuses one that is not admissible. Empty for the equilibrium.
+  std::function<Conformation<dim>(const Point<dim> &, double time)> at;
+  std::array<std::optional<Forcing<dim>>, Conformation<dim>::n_components> components;
+};
+
+template <int dim>
+void refuse_negative_depths(const Function<dim> &function, const std::vector<double> &depths,
+                            const std::vector<Segment<dim>> &places, const Span &span) {
+  for (std::size_t i = 0; i < depths.size(); ++i)
+    if (depths[i] < 0)
+      function.refuse_at({places[i].from, span.start},
+                         "the depth is negative, " + rounded(depths[i]) + ". Allowed: 0 or more.");
+}
+
+/// What the boundaries share that impose a discharge or a depth.
+template <int dim>
+class Forced : public Boundary<dim> {
 public:
-  template <typename Value>
-  using Data = std::function<Value(const Point<dim> &, double time)>;
+  using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
 
-  explicit Forced(const FluidParameters &parameters) : fluid(parameters) {}
+  Forced(const FluidParameters &parameters, Forcing<dim> given)
+      : fluid(parameters), data(std::move(given)) {}
 
-  Data<double> discharge_data, depth_data;
-  Data<Conformation<dim>> conformation; ///< of the inflow; if empty, the equilibrium
-  bool unsteady = false;
+  InflowConformation<dim> conformation;
 
-  typename Boundary<dim>::Beyond beyond() const override { return Boundary<dim>::Beyond::trend; }
-  bool varies_in_time() const override { return unsteady; }
+  Beyond beyond() const override { return Beyond::trend; }
 
-  FaceSide<dim, double> outside(const Edge<dim> &edge) const override {
-    Side side = edge.inside;
-    side.state = forced_state(edge);
-    return side;
+  bool varies_in_time() const override {
+    return data.function().varies_in_time() ||
+           std::any_of(conformation.components.begin(), conformation.components.end(),
+                       [](const auto &part) { return part && part->function().varies_in_time(); });
   }
 
-  double depth_ahead(const Point<dim> &middle, double time) const override {
-    if (conformation)
-      conformation(middle, time);
-    return std::max(given(depth_data, middle, time),
-                    critical_depth(given(discharge_data, middle, time)));
+  void prepare(const Span &span) override {
+    take_data(span);
+    inflow_sigma.assign(place().faces.size(), fluid.equilibrium());
+    for (std::size_t f = 0; conformation.at && f < inflow_sigma.size(); ++f) {
+      const BoundaryFace<dim> &face = place().faces[f];
+      const Conformation<dim> sample = conformation.at(
+          place().grid.centres[face.cell] + face.shape.from_left, span.start + span.length / 2);
+      const auto mean = tabulate<Conformation<dim>>([&](int i) {
+        return conformation.components[i] ? conformation.components[i]->means(span)[f] : sample[i];
+      });
+      if (!fluid.admissible(mean))
+        data.function().refuse_at({place().grid.centres[face.cell], span.start},
+                                  "the Sigma that flows in is not admissible.");
+      inflow_sigma[f] = to_frame(State<dim>{0, {}, mean}, face.shape.normal).sigma;
+    }
   }
 
-private:
-  using Side = FaceSide<dim, double>;
+  double rate_ahead(const Span &span) override {
+    take_data(span);
+    double rate = 0;
+    for (std::size_t f = 0; f < place().faces.size(); ++f) {
+      const BoundaryFace<dim> &face = place().faces[f];
+      rate = std::max(rate, std::sqrt(fluid.g * depth_brought(f)) * face.shape.length *
+                                place().grid.inverse_size[face.cell]);
+    }
+    return rate;
+  }
 
-  static double given(const Data<double> &data, const Point<dim> &point, double time) {
-    return data ? data(point, time) : 0;
+  void check_tables(const Span &span) const override {
+    data.check_tables(span);
+    for (const auto &part : conformation.components)
+      if (part)
+        part->check_tables(span);
+  }
+
+protected:
+  using Boundary<dim>::place;
+
+  virtual void take_data(const Span &span) { means = data.means(span); }
+
+  /// The depth that the data last taken would bring to a dry cell.
+  virtual double depth_brought(std::size_t face) const = 0;
+
+  /// Where the data are taken.
+  virtual std::vector<Segment<dim>> data_places() const { return face_segments(); }
+
+  void follow_mesh() override {
+    data.attach(data_places());
+    for (auto &part : conformation.components)
+      if (part)
+        part->attach(face_segments());
+  }
+
+  std::vector<Segment<dim>> face_segments() const {
+    std::vector<Segment<dim>> segments;
+    segments.reserve(place().faces.size());
+    for (const BoundaryFace<dim> &face : place().faces)
+      segments.push_back(place().grid.segment(face));
+    return segments;
   }
 
   double critical_depth(double discharge) const {
     return std::cbrt(discharge * discharge / fluid.g);
   }
 
+  /// The outside that sends in a discharge, at the given depth if that is not 0.
+  Side with_discharge(const Edge<dim> &edge, double discharge, double depth = 0) const {
+    Side inside = edge.inside, outside = inside;
+    inside.state.h = std::max(inside.state.h, 0.0);
+    if (discharge < 0 && discharge < edge.influx(emptied(inside)))
+      return emptied(inside);
+    outside.state = state_with_discharge(edge, inside, discharge, depth);
+    return outside;
+  }
+
+  /// The outside of a given depth, whose bed lies `higher` than that of the inside at the face.
+  Side at_depth(const Edge<dim> &edge, double depth, double higher) const {
+    Side outside = edge.inside;
+    outside.bed += positive_part(higher);
+    outside.state.h = positive_part(outside.state.h - positive_part(higher));
+    outside.state =
+        state_at_depth(edge, outside.state, positive_part(depth - positive_part(-higher)));
+    return edge.influx(outside) < edge.influx(emptied(outside)) ? emptied(outside) : outside;
+  }
+
+  Fluid<dim> fluid;
+  Forcing<dim> data;
+  std::vector<double> means;
+
+private:
+  /// Nothing outside draws more than falls over the edge into this. It would have to pull on the
+  /// polymer, ever harder as that stiffens.
+  static Side emptied(Side side) {
+    side.state.h = 0;
+    return side;
+  }
+
   double sound_speed(const State<dim> &state) const {
     return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
   }
 
-  /// What flows in: along the normal, with the given conformation.
+  /// What flows in, along the normal.
   State<dim> inflow(const Edge<dim> &edge, double h, double u) const {
-    State<dim> state = {0, {}, fluid.equilibrium()};
-    if (conformation) {
-      state.sigma = conformation(edge.middle, edge.time);
-      state = to_frame(state, edge.face.shape.normal);
-    }
-    state.h = h;
-    state.u[0] = u;
-    return state;
-  }
-
-  State<dim> forced_state(const Edge<dim> &edge) const {
-    Side inside = edge.inside;
-    inside.state.h = std::max(inside.state.h, 0.0);
-    const double depth = given(depth_data, edge.middle, edge.time);
-    const double discharge = given(discharge_data, edge.middle, edge.time);
-
-    // Nothing outside draws more than falls over the edge. It would have to pull on the polymer,
-    // ever harder as that stiffens.
-    Side outside = inside;
-    outside.state.h = 0;
-    const State<dim> nothing = outside.state;
-    const auto influx = [&] { return edge.influx(outside); };
-    const double overfall = discharge > 0 ? 0 : influx();
-    if (discharge_data)
-      return discharge < overfall ? nothing : state_with_discharge(edge, inside, discharge, depth);
-    outside.state = state_at_depth(edge, inside.state, depth);
-    return influx() < overfall ? nothing : outside.state;
+    return {h, {{u}}, inflow_sigma[edge.number]};
   }
 
   /// The state of the given depth on the Riemann invariant that leaves the domain.
@@ -133,7 +201,7 @@ private:
     return outside.state;
   }
 
-  Fluid<dim> fluid;
+  std::vector<Conformation<dim>> inflow_sigma;
 };
 
 } // namespace viscoflume::internal

@@ -1,16 +1,131 @@
 #pragma once
 
-#include <viscoflume/scheme/boundary.h>
+#include <viscoflume/physics/fluid.h>
+#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {
 
-/// Copies the state, so that waves leave.
+/// Lets waves and streams leave.
+///
+/// A copy of the state does that on a level bed without friction. But it leaves the incoming wave
+/// free, which a slope or friction across the edge then drives. So that wave is drawn back to how
+/// it began, a few times faster than they can drive it. Only where a stream leaves downhill do the
+/// two balance by themselves, at the normal depth.
 template <int dim>
 class Open final : public Boundary<dim> {
 public:
-  typename Boundary<dim>::Beyond beyond() const override { return Boundary<dim>::Beyond::copy; }
+  using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
 
-  FaceSide<dim, double> outside(const Edge<dim> &edge) const override { return edge.inside; }
+  Open(const FluidParameters &parameters, InitialState<dim> state)
+      : fluid(parameters), initial(std::move(state)) {}
+
+  Beyond beyond() const override { return Beyond::copy; }
+  double fall_beyond(std::size_t face) const override {
+    return starts[face].is_channel ? starts[face].fall : 0;
+  }
+
+  Side outside(const Edge<dim> &edge) const override {
+    const Start &start = starts[edge.number];
+    Side side = edge.inside;
+    if (side.state.h <= edge.dry_depth)
+      return side;
+    if (side.rise == 0) // or the cell's own slope has done it
+      side.bed -= fall_beyond(edge.number);
+    if (!(start.is_channel && start.fall > 0))
+      side.state.u[0] += pull(start, side.state, place().friction[edge.number]);
+    if (start.depth == 0 && (side.state.u[0] < 0 || edge.inside.state.u[0] < 0 || start.fall < 0) &&
+        edge.influx(side) > 0)
+      return mirrored(edge.inside);
+    return side;
+  }
+
+private:
+  using Boundary<dim>::place;
+
+  /// How the cell of a face began.
+  struct Start {
+    double depth, outflow;
+    double width, fall; ///< to the cell beyond
+    bool is_channel;    ///< it was dry, or its surface followed its bed; else it is a lake
+  };
+
+  double pull(const Start &start, const State<dim> &state, const Friction<> &friction) const {
+    const double depth = std::max(state.h, start.depth);
+    const auto share = [&](double head) {
+      return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
+    };
+    const double head_loss = friction.rate(state.u, state.h) * state.u[0] * start.width / fluid.g;
+    const double a = std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
+    // Of the invariant u − 2√(g h). A layer on a slope may gather speed, so only a lake holds its
+    // u.
+    const double excess = 2 * a * (std::sqrt(state.h) - std::sqrt(start.depth)) / std::sqrt(depth);
+    return share(std::abs(start.fall) + std::abs(head_loss)) * excess +
+           (start.is_channel ? 0 : share(start.fall) * (start.outflow - state.u[0]));
+  }
+
+  /// The change to the cell beyond of the plane that best fits change(side) to the inner cells.
+  template <typename Change>
+  double continued(const BoundaryFace<dim> &face, const Change &change) const {
+    const auto &reach = place().grid.shape(face.cell).reach;
+    double nn = tiny, nt = 0, tt = 1e-20, along_n = 0, along_t = 0;
+    const Vector<dim> &n = face.shape.normal;
+    const double width = dot(reach[face.side], n);
+    for (int side = 0; side < n_sides<dim>; ++side)
+      if (place().grid.neighbours[side][face.cell] < place().grid.first_outside) {
+        const Vector<dim> way = to_frame(State<dim>{0, 1 / width * reach[side], {}}, n).u;
+        const double t = dim == 1 ? 0 : way[dim - 1], value = change(side);
+        nn += way[0] * way[0];
+        nt += way[0] * t;
+        tt += t * t;
+        along_n += way[0] * value;
+        along_t += t * value;
+      }
+    const double determinant = nn * tt - nt * nt;
+    return determinant > 1e-6 * tt ? (tt * along_n - nt * along_t) / determinant : 0;
+  }
+
+  Start start_of(const BoundaryFace<dim> &face) const {
+    const Model<dim> &model = place().model;
+    const Grid<dim> &grid = place().grid;
+    const Solution<dim> &solution = place().solution;
+    const Cell<dim> cell = grid.cell(face.cell);
+    const auto &reach = grid.shape(face.cell).reach;
+    const double bed = solution.bed()[face.cell];
+    std::array<double, n_sides<dim>> rise;
+    for (int side = 0; side < n_sides<dim>; ++side)
+      rise[side] = solution.bed()[grid.neighbours[side][face.cell]] - bed;
+    const auto depth_at = [&](const Point<dim> &point, double height) {
+      return initial.at(point, model.visible_bed(height, point)).h;
+    };
+
+    const State<dim> state = mean_state(cell, model.visible_bed(bed, cell.centre), initial);
+    Start start{state.h, dot(state.u, face.shape.normal), dot(reach[face.side], face.shape.normal),
+                0, true};
+    start.fall = model.slope_in_bed * reach[face.side][0] - continued(face, [&](int side) {
+                   return rise[side] + model.slope_in_bed * reach[side][0];
+                 });
+    if (std::abs(start.fall) < 1e-12 * (std::abs(bed) + start.width)) // rounding has no direction
+      start.fall = 0;
+    if (state.h > 0) {
+      const double deepening = continued(face, [&](int side) {
+        const double depth = depth_at(cell.centre + reach[side], bed + rise[side]);
+        return depth > 0 ? depth - depth_at(cell.centre, bed) : -rise[side];
+      });
+      start.is_channel = std::abs(deepening) < std::abs(start.fall) / 2;
+    }
+    return start;
+  }
+
+  void follow_mesh() override {
+    starts.clear();
+    for (const BoundaryFace<dim> &face : place().faces)
+      starts.push_back(start_of(face));
+  }
+
+  Fluid<dim> fluid;
+  InitialState<dim> initial;
+  std::vector<Start> starts;
 };
 
 } // namespace viscoflume::internal

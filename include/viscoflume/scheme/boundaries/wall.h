@@ -8,13 +8,10 @@ namespace viscoflume::internal {
 template <int dim>
 class Wall final : public Boundary<dim> {
 public:
-  typename Boundary<dim>::Beyond beyond() const override { return Boundary<dim>::Beyond::mirror; }
+  using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
 
-  FaceSide<dim, double> outside(const Edge<dim> &edge) const override {
-    FaceSide<dim, double> side = edge.inside;
-    side.state = mirrored(side.state);
-    return side;
-  }
+  Beyond beyond() const override { return Beyond::mirror; }
+  Side outside(const Edge<dim> &edge) const override { return mirrored(edge.inside); }
 };
 
 } // namespace viscoflume::internal

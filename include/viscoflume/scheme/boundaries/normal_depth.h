@@ -1,0 +1,35 @@
+#pragma once
+
+#include <viscoflume/scheme/boundaries/forced.h>
+
+namespace viscoflume::internal {
+
+/// An outlet that lets out what a uniform flow of the same depth would carry on a given slope.
+template <int dim>
+class NormalDepth final : public Forced<dim> {
+public:
+  using typename Forced<dim>::Side, Forced<dim>::Forced;
+
+  Side outside(const Edge<dim> &edge) const override {
+    const double h = edge.inside.state.h;
+    if (h <= edge.dry_depth)
+      return mirrored(edge.inside);
+    const Friction<> &friction = this->place().friction[edge.number];
+    return this->with_discharge(
+        edge, -h * friction.terminal_speed(h, this->fluid.g * this->means[edge.number]));
+  }
+
+private:
+  void take_data(const Span &span) override {
+    Forced<dim>::take_data(span);
+    for (std::size_t f = 0; f < this->means.size(); ++f)
+      if (this->means[f] < 0)
+        this->data.function().refuse_at(
+            {this->face_segments()[f].from, span.start},
+            "the slope is negative. Allowed: its size, whichever way the stream runs.");
+  }
+
+  double depth_brought(std::size_t /*face*/) const override { return 0; }
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <viscoflume/physics/fluid_parameters.h>
+#include <viscoflume/physics/friction.h>
+#include <viscoflume/physics/implicit_law.h>
+#include <viscoflume/scheme/boundary.h>
+#include <viscoflume/scheme/sources.h>
+
+namespace viscoflume::internal {
+
+/// The equations, and all that drives them.
+template <int dim>
+struct Model {
+  FluidParameters fluid;
+  RelaxationLaw<dim> law; ///< null for FENE-P and Maxwell
+
+  FrictionLaw friction_law = FrictionLaw::none;
+  FunctionPointer<dim> friction_coefficient;
+
+  double slope_in_bed = 0;   ///< the uniform fall that the bed includes
+  double slope_as_force = 0; ///< the fall of a periodic channel, whose bed cannot include it
+
+  std::vector<std::shared_ptr<Boundary<dim>>> boundaries; ///< by id; several may share one
+  std::shared_ptr<Sources<dim>> sources;                  ///< may be null
+  double look = 0;                                        ///< see Forcing
+
+  /// A cell's bed as users state and see it.
+  double visible_bed(double bed, const Point<dim> &centre) const {
+    return bed - slope_as_force * centre[0];
+  }
+
+  bool elastic() const { return fluid.elastic_modulus > 0; }
+  int n_fields() const { return elastic() ? State<dim>::n_components : 1 + dim; }
+
+  /// Calls visit(boundary) once for each.
+  template <typename Visit>
+  void for_boundaries(const Visit &visit) const {
+    for (auto boundary = boundaries.begin(); boundary != boundaries.end(); ++boundary)
+      if (std::find(boundaries.begin(), boundary, *boundary) == boundary)
+        visit(**boundary);
+  }
+
+  bool has_unsteady_boundary() const {
+    return std::any_of(boundaries.begin(), boundaries.end(),
+                       [](const auto &boundary) { return boundary->varies_in_time(); });
+  }
+};
+
+} // namespace viscoflume::internal

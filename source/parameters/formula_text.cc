@@ -1,0 +1,234 @@
+#include <viscoflume/parameters/formula_text.h>
+
+#include <algorithm>
+
+namespace viscoflume::internal {
+
+namespace {
+
+constexpr auto nowhere = std::string_view::npos;
+
+bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+bool is_name_character(char c) {
+  return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+/// Removes the first name, number or operator from a text that starts with no blank.
+std::string_view take_token(std::string_view &text) {
+  const bool is_number = is_digit(text[0]) || text[0] == '.';
+  std::size_t end = 0;
+  while (end < text.size() && (is_name_character(text[end]) || text[end] == '.' ||
+                               (is_number && (text[end] == '+' || text[end] == '-') &&
+                                std::string_view("eEdD").find(text[end - 1]) != nowhere)))
+    ++end;
+  for (const std::string_view pair : {"<=", ">=", "==", "!=", "&&", "||"})
+    if (text.starts_with(pair))
+      end = 2;
+  const std::string_view token = text.substr(0, std::max<std::size_t>(end, 1));
+  text = trim(text.substr(token.size()));
+  return token;
+}
+
+using Tokens = std::span<const std::string_view>;
+
+std::vector<std::string_view> tokens_of(std::string_view text) {
+  std::vector<std::string_view> tokens;
+  for (text = trim(text); !text.empty();)
+    tokens.push_back(take_token(text));
+  return tokens;
+}
+
+bool is_one_of(std::string_view token, std::initializer_list<std::string_view> choices) {
+  return std::find(choices.begin(), choices.end(), token) != choices.end();
+}
+
+/// The places of the given operators between two operands, outside all brackets.
+std::vector<std::size_t> places_of(Tokens tokens,
+                                   std::initializer_list<std::string_view> operators) {
+  std::vector<std::size_t> places;
+  int depth = 0;
+  for (std::size_t i = 0; i < tokens.size(); ++i) {
+    depth += tokens[i] == "(" ? 1 : tokens[i] == ")" ? -1 : 0;
+    if (depth == 0 && i > 0 && is_one_of(tokens[i], operators) &&
+        (tokens[i - 1] == ")" || tokens[i - 1].back() == '.' ||
+         is_name_character(tokens[i - 1].back())))
+      places.push_back(i);
+  }
+  return places;
+}
+
+std::string bracketed(Tokens tokens) {
+  std::string text = "(";
+  for (const std::string_view token : tokens)
+    (text += token) += ' ';
+  return text + ")";
+}
+
+/// Follows the operators from the loosest to the tightest, as far as place and time part.
+class Separator {
+public:
+  using Sum = std::vector<ProductText>;
+
+  explicit Separator(const std::function<bool(const std::string &)> &test) : is_of_place(test) {}
+
+  Sum operator()(Tokens tokens, int depth = 0) const {
+    if (const auto part = part_of(tokens)) {
+      ProductText product;
+      product.*part = bracketed(tokens);
+      return {product};
+    }
+    constexpr int deepest = 12;
+    if (depth == deepest)
+      return {};
+    const auto before = [&](std::size_t at) { return (*this)(tokens.first(at), depth + 1); };
+    const auto after = [&](std::size_t at) { return (*this)(tokens.subspan(at + 1), depth + 1); };
+
+    if (const auto marks = places_of(tokens, {"?", ":"}); !marks.empty()) {
+      std::size_t colon = 0;
+      for (int open = 1; open > 0;)
+        open += tokens[marks.at(++colon)] == "?" ? 1 : -1;
+      const Sum chosen =
+          (*this)(tokens.subspan(marks[0] + 1, marks[colon] - marks[0] - 1), depth + 1);
+      const Tokens condition = tokens.first(marks[0]), otherwise = tokens.subspan(marks[colon] + 1);
+      if (otherwise.size() == 1 && to_number(otherwise[0]) == 0.0)
+        return where(condition, chosen);
+      return part_of(condition) != nullptr
+                 ? added(where(condition, chosen),
+                         where(condition, after(marks[colon]), /*holds=*/false))
+                 : Sum();
+    }
+    if (!places_of(tokens, {"<", ">", "<=", ">=", "==", "!=", "&&", "||", "&", "|"}).empty())
+      return {};
+    if (const auto signs = places_of(tokens, {"+", "-"}); !signs.empty())
+      return added(before(signs.back()),
+                   multiplied(after(signs.back()), {{tokens[signs.back()] == "-" ? "(-1)" : "1"}}));
+    if (const auto marks = places_of(tokens, {"*", "/"}); !marks.empty()) {
+      const Sum last = after(marks.back());
+      if (tokens[marks.back()] == "*")
+        return multiplied(before(marks.back()), last);
+      return last.size() == 1 ? multiplied(before(marks.back()), last, "/") : Sum();
+    }
+    if (!places_of(tokens, {"^"}).empty())
+      return {};
+    if (tokens.front() == "-")
+      return multiplied(after(0), {{"(-1)"}});
+    return tokens.front() == "(" ? (*this)(tokens.subspan(1, tokens.size() - 2), depth + 1) : Sum();
+  }
+
+private:
+  using Part = std::string ProductText::*;
+
+  /// Null if it is of both.
+  Part part_of(Tokens tokens) const {
+    if (std::find(tokens.begin(), tokens.end(), "t") == tokens.end())
+      return &ProductText::of_place;
+    const bool of_place = std::any_of(tokens.begin(), tokens.end(), [&](std::string_view token) {
+      return is_of_place(std::string(token));
+    });
+    return of_place ? nullptr : &ProductText::of_time;
+  }
+
+  /// The sum where a condition holds, or where it does not, and 0 elsewhere.
+  Sum where(Tokens condition, Sum sum, bool holds = true) const {
+    if (const Part part = part_of(condition)) {
+      for (ProductText &product : sum)
+        product.*part = "(" + bracketed(condition) +
+                        (holds ? "?" + product.*part + ":0)" : "?0:" + product.*part + ")");
+      return sum;
+    }
+    const auto ands = places_of(condition, {"&&"});
+    if (ands.empty() || !places_of(condition, {"||"}).empty())
+      return {};
+    return where(condition.first(ands.back()), where(condition.subspan(ands.back() + 1), sum));
+  }
+
+  static Sum added(Sum a, const Sum &b) {
+    if (a.empty() || b.empty())
+      return {};
+    a.insert(a.end(), b.begin(), b.end());
+    return a;
+  }
+
+  static Sum multiplied(const Sum &a, const Sum &b, const std::string &sign = "*") {
+    constexpr std::size_t most_products = 32;
+    if (a.size() * b.size() > most_products)
+      return {};
+    Sum result;
+    for (const ProductText &p : a)
+      for (const ProductText &q : b)
+        result.push_back(
+            {"(" + p.of_place + sign + q.of_place + ")", "(" + p.of_time + sign + q.of_time + ")"});
+    return result;
+  }
+
+  const std::function<bool(const std::string &)> &is_of_place;
+};
+
+} // namespace
+
+bool is_name(std::string_view text) {
+  return !text.empty() && !is_digit(text[0]) &&
+         std::all_of(text.begin(), text.end(), is_name_character);
+}
+
+std::vector<std::string_view> split_outside_brackets(std::string_view text) {
+  std::vector<std::string_view> pieces;
+  std::size_t start = 0;
+  int depth = 0;
+  for (std::size_t i = 0; i <= text.size(); ++i)
+    if (i == text.size() || (text[i] == ',' && depth == 0)) {
+      pieces.push_back(trim(text.substr(start, i - start)));
+      start = i + 1;
+    } else {
+      depth += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
+    }
+  return pieces;
+}
+
+ScannedFormula scan_formula(const Source &source, std::string_view text) {
+  if (trim(text).empty())
+    source.refuse("A formula is missing.");
+  if (split_outside_brackets(text).size() > 1)
+    source.refuse("A comma cannot stand here. Write a decimal point in numbers, and a semicolon "
+                  "between formulas.");
+  ScannedFormula result;
+  std::vector<bool> comparing = {false}; // in each open bracket
+  for (const std::string_view token : tokens_of(text)) {
+    std::string spelt(token);
+    if (token == "=")
+      source.refuse("Write == to compare.");
+    if (is_one_of(token, {"<", ">", "<=", ">="})) {
+      if (comparing.back())
+        source.refuse("Comparisons cannot be chained. Join them with &&, as in  1 < x && x < 3");
+      comparing.back() = true;
+    } else if (is_one_of(token, {"&&", "||", "&", "|", "?", ":", ",", "==", "!="})) {
+      comparing.back() = false;
+      spelt = " " + spelt + " ";
+    } else if (token == "(") {
+      comparing.push_back(false);
+    } else if (token == ")" && comparing.size() > 1) {
+      comparing.pop_back();
+    } else if (is_name(token)) {
+      result.names.emplace(token);
+    } else {
+      std::replace_if(
+          spelt.begin(), spelt.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+    }
+    // Two operands in a row stay apart, for muParser to refuse.
+    const auto is_operand = [](char c) { return is_name_character(c) || c == '.'; };
+    const bool touching =
+        !result.expression.empty() && is_operand(result.expression.back()) && is_operand(spelt[0]);
+    result.expression += touching ? " " + spelt : spelt;
+  }
+  return result;
+}
+
+std::vector<ProductText> separate(std::string_view text,
+                                  const std::function<bool(const std::string &)> &is_of_place) {
+  return Separator(is_of_place)(tokens_of(text));
+}
+
+} // namespace viscoflume::internal
