@@ -80,5 +80,29 @@ TEST(ParameterFiles, FormulasKnowConstantsAndFortranExponents) {
   EXPECT_NEAR(result.cells[0].state.h, 3.34159265358979, 1e-14);
 }
 
+TEST(ParameterFiles, FormulasMeanWhatTheyLookLike) {
+  const auto depth = [](const std::string &formula, const Case &more = {}) {
+    return run(Case{"Mesh/Cells=1", "Initial state/Depth=" + formula, "Time/End time=0"} + more)
+        .cells[0]
+        .state.h;
+  };
+  EXPECT_NEAR(depth("x>0.25&&x<0.5||x>0.875"), 0.375, 1e-12);
+  EXPECT_NEAR(depth("x > 0.25 & x < 0.5 | x > 0.875"), 0.375, 1e-12);
+  EXPECT_NEAR(depth("if (1, int(2.7), 0) + erf(9) + log(exp(2)) + pow(2, 3)"), 14, 1e-12);
+  EXPECT_EQ(depth("3 - bed", {"Bed/Elevation=2*x"}), 2);
+  EXPECT_EQ(depth("bed + erf", {"Bed/Elevation=2*x", "Constants=bed=5, erf=1"}), 6);
+  EXPECT_NEAR(
+      depth("z(x)", {"Data=z: " + saved("a;b.csv", "0;1\n1;3").string().insert(0, "\"") + "\""}), 2,
+      1e-14);
+  EXPECT_MENTIONS(error_of([&] { depth("1<x<3 ? 1 : 0"); }), "&&");
+  EXPECT_MENTIONS(error_of([&] { depth("1 2"); }), "broken");
+  EXPECT_MENTIONS(error_of([&] { depth("1", {"Data=sin: a.csv"}); }), "taken");
+
+  const Case noisy = {"Initial state/Depth=rand_seed(1)", "Time/End time=0"};
+  EXPECT_EQ(difference(run(noisy), run(noisy)), 0);
+  EXPECT_GT(difference(run(noisy), run(noisy + Case{"Initial state/Depth=rand_seed(2)"})), 0.01);
+  EXPECT_NEAR(run(noisy).summary.mass, 0.5, 0.02);
+}
+
 } // namespace
 } // namespace viscoflume::testing

@@ -18,6 +18,13 @@ SECOND_ORDER = {
         "Output/Gauges=0, 0"],
     "2D triangles": ["partial_dam_break.prm", "Adaptivity/Levels=1", "Adaptivity/Buffer=2",
                      "Time/End time=0.4"],
+    "2D forced": ["partial_dam_break.prm", "Adaptivity/Levels=1", "Adaptivity/Buffer=2",
+                  "Time/End time=0.4", "Sources/Rate=1e-3*sin(x + t)", "Bed/Slope=0.01",
+                  "Output/Gauge interval=0.03"],
+    "2D river": ["column_collapse.prm", "Mesh/Cells=10", "Adaptivity/Levels=1",
+                 "Bed/Elevation=0.05*y^2 - 0.02*x", "Boundaries/Total discharge=left: 0.3*t",
+                 "Boundaries/Normal depth=right: 0.02", "Boundaries/Surface=top: 0.3*t",
+                 "Sources/Points=0, 0: t", "Output/Sections=1, -2, 0.5, 2", "Output/Gauges=0, 0"],
     "1D idle ranks": ["stoker.prm", "Mesh/Cells=2", "Output/Gauges=0.5"],
     "2D idle ranks": ["circular_dam_break.prm", "Mesh/Cells=2, 1", "Initial state/Depth=1 + x",
                       "Output/Gauges=0.5, 0.5", "Scheme/Audit energy=true"],
@@ -32,7 +39,7 @@ def test_ranks_agree(tmp_path, name):
         run(case, out, "Output/Formats=vtu, csv", *changes, ranks=ranks)
         assert sorted(f.name for f in out.iterdir()) == sorted(f.name for f in one.iterdir())
         assert_close(last_snapshot(out), last_snapshot(one), 0)
-        for file in ("history.csv", "gauges.csv"):
+        for file in {"history.csv", "gauges.csv", "sections.csv"} & {f.name for f in one.iterdir()}:
             assert_close(table(out / file), table(one / file), 1e-10)
         assert (summary(out)["remeshings"] > 0) == ("idle" not in name)
 

@@ -14,7 +14,8 @@ from support import ROOT, assert_close, command, last_snapshot, run, summary, ta
 LINE = ["adaptive_dam_break.prm", "Output/Interval=0.02", "Output/Gauges=0.6"]
 PLANE = ["column_collapse.prm", "Mesh/Cells=16", "Adaptivity/Levels=2", "Adaptivity/Buffer=4",
          "Bed/Elevation=0.05*sin(2*x)", "Output/Interval=0.2", "Output/Formats=vtu, csv",
-         "Output/Gauges=0.7, 0"]
+         "Output/Gauges=0.7, 0", "Output/Sections=0.5, -2, 1, 2", "Output/Gauge interval=0.03",
+         "Sources/Rate=0.01*t*(x > 1)", "Boundaries/Total discharge=left: 0.1*t"]
 SMALL = ["dam_break.prm", "Output/Interval=0.02", "Output/Checkpoint interval=0.02"]
 
 

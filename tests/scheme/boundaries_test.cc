@@ -77,5 +77,140 @@ TEST(Boundaries, InflowFrictionAndOutflowWorkOnATiltedMesh) {
   EXPECT_LE(std::abs(result.summary.mass_drift()), 1e-12);
 }
 
+const std::array<Case, 2> orders = {Case{"Scheme/Order=1"}, Case{"Scheme/Order=2"}};
+
+TEST(Boundaries, ARippleLeavesAnOpenLakeOverAnUnevenBed) {
+  for (const Case &order : orders) {
+    const auto line = run(stored("boundaries/open_lake") + order);
+    const double ripple = 1e-3 * 5 * std::sqrt(pi);
+    EXPECT_NEAR(line.summary.progress.supply.boundary_net / ripple, -1, 1e-3);
+    EXPECT_LE(line.top_speed(), 1e-6);
+    const auto plane = run<2>(stored("boundaries/open_lake_2d") + order);
+    EXPECT_LE(plane.top_speed(), 1e-6);
+    at_most("An open 2D lake, " + order.entries[0].substr(7) + ": change of volume",
+            std::abs(plane.summary.mass / plane.summary.progress.initial_mass - 1), 1e-4);
+  }
+}
+
+TEST(Boundaries, AnOpenEndReflectsLittleOfAnyFluidsWave) {
+  double worst = 0;
+  for (const Case &order : orders)
+    for (const Case &fluid :
+         {newtonian, Case{"Fluid/Elastic modulus=5", "Fluid/Relaxation time=inf"},
+          Case{"Fluid/Model=Maxwell", "Fluid/Elastic modulus=5", "Fluid/Relaxation time=1e-3"},
+          Case{"Fluid/Model=Giesekus", "Fluid/Mobility=0.3"},
+          Case{"Fluid/Model=PTT", "Fluid/PTT parameter=0.1"}})
+      for (const std::string bed : {"-1", "-1 + 0.02*x"}) {
+        // A velocity alone leaves no stress behind, and sends u/2 each way.
+        const auto result =
+            run(order + fluid +
+                Case{"Bed/Elevation=" + bed, "Initial state/Surface=0",
+                     "Initial state/Velocity=2e-4*exp(-200*(x - 0.5)^2)", "Time/End time=0.27"});
+        worst = std::max(worst, result.top_speed() / 1e-4);
+      }
+  at_most("What an open end reflects of a small wave", worst, 0.02);
+}
+
+TEST(Boundaries, AnEdgeThatBeganDryLetsNothingIn) {
+  for (const Case &order : orders)
+    for (const std::string slope : {"0.01", "0"}) {
+      const Case release = stored("boundaries/uphill_end") + order + Case{"Bed/Slope=" + slope};
+      const auto result = run(release);
+      EXPECT_LE(result.summary.progress.supply.boundary_in, 1e-12);
+      EXPECT_LE(result.steps.size(), 1.5 * double(run(release + newtonian).steps.size()));
+    }
+}
+
+TEST(Boundaries, ARiverLeavesAtItsNormalDepth) {
+  for (const Case &order : orders)
+    for (const Case &outlet : {Case{}, Case{"Boundaries/Normal depth=right: 0.001"}})
+      for (const Case &start :
+           {Case{}, Case{"Initial state/Depth=0"}, Case{"Initial state/Depth=0.4"}})
+        EXPECT_NEAR(run(stored("boundaries/outlet") + order + outlet + start).cells.back().state.h /
+                        std::pow(0.03 / std::sqrt(0.001), 0.6),
+                    1, 0.01);
+}
+
+TEST(Boundaries, AFlatChannelWithFrictionIsNotDammed) {
+  for (const Case &order : orders) {
+    const auto result =
+        run(order + Case{"Initial state/Depth=0", "Mesh/Upper corner=100", "Mesh/Cells=50",
+                         "Bed/Friction law=Manning", "Bed/Friction coefficient=0.03",
+                         "Boundaries/Discharge=left: 1", "Time/End time=2000"});
+    EXPECT_NEAR(result.cells.back().state.h / std::cbrt(1 / g), 1, 0.2) << "a free overfall";
+  }
+}
+
+TEST(Boundaries, PulsesAndNarrowInletsDeliverTheirVolumeOnAnyMesh) {
+  double worst = 0;
+  for (const Case &order : orders)
+    for (const Case &mesh :
+         {Case{}, Case{"Mesh/Cells=1"}, Case{"Mesh/Cells=7", "Adaptivity/Levels=2"}}) {
+      const Case narrow = stored("boundaries/narrow_inlet") + order + mesh;
+      for (const double ratio :
+           {run(stored("boundaries/gate") + order + mesh).summary.mass / 20,
+            run(stored("boundaries/short_flood") + order + mesh).summary.mass / 30,
+            run<2>(narrow).summary.progress.supply.boundary_net / 30,
+            run<2>(narrow + Case{"Boundaries/Discharge=left: abs(y - t/2) < w"})
+                    .summary.progress.supply.boundary_net /
+                30})
+        worst = std::max(worst, std::abs(ratio - 1));
+    }
+  at_most("A gate, a short flood and a narrow inlet: relative error of the volume", worst, 1e-4);
+}
+
+TEST(Boundaries, ATablesVolumeIsExactHoweverShortItsPulse) {
+  const std::string table =
+      saved("pulse.csv", "t,q\n0,0\n500,0\n500.001,1000\n500.003,0\n1000,0").string();
+  for (const Case &order : orders)
+    for (const auto &[entry, volume] : std::vector<std::pair<std::string, double>>{
+             {"Boundaries/Discharge=left: q(t)", 1.5},
+             {"Boundaries/Total discharge=left: t < 900 ? q(t + 7) : 0", 1.5},
+             {"Sources/Points=35: q(t/2 + 300)", 3},
+             {"Sources/Rate=x < 20 ? q(t)/10 : 0", 3}})
+      EXPECT_NEAR(run(order + Case{"Data=q: " + table, entry, "Boundaries/Default=wall",
+                                   "Mesh/Upper corner=100", "Mesh/Cells=10",
+                                   "Initial state/Depth=0", "Time/End time=1000"})
+                          .summary.mass /
+                      volume,
+                  1, 1e-9)
+          << entry;
+  EXPECT_MENTIONS(
+      error_of([&] {
+        run({"Data=q: " + table, "Boundaries/Discharge=left: q(t)", "Time/End time=1001"});
+      }),
+      "runs from 0 to 1000, and is asked for 1001");
+}
+
+TEST(Boundaries, ADepthOverAnUnevenBedLeavesABasinAtRest) {
+  for (const Case &order : orders)
+    EXPECT_LE(run<2>(stored("boundaries/level") + order).top_speed(), 1e-12);
+}
+
+TEST(Boundaries, ATotalDischargeIsSharedByConveyance) {
+  // Two lanes of one slope, in uniform flow under one level: 1 and 0.5 deep, with their own n.
+  const double deep = std::sqrt(1e-3) / 0.03,
+               shallow = std::pow(0.5, 5.0 / 3) * std::sqrt(1e-3) / 0.05;
+  const Case lanes = water + Case{"Mesh/Upper corner=200, 2",
+                                  "Mesh/Cells=20, 2",
+                                  "Bed/Elevation=(y > 1)*0.5 - 1e-3*x",
+                                  "Bed/Friction law=Manning",
+                                  "Bed/Friction coefficient=y > 1 ? 0.05 : 0.03",
+                                  "Boundaries/Wall=top, bottom",
+                                  "Boundaries/Total discharge=left: " + exact(deep + shallow)};
+  const auto steady = run<2>(lanes + Case{"Initial state/Depth=y > 1 ? 0.5 : 1",
+                                          "Initial state/Velocity=y > 1 ? " + exact(2 * shallow) +
+                                              " : " + exact(deep) + "; 0",
+                                          "Time/End time=100"});
+  EXPECT_NEAR(steady.at({{5, 0.5}}).state.u[0], deep, 1e-9);
+  EXPECT_NEAR(steady.at({{5, 1.5}}).state.u[0], 2 * shallow, 1e-9);
+
+  const auto trickle =
+      run<2>(lanes + Case{"Initial state/Depth=0", "Boundaries/Total discharge=left: 0.01",
+                          "Time/End time=100"});
+  EXPECT_NEAR(trickle.summary.mass, 1, 1e-10);
+  EXPECT_EQ(trickle.at({{5, 1.5}}).state.h, 0);
+}
+
 } // namespace
 } // namespace viscoflume::testing

@@ -221,5 +221,50 @@ TEST(Combinations, ATurnedCaseGivesTheTurnedResult) {
   }
 }
 
+TEST(Combinations, TheVolumeDeliveredIsTheVolumeAskedFor) {
+  const std::string table = saved("hydrograph.csv", "0 0\n0.03 0\n0.04 0.2\n0.09 0\n1 0").string();
+  for_draws(10, [&]<int dim>(const Draw &draw) {
+    const auto result =
+        run<dim>(draw.all() +
+                 Case{"Data=q: " + table, "Boundaries/Discharge=left: q(t)",
+                      "Boundaries/Total discharge=right: 2*q(t)", "Sources/Rate=2*x*q(t)",
+                      dim == 1 ? "Sources/Points=0.5: 3*q(t)" : "Sources/Points=0.5, 0.5: 3*q(t)"});
+    EXPECT_NEAR(result.summary.mass - result.summary.progress.initial_mass, 7 * 0.006, 1e-12);
+  });
+}
+
+TEST(Combinations, ALakeStaysAtRestAtEveryKindOfBoundary) {
+  for_draws(8, []<int dim>(const Draw &draw) {
+    for (const auto &[kind, value] :
+         std::vector<std::pair<std::string, std::string>>{{"Open", ""},
+                                                          {"Discharge", ": 0"},
+                                                          {"Total discharge", ": 0"},
+                                                          {"Surface", ": 0.02"},
+                                                          {"Depth", ": max(0, 0.02 - bed)"}}) {
+      std::vector<std::string> sides = {"left", "right", "bottom", "top"};
+      sides.resize(2 * dim);
+      const std::string list = join(sides, value.empty() ? "," : value + ";") + value;
+      const auto result =
+          run<dim>(draw.all() + Case{"Initial state/Surface=0.02", "Initial state/Velocity=0",
+                                     "Time/End time=0.5", "Boundaries/" + kind + "=" + list});
+      EXPECT_LE(result.top_speed(), 1e-11) << kind;
+    }
+  });
+}
+
+TEST(Combinations, ARippleInAnOpenLakeDoesNotGrow) {
+  for_draws(8, []<int dim>(const Draw &draw) {
+    const auto result =
+        run<dim>(draw.all() + Case{"Initial state/Surface=0.3 + 1e-4*exp(-50*(x - 0.4)^2" +
+                                       std::string(dim == 1 ? ")" : " - 70*(y - 0.6)^2)"),
+                                   "Initial state/Velocity=0", "Boundaries/Default=open",
+                                   "Adaptivity/Levels=0", "Time/End time=15"});
+    EXPECT_LE(result.largest([](const Sample<dim> &c) {
+      return c.state.h > 0 ? std::abs(c.state.h + c.bed - 0.3) : 0;
+    }),
+              1e-4);
+  });
+}
+
 } // namespace
 } // namespace viscoflume::testing

@@ -9,11 +9,6 @@
 namespace viscoflume::testing {
 namespace {
 
-/// A case of tests/data/elastic.
-Case stored(const std::string &name) {
-  return case_of(TEST_DATA "/elastic/" + name + ".prm");
-}
-
 /// Column `column` of a table, linear in its first, and `beyond` past its end.
 std::function<double(double)> profile(const std::string &name, int column, double beyond) {
   return [=, rows = read_rows(TEST_DATA "/elastic/" + name + ".csv")](double x) {
@@ -129,7 +124,8 @@ TEST(Elastic, ARunWarnsOfAnEdgeThatCanFray) {
 
 TEST(Elastic, ACircularDamBreakConverges) {
   const auto errors = [](int cells) {
-    const auto result = run<2>(stored("circle") + Case{"Mesh/Cells=" + std::to_string(cells)});
+    const auto result =
+        run<2>(stored("elastic/circle") + Case{"Mesh/Cells=" + std::to_string(cells)});
     const auto error = [&](int field, int column) {
       const auto exact = profile("circle", column, 0);
       return result.l1_error(field, [&](const Sample<2> &c) {
@@ -153,7 +149,7 @@ TEST(Elastic, AFrontThatFrictionStopsConvergesInTheNewtonianSteps) {
     double error = infinity, steps = 0;
     for (const std::string cells : {"250", "1000", "4000"}) {
       const Case front =
-          stored("sticky_front") + Case{"Mesh/Cells=" + cells, "Scheme/Order=" + order};
+          stored("elastic/sticky_front") + Case{"Mesh/Cells=" + cells, "Scheme/Order=" + order};
       const auto result = run(front);
       const double coarser = std::exchange(
           error, result.l1_error(0, [&](const Sample<1> &c) { return depth(c.x()); }) / 2);
@@ -169,15 +165,16 @@ TEST(Elastic, AFrontThatFrictionStopsConvergesInTheNewtonianSteps) {
     at_most("The same: steps over the Newtonian ones", steps, 1.3);
   }
   const auto plain =
-      run(stored("sticky_front") + Case{"Mesh/Cells=250", "Scheme/Relax fronts=false"});
+      run(stored("elastic/sticky_front") + Case{"Mesh/Cells=250", "Scheme/Relax fronts=false"});
   EXPECT_EQ(plain.summary.progress.front_energy, 0);
 }
 
 TEST(Elastic, ANegligiblePolymerTakesTheNewtonianStepsDownAGorge) {
-  const auto water = run<2>(stored("gorge") + newtonian);
+  const auto water = run<2>(stored("elastic/gorge") + newtonian);
   double steps = 0;
   for (const double modulus : {1e-3, 1e-6, 1e-9}) {
-    const auto result = run<2>(stored("gorge") + Case{"Fluid/Elastic modulus=" + exact(modulus)});
+    const auto result =
+        run<2>(stored("elastic/gorge") + Case{"Fluid/Elastic modulus=" + exact(modulus)});
     steps = std::max(steps, double(result.steps.size()) / double(water.steps.size()));
     const auto depth = [&](const Sample<2> &c) {
       return water.cells[&c - result.cells.data()].state.h;
@@ -188,14 +185,14 @@ TEST(Elastic, ANegligiblePolymerTakesTheNewtonianStepsDownAGorge) {
 }
 
 TEST(Elastic, ThinLayersFeelTheSlope) {
-  const auto heap = run(stored("slide"));
+  const auto heap = run(stored("elastic/slide"));
   double moment = 0;
   for (const Sample<1> &c : heap.cells)
     moment += c.size * c.state.h * c.x();
   at_most("A heap on a frictionless plane: relative error of its way",
           std::abs((moment / heap.summary.mass - 20) / (9.81 * 0.3 * 8 * 8 / 2) - 1), 0.03);
 
-  const double front = run(stored("film")).largest([](const Sample<1> &c) {
+  const double front = run(stored("elastic/film")).largest([](const Sample<1> &c) {
     return c.state.h > 0.001 ? c.x() + c.size / 2 : 0;
   });
   at_most("A laminar film fed onto a dry incline: relative error of its front",
@@ -204,7 +201,7 @@ TEST(Elastic, ThinLayersFeelTheSlope) {
   // The inlet takes the flow in at its critical depth, as it does water, and disturbs three cells.
   const double normal = std::pow(0.01 * 0.03 / std::sqrt(0.1), 0.6);
   at_most("A uniform Manning sheet, away from its ends: relative error of h",
-          run(stored("sheet")).largest([&](const Sample<1> &c) {
+          run(stored("elastic/sheet")).largest([&](const Sample<1> &c) {
             return c.x() > 3 && c.x() < 110 ? std::abs(c.state.h / normal - 1) : 0;
           }),
           1e-3);
@@ -216,7 +213,7 @@ TEST(Elastic, ADryBankCarriesTheStressOfAWall) {
   const auto sigma = Fluid<1>(fluid).equilibrium();
   const double wall = ExactRiemann(fluid, {0.1, {{1}}, sigma}, {0.1, {{-1}}, sigma}).star_left().h;
   for (const std::string order : {"1", "2"}) {
-    const Case bank = stored("bank") + Case{"Scheme/Order=" + order};
+    const Case bank = stored("elastic/bank") + Case{"Scheme/Order=" + order};
     const auto depth = [&](const Case &changes, double x) {
       return run(bank + changes).at({{x}}).state.h;
     };

@@ -26,6 +26,10 @@ Case case_of(const std::filesystem::path &file) {
   return result;
 }
 
+Case stored(const std::string &name) {
+  return case_of(TEST_DATA "/" + name + ".prm");
+}
+
 std::filesystem::path scratch() {
   struct Directory {
     std::filesystem::path path =

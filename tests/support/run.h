@@ -30,6 +30,9 @@ Case case_of(const std::filesystem::path &file);
 
 Case operator+(Case a, const Case &b);
 
+/// A case of tests/data, as in "elastic/circle".
+Case stored(const std::string &name);
+
 extern const Case newtonian;
 /// Newtonian, at order 2.
 extern const Case water;
@@ -61,6 +64,9 @@ struct Outcome {
   double l1_error(int field, const std::function<double(const Sample<dim> &)> &exact) const;
   double largest(const std::function<double(const Sample<dim> &)> &quantity) const;
   Vector<dim> momentum() const;
+  double top_speed() const {
+    return largest([](const Sample<dim> &c) { return std::sqrt(dot(c.state.u, c.state.u)); });
+  }
 };
 
 template <int dim>

@@ -18,10 +18,17 @@ struct Edge {
 
   std::size_t number; ///< among the faces of its boundary
   Side inside;
+  Side abreast; ///< the same without the slopes toward the face
   double dry_depth;
 
   /// The volume per time and width that an outside would send in.
   std::function<double(const Side &outside)> influx;
+
+  /// Nothing outside draws more than falls freely over the edge. It would have to pull on the
+  /// polymer, ever harder as that stiffens.
+  Side no_more_than_overfall(const Side &outside) const {
+    return influx(outside) < influx(emptied(outside)) ? emptied(outside) : outside;
+  }
 };
 
 /// A kind of boundary. To the scheme its faces are ordinary ones, with a state made up outside.

@@ -57,6 +57,11 @@ public:
       else if (condition(face).forced())
         unrolled<n>([&](int i) { outside[i] = extrapolated(face, state[i]); });
       store_tuple<n>(state.view(), grid.first_outside + b, outside);
+
+      // A copy leaves the depth no slope, so the surface must have that of the bed, and no more.
+      if (const double fall = condition(face).fall_beyond(work.face_numbers[b]); fall != 0)
+        work.solution.terrain[0][grid.first_outside + b] =
+            work.solution.bed()[face.cell] - fall - (extrapolated(face, state[0]) - outside.h);
     }
   }
 
@@ -76,11 +81,16 @@ public:
         continue;
       const Side inside =
           reader.read(Slots<double>(&face.cell), face.shape.from_left, face.shape.normal);
+      const Vector<dim> &normal = face.shape.normal, &way = face.shape.from_left;
+      const Side abreast =
+          order == 2 && condition(face).beyond() == Beyond::copy
+              ? reader.read(Slots<double>(&face.cell), way - dot(way, normal) * normal, normal)
+              : inside;
       const auto influx = [&](const Side &trial) {
         return solve(face, inside, trial)[0] / face.shape.length;
       };
       const Side outside = condition(face).outside(
-          {work.face_numbers[index(face)], inside, physics.dry_depth, std::cref(influx)});
+          {work.face_numbers[index(face)], inside, abreast, physics.dry_depth, std::cref(influx)});
 
       const auto gain = solve(face, inside, outside);
       for (int i = 0; i < work.sums.n_components(); ++i)

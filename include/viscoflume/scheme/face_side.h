@@ -28,4 +28,10 @@ FaceSide<dim, Number> mirrored(FaceSide<dim, Number> side) {
   return side;
 }
 
+template <int dim>
+FaceSide<dim, double> emptied(FaceSide<dim, double> side) {
+  side.state.h = 0;
+  return side;
+}
+
 } // namespace viscoflume::internal

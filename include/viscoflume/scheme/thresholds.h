@@ -43,6 +43,9 @@ inline constexpr double overwhelming_tension = 4;
 /// How much faster the incoming wave is drawn back than a slope or friction can drive it.
 inline constexpr double open_pull = 4;
 
+/// The pull, over √(g h), beyond which it may draw no more than a free overfall.
+inline constexpr double open_draw = 0.5;
+
 // Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
 
 /// The change of depth between cells, over the depth, from which a front is not resolved.

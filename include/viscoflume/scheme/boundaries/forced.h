@@ -125,7 +125,7 @@ protected:
     outside.state.h = positive_part(outside.state.h - positive_part(higher));
     outside.state =
         state_at_depth(edge, outside.state, positive_part(depth - positive_part(-higher)));
-    return edge.influx(outside) < edge.influx(emptied(outside)) ? emptied(outside) : outside;
+    return edge.no_more_than_overfall(outside);
   }
 
   Fluid<dim> fluid;
@@ -133,13 +133,6 @@ protected:
   std::vector<double> means;
 
 private:
-  /// Nothing outside draws more than falls over the edge into this. It would have to pull on the
-  /// polymer, ever harder as that stiffens.
-  static Side emptied(Side side) {
-    side.state.h = 0;
-    return side;
-  }
-
   double sound_speed(const State<dim> &state) const {
     return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
   }

@@ -27,15 +27,19 @@ public:
 
   Side outside(const Edge<dim> &edge) const override {
     const Start &start = starts[edge.number];
-    Side side = edge.inside;
-    if (side.state.h <= edge.dry_depth)
-      return side;
-    if (side.rise == 0) // or the cell's own slope has done it
-      side.bed -= fall_beyond(edge.number);
-    if (!(start.is_channel && start.fall > 0))
-      side.state.u[0] += pull(start, side.state, place().friction[edge.number]);
-    if (start.depth == 0 && (side.state.u[0] < 0 || edge.inside.state.u[0] < 0 || start.fall < 0) &&
-        edge.influx(side) > 0)
+    Side side = edge.abreast; // the incoming wave must not be extrapolated against its way
+    if (std::min(side.state.h, edge.inside.state.h) <= edge.dry_depth)
+      return edge.inside;
+    const bool is_sloped = edge.inside.rise != edge.abreast.rise;
+    side.bed -= fall_beyond(edge.number) * (is_sloped ? 0.5 : 1);
+    const double change = start.is_channel && start.fall > 0
+                              ? 0
+                              : pull(start, side.state, place().friction[edge.number]);
+    side.state.u[0] += change;
+    // A layer under tension does not fall over an edge, yet must go on as it is under a faint pull.
+    if (change > threshold::open_draw * std::sqrt(fluid.g * side.state.h))
+      side = edge.no_more_than_overfall(side);
+    if (start.depth == 0 && edge.influx(side) > 0)
       return mirrored(edge.inside);
     return side;
   }

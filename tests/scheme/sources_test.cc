@@ -1,0 +1,110 @@
+// Rain, infiltration and point inflows.
+
+#include "support/run.h"
+#include "support/table.h"
+
+namespace viscoflume::testing {
+namespace {
+
+const Case tank = {"Boundaries/Default=wall", "Mesh/Cells=20", "Time/End time=1"};
+
+TEST(Sources, RainOnAPlaneReachesTheKinematicWave) {
+  // q = (√S/n) (r t)^(5/3) until the whole plane contributes, at t = 590; then r L.
+  const Case plane = {"Mesh/Upper corner=100",    "Mesh/Cells=100",
+                      "Initial state/Depth=0",    "Bed/Slope=0.05",
+                      "Bed/Friction law=Manning", "Bed/Friction coefficient=0.03",
+                      "Boundaries/Wall=left",     "Sources/Rate=3e-5",
+                      "Output/Sections=100",      "Output/Gauge interval=100",
+                      "Time/End time=1500"};
+  for (const std::string order : {"1", "2"}) {
+    run(plane + newtonian + Case{"Scheme/Order=" + order});
+    const auto rows = read_rows(scratch() / "output" / "sections.csv");
+    at_most("Rain on a plane, order " + order + ": relative error of the final outflow",
+            std::abs(rows.at(15)[2] / 3e-3 - 1), 0.02);
+    if (order == "2")
+      at_most(
+          "The same while it rises",
+          std::abs(rows.at(2)[2] / (std::sqrt(0.05) / 0.03 * std::pow(3e-5 * 200, 5.0 / 3)) - 1),
+          0.02);
+  }
+}
+
+TEST(Sources, TheyBringARelaxedPolymerAndNoMomentum) {
+  for (const std::string order : {"1", "2"}) {
+    const Case stream = {
+        "Scheme/Order=" + order,     "Boundaries/Periodic=x",    "Mesh/Cells=4",
+        "Fluid/Relaxation time=inf", "Initial state/Velocity=3", "Initial state/Sigma xx=4",
+        "Time/End time=1",           "Scheme/Audit energy=true"};
+    const auto filled = run(stream + Case{"Sources/Rate=2"});
+    EXPECT_NEAR(filled.cells[1].state.h, 3, 1e-13);
+    EXPECT_NEAR(filled.cells[1].state.u[0], 1, 1e-13);
+    EXPECT_NEAR(filled.cells[1].state.sigma.xx, (4 + 2 * 10 / 12.0) / 3, 1e-13);
+    EXPECT_LE(filled.summary.progress.worst_residual, 1e-13);
+
+    const auto drained = run(stream + Case{"Sources/Rate=-0.5"});
+    EXPECT_NEAR(drained.cells[1].state.u[0], 3, 1e-13);
+    EXPECT_NEAR(drained.cells[1].state.sigma.xx, 4, 1e-13);
+    const Progress &p = drained.summary.progress;
+    EXPECT_NEAR(p.initial_energy + p.supply.energy, drained.summary.free_energy, 1e-12);
+  }
+}
+
+TEST(Sources, TheyNeverTakeMoreThanThereIs) {
+  for (const std::string order : {"1", "2"}) {
+    const auto result = run<1>(tank + Case{"Scheme/Order=" + order, "Initial state/Depth=x",
+                                           "Sources/Rate=-3", "Sources/Points=0.5: -100"},
+                               {}, expect_admissible<1>(10));
+    EXPECT_EQ(result.summary.mass, 0);
+    EXPECT_NEAR(result.summary.progress.supply.source_net, -0.5, 1e-14);
+  }
+}
+
+TEST(Sources, AnyFormulaOfPlaceAndTimeDeliversItsIntegral) {
+  for (const auto &[rate, volume] : std::vector<std::pair<std::string, double>>{
+           {"x*t - y/(1 + t)/4 + 1e-1", 0.35 - std::log(2) / 8},
+           {"-(x - 2)*-t*-1", 0.75},
+           {"x < 0.33 && t > 0.5 ? 1 : 0", 0.165},
+           {"t < 0.25 ? x : t < 0.5 ? 0 : 2*y*t", 0.5},
+           {"x > 0.5 ? sqrt(x - 0.5)^2*t : 0", 0.0625},
+           {"(x + t)^2", 7.0 / 6},
+           {"(x - 0.4)^2 + (y - 0.6)^2 < 0.03^2 ? 2*t : 0", pi * 9e-4}})
+    EXPECT_NEAR(run<2>(tank + Case{"Mesh/Cells=5", "Initial state/Depth=0", "Sources/Rate=" + rate})
+                        .summary.progress.supply.source_net /
+                    volume,
+                1, rate.ends_with("2*t : 0") || rate.starts_with("x < 0.33") ? 1e-3 : 1e-8)
+        << rate;
+}
+
+TEST(Sources, ALateInflowWakesStillCellsInTime) {
+  const Case late = tank + Case{"Mesh/Cells=400", "Sources/Points=0.3: t > 0.9 ? 0.1 : 0"};
+  for (const std::string depth : {"0", "0.1"}) {
+    const auto result = run(late + Case{"Initial state/Depth=" + depth});
+    EXPECT_NEAR(result.summary.progress.supply.source_net, 0.01, 1e-9);
+    EXPECT_GT(result.at({{0.33}}).state.u[0], 0.05);
+    EXPECT_EQ(difference(result, run(late + Case{"Initial state/Depth=" + depth,
+                                                 "Scheme/Skip still cells=false"})),
+              0);
+  }
+  EXPECT_MENTIONS(error_of([] { run({"Sources/Points=2: 1"}); }), "outside the domain");
+}
+
+TEST(Sources, ASmoothOneKeepsSecondOrder) {
+  const auto depths = [](int cells) {
+    return run({"Scheme/Order=2", "Boundaries/Periodic=x", "Initial state/Velocity=1",
+                "Bed/Friction law=Manning", "Bed/Friction coefficient=0.2 + 0.1*sin(2*pi*x)",
+                "Sources/Rate=1 + 0.5*sin(2*pi*x)*cos(9*t)", "Time/End time=0.2",
+                "Mesh/Cells=" + std::to_string(cells)});
+  };
+  const auto gap = [&](int cells) {
+    const auto coarse = depths(cells), fine = depths(2 * cells);
+    return coarse.l1_error(1, [&](const Sample<1> &c) {
+      const std::size_t i = 2 * (&c - coarse.cells.data());
+      return (fine.cells[i].state.u[0] + fine.cells[i + 1].state.u[0]) / 2;
+    });
+  };
+  at_least("Rain and friction that vary smoothly: L1 order of u", std::log2(gap(100) / gap(200)),
+           1.8);
+}
+
+} // namespace
+} // namespace viscoflume::testing
