@@ -92,9 +92,9 @@ std::string Summary::text() const {
                     rounded(s.boundary_in - s.boundary_net) + ", sources " + rounded(s.source_net) +
                     ", final " + rounded(mass));
   add("mass drift", rounded(mass_drift(), 2) + " (what that budget misses, relative)");
-  add("free energy", "initial " + rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +
-                         ", lost " + rounded(p.initial_energy + s.energy - free_energy) +
-                         ", final " + rounded(free_energy));
+  add("free energy lost", rounded(p.initial_energy + s.energy - free_energy) + ": initial " +
+                              rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +
+                              ", final " + rounded(free_energy));
   if (p.front_energy != 0)
     add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
   if (order == 2 && p.step > 0)

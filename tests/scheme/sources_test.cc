@@ -60,19 +60,18 @@ TEST(Sources, TheyNeverTakeMoreThanThereIs) {
 }
 
 TEST(Sources, AnyFormulaOfPlaceAndTimeDeliversItsIntegral) {
-  for (const auto &[rate, volume] : std::vector<std::pair<std::string, double>>{
-           {"x*t - y/(1 + t)/4 + 1e-1", 0.35 - std::log(2) / 8},
-           {"-(x - 2)*-t*-1", 0.75},
-           {"x < 0.33 && t > 0.5 ? 1 : 0", 0.165},
-           {"t < 0.25 ? x : t < 0.5 ? 0 : 2*y*t", 0.5},
-           {"x > 0.5 ? sqrt(x - 0.5)^2*t : 0", 0.0625},
-           {"(x + t)^2", 7.0 / 6},
-           {"(x - 0.4)^2 + (y - 0.6)^2 < 0.03^2 ? 2*t : 0", pi * 9e-4}})
-    EXPECT_NEAR(run<2>(tank + Case{"Mesh/Cells=5", "Initial state/Depth=0", "Sources/Rate=" + rate})
-                        .summary.progress.supply.source_net /
-                    volume,
-                1, rate.ends_with("2*t : 0") || rate.starts_with("x < 0.33") ? 1e-3 : 1e-8)
-        << rate;
+  const auto volume = [](const std::string &rate) {
+    return run<2>(tank + Case{"Mesh/Cells=5", "Sources/Rate=" + rate})
+        .summary.progress.supply.source_net;
+  };
+  EXPECT_NEAR(volume("x*t - y/(1 + t)/4 + 1e-1"), 0.35 - std::log(2) / 8, 1e-9);
+  EXPECT_NEAR(volume("-(x - 2)*-t*-1"), 0.75, 1e-9);
+  EXPECT_NEAR(volume("t < 0.25 ? x : t < 0.5 ? 0 : 2*y*t"), 0.5, 1e-9);
+  EXPECT_NEAR(volume("x > 0.5 ? sqrt(x - 0.5)^2*t : 0"), 0.0625, 1e-9);
+  EXPECT_NEAR(volume("(x + t)^2"), 7.0 / 6, 1e-9);
+  // An edge that crosses the cells, and a patch that is far smaller than one.
+  EXPECT_NEAR(volume("x < 0.33 && t > 0.5 ? 1 : 0") / 0.165, 1, 1e-4);
+  EXPECT_NEAR(volume("(x - 0.4)^2 + (y - 0.6)^2 < 0.03^2 ? 2*t : 0") / (pi * 9e-4), 1, 1e-4);
 }
 
 TEST(Sources, ALateInflowWakesStillCellsInTime) {

@@ -32,9 +32,8 @@ public:
       return edge.inside;
     const bool is_sloped = edge.inside.rise != edge.abreast.rise;
     side.bed -= fall_beyond(edge.number) * (is_sloped ? 0.5 : 1);
-    const double change = start.is_channel && start.fall > 0
-                              ? 0
-                              : pull(start, side.state, place().friction[edge.number]);
+    const double change =
+        start.is_channel && start.fall > 0 ? 0 : pull(start, side, place().friction[edge.number]);
     side.state.u[0] += change;
     // A layer under tension does not fall over an edge, yet must go on as it is under a faint pull.
     if (change > threshold::open_draw * std::sqrt(fluid.g * side.state.h))
@@ -54,7 +53,10 @@ private:
     bool is_channel;    ///< it was dry, or its surface followed its bed; else it is a lake
   };
 
-  double pull(const Start &start, const State<dim> &state, const Friction<> &friction) const {
+  double pull(const Start &start, const Side &side, const Friction<> &friction) const {
+    const State<dim> &state = side.state;
+    const double h =
+        start.is_channel ? state.h : positive_part(state.h + side.rise); // over its centre
     const double depth = std::max(state.h, start.depth);
     const auto share = [&](double head) {
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
@@ -63,7 +65,7 @@ private:
     const double a = std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
     // Of the invariant u − 2√(g h). A layer on a slope may gather speed, so only a lake holds its
     // u.
-    const double excess = 2 * a * (std::sqrt(state.h) - std::sqrt(start.depth)) / std::sqrt(depth);
+    const double excess = 2 * a * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth);
     return share(std::abs(start.fall) + std::abs(head_loss)) * excess +
            (start.is_channel ? 0 : share(start.fall) * (start.outflow - state.u[0]));
   }
