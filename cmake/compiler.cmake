@@ -20,7 +20,8 @@ function(viscoflume_set_flags target)
     # GCC 12 raises these inside its own <string> and <immintrin.h> (bugs 105651 and 105593).
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-maybe-uninitialized)
   endif()
-  if(VISCOFLUME_NATIVE AND VISCOFLUME_HAS_MARCH_NATIVE)
+  # From 9.7 on, deal.II refuses another instruction set than its own.
+  if(VISCOFLUME_NATIVE AND VISCOFLUME_HAS_MARCH_NATIVE AND DEAL_II_VERSION VERSION_LESS 9.7)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
   if(VISCOFLUME_HAS_LLD)

@@ -18,4 +18,8 @@ if(DEAL_II_VERSION VERSION_LESS 9.5)
   target_compile_definitions(viscoflume::dealii INTERFACE
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${VISCOFLUME_DEAL_II_BUILD}})
 endif()
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.7) # its headers insist on its own instruction set
+  string(REGEX MATCHALL "-m(arch=|avx|sse|fma)[^ ]*" viscoflume_dealii_flags "${DEAL_II_CXX_FLAGS}")
+  target_compile_options(viscoflume::dealii INTERFACE ${viscoflume_dealii_flags})
+endif()
 target_link_libraries(viscoflume::dealii INTERFACE ${DEAL_II_TARGET_${VISCOFLUME_DEAL_II_BUILD}})

@@ -24,7 +24,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libgmsh-dev, zlib1g-dev, openmpi-bin")
+    "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libgmsh-dev, libgdal-dev, zlib1g-dev, openmpi-bin")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-paraview, gmsh")
   if(VISCOFLUME_NATIVE)
     configure_file(cmake/portable_package.cmake.in portable_package.cmake @ONLY)

@@ -5,6 +5,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <unistd.h>
+
 #include <csignal>
 #include <iostream>
 
@@ -98,14 +100,25 @@ std::string text_for(const Request &request) {
   return request.print == "--print-manual" ? parameter_manual() : std::string(help);
 }
 
+void on_signal(int /*signal*/) {
+  request_stop();
+  if (is_setting_up()) {
+    constexpr std::string_view message =
+        "viscoflume: stopped during the set-up; nothing was written\n";
+    [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
+    _exit(failed);
+  }
+}
+
 void carry_out(const Request &request, const Ranks &ranks) {
   if (!request.print.empty()) {
     const std::string text = text_for(request);
     std::cout << (ranks.is_root() ? text : "");
     return;
   }
-  for (const int signal : {SIGINT, SIGTERM})
-    std::signal(signal, [](int) { request_stop(); });
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU})
+    if (std::signal(signal, on_signal) == SIG_IGN && signal == SIGHUP) // as nohup asks
+      std::signal(signal, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN); // a file size limit then fails the write, as a full disk does
 
   const Settings settings = ParameterAccess::settings(parameters_of(request));
@@ -137,9 +150,10 @@ int run_command_line(int argc, char **argv) {
   } catch (const std::exception &error) { // perhaps on this rank alone
     const bool out_of_memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
     tell(true, out_of_memory ? "out of memory" : error.what());
+    const ExitStatus status = out_of_memory && is_setting_up() ? bad_input : failed;
     if (ranks.size() > 1)
-      MPI_Abort(ranks.communicator(), failed);
-    return failed;
+      MPI_Abort(ranks.communicator(), status);
+    return status;
   }
 }
 

@@ -11,7 +11,7 @@
 namespace viscoflume {
 
 namespace {
-std::atomic<bool> stop_requested = false;
+std::atomic<bool> stop_requested = false, has_state_to_keep = false;
 }
 
 void request_stop() noexcept {
@@ -20,10 +20,16 @@ void request_stop() noexcept {
 
 namespace internal {
 
+bool is_setting_up() noexcept {
+  return !has_state_to_keep;
+}
+
 template <int dim>
 Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_Comm communicator)
     : settings(std::move(the_settings)), extensions(std::move(the_extensions)), ranks(communicator),
-      problem(settings, extensions, ranks), results(settings, problem, ranks),
+      problem(settings, extensions, ranks),
+      results(settings, problem, ranks,
+              [this](const std::string &topic, const std::string &text) { warn_now(topic, text); }),
       the_mesh(problem.domain, ranks),
       adaptivity(the_mesh, problem.adaptivity, problem.model, problem.bed, settings.scheme, ranks),
       scheme(make_scheme(problem.model, problem.scheme, ranks)) {}
@@ -105,7 +111,7 @@ void Driver<dim>::start(const RunOptions &options) {
   progress.initial_energy = totals.free_energy;
   progress.memory.greatest_depth = greatest_depth(the_mesh.grid(), solution, ranks);
 
-  results.open(nullptr, options.overwrite);
+  open_results(nullptr, options.overwrite);
   record(/*with_snapshot=*/true);
 }
 
@@ -124,7 +130,7 @@ void Driver<dim>::resume() {
   if (!saved.warning.empty() && ranks.is_root())
     std::cerr << "viscoflume: " << saved.warning << "; resuming from " << saved.file.string()
               << "\n";
-  results.open(&saved, false);
+  open_results(&saved, false);
 }
 
 template <int dim>
@@ -151,19 +157,34 @@ void Driver<dim>::watch_polymer() {
   if (!problem.model.elastic() || std::uint64_t(progress.step) % steps_between_looks != 0)
     return;
   if (settings.time.step == 0 && !progress.warnings.contains("steps"))
-    warn("steps", explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks));
+    warn_now("steps", explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks));
   if constexpr (dim == 2)
     if (!progress.warnings.contains("edge"))
-      warn("edge", explain_fraying(the_mesh.grid(), solution, problem.model.fluid, ranks));
+      warn_now("edge", explain_fraying(the_mesh.grid(), solution, problem.model.fluid, ranks));
 }
 
 template <int dim>
-void Driver<dim>::warn(const std::string &topic, const std::optional<std::string> &text) {
-  if (!text)
-    return;
-  const std::string message = "at t = " + rounded(progress.time) + " " + *text;
-  if (progress.warnings.emplace(topic, message).second && ranks.is_root())
-    std::cerr << "viscoflume: warning: " << message << "\n";
+void Driver<dim>::warn(const std::string &topic, const std::string &text) {
+  if (progress.warnings.emplace(topic, text).second && ranks.is_root())
+    std::cerr << "viscoflume: warning: " << text << "\n";
+}
+
+template <int dim>
+void Driver<dim>::warn_now(const std::string &topic, const std::optional<std::string> &text) {
+  if (text)
+    warn(topic, "at t = " + rounded(progress.time) + " " + *text);
+}
+
+template <int dim>
+void Driver<dim>::open_results(const Checkpoint *resumed, bool overwrite) {
+  has_state_to_keep = true;
+  results.open(resumed, overwrite);
+  std::erase_if(progress.warnings,
+                [](const auto &warning) { return warning.first.starts_with("input"); });
+  int number = 100; // so that they sort in their order
+  for (const auto *texts : {&settings.warnings, &problem.geography.warnings})
+    for (const std::string &text : *texts)
+      warn("input" + std::to_string(number++), text);
 }
 
 template <int dim>

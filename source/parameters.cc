@@ -76,11 +76,16 @@ Settings ParameterAccess::settings(const Parameters &parameters) {
   }
 
   Parameters saved = parameters;
-  const std::vector<Entry> judged = parameter_table(settings);
+  Settings defaults;
+  const std::vector<Entry> fresh = parameter_table(defaults), judged = parameter_table(settings);
   for (std::size_t i = 0; i < judged.size(); ++i) {
     const Source &source = sources[i];
     if (!judged[i].objection.empty())
       source.refuse(judged[i].objection);
+    if (!judged[i].idleness.empty() &&
+        judged[i].binding.default_text != fresh[i].binding.default_text)
+      settings.warnings.push_back(source.origin + ": " + source.path +
+                                  " has no effect: " + judged[i].idleness);
     // A parameter file cannot hold a '#'. A path from the output directory most often has none.
     if (judged[i].binding.with_files && source.text.find('#') != std::string::npos)
       saved.given[source.path].text =

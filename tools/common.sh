@@ -4,9 +4,11 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_directory=${VISCOFLUME_BUILD:-$root/build}
 
-build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libgmsh-dev zlib1g-dev openmpi-bin)
+build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libgmsh-dev libgdal-dev zlib1g-dev
+  openmpi-bin)
 paraview_packages=(python3-paraview xvfb xauth libgl1-mesa-dri)
-test_packages=(libgtest-dev gmsh python3-numpy python3-pytest "${paraview_packages[@]}")
+test_packages=(libgtest-dev gmsh gdal-bin python3-gdal python3-meshio python3-numpy python3-pytest
+  "${paraview_packages[@]}")
 lint_packages=(git clang-format clang-tidy flake8 mypy shellcheck python3-numpy)
 
 # Installs those of the packages that are missing. Elsewhere than on Debian, CMake says what is.

@@ -2,6 +2,8 @@
 
     pvbatch paraview_plot.py RESULT [RESULT ...] --png figure.png
     pvpython paraview_plot.py RESULT [RESULT ...]
+    pvbatch paraview_plot.py RESULT --peaks --png map.png
+    pvbatch paraview_plot.py RESULT --gauges measured.csv --png gauges.png
 
 A RESULT is an output directory or its solution.pvd. 1D results are overlaid in plots of h, u and
 sigma; a 2D result is a surface over its bed, coloured by stretch. Without a display, start it
@@ -11,16 +13,23 @@ under xvfb-run. In ParaView's own window, which passes no arguments to a script:
 """
 
 import argparse
+import csv
+import math
 import os
+import re
 import shlex
 import sys
 from pathlib import Path
 from typing import Any
 
 from paraview import simple as pv
+from vtkmodules.vtkCommonCore import vtkDoubleArray
+from vtkmodules.vtkCommonDataModel import vtkTable
 
 COLOURS = [(0.0, 0.45, 0.7), (0.84, 0.37, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65), (0, 0, 0)]
 TITLES = {"sigma_xx": "sigma xx", "sigma_zz": "sigma zz", "surface": "surface and bed"}
+
+Curve = list[tuple[float, float]]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -35,6 +44,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--fields", nargs="+", help="1D: what to plot. 2D: what to colour by")
     parser.add_argument("--exaggerate", type=float, help="2D: the scale of heights")
     parser.add_argument("--mesh", action="store_true", help="show cell edges in 2D, levels in 1D")
+    parser.add_argument("--peaks", action="store_true", help="a map of peaks.vtu over the terrain")
+    parser.add_argument("--gauges", nargs="?", const="", metavar="MEASURED",
+                        help="the gauges over time, against a CSV file with a column for the time "
+                             "and one for each gauge, or with rows of gauge, time and value")
     arguments = parser.parse_args(shlex.split(os.environ.get("VISCOFLUME_PLOT", "")) or None)
     if arguments.labels and len(arguments.labels) != len(arguments.results):
         parser.error("give one label for each result")
@@ -85,32 +98,69 @@ def default_fields(readers: list[Any], arguments: argparse.Namespace) -> list[st
     return [f for f in fields if any(f in reader.PointData.keys() for reader in readers)]
 
 
-def plot_lines(readers: list[Any], arguments: argparse.Namespace) -> Any:
-    """One chart a field, two in a row."""
-    fields = arguments.fields or default_fields(readers, arguments)
-    labels = arguments.labels or [path.resolve().parts[-1 if path.is_dir() else -2]
-                                  for path in arguments.results]
+def labels_of(arguments: argparse.Namespace) -> list[str]:
+    return arguments.labels or [path.resolve().parts[-1 if path.is_dir() else -2]
+                                for path in arguments.results]
+
+
+def charts(across: str, titles: list[str]) -> tuple[Any, list[Any]]:
+    """A layout with a chart for each title, two in a row."""
     layout = pv.CreateLayout("viscoflume")
     places, rest = [], 0
-    for rows_left in range((len(fields) + 1) // 2, 0, -1):
+    for rows_left in range((len(titles) + 1) // 2, 0, -1):
         row = layout.SplitVertical(rest, 1 / rows_left) if rows_left > 1 else rest
         rest = row + 1
-        alone = rows_left == 1 and len(fields) % 2 == 1
+        alone = rows_left == 1 and len(titles) % 2 == 1
         first = row if alone else layout.SplitHorizontal(row, 0.5)
         places += [first, first + 1]
 
-    for field, place in zip(fields, places):
-        view = pv.CreateView("XYChartView")
-        view.BottomAxisTitle = "x"
-        view.LeftAxisTitle = TITLES.get(field, field)
-        view.ShowLegend = len(readers) > 1 and field == fields[0]
-        view.LegendFontSize = 16
+    views = [pv.CreateView("XYChartView", BottomAxisTitle=across, LeftAxisTitle=title,
+                           LegendFontSize=16) for title in titles]
+    for view, place in zip(views, places):
         pv.AssignViewToLayout(view=view, layout=layout, hint=place)
+    return layout, views
+
+
+def plot_lines(readers: list[Any], arguments: argparse.Namespace) -> Any:
+    fields = arguments.fields or default_fields(readers, arguments)
+    labels = labels_of(arguments)
+    layout, views = charts("x", [TITLES.get(field, field) for field in fields])
+    for field, view in zip(fields, views):
+        view.ShowLegend = len(readers) > 1 and field == fields[0]
         for number, reader in enumerate(readers):
             if field in reader.PointData.keys():
                 series = [field, "bed"] if field == "surface" and number == 0 else [field]
                 add_curves(view, reader, series, labels[number], number)
     return layout
+
+
+def white_view() -> tuple[Any, Any]:
+    view = pv.CreateView("RenderView")
+    view.UseColorPaletteForBackground = 0
+    view.Background = [1, 1, 1]
+    view.OrientationAxesVisibility = 0
+    layout = pv.CreateLayout("viscoflume")
+    pv.AssignViewToLayout(view=view, layout=layout, hint=0)
+    return layout, view
+
+
+def with_joined_corners(reader: Any) -> Any:
+    """Each cell has its own corners in the file. Joining them closes the gaps between steps."""
+    cells = pv.PointDatatoCellData(Input=reader, PassPointData=0)
+    return pv.CellDatatoPointData(Input=pv.CleantoGrid(Input=cells), PassCellData=1)
+
+
+def colour_by(display: Any, view: Any, field: str, limits: tuple[float, float]) -> None:
+    pv.ColorBy(display, ("CELLS", field))
+    colours = pv.GetColorTransferFunction(field)
+    colours.ApplyPreset("Viridis (matplotlib)", True)
+    colours.AutomaticRescaleRangeMode = "Never"
+    colours.RescaleTransferFunction(*limits)
+    display.SetScalarBarVisibility(view, True)
+    bar = pv.GetScalarBar(colours, view)
+    bar.TitleColor = bar.LabelColor = [0, 0, 0]
+    bar.AutomaticLabelFormat = 0
+    bar.LabelFormat = bar.RangeLabelFormat = "%.3g"
 
 
 def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace) -> Any:
@@ -123,16 +173,8 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
         scale = 0.15 * extent / (high - low) if high > low else 1
     film = 1e-3 * value_range(reader, "h", times)[1]
 
-    view = pv.CreateView("RenderView")
-    view.UseColorPaletteForBackground = 0
-    view.Background = [1, 1, 1]
-    view.OrientationAxesVisibility = 0
-    layout = pv.CreateLayout("viscoflume")
-    pv.AssignViewToLayout(view=view, layout=layout, hint=0)
-
-    # Each cell has its own corners in the file. Joining them closes the gaps between the steps.
-    cells = pv.PointDatatoCellData(Input=reader, PassPointData=0)
-    joined = pv.CellDatatoPointData(Input=pv.CleantoGrid(Input=cells), PassCellData=1)
+    layout, view = white_view()
+    joined = with_joined_corners(reader)
     wet = pv.Threshold(Input=joined, Scalars=["CELLS", "h"], LowerThreshold=film,
                        UpperThreshold=sys.float_info.max)
     displays = [pv.Show(pv.WarpByScalar(Input=source, Scalars=["POINTS", height],
@@ -141,16 +183,7 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
     displays[0].ColorArrayName = ["POINTS", ""]
     displays[0].DiffuseColor = [0.85, 0.8, 0.7]
     displays[0].Position = [0, 0, -1e-3 * extent]
-    pv.ColorBy(displays[1], ("CELLS", field))
-    colours = pv.GetColorTransferFunction(field)
-    colours.ApplyPreset("Viridis (matplotlib)", True)
-    colours.AutomaticRescaleRangeMode = "Never"
-    colours.RescaleTransferFunction(*value_range(reader, field, times))
-    displays[1].SetScalarBarVisibility(view, True)
-    bar = pv.GetScalarBar(colours, view)
-    bar.TitleColor = bar.LabelColor = [0, 0, 0]
-    bar.AutomaticLabelFormat = 0
-    bar.LabelFormat = bar.RangeLabelFormat = "%.3g"
+    colour_by(displays[1], view, field, value_range(reader, field, times))
     for display in displays if arguments.mesh else []:
         display.Representation = "Surface With Edges"
         display.EdgeColor = [0.15, 0.15, 0.15]
@@ -164,8 +197,142 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
     return layout
 
 
-def main() -> None:
-    arguments = parse_arguments()
+def result_file(result: Path, name: str, need: str) -> Path:
+    file = (result if result.is_dir() else result.parent) / name
+    if not file.is_file():
+        sys.exit(f"{file} does not exist; it needs {need}")
+    return file
+
+
+def plot_peaks(arguments: argparse.Namespace) -> Any:
+    """Seen from above, where the flow has arrived, over terrain that is lit from the north-west."""
+    file = result_file(arguments.results[0], "peaks.vtu", "Output/Peaks, and vtu among the Formats")
+    reader = pv.XMLUnstructuredGridReader(FileName=[str(file)])
+    reader.UpdatePipeline()
+    field = (arguments.fields or ["max_h"])[0]
+    if field not in reader.PointData.keys():
+        sys.exit(f"there is no field {field}; known: {', '.join(reader.PointData.keys())}")
+    x0, x1, y0, y1 = reader.GetDataInformation().GetBounds()[:4]
+    if y0 == y1:
+        layout, (view,) = charts("x", [field])
+        add_curves(view, reader, [field], field, 0)
+        return layout
+
+    layout, view = white_view()
+    joined = with_joined_corners(reader)
+    slopes = pv.Gradient(Input=joined, ScalarArray=["POINTS", "bed"], ResultArrayName="slope")
+    low, high = reader.PointData["bed"].GetRange(0)
+    scale = arguments.exaggerate or 0.3 * max(x1 - x0, y1 - y0) / ((high - low) or 1)
+    shade = pv.Calculator(Input=slopes, ResultArrayName="shade", Function=(
+        f"(1.4 + {scale}*(slope_X - slope_Y))/(2*sqrt(1 + {scale**2}*dot(slope, slope)))"))
+    ground = pv.Show(shade, view, Ambient=1, Diffuse=0)
+    pv.ColorBy(ground, ("POINTS", "shade"))
+    pv.GetColorTransferFunction("shade", AutomaticRescaleRangeMode="Never",
+                                RGBPoints=[-0.3, 0.2, 0.2, 0.2, 1, 1, 1, 1], ColorSpace="RGB")
+
+    reached = pv.Threshold(Input=joined, Scalars=["CELLS", "arrival_time"], LowerThreshold=0,
+                           UpperThreshold=1e30)
+    reached.UpdatePipeline()
+    if reached.GetDataInformation().GetNumberOfCells() > 0:
+        flood = pv.Show(reached, view, Ambient=1, Diffuse=0, Position=[0, 0, 1e-3 * (x1 - x0)])
+        colour_by(flood, view, field, reached.CellData[field].GetRange(0))
+    pv.Render(view)
+    width, height = arguments.size
+    view.CameraParallelProjection = 1
+    view.CameraParallelScale = 0.52 * max(y1 - y0, 1.2 * (x1 - x0) * height / width)
+    middle = (x0 + x1) / 2 + 0.15 * view.CameraParallelScale * width / height  # beside the legend
+    view.CameraFocalPoint = [middle, (y0 + y1) / 2, 0]
+    view.CameraPosition = [middle, (y0 + y1) / 2, x1 - x0]
+    view.CameraViewUp = [0, 1, 0]
+    return layout
+
+
+def read_rows(file: Path) -> list[list[str]]:
+    """Of a table as a spreadsheet saves it. With semicolons or tabs a comma is a decimal one."""
+    data = file.read_bytes()
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    lines = [line for line in re.split(r"[\r\n]+", text) if line.strip() and line[0] != "#"]
+    separator = next((mark for mark in ";\t," if lines and mark in lines[-1]), " ")
+    return [[field.strip().replace(",", ".") for field in row]
+            for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)]
+
+
+def number_in(field: str) -> float:
+    try:
+        return float(field)
+    except ValueError:
+        return math.nan
+
+
+def read_measurements(file: Path) -> list[Curve]:
+    """A curve for each gauge, in the order of the file."""
+    if not file.is_file():
+        sys.exit(f"{file} does not exist")
+    rows = read_rows(file)
+    by_rows = bool(rows) and (rows[0][0].lower().startswith("gauge") or
+                              math.isnan(number_in(rows[-1][0])))
+    curves: dict[str, Curve] = {}
+    for row in rows:
+        time = number_in(row[1] if by_rows and len(row) > 1 else row[0])
+        values = {row[0]: row[-1]} if by_rows else {str(i): v for i, v in enumerate(row[1:])}
+        for name, value in values.items() if math.isfinite(time) else []:
+            curve = curves.setdefault(name, [])
+            curve += [(time, number_in(value))] if math.isfinite(number_in(value)) else []
+    if not any(curves.values()):
+        sys.exit(f"{file} holds no measurements")
+    return list(curves.values())
+
+
+def add_series(view: Any, curve: Curve, label: str, number: int) -> Any:
+    table = vtkTable()
+    for column, name in enumerate(("time", "value")):
+        values = vtkDoubleArray()
+        values.SetName(name)
+        for point in curve:
+            values.InsertNextValue(point[column])
+        table.AddColumn(values)
+    source = pv.TrivialProducer()
+    source.GetClientSideObject().SetOutput(table)
+    return pv.Show(source, view, UseIndexForXAxis=0, XArrayName="time", SeriesVisibility=["value"],
+                   SeriesLabel=["value", label], SeriesLineThickness=["value", "2"],
+                   SeriesColor=["value", *map(str, COLOURS[number % len(COLOURS)])])
+
+
+def plot_gauges(arguments: argparse.Namespace) -> Any:
+    field = (arguments.fields or ["surface"])[0]
+    runs: list[dict[str, Curve]] = [{} for _ in arguments.results]
+    for result, curves in zip(arguments.results, runs):
+        with result_file(result, "gauges.csv", "Output/Gauges").open() as file:
+            for row in csv.DictReader(file):
+                row["surface"] = str(float(row["bed"]) + float(row["h"]))
+                if field not in row:
+                    sys.exit(f"there is no field {field}; known: {', '.join(row)}")
+                curves.setdefault(row["gauge"], []).append((float(row["time"]), float(row[field])))
+    measured = read_measurements(Path(arguments.gauges)) if arguments.gauges else []
+    if measured and len(measured) != len(runs[0]):
+        sys.exit(f"{arguments.gauges} has {len(measured)} gauges, and the run {len(runs[0])}")
+
+    layout, views = charts("time", [f"{field} at gauge {gauge}" for gauge in runs[0]])
+    for number, (gauge, view) in enumerate(zip(runs[0], views)):
+        view.ShowLegend, view.LegendLocation = number == 0, "TopLeft"
+        if measured:
+            end = runs[0][gauge][-1][0]
+            dots = add_series(view, [p for p in measured[number] if p[0] <= end], "measured", -1)
+            dots.SeriesLineStyle, dots.SeriesMarkerStyle = ["value", "0"], ["value", "4"]
+        for colour, (curves, label) in enumerate(zip(runs, labels_of(arguments))):
+            add_series(view, curves.get(gauge, []), label, colour)
+    return layout
+
+
+def show(layout: Any, picture: Path | None, size: list[int]) -> None:
+    layout.SetSize(*size)
+    pv.RenderAllViews()
+    if picture:
+        picture.parent.mkdir(parents=True, exist_ok=True)
+        pv.SaveScreenshot(str(picture), layout, ImageResolution=size)
+
+
+def plot_snapshots(arguments: argparse.Namespace) -> Any:
     readers = [open_result(path) for path in arguments.results]
     for field in arguments.fields or []:
         if not any(field in reader.PointData.keys() for reader in readers):
@@ -181,20 +348,19 @@ def main() -> None:
         layout = plot_surface(readers[0], times if arguments.frames else [shown], arguments)
     else:
         sys.exit("only 1D results can be overlaid")
-    layout.SetSize(*arguments.size)
     scene = pv.GetAnimationScene()
     scene.UpdateAnimationUsingDataTimeSteps()
-
-    def show(time: float, picture: Path | None) -> None:
-        scene.AnimationTime = time
-        pv.RenderAllViews()
-        if picture:
-            picture.parent.mkdir(parents=True, exist_ok=True)
-            pv.SaveScreenshot(str(picture), layout, ImageResolution=arguments.size)
-
     for number, time in enumerate(times if arguments.frames else []):
-        show(time, arguments.frames / f"frame-{number:05}.png")
-    show(shown, arguments.png)
+        scene.AnimationTime = time
+        show(layout, arguments.frames / f"frame-{number:05}.png", arguments.size)
+    scene.AnimationTime = shown
+    return layout
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    plot = plot_snapshots if arguments.gauges is None else plot_gauges
+    show((plot_peaks if arguments.peaks else plot)(arguments), arguments.png, arguments.size)
     if not (arguments.png or arguments.frames or "VISCOFLUME_PLOT" in os.environ):
         pv.Interact()
 

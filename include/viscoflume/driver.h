@@ -6,6 +6,9 @@
 
 namespace viscoflume::internal {
 
+/// Whether no run of this process has begun to write. Safe in a signal handler.
+bool is_setting_up() noexcept;
+
 /// One run, from its settings to its output directory. Every member that is not const is
 /// collective.
 template <int dim>
@@ -26,7 +29,9 @@ private:
   void time_loop(bool quiet);
   void step(double next_stop);
   void watch_polymer();
-  void warn(const std::string &topic, const std::optional<std::string> &text);
+  void warn(const std::string &topic, const std::string &text);
+  void warn_now(const std::string &topic, const std::optional<std::string> &text);
+  void open_results(const Checkpoint *resumed, bool overwrite);
   void remesh();
   void record(bool with_snapshot);
   void checkpoint();

@@ -1,8 +1,10 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/formats/child_process.h>
 #include <viscoflume/formats/gmsh.h>
+#include <viscoflume/formats/output_file.h>
 #include <viscoflume/formats/text.h>
+#include <viscoflume/mesh/coarse_cells.h>
+#include <viscoflume/numerics/number_text.h>
 
 #include <boost/archive/binary_iarchive.hpp>
 #include <boost/archive/binary_oarchive.hpp>
@@ -29,13 +31,14 @@ using TagPair = std::pair<Tag, Tag>;
 /// What Gmsh finds in a file.
 struct Contents {
   std::string error;
+  bool lists_names = false;
   std::map<Tag, std::array<double, 3>> nodes;
   std::vector<std::vector<Tag>> polygons;
   std::map<TagPair, std::set<std::string>> edge_names;
 
   template <typename Archive>
   void serialize(Archive &archive, unsigned /*version*/) {
-    archive &error &nodes &polygons &edge_names;
+    archive &error &lists_names &nodes &polygons &edge_names;
   }
 };
 
@@ -79,7 +82,8 @@ void load(const std::string &file, Contents &contents) {
     for (const int curve : curves)
       for (const std::vector<Tag> &line : elements_of(1, curve))
         contents.edge_names[std::minmax(line[0], line[1])].insert(
-            {std::to_string(group), name.empty() ? std::to_string(group) : name});
+            {"#" + std::to_string(group),
+             name.empty() ? "#" + std::to_string(group) : as_utf8(name)});
   }
 }
 #else
@@ -88,25 +92,63 @@ void load(const std::string &, Contents &) {
 }
 #endif
 
-/// Gmsh runs a file that is no mesh as a script, and takes a cut one for a smaller mesh.
-void check_frame(const std::filesystem::path &file) {
-  const std::string bytes = read_bytes(file, std::uintmax_t{4} << 30U);
-  if (!bytes.starts_with("$MeshFormat"))
-    throw InputError(file.string() + ": this is not a Gmsh mesh, which starts with $MeshFormat\n" +
-                     "  gmsh -2 makes one from a .geo file. An editor must keep its encoding.");
+/// The mesh in a file, in the one form that Gmsh reads. It would run a file that is no mesh as a
+/// script, and take a cut one for a smaller mesh.
+std::string plain_mesh(const std::filesystem::path &file) {
+  std::string bytes = read_bytes(file, std::uintmax_t{4} << 30U);
+  const std::string opening = "$MeshFormat";
+  std::string_view format =
+      std::string_view(bytes).substr(std::min(bytes.find(opening), bytes.size()), 40);
+  take_word(format);
+  take_word(format);
+  if (take_word(format) != "1") // which stands for binary
+    bytes = decode(std::move(bytes), file.string());
+  const auto start = bytes.find(opening);
+  if (start == std::string::npos || !trim(bytes).starts_with('$'))
+    throw InputError(file.string() + ": this is not a Gmsh mesh, which starts with $MeshFormat\n  "
+                                     "gmsh -2 makes one from a .geo file.");
   if (bytes.find("$EndNodes") == std::string::npos ||
       bytes.rfind("$EndElements") == std::string::npos)
     throw InputError(file.string() + ": the mesh is damaged: it is cut short");
+  return bytes.erase(0, start);
 }
+
+/// A copy in a folder of its own, since Gmsh also runs the scripts that lie beside a mesh.
+class LoneCopy {
+public:
+  explicit LoneCopy(const std::string &bytes)
+      : folder((std::filesystem::temp_directory_path() / "viscoflume-XXXXXX").string()) {
+    if (mkdtemp(folder.data()) == nullptr)
+      throw InputError("cannot make the temporary folder " + folder + "; set TMPDIR");
+    write_file(path(), bytes);
+  }
+  LoneCopy(const LoneCopy &) = delete;
+  LoneCopy &operator=(const LoneCopy &) = delete;
+
+  ~LoneCopy() {
+    std::error_code ignored;
+    std::filesystem::remove_all(folder, ignored);
+  }
+
+  std::string path() const { return folder + "/mesh.msh"; }
+
+private:
+  std::string folder;
+};
 
 /// Gmsh can crash or hang on a damaged file, so it runs in a process of its own.
 std::string serialised_contents(const std::filesystem::path &file) {
-  check_frame(file);
+  const std::string bytes = plain_mesh(file);
+  const LoneCopy copy(bytes);
   const auto text = run_in_child_process(
       [&] {
         Contents contents;
         try {
-          load(file.string(), contents);
+          contents.lists_names = bytes.starts_with("$MeshFormat\n2") &&
+                                 bytes.find("$PhysicalNames") != std::string::npos;
+          load(copy.path(), contents);
+        } catch (const std::bad_alloc &) {
+          contents.error = "there is not enough memory to read the mesh";
         } catch (const InputError &error) {
           contents.error = error.what();
         } catch (const std::string &error) {
@@ -118,7 +160,7 @@ std::string serialised_contents(const std::filesystem::path &file) {
         boost::archive::binary_oarchive(out) << contents;
         return out.str();
       },
-      20 + unsigned(std::filesystem::file_size(file) >> 20U));
+      20 + unsigned(bytes.size() >> 20U));
   if (!text)
     throw InputError(file.string() + ": the mesh is damaged: Gmsh cannot read it");
   return *text;
@@ -143,19 +185,19 @@ public:
     for (const std::vector<Tag> &polygon : polygons)
       add_cells(polygon);
     name_boundaries();
-    const Box<2> bounds = domain.bounds();
-    if (z_high - z_low >
-        1e-9 * (bounds.upper[0] - bounds.lower[0] + bounds.upper[1] - bounds.lower[1]))
-      throw InputError("this is a 3D mesh: it does not lie in a plane of constant z\n  Give the "
-                       "heights in subsection Bed.");
+    if (contents.lists_names && contents.edge_names.empty())
+      domain.naming_hint = " In format 2.2, Mesh.SaveAll drops the physical groups: save without "
+                           "it, or in format 4.1.";
     domain.orient_cells();
+    refuse_seams_and_overlaps(domain);
   }
 
   Domain<2> domain;
 
 private:
-  std::uint32_t add_vertex(const Point<2> &point) {
-    domain.vertices.push_back(point);
+  std::uint32_t add_vertex(const Vector<3> &point) {
+    domain.vertices.push_back({{point[0], point[1]}});
+    domain.heights.push_back(point[2]);
     return std::uint32_t(domain.vertices.size()) - 1;
   }
 
@@ -167,14 +209,12 @@ private:
     return entry->second;
   }
 
-  Point<2> position(Tag tag) {
+  Vector<3> position(Tag tag) const {
     const auto node = contents.nodes.find(tag);
     if (node == contents.nodes.end() ||
         !std::isfinite(node->second[0] + node->second[1] + node->second[2]))
       throw InputError("the mesh is damaged: node " + std::to_string(tag) + " has no position");
-    z_low = std::min(z_low, node->second[2]);
-    z_high = std::max(z_high, node->second[2]);
-    return {{node->second[0], node->second[1]}};
+    return {node->second};
   }
 
   void add_cells(const std::vector<Tag> &p) {
@@ -184,7 +224,7 @@ private:
       return;
     }
     const std::size_t n = p.size();
-    Vector<2> sum;
+    Vector<3> sum;
     for (const Tag tag : p)
       sum = sum + (position(tag) - position(p[0]));
     const std::uint32_t centre = add_vertex(position(p[0]) + 1.0 / double(n) * sum);
@@ -193,21 +233,23 @@ private:
                               vertex(p[i], p[(i + n - 1) % n]), centre});
   }
 
-  /// Each set of physical groups that a boundary edge can be in gets an id.
+  /// Each set of physical groups that an outer or an inner edge can be in gets an id.
   void name_boundaries() {
-    std::map<std::set<std::string>, unsigned> ids;
+    std::map<std::pair<std::set<std::string>, bool>, unsigned> ids;
     domain.boundary_names.resize(1);
     for (const auto &[edge, names] : contents.edge_names) {
-      if (const auto uses = edge_uses.find(edge); uses == edge_uses.end() || uses->second != 1)
+      const auto uses = edge_uses.find(edge);
+      if (uses == edge_uses.end())
         continue;
-      const auto [id, is_new] = ids.emplace(names, domain.boundary_names.size());
+      const bool is_inner = uses->second > 1;
+      const auto [id, is_new] =
+          ids.emplace(std::pair(names, is_inner), domain.boundary_names.size());
       if (is_new)
         domain.boundary_names.emplace_back(names.rbegin(), names.rend());
       const auto [a, b] = edge;
       for (const auto &[end, other] : {TagPair(a, b), TagPair(b, a)})
-        domain
-            .boundary_ids[std::minmax({vertex(end, end), vertex(splitting ? end : other, other)})] =
-            id->second;
+        (is_inner ? domain.inner_ids : domain.boundary_ids)[std::minmax(
+            {vertex(end, end), vertex(splitting ? end : other, other)})] = id->second;
     }
   }
 
@@ -215,7 +257,6 @@ private:
   bool splitting = false;
   std::map<TagPair, unsigned> edge_uses;
   std::map<TagPair, std::uint32_t> vertices;
-  double z_low = std::numeric_limits<double>::infinity(), z_high = -z_low;
 };
 
 } // namespace

@@ -1,11 +1,7 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/formats/raster.h>
-#include <viscoflume/formats/text.h>
-
-#include <algorithm>
-#include <limits>
-#include <map>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/numerics/sums.h>
 
 namespace viscoflume::internal {
 
@@ -14,128 +10,126 @@ namespace {
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr double slop = 1e-6; ///< in pixels: how far rounding may carry a point over an edge
 
-std::optional<double> number_or_nan(std::string_view word) {
-  if (const auto value = to_number_with_comma(word))
-    return value;
-  const std::string lower = lower_case(word);
-  return lower == "nan" || lower == "-nan" ? std::optional(not_a_number) : std::nullopt;
-}
+/// A convex polygon: a quadrilateral, less what the four sides of a pixel cut off.
+struct Piece {
+  std::array<Vector<2>, 12> corners;
+  std::size_t n = 0;
 
-} // namespace
-
-Raster::Raster(std::string_view text, std::string name) : file(std::move(name)) {
-  std::size_t line = 1;
-  read_header(text, line);
-  read_heights(text, line);
-}
-
-void Raster::read_header(std::string_view &text, std::size_t &line) {
-  const std::vector<std::string> keys = {"ncols",     "nrows",       "xllcorner", "xllcenter",
-                                         "yllcorner", "yllcenter",   "cellsize",  "dx",
-                                         "dy",        "nodata_value"};
-  std::map<std::string, double> header;
-  for (; !text.empty(); take_line(text), ++line) {
-    std::string_view next = text, words = take_line(next);
-    std::string key = lower_case(take_word(words));
-    if (number_or_nan(key))
-      break;
-    if (key.empty())
-      continue;
-    if (key.ends_with("centre"))
-      key.replace(key.size() - 2, 2, "er");
-    const std::string place = file + ":" + std::to_string(line) + ": ";
-    if (std::find(keys.begin(), keys.end(), key) == keys.end())
-      throw InputError(place + quote(key) + " is no keyword of an ESRI ASCII grid\n  " +
-                       suggestion(key, keys));
-    const auto value = number_or_nan(trim(words));
-    if (!value || (key != "nodata_value" && !std::isfinite(*value)))
-      throw InputError(place + key + " needs one number, not " + quote(trim(words)));
-    if (!header.emplace(key, *value).second)
-      throw InputError(place + key + " is given twice");
-  }
-
-  const auto one_of = [&](const std::string &usual, const std::string &other) {
-    if (header.contains(usual) == (usual != other && header.contains(other)))
-      throw InputError(file + ": the header needs " +
-                       (usual == other ? "" : "either " + other + " or ") + usual);
-    return header.at(header.contains(usual) ? usual : other);
-  };
-  for (int d = 0; d < 2; ++d) {
-    const std::string axis = d == 0 ? "x" : "y", &count_key = keys[d];
-    const double n = one_of(count_key, count_key);
-    if (!(n >= 1 && n <= 1e9 && n == std::floor(n)))
-      throw InputError(file + ": " + count_key + " = " + exact(n) +
-                       " is not a count from 1 to 1e9");
-    count[d] = static_cast<std::size_t>(n);
-    origin[d] = one_of(axis + "llcorner", axis + "llcenter");
-    origin_to_centre[d] = header.contains(axis + "llcorner") ? 0.5 : 0;
-    spacing[d] = one_of("cellsize", "d" + axis);
-    if (!(spacing[d] > 0))
-      throw InputError(file + ": the cell size must be above 0");
-  }
-  if (header.contains("nodata_value"))
-    no_data = header.at("nodata_value");
-}
-
-void Raster::read_heights(std::string_view text, std::size_t line) {
-  const std::size_t expected = count[0] * count[1];
-  const std::string promise = "ncols and nrows promise " + std::to_string(expected) + " values";
-  if (expected > text.size())
-    throw InputError(file + ": " + promise + ", but the file is too short for them");
-  heights.reserve(expected);
-  for (; !text.empty(); ++line) {
-    std::string_view words = take_line(text);
-    for (std::string_view word = take_word(words); !word.empty(); word = take_word(words)) {
-      const auto value = number_or_nan(word);
-      // Writers of single precision round the marker one way in the header, another below it.
-      const bool missing = value && (*value == no_data || (std::abs(no_data) > 1e30 &&
-                                                           std::abs(*value / no_data - 1) < 1e-5));
-      if (!value || (std::abs(*value) > 1e100 && !missing) || heights.size() == expected)
-        throw InputError(file + ":" + std::to_string(line) + ": " +
-                         (heights.size() == expected ? promise + ", but there are more"
-                                                     : quote(word) + " is not a finite number"));
-      heights.push_back(missing ? not_a_number : *value);
+  /// The part on which sign × (coordinate d − limit) ≥ 0.
+  Piece clipped(int d, double limit, double sign) const {
+    Piece part;
+    for (std::size_t i = 0; i < n && part.n + 2 <= corners.size(); ++i) {
+      const Vector<2> &a = corners[i], &b = corners[(i + 1) % n];
+      const double at_a = sign * (a[d] - limit), at_b = sign * (b[d] - limit);
+      if (at_a >= 0)
+        part.corners[part.n++] = a;
+      if (at_a * at_b < 0)
+        part.corners[part.n++] = a + at_a / (at_a - at_b) * (b - a);
     }
+    return part;
   }
-  if (heights.size() < expected)
-    throw InputError(file + ": " + promise + ", but there are " + std::to_string(heights.size()));
+
+  /// Calls visit(part) for its parts between the lines of direction d that lie `width` apart.
+  template <typename Visit>
+  void for_strips(int d, double width, const Visit &visit) const {
+    Extent extent;
+    for (std::size_t i = 0; i < n; ++i)
+      extent.add(corners[i]);
+    for (double low = width * std::floor(extent.lower[d] / width); low < extent.upper[d];
+         low += width)
+      visit(clipped(d, low, 1).clipped(d, low + width, -1));
+  }
+};
+
+/// Calls visit(place, area) with the centroid, in pixels, of each part that squares of `width`
+/// pixels cut from a cell.
+template <typename Visit>
+void for_pieces(const Lattice &pixels, const Cell<2> &cell, double width, const Visit &visit) {
+  Piece whole;
+  for (const int c : {0, 1, 3, 2})
+    whole.corners[whole.n++] = tabulate<Vector<2>>([&](int d) {
+      const double place =
+          pixels.coordinate(cell.centre, d) + cell.outline.corners[c][d] / pixels.spacing[d];
+      return std::abs(place - std::round(place)) < slop / 100 ? std::round(place) : place;
+    });
+  whole.for_strips(1, width, [&](const Piece &strip) {
+    strip.for_strips(0, width, [&](const Piece &piece) {
+      Mean<Vector<2>> centroid;
+      for (std::size_t i = 2; i < piece.n; ++i) {
+        const Vector<2> a = piece.corners[i - 1] - piece.corners[0],
+                        b = piece.corners[i] - piece.corners[0];
+        centroid.add(a + b, std::abs(a[0] * b[1] - a[1] * b[0]) / 2);
+      }
+      if (centroid.weight() > 0)
+        visit(piece.corners[0] + 1.0 / 3 * centroid.value(), centroid.weight());
+    });
+  });
 }
 
-double Raster::coordinate(const Point<2> &point, int d) const {
-  return (point[d] - origin[d]) / spacing[d] - origin_to_centre[d];
+/// The pixel that holds a place given in pixels, with the outer edges counted in.
+std::array<std::ptrdiff_t, 2> pixel_at(const Lattice &pixels, const Vector<2> &place) {
+  const auto index = [&](int d) {
+    const auto n = double(pixels.count[d]);
+    return place[d] > -slop && place[d] < n + slop
+               ? std::ptrdiff_t(std::clamp(place[d], 0.0, n - 1))
+               : -1;
+  };
+  return {index(0), index(1)};
 }
 
-double Raster::height(std::size_t column, std::size_t row) const {
-  return heights[(count[1] - 1 - row) * count[0] + column];
+Vector<2> place_of(const Lattice &pixels, const Point<2> &point) {
+  return {{pixels.coordinate(point, 0), pixels.coordinate(point, 1)}};
 }
 
-Point<2> Raster::pixel_centre(std::size_t column, std::size_t row) const {
-  return {{origin[0] + (double(column) + origin_to_centre[0]) * spacing[0],
-           origin[1] + (double(row) + origin_to_centre[1]) * spacing[1]}};
+double sharp_at(const Raster &raster, const Vector<2> &place, bool sloped) {
+  const auto [i, j] = pixel_at(raster.pixels, place);
+  const double own = raster.pixel(i, j);
+  // The lesser of two slopes that agree; at an edge, those of the two steps inward.
+  const auto slope = [&, i = i, j = j](std::ptrdiff_t di, std::ptrdiff_t dj) {
+    const auto step = [&](std::ptrdiff_t k) {
+      return raster.pixel(i + (k + 1) * di, j + (k + 1) * dj) -
+             raster.pixel(i + k * di, j + k * dj);
+    };
+    const double behind = step(-1), ahead = step(0);
+    const double a = std::isnan(behind) ? ahead : behind;
+    const double b = std::isnan(behind) ? step(1) : std::isnan(ahead) ? step(-2) : ahead;
+    return std::isnan(a) || a * b <= 0 ? 0 : std::abs(b) < std::abs(a) ? b : a;
+  };
+  return !sloped ? own
+                 : own + slope(1, 0) * (place[0] - double(i) - 0.5) +
+                       slope(0, 1) * (place[1] - double(j) - 0.5);
 }
 
-void Raster::refuse_hole(std::size_t column, std::size_t row) const {
-  throw InputError(file + ": there is a no-data value under the mesh at " +
-                   describe(pixel_centre(column, row)) + " (row " + std::to_string(count[1] - row) +
-                   ", column " + std::to_string(column + 1) + ")");
+double nearest_value(const Raster &raster, const Vector<2> &place) {
+  const auto i = std::ptrdiff_t(place[0]), j = std::ptrdiff_t(place[1]);
+  const auto farthest = std::ptrdiff_t(std::max(raster.pixels.count[0], raster.pixels.count[1]));
+  for (std::ptrdiff_t ring = 1; ring <= farthest; ++ring)
+    for (std::ptrdiff_t k = 0; k <= ring; ++k)
+      for (const std::ptrdiff_t a : {-ring, ring})
+        for (const std::ptrdiff_t b : {-k, k})
+          for (const double value : {raster.pixel(i + a, j + b), raster.pixel(i + b, j + a)})
+            if (!std::isnan(value))
+              return value;
+  return not_a_number;
 }
 
-double Raster::operator()(const Point<2> &point) const {
-  std::array<std::array<std::size_t, 2>, 2> index; // [direction][lower or upper]
+double smooth_at(const Raster &raster, const Vector<2> &place) {
+  std::array<std::array<std::ptrdiff_t, 2>, 2> index; // [direction][lower or upper]
   Vector<2> t;
   for (int d = 0; d < 2; ++d) {
-    const double position = coordinate(point, d);
-    const double lower = std::clamp(std::floor(position), 0.0, std::max(double(count[d]) - 2, 0.0));
-    index[d] = {std::size_t(lower), std::min(std::size_t(lower) + 1, count[d] - 1)};
+    const auto n = double(raster.pixels.count[d]);
+    const double position = place[d] - 0.5;
+    const double lower = std::clamp(std::floor(position), 0.0, std::max(n - 2, 0.0));
+    index[d] = {std::ptrdiff_t(lower), std::ptrdiff_t(std::min(lower + 1, n - 1))};
     t[d] = position - lower;
   }
-  const auto corner = [&](int c) { return height(index[0][c % 2], index[1][c / 2]); };
+  const auto corner = [&](int c) { return raster.pixel(index[0][c % 2], index[1][c / 2]); };
   const double south = corner(0) + t[0] * (corner(1) - corner(0));
   const double north = corner(2) + t[0] * (corner(3) - corner(2));
   if (const double value = south + t[1] * (north - south); !std::isnan(value))
     return value;
 
-  // Beside a hole, the pixels with data share the weight. In one, the mesh has no bed.
+  // Beside a hole, the pixels with data share the weight.
   double sum = 0, total = 0;
   bool on_data = false;
   for (int c = 0; c < 4; ++c)
@@ -146,31 +140,52 @@ double Raster::operator()(const Point<2> &point) const {
       total += wx * wy;
       on_data |= std::min(wx, wy) >= 0.5 - slop;
     }
-  if (!on_data)
-    refuse_hole(index[0][t[0] < 0.5 ? 0 : 1], index[1][t[1] < 0.5 ? 0 : 1]);
-  return sum / total;
+  return on_data ? sum / total : nearest_value(raster, place);
 }
 
-void Raster::check_covers(const Cell<2> &cell) const {
-  std::array<std::size_t, 2> first = count, last{};
-  for (const Vector<2> &corner : cell.outline.corners)
-    for (int d = 0; d < 2; ++d) {
-      const double position = coordinate(cell.centre + corner, d), top = double(count[d]) - 1;
-      if (!(position >= -0.5 - slop && position <= top + 0.5 + slop)) {
-        const double start = origin[d] + (origin_to_centre[d] - 0.5) * spacing[d];
-        throw InputError(file + ": the grid does not cover the mesh at " +
-                         describe(cell.centre + corner) + "\n  It spans " + (d == 0 ? "x" : "y") +
-                         " = " + rounded(start, 10) + " to " +
-                         rounded(start + (top + 1) * spacing[d], 10) + ".");
-      }
-      const auto nearest = std::size_t(std::clamp(std::round(position), 0.0, top));
-      first[d] = std::min(first[d], nearest);
-      last[d] = std::max(last[d], nearest);
-    }
-  for (std::size_t row = first[1]; row <= last[1]; ++row)
-    for (std::size_t column = first[0]; column <= last[0]; ++column)
-      if (std::isnan(height(column, row)) && cell.touches(pixel_centre(column, row)))
-        refuse_hole(column, row);
+} // namespace
+
+double Raster::pixel(std::ptrdiff_t column, std::ptrdiff_t row) const {
+  const auto &[n_columns, n_rows] = pixels.count;
+  return std::size_t(column) < n_columns && std::size_t(row) < n_rows
+             ? values[(n_rows - 1 - row) * n_columns + column]
+             : not_a_number;
+}
+
+double Raster::smooth(const Point<2> &point) const {
+  return smooth_at(*this, place_of(pixels, point));
+}
+
+double Raster::sharp(const Point<2> &point, bool sloped) const {
+  return sharp_at(*this, place_of(pixels, point), sloped);
+}
+
+double Raster::mean(const Cell<2> &cell) const {
+  const bool is_small = cell.outline.size() < 0.99 * pixels.spacing[0] * pixels.spacing[1];
+  Mean<Vector<1>> sum;
+  for_pieces(pixels, cell, is_small ? 0.5 : 1, [&](const Vector<2> &place, double area) {
+    if (const double value = is_small ? smooth_at(*this, place) : sharp_at(*this, place, true);
+        !std::isnan(value))
+      sum.add({{value}}, area);
+  });
+  return sum.weight() > 0 ? sum.value()[0] : smooth(cell.centre);
+}
+
+double Raster::coverage(const Cell<2> &cell) const {
+  Mean<Vector<1>> share;
+  for_pieces(pixels, cell, 1, [&](const Vector<2> &place, double area) {
+    share.add({{std::isnan(sharp_at(*this, place, false)) ? 0.0 : 1.0}}, area);
+  });
+  return share.value()[0];
+}
+
+void Raster::check_covers(const Point<2> &point) const {
+  for (int d = 0; d < 2; ++d)
+    if (const double margin = slop * pixels.spacing[d];
+        !(point[d] >= whole.lower[d] - margin && point[d] <= whole.upper[d] + margin))
+      throw InputError(file + ": the grid does not cover the mesh at " + describe(point) +
+                       "\n  It spans " + (d == 0 ? "x" : "y") + " = " +
+                       rounded(whole.lower[d], 10) + " to " + rounded(whole.upper[d], 10) + ".");
 }
 
 } // namespace viscoflume::internal

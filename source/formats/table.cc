@@ -2,6 +2,7 @@
 #include <viscoflume/formats/table.h>
 #include <viscoflume/formats/text.h>
 #include <viscoflume/numerics/number_text.h>
+#include <viscoflume/numerics/sums.h>
 
 #include <algorithm>
 #include <cmath>
@@ -172,6 +173,17 @@ Table::Table(std::string_view text, const std::string &file) {
     std::reverse(x.begin(), x.end());
     std::reverse(z.begin(), z.end());
   }
+}
+
+double Table::mean(double a, double b) const {
+  Mean<Vector<1>> sum;
+  for (auto row = std::upper_bound(x.begin(), x.end(), a); a < b; ++row) {
+    const double end = row == x.end() ? b : std::min(*row, b);
+    sum.add({{(*this)(a + (end - a) / 2)}}, end - a);
+    if ((a = end) == b)
+      break;
+  }
+  return sum.value()[0];
 }
 
 bool Table::covers(double position) const {

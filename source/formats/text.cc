@@ -1,5 +1,6 @@
 #include <viscoflume/errors.h>
 #include <viscoflume/formats/text.h>
+#include <viscoflume/mesh/memory.h>
 #include <viscoflume/numerics/number_text.h>
 
 #include <iconv.h>
@@ -104,6 +105,9 @@ std::string read_bytes(const std::filesystem::path &file, std::uintmax_t most_by
     throw refuse("this is a directory, not a file");
   if (const auto size = std::filesystem::file_size(file, error); !error && size > most_bytes)
     throw refuse(too_large);
+  // Its bytes, their text and their numbers are all held at once.
+  else if (const std::string lack = lack_of_memory(error ? 0 : 6 * double(size)); !lack.empty())
+    throw refuse("reading it needs " + lack);
   std::ifstream stream(file, std::ios::binary);
   if (!stream)
     throw refuse(std::string("cannot open the file: ") + std::strerror(errno));

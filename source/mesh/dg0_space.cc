@@ -132,7 +132,11 @@ Grid<dim> DG0Space<dim>::distribute() {
     else
       linked[p].slot = output_order[entry.turn] = next_slot++;
     for (int side = 0; side < n_sides<dim>; ++side)
-      linked[p].links[side] = link(entry.cell, side, position);
+      if (const auto id = forest.domain.inner_id(entry.key, side);
+          id && !entry.cell->at_boundary(side))
+        linked[p].links[side] = {Link::Kind::boundary, 0, 0, {*id}};
+      else
+        linked[p].links[side] = link(entry.cell, side, position);
   }
   entries = std::vector<Entry>();
 

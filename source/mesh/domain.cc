@@ -1,6 +1,6 @@
 #include <viscoflume/errors.h>
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/mesh/domain.h>
+#include <viscoflume/numerics/number_text.h>
 
 #include <deal.II/grid/grid_tools.h>
 
@@ -38,6 +38,28 @@ void refuse_overlaps(const Domain<2> &domain) {
                          describe(domain.vertices[edge.first]));
 }
 
+/// deal.II allows none.
+template <int dim>
+void drop_unused_vertices(Domain<dim> &domain) {
+  std::map<std::uint32_t, std::uint32_t> numbers;
+  for (auto &corners : domain.cells)
+    for (std::uint32_t &vertex : corners)
+      vertex = numbers.emplace(vertex, numbers.size()).first->second;
+  const auto renumbered = [&](const auto &values) {
+    std::decay_t<decltype(values)> result(values.empty() ? 0 : numbers.size());
+    for (const auto &[from, to] : numbers)
+      if (!values.empty())
+        result[to] = values[from];
+    return result;
+  };
+  domain.vertices = renumbered(domain.vertices);
+  domain.heights = renumbered(domain.heights);
+  for (auto *ids : {&domain.boundary_ids, &domain.inner_ids})
+    for (const auto &[edge, id] : std::exchange(*ids, {}))
+      if (numbers.contains(edge.first) && numbers.contains(edge.second))
+        (*ids)[std::minmax(numbers[edge.first], numbers[edge.second])] = id;
+}
+
 } // namespace
 
 template <int dim>
@@ -71,6 +93,51 @@ Cell<dim> Domain<dim>::cell(const CellKey &key) const {
 }
 
 template <int dim>
+auto Domain<dim>::edge(std::uint32_t tree, int side) const -> Edge {
+  const Corners &corners = cells[tree];
+  constexpr std::array<std::array<int, 2>, 4> ends = {{{0, 2}, {1, 3}, {0, 1}, {2, 3}}};
+  return dim == 1 ? std::minmax(corners[side], corners[side])
+                  : std::minmax(corners[ends[side][0]], corners[ends[side][1]]);
+}
+
+template <int dim>
+CellKey Domain<dim>::key(std::size_t number) const {
+  const auto place = std::uint32_t(kept.empty() ? number : kept[number]);
+  return box ? CellKey{0, 0, place / box->cells[0], place % box->cells[0]} : CellKey{place};
+}
+
+template <int dim>
+std::optional<unsigned> Domain<dim>::inner_id(const CellKey &key, int side) const {
+  const std::uint32_t place = side < 2 ? key.i : key.j;
+  if (inner_ids.empty() || place != (side % 2 == 0 ? 0 : (1U << key.level) - 1))
+    return std::nullopt;
+  const auto found = inner_ids.find(edge(key.tree, side));
+  return found == inner_ids.end() ? std::nullopt : std::optional(found->second);
+}
+
+template <int dim>
+void Domain<dim>::remove_cells(const std::function<bool(const Cell<dim> &)> &unwanted,
+                               const std::string &edge_name) {
+  boundary_names.push_back({edge_name});
+  std::vector<std::uint32_t> staying;
+  for (std::uint32_t number = 0; number < n_cells(); ++number)
+    if (!unwanted(cell(key(number))))
+      staying.push_back(number);
+    else if (!box)
+      for (int side = 0; side < n_sides<dim>; ++side)
+        boundary_ids[edge(number, side)] = unsigned(boundary_names.size()) - 1;
+  n_removed = n_cells() - staying.size();
+  if (n_removed > 0 && box) {
+    kept = staying;
+  } else if (n_removed > 0) {
+    for (std::size_t i = 0; i < staying.size(); ++i)
+      cells[i] = cells[staying[i]];
+    cells.resize(staying.size());
+    drop_unused_vertices(*this);
+  }
+}
+
+template <int dim>
 void Domain<dim>::orient_cells() {
   make_cells_positive(*this);
   if constexpr (dim == 1) {
@@ -93,7 +160,8 @@ void Domain<dim>::orient_cells() {
 
 template <int dim>
 std::size_t Domain<dim>::n_cells() const {
-  return box ? std::size_t{box->cells[0]} * (dim == 1 ? 1 : box->cells[dim - 1]) : cells.size();
+  return box ? std::size_t{box->cells[0]} * (dim == 1 ? 1 : box->cells[dim - 1]) - n_removed
+             : cells.size();
 }
 
 template <int dim>

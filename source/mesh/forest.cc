@@ -28,10 +28,12 @@ Forest<dim>::Forest(Domain<dim> the_domain, const Ranks &ranks)
     triangulation.signals.create.connect(partition);
     triangulation.signals.post_refinement.connect(partition);
   }
-  if (domain.box)
+  if (!domain.box)
+    create_from_cells();
+  else if (domain.kept.empty())
     create_box();
   else
-    create_from_cells();
+    create_clipped_box();
 }
 
 template <int dim>
@@ -62,7 +64,11 @@ void Forest<dim>::create_box() {
       seam.cell[1] = upper;
       seam.face_idx[0] = 2 * d;
       seam.face_idx[1] = 2 * d + 1;
-      seam.orientation = 1; // deal.II's code for faces that run the same way
+#if DEAL_II_VERSION_GTE(9, 7, 0) // the faces run the same way
+      seam.orientation = dealii::numbers::default_geometric_orientation;
+#else
+      seam.orientation = 1;
+#endif
     };
     for (unsigned j = 0; domain.periodic[0] && j < counts[1]; ++j)
       join(coarse(0, j), coarse(counts[0] - 1, j), 0);
@@ -72,6 +78,38 @@ void Forest<dim>::create_box() {
       triangulation.add_periodicity(seams);
     triangulation.refine_global(hidden_levels);
   }
+}
+
+template <int dim>
+void Forest<dim>::create_clipped_box() {
+  const Box<dim> &box = *domain.box;
+  const std::size_t row = box.cells[0] + 1;
+  constexpr unsigned unused = -1;
+  std::vector<unsigned> numbers(row * (box.cells[dim - 1] + 1), unused);
+  std::vector<dealii::Point<dim>> vertices;
+  std::vector<dealii::CellData<dim>> cells(domain.n_cells());
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    const CellKey key = domain.key(c);
+    const Cell<dim> cell = domain.cell(key);
+    for (int corner = 0; corner < n_corners<dim>; ++corner) {
+      unsigned &number = numbers[(key.j + corner / 2) * row + key.i + corner % 2];
+      if (number == unused) {
+        number = unsigned(vertices.size());
+        vertices.push_back(to_dealii(cell.centre + cell.outline.corners[corner]));
+      }
+      cells[c].vertices[corner] = number;
+    }
+  }
+  triangulation.create_triangulation(vertices, cells, {});
+
+  for (const CellIterator &cell : triangulation.cell_iterators_on_level(0))
+    for (int side = 0; side < n_sides<dim>; ++side)
+      if (cell->at_boundary(side)) {
+        const CellKey key = domain.key(cell->index());
+        const bool on_box =
+            (side < 2 ? key.i : key.j) == (side % 2 == 0 ? 0 : box.cells[side / 2] - 1);
+        cell->face(side)->set_boundary_id(on_box ? side : n_sides<dim>);
+      }
 }
 
 template <int dim>
@@ -106,8 +144,8 @@ void Forest<dim>::partition_along_x(int n_ranks) {
 
 template <int dim>
 CellKey Forest<dim>::root_key(unsigned coarse_index) const {
-  if (!domain.box)
-    return {coarse_index};
+  if (hidden_levels == 0)
+    return domain.key(coarse_index);
   const unsigned row_length = domain.box->cells[0] >> hidden_levels;
   // The level wraps around, and reaches 0 with the cells that the user asked for.
   return {0, 0U - hidden_levels, coarse_index / row_length, coarse_index % row_length};

@@ -1,38 +1,78 @@
-#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/mesh/memory.h>
+#include <viscoflume/numerics/number_text.h>
 
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <filesystem>
 #include <fstream>
+#include <limits>
 
 namespace viscoflume::internal {
 
 namespace {
 
-/// The machine's memory, or its container's.
+/// The number after a word in a file of the system, or else `otherwise`.
+double figure(const std::filesystem::path &file, const std::string &word, double otherwise) {
+  std::ifstream stream(file);
+  for (std::string next; !word.empty() && next != word && stream >> next;) {
+  }
+  double value = 0;
+  return stream >> value ? value : otherwise;
+}
+
+/// What the machine has, or the tightest of the control groups that the process is in has left.
 double machine_memory() {
   double bytes = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE));
-  for (const char *file :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-    if (double limit = 0; std::ifstream(file) >> limit)
-      bytes = std::min(bytes, limit);
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos)
+      continue;
+    for (std::filesystem::path group = line.substr(line.find(':', line.find(':') + 1) + 1);;
+         group = group.parent_path()) {
+      const auto folder =
+          (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory") / group.relative_path();
+      const double limit = figure(folder / (unified ? "memory.max" : "memory.limit_in_bytes"), "",
+                                  std::numeric_limits<double>::max());
+      bytes = std::min(bytes,
+                       limit - figure(folder / "memory.stat", unified ? "anon" : "total_rss", 0));
+      if (!group.has_relative_path())
+        break;
+    }
+  }
   return bytes;
 }
 
-double address_space_limit() {
-  rlimit limit{};
-  getrlimit(RLIMIT_AS, &limit);
-  return double(limit.rlim_cur);
+/// What ulimit leaves this process.
+double process_memory() {
+  double bytes = std::numeric_limits<double>::max();
+  for (const auto &[resource, use] :
+       {std::pair(RLIMIT_AS, "VmSize:"), std::pair(RLIMIT_DATA, "VmData:")}) {
+    rlimit limit{};
+    getrlimit(resource, &limit);
+    bytes = std::min(bytes, double(limit.rlim_cur) - 1024 * figure("/proc/self/status", use, 0));
+  }
+  return bytes;
+}
+
+std::string shortage(double needed, const std::string &what, double left) {
+  return "about " + rounded(needed / 1e9, 3) + " GB of memory" + what + ", and " +
+         rounded(std::max(left, 0.0) / 1e9, 3) + " GB are left";
 }
 
 } // namespace
 
-std::string lack_of_memory(double n_cells, int dim, const Ranks &ranks) {
+std::string lack_of_memory(double bytes) {
+  const double left = std::min(machine_memory(), process_memory());
+  return bytes > left ? shortage(bytes, "", left) : "";
+}
+
+std::string lack_of_memory(double n_cells, int dim, const Ranks &ranks, double n_held) {
   constexpr double most_cells = 2e9; // deal.II numbers them in 32 bits by default
   // In 1D every rank holds the whole triangulation.
-  const double needed = n_cells * (dim == 1 ? 300 + 300 * ranks.size() : 1200);
-  constexpr double trifle = 1e8;
+  const double needed = (n_cells - n_held / 2) * (dim == 1 ? 300 + 300 * ranks.size() : 1200);
+  constexpr double trifle = 2e7;
   if (needed < trifle)
     return "";
 
@@ -40,11 +80,9 @@ std::string lack_of_memory(double n_cells, int dim, const Ranks &ranks) {
   MPI_Comm_split_type(ranks.communicator(), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   const int ranks_here = Ranks(machine).size();
   MPI_Comm_free(&machine);
-  const double available =
-      ranks.sum(std::min(machine_memory() / ranks_here, address_space_limit()));
+  const double available = ranks.sum(std::min(machine_memory() / ranks_here, process_memory()));
   if (needed > available)
-    return "about " + rounded(needed / 1e9, 3) + " GB of memory for " + rounded(n_cells) +
-           " cells, and there are " + rounded(available / 1e9, 3) + " GB";
+    return shortage(needed, " for " + rounded(n_cells) + " cells", available);
   if (n_cells > most_cells)
     return rounded(n_cells) + " cells, and the limit is " + rounded(most_cells);
   return "";

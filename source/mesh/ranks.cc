@@ -73,6 +73,8 @@ void Ranks::share_error(const std::exception_ptr &error) const {
       std::rethrow_exception(error);
     } catch (const InputError &input_error) {
       return std::string("I") + input_error.what();
+    } catch (const std::bad_alloc &) {
+      return "Ithere is not enough memory";
     } catch (const std::exception &other) {
       return std::string("R") + other.what();
     } catch (...) {
@@ -97,14 +99,18 @@ void Ranks::on_root(const std::function<void()> &work) const {
   });
 }
 
-void Ranks::funnel(std::size_t n_pieces, const std::function<std::string(std::size_t)> &make_piece,
+void Ranks::funnel(std::size_t n_rows,
+                   const std::function<void(std::size_t, std::string &)> &encode,
                    const std::function<void(const std::string &)> &take_piece) const {
   enum Tag { more = 7001, done };
   std::exception_ptr error;
   std::string piece;
-  for (std::size_t i = 0; i < n_pieces; ++i)
+  constexpr std::size_t rows_at_once = 16384;
+  for (std::size_t first = 0; first < n_rows; first += rows_at_once)
     keep_first_error(error, [&] {
-      piece = make_piece(i);
+      piece.clear();
+      for (std::size_t row = first; row < std::min(first + rows_at_once, n_rows); ++row)
+        encode(row, piece);
       if (is_root())
         take_piece(piece);
       else

@@ -1,4 +1,5 @@
 #include <viscoflume/errors.h>
+#include <viscoflume/formats/bytes.h>
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/formats/text.h>
 #include <viscoflume/numerics/number_text.h>
@@ -20,7 +21,7 @@ namespace fs = std::filesystem;
 
 static_assert(std::endian::native == std::endian::little, "checkpoints are little-endian");
 
-constexpr int format_version = 1;
+constexpr int format_version = 2;
 constexpr std::string_view signature = "viscoflume checkpoint ", end_of_header = "\ncells follow\n";
 
 using Checksum = std::uint32_t;
@@ -81,9 +82,10 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
   checkpoint.file = file;
   checkpoint.header_bytes = header.size() + end_of_header.size();
   const std::string_view version = take_line(header).substr(signature.size());
-  if (to_number(version) != format_version)
+  if (to_number(version) != 1 && to_number(version) != format_version)
     throw InputError(file.string() + " has format version " + quote(version) +
-                     ", from a later release; this one reads " + std::to_string(format_version));
+                     ", from a later release; this one reads up to " +
+                     std::to_string(format_version));
 
   auto missing = numbers_of(checkpoint);
   while (!header.empty()) {
@@ -161,18 +163,13 @@ void for_records(const Checkpoint &checkpoint, int n_fields, const Ranks &ranks,
         throw InputError(checkpoint.file.string() + " is damaged: it is cut short");
     });
     piece = ranks.broadcast(std::move(piece));
-    for (const char *next = piece.data(); next != piece.data() + piece.size();) {
-      const auto take = [&](auto &value) {
-        std::memcpy(&value, next, sizeof value);
-        next += sizeof value;
-      };
-      CellKey key;
+    for (std::string_view rest = piece; !rest.empty();) {
+      const auto key = take_bytes<CellKey>(rest);
       CellValues<dim> values;
-      take(key);
-      take(values.bed);
-      take(values.crest);
+      values.bed = take_bytes<double>(rest);
+      values.crest = take_bytes<double>(rest);
       for (int i = 0; i < n_fields; ++i)
-        take(values.state[i]);
+        values.state[i] = take_bytes<double>(rest);
       visit(key, values);
     }
   }
@@ -208,6 +205,7 @@ template <int dim>
 void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Moment<dim> &moment) {
   const auto files = checkpoint_files(directory);
   checkpoint.n_cells = double(moment.grid.n_global_cells);
+  checkpoint.outputs.marks["peak_bytes"] = double(checkpoint.outputs.peaks.size());
   std::optional<OutputFile> file;
   Checksum sum = 0;
   const auto write = [&](const std::string &bytes) {
@@ -218,24 +216,20 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
     file.emplace(OutputFile::replacing(files[0]));
     write(header_of(checkpoint));
   });
-  moment.funnel(
-      [&](std::span<const Index> cells) {
-        std::string bytes;
-        const auto put = [&](const auto &value) {
-          bytes.append(reinterpret_cast<const char *>(&value), sizeof value);
-        };
-        for (const Index cell : cells) {
-          const CellValues<dim> values = moment.solution.at(cell);
-          put(moment.grid.keys[cell]);
-          put(values.bed);
-          put(values.crest);
-          for (int i = 0; i < moment.solution.n_fields(); ++i)
-            put(values.state[i]);
-        }
-        return bytes;
+  moment.ranks.funnel(
+      moment.grid.n_owned,
+      [&](std::size_t row, std::string &bytes) {
+        const Index cell = moment.grid.output_order[row];
+        const CellValues<dim> values = moment.solution.at(cell);
+        append_bytes(bytes, moment.grid.keys[cell]);
+        append_bytes(bytes, values.bed);
+        append_bytes(bytes, values.crest);
+        for (int i = 0; i < moment.solution.n_fields(); ++i)
+          append_bytes(bytes, values.state[i]);
       },
       write);
   moment.ranks.on_root([&] {
+    write(checkpoint.outputs.peaks);
     file->write({reinterpret_cast<const char *>(&sum), sizeof sum});
     file->sync();
     if (fs::exists(files[0]))
@@ -269,6 +263,16 @@ Checkpoint open_checkpoint(const fs::path &directory, const Identity &identity,
       throw InputError("cannot resume: " + checkpoint.file.string() + " was made for another " +
                        name + "\n  It has " + quote(stored) + ", and this run " +
                        quote(found->second) + ".");
+  ranks.on_root([&] {
+    const double size = checkpoint.outputs.mark("peak_bytes");
+    if (!(size >= 0 && size < double(fs::file_size(checkpoint.file))))
+      throw InputError(checkpoint.file.string() + " is damaged: it is cut short");
+    std::string &peaks = checkpoint.outputs.peaks;
+    peaks.resize(std::size_t(size));
+    std::ifstream(checkpoint.file, std::ios::binary)
+        .seekg(-std::streamoff(peaks.size() + sizeof(Checksum)), std::ios::end)
+        .read(peaks.data(), std::streamsize(peaks.size()));
+  });
   return checkpoint;
 }
 

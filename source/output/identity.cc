@@ -17,6 +17,8 @@ std::string mesh_identity(const Domain<dim> &domain) {
     if (domain.periodic[d])
       text += " periodic";
   }
+  if (domain.n_removed > 0)
+    text += ", less " + std::to_string(domain.n_removed) + " without data";
   if (domain.box)
     return text;
   boost::crc_32_type sum;
@@ -49,8 +51,7 @@ std::string bed_identity(const Problem<dim> &problem) {
   double magnitude = 0, moment = 0;
   for (std::uint64_t sample = 0; sample < n_samples; ++sample) {
     const auto number = std::uint32_t(sample * 2654435761U % domain.n_cells()); // scattered
-    const std::uint32_t row = domain.box ? domain.box->cells[0] : 1;
-    const CellKey key = domain.box ? CellKey{0, 0, number / row, number % row} : CellKey{number};
+    const CellKey key = domain.key(number);
     const double height = problem.bed.height(domain.cell(key).centre);
     magnitude += std::abs(height);
     moment += (height + 2 * std::abs(height)) * std::sqrt(2.0 + double(sample));

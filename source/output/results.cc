@@ -10,11 +10,12 @@ namespace viscoflume::internal {
 namespace fs = std::filesystem;
 
 template <int dim>
-Results<dim>::Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks)
-    : context{settings, problem, ranks, settings.output.directory.text} {
-  for (const auto make :
-       {make_history<dim>, make_gauges<dim>, make_sections<dim>, make_csv_snapshots<dim>,
-        make_vtu_snapshots<dim>, make_exact_solution<dim>})
+Results<dim>::Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks,
+                      Warn warn)
+    : context{settings, problem, ranks, settings.output.directory.text, std::move(warn)} {
+  for (const auto make : {make_history<dim>, make_gauges<dim>, make_sections<dim>,
+                          make_csv_snapshots<dim>, make_vtu_snapshots<dim>, make_tif_snapshots<dim>,
+                          make_peaks<dim>, make_exact_solution<dim>})
     products.push_back(make(context));
 }
 
@@ -82,7 +83,7 @@ void Results<dim>::checkpoint(const Moment<dim> &moment) {
   OutputPosition position;
   position.marks["snapshots"] = double(n_snapshots);
   for (const auto &product : products)
-    product->save(position);
+    product->save(moment, position);
   write_checkpoint(context.directory,
                    {identity_of(context.problem, context.settings), moment.progress, position},
                    moment);
@@ -100,6 +101,7 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.n_ranks = context.ranks.size();
   summary.progress = moment.progress;
   summary.cells = double(moment.grid.n_global_cells);
+  summary.cells_without_data = double(context.problem.domain.n_removed);
   summary.mass = totals.mass;
   summary.free_energy = totals.free_energy;
   summary.peak_memory = context.ranks.sum(peak_memory());

@@ -32,6 +32,7 @@ std::string Summary::json() const {
            {"steps", p.step},
            {"time", p.time},
            {"cells", cells},
+           {"nodata_cells", cells_without_data},
            {"cell_updates", p.cell_updates},
            {"loop_seconds", p.loop_seconds},
            {"output_seconds", p.output_seconds},
@@ -95,6 +96,8 @@ std::string Summary::text() const {
   add("free energy lost", rounded(p.initial_energy + s.energy - free_energy) + ": initial " +
                               rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +
                               ", final " + rounded(free_energy));
+  if (cells_without_data > 0)
+    add("no data", "under " + exact(cells_without_data) + " more cells, which are left out");
   if (p.front_energy != 0)
     add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
   if (order == 2 && p.step > 0)
@@ -116,6 +119,8 @@ std::string Summary::text() const {
         "L1 " + rounded(e.l1, 4) + ", L2 " + rounded(e.l2, 4) + ", Linf " + rounded(e.largest, 4));
   if (std::any_of(vtu_origin.begin(), vtu_origin.end(), [](double x) { return x != 0; }))
     add("VTU origin", list(vtu_origin) + " (single precision needs small coordinates)");
+  if (!p.warnings.empty())
+    add("warnings", std::to_string(p.warnings.size()) + ", printed above and kept in summary.json");
   add("results", directory);
   return lines;
 }

@@ -32,8 +32,16 @@ double table_value(double number, double argument) {
   return table(argument);
 }
 
-double map_value(double number, double x, double y) {
-  return running->is_trial ? 0 : running->data[std::size_t(number)].map({{x, y}});
+/// The arguments are the number of the map, x, y, and perhaps the value where it has no data.
+double map_value(const double *arguments, int count) {
+  if (count != 3 && count != 4)
+    throw mu::ParserError("a raster or polygons take x, y, and perhaps a value for no data");
+  const Datum &datum = running->data[std::size_t(arguments[0])];
+  const double value = running->is_trial ? 0 : datum.map({{arguments[1], arguments[2]}});
+  if (std::isnan(value) && count == 3)
+    throw InputError(datum.file + " has no data here. A third argument gives the value for such "
+                                  "places, as in  n(x, y, 0.03)");
+  return std::isnan(value) ? arguments[3] : value;
 }
 
 /// A hash of place, time and seed, in [0, 1): the same in every run, on any number of ranks. The
@@ -146,6 +154,8 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
       expression = with_number(expression, name, parser->data.size());
       parser->data.push_back(datum);
       uses_tables |= datum.table != nullptr;
+      if (!datum.table || !names.contains("t"))
+        finest = std::min(finest, datum.detail);
       if (datum.table)
         mu.DefineFun(name, table_value, /*a_bAllowOpt=*/false);
       else
@@ -184,6 +194,8 @@ double Formula<dim>::evaluate(const Site<dim> &site) const {
     result = parser->run();
   } catch (const InputError &error) {
     refuse_at(site, error.what());
+  } catch (const mu::ParserError &error) {
+    refuse_at(site, "The formula is broken: " + error.GetMsg());
   }
   if (!std::isfinite(result))
     refuse_at(site, "The value is " + rounded(result) + ". Allowed: finite values.");

@@ -88,8 +88,9 @@ public:
 
     if (const auto marks = places_of(tokens, {"?", ":"}); !marks.empty()) {
       std::size_t colon = 0;
-      for (int open = 1; open > 0;)
-        open += tokens[marks.at(++colon)] == "?" ? 1 : -1;
+      for (int open = 1; open > 0; open += tokens[marks[colon]] == "?" ? 1 : -1)
+        if (++colon == marks.size())
+          return {};
       const Sum chosen =
           (*this)(tokens.subspan(marks[0] + 1, marks[colon] - marks[0] - 1), depth + 1);
       const Tokens condition = tokens.first(marks[0]), otherwise = tokens.subspan(marks[colon] + 1);
@@ -115,7 +116,9 @@ public:
       return {};
     if (tokens.front() == "-")
       return multiplied(after(0), {{"(-1)"}});
-    return tokens.front() == "(" ? (*this)(tokens.subspan(1, tokens.size() - 2), depth + 1) : Sum();
+    return tokens.front() == "(" && tokens.back() == ")"
+               ? (*this)(tokens.subspan(1, tokens.size() - 2), depth + 1)
+               : Sum();
   }
 
 private:

@@ -12,6 +12,15 @@ std::vector<Entry> parameter_table(Settings &s) {
     return table.emplace_back(Entry{section, name, std::move(binding), documentation});
   };
   const bool in_2d = s.dimension.value == 2;
+  const bool newtonian = s.fluid_model == FluidModel::newtonian,
+             no_polymer = newtonian || s.fluid.elastic_modulus == 0;
+  const bool no_levels = s.adaptivity.levels == 0;
+  const std::string without_polymer = "the fluid is Newtonian",
+                    without_levels = "Adaptivity/Levels is 0";
+  const auto not_a_box = [&](Entry &entry) -> Entry & {
+    return entry.idle_if(!s.mesh.file.empty(), "Mesh/File gives the mesh")
+        .idle_if(s.mesh.from_bed.value, "Mesh/From bed gives the box");
+  };
   const auto limit_count = [&](Entry &entry, double interval, double most,
                                const std::string &things) {
     const double count = interval > 0 ? s.time.end.value / interval : 0;
@@ -26,7 +35,8 @@ std::vector<Entry> parameter_table(Settings &s) {
           "The " + components[i] + " component of " + what + "; if empty, its equilibrium value." +
               (i == 1 || i == 2 ? " 2D only." : ""))
           .refused_if(!in_2d && (i == 1 || i == 2) && !texts[i].empty(),
-                      "This component exists only in 2D.");
+                      "This component exists only in 2D.")
+          .idle_if(no_polymer, without_polymer);
   };
   const Range from_zero{0}, up_to_infinity{0, Range::infinity};
   const std::string formula = "a formula", names = "names of boundaries, as in  left, right";
@@ -37,49 +47,76 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Constants", text(s.constants, "a list, as in  h0=1, x0=0.5"),
       "Named numbers for all formulas. Each may use those before it.");
   add("Data", named_files(s.data),
-      "Files as functions in all formulas. A table of two columns is q(t) or q(x).");
+      "Files as functions in all formulas. A table of two columns is q(t) or q(x), a raster n(x, "
+      "y), and polygons are 1 inside and 0 outside.");
 
   section = "Fluid";
   add("Model", choice(s.fluid_model, {"FENE-P", "Maxwell", "Giesekus", "PTT", "Newtonian"}),
-      "The rheology. Entries that belong to another model are ignored.");
+      "The rheology.");
   add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
   add("Elastic modulus", number(s.fluid.elastic_modulus, from_zero),
-      "G, per unit density. 0 is a Newtonian fluid.");
+      "G, per unit density. 0 is a Newtonian fluid.")
+      .idle_if(newtonian, without_polymer);
   add("Relaxation time", number(s.fluid.relaxation_time, up_to_infinity),
-      "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes.");
+      "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes.")
+      .idle_if(no_polymer, without_polymer);
   add("Extensibility", number(s.fluid.extensibility, Range::above(0, Range::infinity)),
-      "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid.");
+      "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid.")
+      .idle_if(no_polymer, without_polymer)
+      .idle_if(s.fluid_model != FluidModel::fene_p, "the Model is not FENE-P");
   add("Slip parameter", number(s.fluid.slip, {0, 0.5}),
       "zeta of the Gordon-Schowalter derivative. Must be 0 in 2D.")
-      .refused_if(in_2d && s.fluid.slip != 0, "Slip is 1D only. Allowed in 2D: 0.");
-  add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha.");
+      .refused_if(in_2d && s.fluid.slip != 0, "Slip is 1D only. Allowed in 2D: 0.")
+      .idle_if(no_polymer, without_polymer);
+  add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha.")
+      .idle_if(s.fluid_model != FluidModel::giesekus, "the Model is not Giesekus");
   add("PTT parameter", number(s.ptt_parameter, {0, 0.5}), "Linear PTT: epsilon. At most 1/3 in 2D.")
       .refused_if(in_2d && s.fluid_model == FluidModel::ptt && 3 * s.ptt_parameter > 1,
-                  "Allowed in 2D: at most 1/3, or sigma may not stay positive.");
+                  "Allowed in 2D: at most 1/3, or sigma may not stay positive.")
+      .idle_if(s.fluid_model != FluidModel::ptt, "the Model is not PTT");
 
   section = "Mesh";
   const std::string per_direction = "one number, or one for each direction";
   add("Lower corner", text(s.mesh.lower, per_direction), "Of the box.");
+  not_a_box(table.back());
   add("Upper corner", text(s.mesh.upper, per_direction), "Of the box.");
+  not_a_box(table.back());
   add("Cells", text(s.mesh.cells, per_direction), "The cells of the box before any refinement.");
+  not_a_box(table.back()).idle_if(s.mesh.cell_size.value > 0, "Mesh/Cell size gives the cells");
   add("File", file_name(s.mesh.file), "2D: a Gmsh mesh, in place of the box.");
+  add("From bed", with_source(s.mesh.from_bed, yes_or_no(s.mesh.from_bed.value)),
+      "The box is the extent of Bed/File, and its cells are the pixels.")
+      .refused_if(s.mesh.from_bed.value && s.bed.file.empty(), "It needs a Bed/File.")
+      .refused_if(s.mesh.from_bed.value && !s.mesh.file.empty(),
+                  "Mesh/File gives the mesh already.");
+  add("Cell size", with_source(s.mesh.cell_size, number(s.mesh.cell_size.value, from_zero)),
+      "Above 0: in place of Cells, or of the pixels. It is rounded so that the cells fill the box.")
+      .idle_if(!s.mesh.file.empty(), "Mesh/File gives the mesh");
 
   section = "Initial state";
-  add("Depth", text(s.initial.depth, formula), "h. May be 0.");
+  add("Depth", text(s.initial.depth, formula), "h. May be 0.")
+      .idle_if(!s.initial.surface.empty(), "Initial state/Surface gives the depth");
   add("Surface", text(s.initial.surface, formula),
       "In place of Depth: h = max(0, surface - bed), with each cell's own bed.");
   add("Velocity", text(s.initial.velocity, "a formula; in 2D two, as in  -y; x"), "u, and v.");
   add_sigma(s.initial.sigma, formula, "the conformation");
 
   section = "Bed";
-  add("Elevation", text(s.bed.elevation, formula), "The height of the bed.");
+  add("Elevation", text(s.bed.elevation, formula), "The height of the bed.")
+      .idle_if(!s.bed.file.empty(), "Bed/File gives the bed")
+      .idle_if(s.bed.from_mesh.value, "Bed/From mesh gives the bed");
   add("File", file_name(s.bed.file),
-      "In place of Elevation. 1D: a table of x, z. 2D: an ESRI ASCII grid.");
+      "In place of Elevation. 1D: a table of x, z. 2D: a raster, such as a GeoTIFF.");
+  add("From mesh", with_source(s.bed.from_mesh, yes_or_no(s.bed.from_mesh.value)),
+      "In place of Elevation: the heights of the Gmsh mesh's nodes.")
+      .refused_if(s.bed.from_mesh.value && s.mesh.file.empty(), "It needs a Mesh/File.")
+      .refused_if(s.bed.from_mesh.value && !s.bed.file.empty(), "Bed/File gives the bed already.");
   add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
   add("Friction law", choice(s.bed.friction_law, {"none", "Manning", "Chezy", "laminar"}),
-      "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.");
-  add("Friction coefficient", text(s.bed.friction_coefficient, "a formula of place"),
-      "n, C or nu.");
+      "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
+      .idle_if(to_number(s.bed.friction_coefficient.text) == 0.0, "Bed/Friction coefficient is 0");
+  add("Friction coefficient", text(s.bed.friction_coefficient, "a formula of place"), "n, C or nu.")
+      .idle_if(s.bed.friction_law == FrictionLaw::none, "Bed/Friction law is none");
 
   section = "Boundaries";
   add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
@@ -113,16 +150,20 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Order", whole_number(s.scheme.order, {1, 2}), "In space and time.");
   add("Formulation", choice(s.scheme.formulation, {"dissipative", "conservative"}),
       "conservative finds the right state behind a shock. dissipative is the paper's scheme, which "
-      "misses it.");
+      "misses it.")
+      .idle_if(no_polymer, without_polymer);
   add("Wave speeds", choice(s.scheme.wave_speeds, {"guaranteed", "paper"}),
       "guaranteed speeds are proved to dissipate. The paper's, in 1D, are not.")
       .refused_if(in_2d && s.scheme.wave_speeds == WaveSpeeds::paper,
-                  "These wave speeds are 1D only. Allowed in 2D: guaranteed.");
+                  "These wave speeds are 1D only. Allowed in 2D: guaranteed.")
+      .idle_if(no_polymer, without_polymer);
   add("CFL number", number(s.scheme.cfl_number, Range::above(0, 1)),
-      "The fraction of the largest safe step.");
+      "The fraction of the largest safe step.")
+      .idle_if(s.time.step > 0, "Time/Step fixes the step");
   add("Relax fronts", yes_or_no(s.scheme.relax_fronts),
       "Let the polymer relax faster in a front that is too thin for the mesh. The summary gives "
-      "the energy that this took.");
+      "the energy that this took.")
+      .idle_if(no_polymer, without_polymer);
   add("Audit energy", yes_or_no(s.scheme.audit_energy),
       "Check the discrete energy inequality in every cell at every step, and report the worst.");
   add("Vectorise", yes_or_no(s.scheme.vectorise),
@@ -140,16 +181,20 @@ std::vector<Entry> parameter_table(Settings &s) {
   section = "Adaptivity";
   add("Levels", whole_number(s.adaptivity.levels, {0, 20}), "The halvings allowed below the mesh.");
   add("Tolerance", number(s.adaptivity.tolerance, Range::above(0)),
-      "Smaller values refine more. 1 aims at the error of the finest uniform mesh.");
+      "Smaller values refine more. 1 aims at the error of the finest uniform mesh.")
+      .idle_if(no_levels, without_levels);
   add("Fields",
       switches({{"surface", &s.adaptivity.watch_surface},
                 {"velocity", &s.adaptivity.watch_velocity},
                 {"conformation", &s.adaptivity.watch_conformation}}),
-      "What the indicator watches. Shores and forced boundaries are always refined.");
+      "What the indicator watches. Shores and forced boundaries are always refined.")
+      .idle_if(no_levels, without_levels);
   add("Minimum level", text(s.minimum_level, "a formula of place and t"),
-      "Regions that are always refined, as in  abs(x - 0.5) < 0.1 ? 3 : 0");
+      "Regions that are always refined, as in  abs(x - 0.5) < 0.1 ? 3 : 0")
+      .idle_if(no_levels, without_levels);
   add("Buffer", whole_number(s.adaptivity.buffer, {2, 10000}),
-      "The margin around refined regions, in finest cells. A wider one is remeshed less often.");
+      "The margin around refined regions, in finest cells. A wider one is remeshed less often.")
+      .idle_if(no_levels, without_levels);
 
   section = "Output";
   add("Directory", text(s.output.directory, "a path, relative to the working directory"),
@@ -158,7 +203,15 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Interval", number(s.output.interval, from_zero),
       "The simulated time between snapshots, hit exactly. 0: the first and the last only.");
   limit_count(table.back(), s.output.interval, 99998, "snapshots");
-  add("Formats", switches({{"vtu", &s.output.vtu}, {"csv", &s.output.csv}}), "Of the snapshots.");
+  add("Formats", switches({{"vtu", &s.output.vtu}, {"csv", &s.output.csv}, {"tif", &s.output.tif}}),
+      "Of the snapshots and the peaks.")
+      .refused_if(s.output.tif && !in_2d, "A GeoTIFF needs Dimension = 2.");
+  add("Peaks", yes_or_no(s.output.peaks),
+      "Write the greatest depth, level, speed and stretch of all steps, and the arrival time.")
+      .idle_if(!s.output.vtu && !s.output.csv && !s.output.tif, "Output/Formats is none");
+  add("Arrival depth", number(s.output.arrival_depth, from_zero),
+      "The depth above which the flow has arrived.")
+      .idle_if(!s.output.peaks, "Output/Peaks is false");
   add("Gauges", text(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5"),
       "Where to record the state over time.");
   add("Sections",
@@ -167,7 +220,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       "Where to record the discharge and the volume that has passed.");
   add("Gauge interval", number(s.output.gauge_interval, from_zero),
       "The simulated time between rows of gauges.csv and sections.csv. It does not change the "
-      "steps. 0: as history.csv.");
+      "steps. 0: as history.csv.")
+      .idle_if(s.output.gauges.empty() && s.output.sections.empty(),
+               "there are no Gauges or Sections");
   limit_count(table.back(), s.output.gauge_interval, 1e8, "rows");
   add("History steps", whole_number(s.output.history_steps, {1, 1e9}),
       "The steps between rows of history.csv.");

@@ -31,18 +31,6 @@ double mean_in_pieces(const Function<dim> &f, const Value &value, const Where &s
   return mean.value()[0];
 }
 
-template <int dim, typename Value>
-double mean_over_children(const Cell<dim> &cell, const Value &value, int levels,
-                          unsigned extra_halvings) {
-  if (levels <= 0)
-    return cell_average(cell, value, extra_halvings)[0];
-  Mean<Vector<1>> mean;
-  for (int c = 0; c < n_corners<dim>; ++c)
-    mean.add({{mean_over_children(cell.child(c), value, levels - 1, extra_halvings)}},
-             cell.child(c).outline.size());
-  return mean.value()[0];
-}
-
 } // namespace
 
 int n_looks(const Span &span, double look) {
@@ -97,8 +85,11 @@ double Forcing<dim>::mean_in_place(const Function<dim> &f, std::size_t place, do
     return Vector<1>{{f.value({point, time, beds[place]})}};
   };
   constexpr double samples_in_all = dim == 1 ? 4096 : 65536; // coarse cells are taken in parts
-  const int levels = once ? int(std::log2(samples_in_all / double(grid->n_global_cells)) / dim) : 0;
-  return mean_over_children(grid->cell(Index(place)), value, levels, once ? 2 : 0);
+  const Cell<dim> cell = grid->cell(Index(place));
+  const double part =
+      std::pow(cell.outline.size() * double(grid->n_global_cells) / samples_in_all, 1.0 / dim);
+  return detailed_average(cell, value, once ? std::min(f.detail(), part) : f.detail(), once ? 2 : 0,
+                          dim == 1 ? 12 : 8)[0];
 }
 
 template <int dim>

@@ -8,12 +8,15 @@ template <int dim>
 State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial) {
   // Departures from the centre's values are averaged, so that a uniform state stays exact.
   const State<dim> centre = initial.at(cell.centre, bed);
-  const State<dim> mean = cell_average(cell, [&](const Point<dim> &point) {
-    const State<dim> state = initial.at(point, bed);
-    State<dim> weighted = state.h * (state - centre);
-    weighted.h = state.h;
-    return weighted;
-  });
+  const State<dim> mean = detailed_average(
+      cell,
+      [&](const Point<dim> &point) {
+        const State<dim> state = initial.at(point, bed);
+        State<dim> weighted = state.h * (state - centre);
+        weighted.h = state.h;
+        return weighted;
+      },
+      initial.detail);
   State<dim> state = mean.h > 0 ? centre + 1 / mean.h * mean : centre;
   state.h = mean.h;
   return state;
@@ -26,19 +29,18 @@ void Bed<dim>::sample(const Cell<dim> &cell, unsigned levels_left, CellValues<di
   if (level) {
     values.bed = values.crest = height(cell.centre);
   } else if (levels_left == 0) {
-    values.bed = values.crest =
-        cell_average(cell, [&](const Point<dim> &p) { return Vector<1>{{height(p)}}; })[0];
+    values.bed = values.crest = mean(cell);
   } else {
-    Mean<Vector<1>> mean;
+    Mean<Vector<1>> of_parts;
     values.crest = -std::numeric_limits<double>::infinity();
     for (int c = 0; c < n_corners<dim>; ++c) {
       const Cell<dim> child = cell.child(c);
       CellValues<dim> part;
       sample(child, levels_left - 1, part);
-      mean.add({{part.bed}}, child.outline.size());
+      of_parts.add({{part.bed}}, child.outline.size());
       values.crest = std::max(values.crest, part.crest);
     }
-    values.bed = mean.value()[0];
+    values.bed = of_parts.value()[0];
   }
 }
 

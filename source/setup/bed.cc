@@ -1,5 +1,5 @@
-#include <viscoflume/formats/raster.h>
-#include <viscoflume/formats/table.h>
+#include <viscoflume/mesh/cell_average.h>
+#include <viscoflume/mesh/coarse_cells.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/setup/subjects.h>
 
@@ -7,52 +7,135 @@ namespace viscoflume::internal {
 
 namespace {
 
-Table read_bed_file(const std::string &file, const Domain<1> &domain, const Ranks &ranks) {
-  Table table(read_text(file, largest_data_file, ranks), file);
+void check_covers(const Table &table, const std::string &file, const Domain<1> &domain) {
   const double from = domain.bounds().lower[0], to = domain.bounds().upper[0];
-  const double rounding = 1e-9 * (to - from);
-  if (from < table.first_x() - rounding || to > table.last_x() + rounding)
+  if (!table.covers(from) || !table.covers(to))
     throw InputError(file + ": the table, whose numbers start on line " +
                      std::to_string(table.first_line()) +
                      ", runs from x = " + exact(table.first_x()) + " to " + exact(table.last_x()) +
                      ", and does not cover the mesh from " + exact(from) + " to " + exact(to));
-  return table;
 }
 
-Raster read_bed_file(const std::string &file, const Domain<2> &domain, const Ranks &ranks) {
-  Raster raster(read_text(file, largest_data_file, ranks), file);
-  if (domain.box)
-    raster.check_covers(Domain<2>::of_box({domain.box->lower, domain.box->upper, {1, 1}}).cell({}));
-  for (std::uint32_t tree = 0; tree < domain.cells.size(); ++tree)
-    raster.check_covers(domain.cell({tree}));
-  return raster;
+void check_covers(const Raster &raster, const std::string & /*file*/, const Domain<2> &domain) {
+  raster.check_covers(domain.extent().lower);
+  raster.check_covers(domain.extent().upper);
+}
+
+Bed<1> surveyed_bed(const Settings &s, const std::shared_ptr<const Table> &table,
+                    Problem<1> &problem) {
+  const Box<1> ends = problem.domain.bounds();
+  if (const auto ridge = lost_ridge(*table, ends.lower[0], ends.upper[0],
+                                    problem.domain.cell_width(s.adaptivity.levels)))
+    problem.geography.warnings.push_back(*ridge);
+  return {[table](const Point<1> &p) { return (*table)(p[0]); }, false,
+          [table](const Cell<1> &cell) {
+            return table->mean(cell.centre[0] + cell.outline.corners[0][0],
+                               cell.centre[0] + cell.outline.corners[1][0]);
+          }};
+}
+
+Bed<2> surveyed_bed(const Settings &s, const std::shared_ptr<const Raster> &raster,
+                    Problem<2> &problem) {
+  Domain<2> &domain = problem.domain;
+  const bool has_holes = std::any_of(raster->values.begin(), raster->values.end(),
+                                     [](double z) { return std::isnan(z); });
+  domain.remove_cells(
+      [&](const Cell<2> &cell) { return has_holes && raster->coverage(cell) < 0.499; }, "nodata");
+  if (domain.n_cells() == 0)
+    s.bed.file.refuse("It has no data under the mesh.");
+  if (domain.n_removed > 0 && !s.boundaries.periodic.empty())
+    s.boundaries.periodic.refuse(
+        "The bed has no data under some cells, and such a box cannot be periodic.");
+  problem.geography.pixels = raster->pixels;
+  for (const auto &warning :
+       {suspected_degrees(*raster),
+        lost_ridge(*raster, domain.extent(), domain.cell_width(s.adaptivity.levels))})
+    if (warning)
+      problem.geography.warnings.push_back(*warning);
+  return {[raster](const Point<2> &p) { return raster->smooth(p); }, false,
+          [raster](const Cell<2> &cell) { return raster->mean(cell); }};
+}
+
+template <int dim>
+Bed<dim> averaged_bed(const std::function<double(const Point<dim> &)> &height, double detail) {
+  return {height, false, [=](const Cell<dim> &cell) {
+            return detailed_average(
+                cell, [&](const Point<dim> &p) { return Vector<1>{{height(p)}}; }, detail)[0];
+          }};
+}
+
+/// Heights that the nodes of a mesh carry must not be lost by oversight.
+template <int dim>
+void check_plane(const Settings &s, const Domain<dim> &domain) {
+  if (domain.heights.empty() || s.bed.from_mesh.value || !s.bed.file.empty() ||
+      s.bed.elevation.text != "0")
+    return;
+  const auto [low, high] = std::minmax_element(domain.heights.begin(), domain.heights.end());
+  if (*high - *low > 1e-9 * std::sqrt(domain.size()))
+    s.mesh.file.refuse("This is a 3D mesh: its nodes have heights. Set Bed/From mesh = true to "
+                       "make them the bed.");
 }
 
 } // namespace
 
 template <int dim>
-Bed<dim> read_bed(const Settings &s, const Vocabulary<dim> &vocabulary, const Domain<dim> &domain,
-                  double slope, const Ranks &ranks) {
-  if (s.bed.file.empty()) {
-    const Formula<dim> elevation(s.bed.elevation, vocabulary);
-    return {[=](const Point<dim> &p) { return elevation(p) - slope * p[0]; },
-            elevation.is_constant() && slope == 0};
-  }
+std::shared_ptr<const Survey<dim>> read_survey(const Source &file, const Domain<dim> *domain,
+                                               Geography &geography, const Ranks &ranks) {
   try {
-    return {[survey = read_bed_file(s.bed.file.text, domain, ranks), slope](const Point<dim> &p) {
-      if constexpr (dim == 1)
-        return survey(p[0]) - slope * p[0];
-      else
-        return survey(p) - slope * p[0];
-    }};
+    std::shared_ptr<const Survey<dim>> survey;
+    if constexpr (dim == 1) {
+      if (kind_of(file.text, ranks) != DataKind::table)
+        throw InputError(file.text + ": in 1D the bed is a table. A raster needs Dimension = 2");
+      survey = std::make_shared<Table>(read_text(file.text, largest_data_file, ranks), file.text);
+    } else {
+      survey = std::make_shared<Raster>(read_raster(
+          file.text, domain != nullptr ? std::optional(domain->extent()) : std::nullopt, ranks));
+      geography.admit(file.text, survey->system);
+    }
+    if (domain != nullptr)
+      check_covers(*survey, file.text, *domain);
+    return survey;
   } catch (const InputError &error) {
-    throw InputError(s.bed.file.origin + ": Bed/File: " + error.what());
+    throw InputError(file.origin + ": Bed/File: " + error.what());
   }
 }
 
-template Bed<1> read_bed(const Settings &, const Vocabulary<1> &, const Domain<1> &, double,
-                         const Ranks &);
-template Bed<2> read_bed(const Settings &, const Vocabulary<2> &, const Domain<2> &, double,
-                         const Ranks &);
+template <int dim>
+void read_bed(const Settings &s, const Vocabulary<dim> &vocabulary,
+              const std::shared_ptr<const Survey<dim>> &survey, Problem<dim> &problem) {
+  check_plane(s, problem.domain);
+  const double slope = problem.model.slope_in_bed;
+  Bed<dim> &bed = problem.bed;
+  if (survey) {
+    bed = surveyed_bed(s, survey, problem);
+  } else if (s.bed.from_mesh.value) {
+    if (problem.domain.heights.empty())
+      s.bed.from_mesh.source.refuse("This mesh has no heights.");
+    if constexpr (dim == 2)
+      bed = averaged_bed<2>([cells = std::make_shared<CoarseCells>(problem.domain)](
+                                const Point<2> &p) { return cells->height(p); },
+                            Extent::far);
+  } else {
+    const Formula<dim> elevation(s.bed.elevation, vocabulary);
+    bed = averaged_bed<dim>([=](const Point<dim> &p) { return elevation(p) - slope * p[0]; },
+                            elevation.detail());
+    bed.level = elevation.is_constant() && slope == 0;
+    return;
+  }
+  bed = {[height = bed.height, slope](const Point<dim> &p) { return height(p) - slope * p[0]; },
+         false,
+         [mean = bed.mean, slope](const Cell<dim> &cell) {
+           return mean(cell) - slope * cell.centre[0];
+         }};
+}
+
+template std::shared_ptr<const Survey<1>> read_survey(const Source &, const Domain<1> *,
+                                                      Geography &, const Ranks &);
+template void read_bed(const Settings &, const Vocabulary<1> &,
+                       const std::shared_ptr<const Survey<1>> &, Problem<1> &);
+template std::shared_ptr<const Survey<2>> read_survey(const Source &, const Domain<2> *,
+                                                      Geography &, const Ranks &);
+template void read_bed(const Settings &, const Vocabulary<2> &,
+                       const std::shared_ptr<const Survey<2>> &, Problem<2> &);
 
 } // namespace viscoflume::internal

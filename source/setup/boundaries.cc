@@ -9,6 +9,8 @@
 #include <viscoflume/setup/conformation.h>
 #include <viscoflume/setup/subjects.h>
 
+#include <set>
+
 namespace viscoflume::internal {
 
 namespace {
@@ -20,6 +22,8 @@ public:
                  const Problem<dim> &the_problem)
       : conditions(the_problem.domain.boundary_names.size()), vocabulary(the_vocabulary),
         problem(the_problem), domain(problem.domain), claims(conditions.size()) {
+    for (const auto &[edge, id] : domain.inner_ids)
+      inner.insert(id);
     const auto &s = settings.boundaries;
     const auto wall = std::make_shared<Wall<dim>>();
     const auto open = std::make_shared<Open<dim>>(problem.model.fluid, problem.initial);
@@ -31,34 +35,50 @@ public:
     read_kind<TotalDischarge<dim>>(s.total_discharge);
     read_kind<NormalDepth<dim>>(s.normal_depth);
     read_conformations(s.sigma);
-    for (auto &condition : conditions)
-      if (!condition)
-        condition = s.walls_by_default ? Pointer(wall) : Pointer(open);
+    for (unsigned id = 0; id < conditions.size(); ++id) {
+      const bool is_clipped_edge = domain.boundary_names[id] == std::vector<std::string>{"nodata"};
+      if (!conditions[id])
+        conditions[id] = !is_inner(id) && (s.walls_by_default || is_clipped_edge) ? Pointer(wall)
+                                                                                  : Pointer(open);
+    }
   }
 
   using Pointer = std::shared_ptr<Boundary<dim>>;
   std::vector<Pointer> conditions;
 
 private:
-  std::vector<unsigned> ids_named(const Source &source, std::string_view name) const {
+  bool is_inner(unsigned id) const { return inner.contains(id); }
+
+  /// Inner curves answer only if they are to be walls.
+  std::vector<unsigned> ids_named(const Source &source, std::string_view name,
+                                  bool for_wall = false) const {
     name = unquoted(name);
-    std::vector<unsigned> exact, similar;
+    std::array<std::vector<unsigned>, 3> found; // by name, in any letter case, by number
     std::vector<std::string> known;
     for (unsigned id = 0; id < conditions.size(); ++id)
       for (const std::string &alias : domain.boundary_names[id]) {
-        if (fold(alias) == fold(name))
-          (alias == name ? exact : similar).push_back(id);
-        if (std::find(known.begin(), known.end(), alias) == known.end())
-          known.push_back(alias);
+        const bool is_number = alias.starts_with('#');
+        const std::string shown = alias.substr(is_number ? 1 : 0);
+        if (fold(shown) == fold(name))
+          found[is_number ? 2 : shown == name ? 0 : 1].push_back(id);
+        if (std::find(known.begin(), known.end(), shown) == known.end())
+          known.push_back(shown);
       }
-    if (exact.empty() && similar.empty())
-      source.refuse("There is no boundary " + quote(name) + ". " +
-                    (known.empty() ? "The mesh names none." : "Known: " + join(known) + "."));
-    return exact.empty() ? similar : exact;
+    for (std::vector<unsigned> &ids : found)
+      if (!ids.empty()) {
+        std::erase_if(ids, [&](unsigned id) { return !for_wall && is_inner(id); });
+        if (ids.empty())
+          source.refuse("The curve " + quote(name) +
+                        " lies inside the mesh, where it can only be a Wall.");
+        return ids;
+      }
+    source.refuse("There is no boundary " + quote(name) + ". " +
+                  (known.empty() ? "The mesh names none." : "Known: " + join(known) + ".") +
+                  domain.naming_hint);
   }
 
   void claim(unsigned id, const Source &source, std::string_view name, const std::string &kind) {
-    if (dim == 1 ? domain.periodic[0] : domain.box && domain.periodic[id / 2])
+    if (dim == 1 ? domain.periodic[0] : domain.box && id < n_sides<dim> && domain.periodic[id / 2])
       source.refuse("The boundary " + quote(name) + " is periodic already.");
     if (!claims[id].empty() && claims[id] != kind)
       source.refuse("The boundary " + quote(name) + " is " + claims[id] + " already.");
@@ -67,7 +87,8 @@ private:
 
   void read_names(const Source &source, const std::string &kind, const Pointer &boundary) {
     for (const std::string_view name : split(source.text, ','))
-      for (const unsigned id : ids_named(source, name)) {
+      for (const unsigned id :
+           ids_named(source, name, boundary->beyond() == Boundary<dim>::Beyond::mirror)) {
         claim(id, source, name, kind);
         conditions[id] = boundary;
       }
@@ -141,20 +162,21 @@ private:
   const Problem<dim> &problem;
   const Domain<dim> &domain;
   std::vector<std::string> claims;
+  std::set<unsigned> inner;
 };
 
 } // namespace
 
 template <int dim>
-std::vector<std::shared_ptr<Boundary<dim>>> read_boundaries(const Settings &settings,
-                                                            const Vocabulary<dim> &vocabulary,
-                                                            const Problem<dim> &problem) {
-  return BoundaryReader<dim>(settings, vocabulary, problem).conditions;
+void read_boundaries(const Settings &settings, const Vocabulary<dim> &vocabulary,
+                     Problem<dim> &problem) {
+  problem.model.boundaries = BoundaryReader<dim>(settings, vocabulary, problem).conditions;
+  std::erase_if(problem.domain.inner_ids, [&](const auto &edge) {
+    return problem.model.boundaries[edge.second]->beyond() != Boundary<dim>::Beyond::mirror;
+  });
 }
 
-template std::vector<std::shared_ptr<Boundary<1>>>
-read_boundaries(const Settings &, const Vocabulary<1> &, const Problem<1> &);
-template std::vector<std::shared_ptr<Boundary<2>>>
-read_boundaries(const Settings &, const Vocabulary<2> &, const Problem<2> &);
+template void read_boundaries(const Settings &, const Vocabulary<1> &, Problem<1> &);
+template void read_boundaries(const Settings &, const Vocabulary<2> &, Problem<2> &);
 
 } // namespace viscoflume::internal

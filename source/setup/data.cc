@@ -4,8 +4,50 @@
 
 namespace viscoflume::internal {
 
+namespace {
+
+Datum read_datum(const std::string &file, const Extent &extent, Geography &geography,
+                 const Ranks &ranks) {
+  const DataKind kind = kind_of(file, ranks);
+  if (kind == DataKind::table) {
+    const auto table = std::make_shared<Table>(read_text(file, largest_data_file, ranks), file);
+    Datum datum{file, table};
+    for (std::size_t row = 1; row < table->positions().size(); ++row)
+      datum.detail = std::min(datum.detail, table->positions()[row] - table->positions()[row - 1]);
+    return datum;
+  }
+  if (kind == DataKind::raster) {
+    // In 1D a formula picks its own y.
+    const auto raster = std::make_shared<Raster>(read_raster(
+        file, extent.lower[1] < extent.upper[1] ? std::optional(extent) : std::nullopt, ranks));
+    geography.admit(file, raster->system);
+    const bool of_classes =
+        std::none_of(raster->values.begin(), raster->values.end(),
+                     [](double value) { return std::abs(value - std::round(value)) > 0; });
+    return {file, nullptr, [=](const Point<2> &p) { return raster->sharp(p, !of_classes); },
+            std::min(raster->pixels.spacing[0], raster->pixels.spacing[1])};
+  }
+  const PolygonFile read = read_polygons(file, ranks);
+  geography.admit(file, read.system);
+  const auto polygons = std::make_shared<Polygons>(read.polygons);
+  if (!polygons->meet(extent)) {
+    const Point<2> corner = read.polygons[0][0][0];
+    if (read.system.empty() && !geography.system.empty() && std::abs(corner[0]) <= 180 &&
+        std::abs(corner[1]) <= 90)
+      throw InputError(file + " is in degrees, but " + geography.file_of_system + " in " +
+                       quote(facts_of_system(geography.system).name) +
+                       "\n  Project it, with ogr2ogr -t_srs.");
+    geography.warnings.push_back(file + " lies wholly outside the mesh, at " + describe(corner));
+  }
+  return {file, nullptr, [=](const Point<2> &p) { return polygons->contain(p) ? 1.0 : 0.0; },
+          polygons->thickness()};
+}
+
+} // namespace
+
 template <int dim>
-void read_data(const Source &source, Vocabulary<dim> &vocabulary, const Ranks &ranks) {
+void read_data(const Source &source, Problem<dim> &problem, Vocabulary<dim> &vocabulary,
+               const Ranks &ranks) {
   for (const auto &[given_name, given_file] : read_pairs(source, "")) {
     const std::string name(given_name), file(unquoted(given_file));
     if (!is_name(name))
@@ -14,15 +56,14 @@ void read_data(const Source &source, Vocabulary<dim> &vocabulary, const Ranks &r
     if (is_reserved(name) || vocabulary.constants.contains(name) || vocabulary.data.contains(name))
       source.refuse("The name " + quote(name) + " is taken.");
     try {
-      vocabulary.data[name] = {
-          file, std::make_shared<Table>(read_text(file, largest_data_file, ranks), file)};
+      vocabulary.data[name] = read_datum(file, problem.domain.extent(), problem.geography, ranks);
     } catch (const InputError &error) {
       throw InputError(source.origin + ": Data: " + error.what());
     }
   }
 }
 
-template void read_data(const Source &, Vocabulary<1> &, const Ranks &);
-template void read_data(const Source &, Vocabulary<2> &, const Ranks &);
+template void read_data(const Source &, Problem<1> &, Vocabulary<1> &, const Ranks &);
+template void read_data(const Source &, Problem<2> &, Vocabulary<2> &, const Ranks &);
 
 } // namespace viscoflume::internal

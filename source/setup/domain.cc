@@ -18,16 +18,37 @@ Vector<dim> per_direction(const Source &source, const Read &read) {
   return tabulate<Vector<dim>>([&](int d) { return read(parts[parts.size() == 1 ? 0 : d]); });
 }
 
+/// The corners, and the counts of pixels or of steps between rows.
+std::array<Vector<1>, 3> layout_of(const Table &table) {
+  return {{{{table.first_x()}}, {{table.last_x()}}, {{double(table.positions().size() - 1)}}}};
+}
+
+std::array<Vector<2>, 3> layout_of(const Raster &raster) {
+  return {raster.whole.lower,
+          raster.whole.upper,
+          {{double(raster.pixels.count[0]), double(raster.pixels.count[1])}}};
+}
+
 template <int dim>
-Box<dim> read_box(const Settings &s, const Ranks &ranks) {
+Box<dim> read_box(const Settings &s, const Survey<dim> *survey, const Ranks &ranks) {
   const auto corner = [&](const Source &source) {
     return per_direction<dim>(source, [&](auto part) { return read_number(source, part); });
   };
-  Box<dim> box{corner(s.mesh.lower), corner(s.mesh.upper), {}};
+  const auto given_counts = [&] {
+    return per_direction<dim>(
+        s.mesh.cells, [&](auto part) { return read_whole_number(s.mesh.cells, part, {1}); });
+  };
+  auto [lower, upper, counts] =
+      survey != nullptr ? layout_of(*survey)
+                        : std::array{corner(s.mesh.lower), corner(s.mesh.upper), given_counts()};
+  Box<dim> box{lower, upper, {}};
 
-  const Source &source = s.mesh.cells;
-  const Vector<dim> counts =
-      per_direction<dim>(source, [&](auto part) { return read_whole_number(source, part, {1}); });
+  const double cell_size = s.mesh.cell_size.value;
+  const Source &source = cell_size > 0       ? s.mesh.cell_size.source
+                         : survey != nullptr ? s.mesh.from_bed.source
+                                             : s.mesh.cells;
+  for (int d = 0; cell_size > 0 && d < dim; ++d)
+    counts[d] = std::max(std::round((upper[d] - lower[d]) / cell_size), 1.0);
   const double n_cells = counts[0] * (dim == 1 ? 1 : counts[dim - 1]);
   if (const std::string lack = lack_of_memory(n_cells, dim, ranks); !lack.empty())
     source.refuse("That needs " + lack + ".");
@@ -52,17 +73,20 @@ Box<dim> read_box(const Settings &s, const Ranks &ranks) {
 
 template <int dim>
 Domain<dim> read_domain(const Settings &s, const std::optional<Domain<dim>> &supplied,
-                        const Ranks &ranks) {
+                        const Ranks &ranks, const Survey<dim> *survey) {
   Domain<dim> domain;
   if (supplied) {
     domain = *supplied;
   } else if (s.mesh.file.empty()) {
-    domain = Domain<dim>::of_box(read_box<dim>(s, ranks));
+    domain = Domain<dim>::of_box(read_box<dim>(s, survey, ranks));
   } else if constexpr (dim == 1) {
     s.mesh.file.refuse("A mesh file needs Dimension = 2.");
   } else {
     try {
       domain = read_gmsh(s.mesh.file.text, ranks);
+      if (const std::string lack = lack_of_memory(2 * double(domain.n_cells()), dim, ranks);
+          !lack.empty()) // its cells are all coarse, and unlike
+        throw InputError(s.mesh.file.text + ": the mesh needs " + lack);
     } catch (const InputError &error) {
       throw InputError(s.mesh.file.origin + ": Mesh/File: " + error.what());
     }
@@ -78,7 +102,9 @@ Domain<dim> read_domain(const Settings &s, const std::optional<Domain<dim>> &sup
   return domain;
 }
 
-template Domain<1> read_domain(const Settings &, const std::optional<Domain<1>> &, const Ranks &);
-template Domain<2> read_domain(const Settings &, const std::optional<Domain<2>> &, const Ranks &);
+template Domain<1> read_domain(const Settings &, const std::optional<Domain<1>> &, const Ranks &,
+                               const Survey<1> *);
+template Domain<2> read_domain(const Settings &, const std::optional<Domain<2>> &, const Ranks &,
+                               const Survey<2> *);
 
 } // namespace viscoflume::internal

@@ -44,7 +44,10 @@ InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &v
       state.sigma = sigma(point, 0);
     return state;
   };
-  return {at};
+  double detail = level.detail();
+  for (const Formula<dim> &component : velocity)
+    detail = std::min(detail, component.detail());
+  return {at, detail};
 }
 
 template <int dim>

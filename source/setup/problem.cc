@@ -8,12 +8,17 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   if (settings.dimension.value != dim)
     settings.dimension.source.refuse("This program runs a Simulation<" + std::to_string(dim) +
                                      ">.");
-  domain = read_domain<dim>(settings, extensions.domain, ranks);
+  std::shared_ptr<const Survey<dim>> survey;
+  if (settings.mesh.from_bed.value && !extensions.domain)
+    survey = read_survey<dim>(settings.bed.file, nullptr, geography, ranks);
+  domain = read_domain<dim>(settings, extensions.domain, ranks, survey.get());
+  if (!survey && !settings.bed.file.empty())
+    survey = read_survey<dim>(settings.bed.file, &domain, geography, ranks);
   Vocabulary<dim> vocabulary{read_constants(settings.constants)};
-  read_data(settings.data, vocabulary, ranks);
+  read_data(settings.data, *this, vocabulary, ranks);
 
   (domain.periodic[0] ? model.slope_as_force : model.slope_in_bed) = settings.bed.slope;
-  bed = read_bed(settings, vocabulary, domain, model.slope_in_bed, ranks);
+  read_bed<dim>(settings, vocabulary, survey, *this);
   vocabulary.bed = [height = bed.height, slope = model.slope_as_force](const Point<dim> &point) {
     return height(point) - slope * point[0];
   };
@@ -28,7 +33,7 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   // The time in which a layer as deep as the finest cell is wide would cross it. It does not depend
   // on the end time, so that a run which is extended equals the longer one.
   model.look = std::sqrt(domain.cell_width(settings.adaptivity.levels) / model.fluid.gravity);
-  model.boundaries = read_boundaries(settings, vocabulary, *this);
+  read_boundaries(settings, vocabulary, *this);
   model.sources = read_sources(settings, vocabulary, model.look);
 
   sections = read_sections<dim>(settings.output.sections);
@@ -42,7 +47,7 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   if (!settings.minimum_level.empty()) {
     const Formula<dim> level(settings.minimum_level, vocabulary, /*knows_time=*/true);
     if (level.reads_tables())
-      level(domain.cell({}).centre, settings.time.end.value);
+      level(domain.cell(domain.key(0)).centre, settings.time.end.value);
     adaptivity.minimum_level = level;
   }
 }

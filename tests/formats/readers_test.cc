@@ -71,11 +71,12 @@ TEST(Readers, RastersKeepTheirAccuracyInMapCoordinates) {
               1e-8);
 }
 
-TEST(Readers, RastersMustHaveDataUnderTheWholeMesh) {
+TEST(Readers, WhereARasterHasNoDataThereIsNoDomain) {
   const std::string holed = corner_header + "nodata_value -1\n1 1 -1\n1 1 1\n";
-  EXPECT_MENTIONS(error_of([&] { over_raster(holed); }),
-                  "no-data value under the mesh at x = 612346.5, y = 5123457.5");
-  EXPECT_MENTIONS(error_of([&] { over_raster(holed, "612346.4, 5123457.75"); }), "no-data");
+  const auto clipped = over_raster(holed);
+  EXPECT_EQ(clipped.cells.size(), 80U);
+  EXPECT_EQ(clipped.summary.cells_without_data, 16);
+  EXPECT_NEAR(clipped.summary.mass, 1.25, 1e-9);
   EXPECT_NEAR(over_raster(holed, "612346.25, 5123457.75").cells.back().bed, 1, 1e-14);
   EXPECT_MENTIONS(error_of([] { over_raster(corner_header + plane_heights, "612347, 5123457"); }),
                   "does not cover");
@@ -83,7 +84,8 @@ TEST(Readers, RastersMustHaveDataUnderTheWholeMesh) {
   EXPECT_MENTIONS(error_of([] { over_raster(corner_header + plane_heights + "7"); }),
                   "there are more");
   EXPECT_MENTIONS(error_of([] {
-                    Raster("ncols 1e9\nnrows 1e9\nxllcorner 0\nyllcorner 0\ncellsize 1\n1", "r");
+                    read_ascii_grid("ncols 1e9\nnrows 1e9\nxllcorner 0\nyllcorner 0\ncellsize 1\n1",
+                                    "r");
                   }),
                   "too short");
 }

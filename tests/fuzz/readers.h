@@ -2,6 +2,7 @@
 
 #include <viscoflume/formats/raster.h>
 #include <viscoflume/formats/table.h>
+#include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/parameters/parameter_table.h>
 #include <viscoflume/parameters/parameter_text.h>
 
@@ -31,18 +32,22 @@ inline int exercise_readers(const std::string &bytes) {
           entry.binding.read({std::string(line.substr(start.size())), entry.path(), "input"});
   });
   attempt([](const std::string &text) {
+    scan_formula({text}, text);
+    separate(text, [](const std::string &name) { return name == "x"; });
+  });
+  attempt([](const std::string &text) {
     const Table table(text, "input");
     if (!(table.first_x() < table.last_x() &&
           std::isfinite(table(table.first_x()) + table(table.last_x()))))
       throw std::logic_error("a table that was accepted has no heights");
   });
   attempt([](const std::string &text) {
-    const Raster raster(text, "input");
-    const Cell<2> cell{{{1, 1}}, {{{{{-1, -1}}, {{1, -1}}, {{-1, 1}}, {{1, 1}}}}}};
-    raster.check_covers(cell);
+    const Raster raster = read_ascii_grid(text, "input");
+    const Cell<2> cell{{{1, 1}}, {{{{{-1, -1}}, {{1, -0.9}}, {{-1, 1}}, {{0.8, 1}}}}}};
     for (const Vector<2> &corner : cell.outline.corners)
-      if (!std::isfinite(raster(cell.centre + 0.9 * corner)))
-        throw std::logic_error("a grid that was accepted has no heights");
+      raster.check_covers(cell.centre + corner);
+    if (raster.coverage(cell) > 0 && !std::isfinite(raster.mean(cell) + raster.smooth(cell.centre)))
+      throw std::logic_error("a grid that was accepted has no heights");
   });
   return n_accepted;
 }

@@ -66,3 +66,15 @@ def test_the_script_overlays_results_and_saves_frames(tmp_path):
     run("column_collapse.prm", tmp_path / "c", "Mesh/Cells=32")
     pvbatch(script, tmp_path / "c", "--frames", tmp_path / "frames", "--size", 400, 300)
     assert len({frame.read_bytes() for frame in (tmp_path / "frames").iterdir()}) == 3
+
+
+def test_the_script_draws_peaks_and_gauges(tmp_path):
+    script = ROOT / "tools/paraview_plot.py"
+    run("valley.prm", tmp_path, "Mesh/Cell size=5")
+    pvbatch(script, tmp_path, "--peaks", "--png", tmp_path / "map.png")
+    assert (tmp_path / "map.png").stat().st_size > 20000
+    for number, text in enumerate(["t,depth\n10,1.5\n20,0.5\n", "gauge;t;h\rA;10;1,5\rA;20;0,5"]):
+        (tmp_path / "measured.csv").write_text(text, encoding="utf-16" if number else "utf-8")
+        pvbatch(script, tmp_path, "--gauges", tmp_path / "measured.csv", "--fields", "h",
+                "--png", tmp_path / f"{number}.png")
+    assert (tmp_path / "0.png").read_bytes() == (tmp_path / "1.png").read_bytes()

@@ -109,7 +109,7 @@ def test_bad_command_lines(words, phrase):
     (["Time/Step=1e-3", "Scheme/Order=2"], "unsafe"),
     (["Initial state/Velocity=1e15"], "collapsed"),
     (["Initial state/Velocity=1e200"], "admissible"),
-    (["Boundaries/Depth=left: sqrt(1 - 20*t)"], "nan"),
+    (["Boundaries/Depth=left: sqrt(1 - 20*t + 0*x)"], "nan"),
 ])
 def test_a_failed_run_names_time_and_place_and_keeps_its_last_state(tmp_path, changes, phrase):
     message = run(DAM, tmp_path, *changes, status=1).stderr

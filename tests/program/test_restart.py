@@ -11,11 +11,13 @@ import numpy as np
 import pytest
 from support import ROOT, assert_close, command, last_snapshot, run, summary, table
 
-LINE = ["adaptive_dam_break.prm", "Output/Interval=0.02", "Output/Gauges=0.6"]
+LINE = ["adaptive_dam_break.prm", "Output/Interval=0.02", "Output/Gauges=0.6",
+        "Output/Peaks=true"]
 PLANE = ["column_collapse.prm", "Mesh/Cells=16", "Adaptivity/Levels=2", "Adaptivity/Buffer=4",
          "Bed/Elevation=0.05*sin(2*x)", "Output/Interval=0.2", "Output/Formats=vtu, csv",
          "Output/Gauges=0.7, 0", "Output/Sections=0.5, -2, 1, 2", "Output/Gauge interval=0.03",
-         "Sources/Rate=0.01*t*(x > 1)", "Boundaries/Total discharge=left: 0.1*t"]
+         "Sources/Rate=0.01*t*(x > 1)", "Boundaries/Total discharge=left: 0.1*t",
+         "Output/Peaks=true"]
 SMALL = ["dam_break.prm", "Output/Interval=0.02", "Output/Checkpoint interval=0.02"]
 
 
@@ -38,7 +40,7 @@ def assert_same_results(a, b, exactly=True):
     names = sorted(file.name for file in a.glob("*.csv"))
     assert names == sorted(file.name for file in b.glob("*.csv"))
     for name in names:
-        if exactly or name.startswith("solution"):
+        if exactly or name.startswith(("solution", "peaks")):
             assert (a / name).read_bytes() == (b / name).read_bytes(), name
         else:
             assert_close(table(a / name), table(b / name), 1e-10)

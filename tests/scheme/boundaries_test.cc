@@ -98,15 +98,21 @@ TEST(Boundaries, AnOpenEndReflectsLittleOfAnyFluidsWave) {
     for (const Case &fluid :
          {newtonian, Case{"Fluid/Elastic modulus=5", "Fluid/Relaxation time=inf"},
           Case{"Fluid/Model=Maxwell", "Fluid/Elastic modulus=5", "Fluid/Relaxation time=1e-3"},
+          Case{"Fluid/Elastic modulus=5", "Fluid/Relaxation time=0"},
+          Case{"Fluid/Elastic modulus=5", "Fluid/Relaxation time=0.05"},
           Case{"Fluid/Model=Giesekus", "Fluid/Mobility=0.3"},
           Case{"Fluid/Model=PTT", "Fluid/PTT parameter=0.1"}})
       for (const std::string bed : {"-1", "-1 + 0.02*x"}) {
-        // A velocity alone leaves no stress behind, and sends u/2 each way.
-        const auto result =
-            run(order + fluid +
-                Case{"Bed/Elevation=" + bed, "Initial state/Surface=0",
-                     "Initial state/Velocity=2e-4*exp(-200*(x - 0.5)^2)", "Time/End time=0.27"});
-        worst = std::max(worst, result.top_speed() / 1e-4);
+        // A velocity alone sends u/2 each way. A longer channel shows what should be left of it.
+        const Case pulse =
+            order + fluid +
+            Case{"Bed/Elevation=" + bed, "Initial state/Surface=0",
+                 "Initial state/Velocity=2e-4*exp(-200*(x - 0.5)^2)", "Time/End time=0.27"};
+        const auto longer =
+            run(pulse + Case{"Mesh/Lower corner=-1", "Mesh/Upper corner=2", "Mesh/Cells=768"});
+        worst = std::max(worst, run(pulse).largest([&](const Sample<1> &c) {
+          return std::abs(c.state.u[0] - longer.at(c.cell.centre).state.u[0]) / 1e-4;
+        }));
       }
   at_most("What an open end reflects of a small wave", worst, 0.02);
 }

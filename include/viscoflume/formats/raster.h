@@ -1,41 +1,60 @@
 #pragma once
 
-#include <viscoflume/mesh/cell.h>
+#include <viscoflume/mesh/box_index.h>
 
 #include <string>
-#include <vector>
 
 namespace viscoflume::internal {
 
-/// An ESRI ASCII grid of heights, bilinear between the centres of its pixels and continued linearly
-/// over the outer half pixel. Its members throw InputError.
-class Raster {
-public:
-  /// Reads decoded text.
-  Raster(std::string_view text, std::string file);
-
-  double operator()(const Point<2> &point) const;
-
-  /// Refuses a cell that reaches past the grid, or that holds the centre of a pixel without data.
-  void check_covers(const Cell<2> &cell) const;
-
-private:
-  void read_header(std::string_view &text, std::size_t &line);
-  void read_heights(std::string_view text, std::size_t line);
-
-  /// In pixels from the centre of the south-western one.
-  double coordinate(const Point<2> &point, int d) const;
-  double height(std::size_t column, std::size_t row) const;
-  Point<2> pixel_centre(std::size_t column, std::size_t row) const;
-  [[noreturn]] void refuse_hole(std::size_t column, std::size_t row) const;
-
-  std::string file;
-  std::array<std::size_t, 2> count{};
-  Point<2> origin;
+/// Pixels with their edges along x and y, counted from the south-west.
+struct Lattice {
+  Point<2> corner;
   Vector<2> spacing;
-  Vector<2> origin_to_centre;  ///< in pixels: 1/2 with corner registration, else 0
-  double no_data = -9999;      ///< the format's default
-  std::vector<double> heights; ///< from north to south; NaN where there are no data
+  std::array<std::size_t, 2> count{};
+
+  Point<2> point(double column, double row) const {
+    return {{corner[0] + column * spacing[0], corner[1] + row * spacing[1]}};
+  }
+  Extent extent() const { return {corner, point(double(count[0]), double(count[1]))}; }
+
+  /// In pixels from the corner.
+  double coordinate(const Point<2> &p, int d) const { return (p[d] - corner[d]) / spacing[d]; }
 };
+
+/// A grid of values from a file, or the window of it that was needed.
+struct Raster {
+  std::string file;
+  Lattice pixels;
+  Extent whole;               ///< of the file
+  std::vector<double> values; ///< from north to south; NaN where there are no data
+  std::string system{};       ///< its coordinate system as WKT, if it has one
+
+  /// NaN outside too.
+  double pixel(std::ptrdiff_t column, std::ptrdiff_t row) const;
+
+  /// Bilinear between the centres of the pixels, and continued linearly over the outer half pixel.
+  /// In a hole it is the nearest value.
+  double smooth(const Point<2> &point) const;
+
+  /// The value of the pixel at a point, plus its limited slopes if `sloped`. So a pixel keeps its
+  /// mean, a plane stays one, and a step stays sharp. NaN where there are no data.
+  double sharp(const Point<2> &point, bool sloped = true) const;
+
+  /// Over the part of a cell that has data: of sharp(), or of smooth() if it is smaller than a
+  /// pixel.
+  double mean(const Cell<2> &cell) const;
+
+  /// The share of a cell that has data.
+  double coverage(const Cell<2> &cell) const;
+
+  /// Throws InputError if a point lies outside the file's grid.
+  void check_covers(const Point<2> &point) const;
+};
+
+/// Reads an ASCII grid of ESRI or GRASS from decoded text. Throws InputError.
+Raster read_ascii_grid(std::string_view text, const std::string &file);
+
+/// Whether decoded text starts like one.
+bool is_ascii_grid(std::string_view text);
 
 } // namespace viscoflume::internal

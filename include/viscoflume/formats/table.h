@@ -18,6 +18,11 @@ public:
   double last_x() const { return x.back(); }
   double operator()(double position) const;
 
+  /// The exact mean between two positions.
+  double mean(double a, double b) const;
+
+  const std::vector<double> &positions() const { return x; }
+
   /// Up to rounding.
   bool covers(double position) const;
 

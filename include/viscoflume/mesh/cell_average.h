@@ -77,4 +77,18 @@ auto cell_average(const Cell<dim> &cell, const Function &f, unsigned extra_halvi
   return mean.value();
 }
 
+/// The same, in parts that are small enough not to miss a feature of the width `detail`.
+template <int dim, typename Function>
+auto detailed_average(const Cell<dim> &cell, const Function &f, double detail,
+                      unsigned extra_halvings = 0, int levels_left = dim == 1 ? 12 : 5) {
+  using Value = decltype(f(cell.centre));
+  if (levels_left == 0 || cell.outline.size() <= std::pow(2.5 * detail, dim))
+    return cell_average(cell, f, extra_halvings);
+  Mean<Value> mean;
+  for (int c = 0; c < n_corners<dim>; ++c)
+    mean.add(detailed_average(cell.child(c), f, detail, extra_halvings, levels_left - 1),
+             cell.child(c).outline.size());
+  return mean.value();
+}
+
 } // namespace viscoflume::internal

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <viscoflume/mesh/cell.h>
+#include <viscoflume/mesh/box_index.h>
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -26,9 +27,19 @@ struct Domain {
   std::vector<Corners> cells;
   std::map<Edge, unsigned> boundary_ids; ///< boundary edges that are not listed have id 0
 
-  /// What each boundary id answers to. The ids of a box are the numbers of its sides.
+  /// What each boundary id answers to. The ids of a box are the numbers of its sides. "#3" is a
+  /// number, which yields to a name that reads the same.
   std::vector<std::vector<std::string>> boundary_names;
+  std::string naming_hint; ///< why it may lack names that the user expects
   std::array<bool, dim> periodic{};
+
+  std::vector<double> heights; ///< of the vertices, if they have any
+
+  /// Named edges between two cells, which part them as boundaries do. Their ids are their own.
+  std::map<Edge, unsigned> inner_ids;
+
+  std::vector<std::uint32_t> kept; ///< the cells of a box, counted row by row, if not all are there
+  std::size_t n_removed = 0;
 
   static Domain of_box(const Box<dim> &box);
 
@@ -36,12 +47,32 @@ struct Domain {
   /// rounding and the cells of a box are alike to the last bit.
   Cell<dim> cell(const CellKey &key) const;
 
+  /// Of the unrefined cells, in the order of the triangulation's.
+  CellKey key(std::size_t number) const;
+
+  /// Not for a box.
+  Edge edge(std::uint32_t tree, int side) const;
+
+  /// The id of the inner boundary on a side of a cell, if there is one.
+  std::optional<unsigned> inner_id(const CellKey &key, int side) const;
+
+  /// Removes cells. The edge that they leave is a new boundary, the last.
+  void remove_cells(const std::function<bool(const Cell<dim> &)> &unwanted,
+                    const std::string &edge_name);
+
   /// Turns the cells the way deal.II needs them. Throws InputError if they make no mesh.
   void orient_cells();
 
   std::size_t n_cells() const;
   double size() const;
   Box<dim> bounds() const;
+
+  /// In 1D, y is 0.
+  Extent extent() const {
+    const Box<dim> all = bounds();
+    return {{{all.lower[0], dim == 1 ? 0 : all.lower[dim - 1]}},
+            {{all.upper[0], dim == 1 ? 0 : all.upper[dim - 1]}}};
+  }
 
   /// The width of an average cell after some halvings.
   double cell_width(unsigned levels) const {

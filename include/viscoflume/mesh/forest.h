@@ -48,6 +48,7 @@ private:
 
   CellKey root_key(unsigned coarse_index) const;
   void create_box();
+  void create_clipped_box();
   void create_from_cells();
   void partition_along_x(int n_ranks);
 

@@ -44,8 +44,9 @@ public:
   /// Runs work on the root alone, and shares its error.
   void on_root(const std::function<void()> &work) const;
 
-  /// Hands the root each rank's pieces in turn, so that no rank holds more than one at a time.
-  void funnel(std::size_t n_pieces, const std::function<std::string(std::size_t)> &make_piece,
+  /// Hands the root the bytes that encode(row, bytes) appends for each rank's rows in turn. They
+  /// come in pieces of whole rows, which bounds the memory that output takes.
+  void funnel(std::size_t n_rows, const std::function<void(std::size_t, std::string &)> &encode,
               const std::function<void(const std::string &)> &take_piece) const;
 
 private:

@@ -4,7 +4,7 @@
 
 #include <viscoflume/formats/text.h>
 #include <viscoflume/mesh/mesh.h>
-#include <viscoflume/output/snapshot.h>
+#include <viscoflume/output/progress.h>
 
 #include <map>
 
@@ -13,10 +13,14 @@ namespace viscoflume::internal {
 /// What a run that resumes must share with the one that stopped, by name.
 using Identity = std::map<std::string, std::string>;
 
+/// Times and file names.
+using Series = std::vector<std::pair<double, std::string>>;
+
 /// How far the outputs have come.
 struct OutputPosition {
   std::map<std::string, double> marks; ///< each product's own, by names of one word
   Series series;
+  std::string peaks; ///< their records, on the root
 
   std::size_t n_snapshots() const { return std::size_t(mark("snapshots")); }
   double mark(const std::string &name) const { return marks.contains(name) ? marks.at(name) : 0; }

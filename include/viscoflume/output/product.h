@@ -1,10 +1,14 @@
 #pragma once
 
 #include <viscoflume/output/checkpoint.h>
+#include <viscoflume/output/sheet.h>
 #include <viscoflume/output/summary.h>
 #include <viscoflume/setup/problem.h>
 
 namespace viscoflume::internal {
+
+/// Prints a warning, and keeps it for the summary. Only the first of each topic counts.
+using Warn = std::function<void(const std::string &topic, const std::string &text)>;
 
 /// One thing that a run writes. Every member is collective, and does nothing by default.
 template <int dim>
@@ -16,6 +20,7 @@ public:
     const Problem<dim> &problem;
     const Ranks &ranks;
     std::filesystem::path directory;
+    Warn warn;
   };
 
   virtual ~Product() = default;
@@ -40,7 +45,7 @@ public:
   virtual void snapshot(const Moment<dim> & /*moment*/, std::size_t /*number*/) {}
 
   /// Puts its files on the disk, and notes for a checkpoint how far they have come.
-  virtual void save(OutputPosition & /*position*/) {}
+  virtual void save(const Moment<dim> & /*moment*/, OutputPosition & /*position*/) {}
 
   virtual void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) {}
 };
@@ -64,6 +69,12 @@ ProductPointer<dim> make_csv_snapshots(const typename Product<dim>::Context &con
 
 template <int dim>
 ProductPointer<dim> make_vtu_snapshots(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_tif_snapshots(const typename Product<dim>::Context &context);
+
+template <int dim>
+ProductPointer<dim> make_peaks(const typename Product<dim>::Context &context);
 
 template <int dim>
 ProductPointer<dim> make_exact_solution(const typename Product<dim>::Context &context);

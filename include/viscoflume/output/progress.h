@@ -52,19 +52,6 @@ struct Moment {
     values.bed = model.visible_bed(values.bed, grid.centres[cell]);
     return values;
   }
-
-  /// Turns runs of cells, in output order, into text for the root. Collective.
-  void funnel(const std::function<std::string(std::span<const Index>)> &encode,
-              const std::function<void(const std::string &)> &write) const {
-    constexpr std::size_t piece = 16384; // bounds the memory that output takes
-    const std::span<const Index> order(grid.output_order);
-    ranks.funnel((order.size() + piece - 1) / piece,
-                 [&](std::size_t i) {
-                   return encode(
-                       order.subspan(i * piece, std::min(piece, order.size() - i * piece)));
-                 },
-                 write);
-  }
 };
 
 } // namespace viscoflume::internal

@@ -9,7 +9,7 @@ template <int dim>
 class Results {
 public:
   /// Writes nothing yet. The arguments must outlive it.
-  Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks);
+  Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks, Warn warn);
 
   /// To be called for the first mesh and after each remeshing.
   void follow_mesh(const Grid<dim> &grid);

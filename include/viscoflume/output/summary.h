@@ -16,7 +16,7 @@ struct Summary {
   std::string directory;
   int dimension = 1, order = 1, n_ranks = 1;
   Progress progress;
-  double cells = 0, mass = 0, free_energy = 0;
+  double cells = 0, cells_without_data = 0, mass = 0, free_energy = 0;
   double peak_memory = 0;
   std::vector<double> vtu_origin;
   std::vector<ErrorNorms> errors;

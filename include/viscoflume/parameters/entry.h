@@ -25,6 +25,13 @@ struct Entry {
   Binding binding;
   std::string documentation;
   std::string objection{}; ///< why its value does not go with the others
+  std::string idleness{};  ///< why the others leave it without effect
+
+  Entry &idle_if(bool condition, const std::string &reason) {
+    if (condition && idleness.empty())
+      idleness = reason;
+    return *this;
+  }
 
   Entry &refused_if(bool condition, const std::string &reason) {
     if (condition && objection.empty())

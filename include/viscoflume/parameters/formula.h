@@ -13,7 +13,8 @@ namespace viscoflume::internal {
 struct Datum {
   std::string file;
   std::shared_ptr<const Table> table{};
-  std::function<double(const Point<2> &)> map{};
+  std::function<double(const Point<2> &)> map{};           ///< NaN where it has no data
+  double detail = std::numeric_limits<double>::infinity(); ///< see Function
 };
 
 /// The names that formulas know, besides the coordinates and the functions of mathematics.
@@ -49,6 +50,8 @@ public:
   bool varies_in_time() const override { return uses_time; }
   bool reads_tables() const override { return uses_tables; }
 
+  double detail() const override { return finest; }
+
   std::optional<double> knot_between(const Site<dim> &a, const Site<dim> &b) const override;
 
   [[noreturn]] void refuse_at(const Site<dim> &site, const std::string &what) const override;
@@ -60,7 +63,7 @@ private:
 
   Source source;
   std::shared_ptr<Parser> parser;
-  double constant = 0;
+  double constant = 0, finest = std::numeric_limits<double>::infinity();
   bool uses_place = false, uses_time = false, uses_tables = false;
 };
 

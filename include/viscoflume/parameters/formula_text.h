@@ -28,7 +28,7 @@ struct ProductText {
   std::string of_place = "1", of_time = "1";
 };
 
-/// Products that sum to a sound formula, or none if its text does not show any. A name is one of
+/// Products that sum to a formula, or none if its text does not show any. A name is one of
 /// place if `is_of_place` says so, and t is the time.
 std::vector<ProductText> separate(std::string_view text,
                                   const std::function<bool(const std::string &)> &is_of_place);

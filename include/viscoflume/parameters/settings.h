@@ -19,6 +19,8 @@ struct Settings {
 
   struct {
     Source lower{"0"}, upper{"1"}, cells{"256"}, file;
+    Given<bool> from_bed;
+    Given<double> cell_size;
   } mesh;
 
   /// σxx, σxy, σyy and σzz.
@@ -31,6 +33,7 @@ struct Settings {
 
   struct {
     Source elevation{"0"}, file;
+    Given<bool> from_mesh;
     double slope = 0;
     FrictionLaw friction_law = FrictionLaw::none;
     Source friction_coefficient{"0"};
@@ -59,7 +62,9 @@ struct Settings {
   struct {
     Source directory{"output"};
     double interval = 0;
-    bool vtu = true, csv = true;
+    bool vtu = true, csv = true, tif = false;
+    bool peaks = false;
+    double arrival_depth = 0.01;
     Source gauges, sections;
     double gauge_interval = 0;
     unsigned history_steps = 10;
@@ -67,7 +72,8 @@ struct Settings {
     Given<bool> exact_solution;
   } output;
 
-  std::string resolved_text; ///< a parameter file that repeats them
+  std::vector<std::string> warnings; ///< of entries that were given in vain
+  std::string resolved_text;         ///< a parameter file that repeats them
 };
 
 } // namespace viscoflume::internal

@@ -58,8 +58,9 @@ Fields bed_drag(const Grid<dim> &grid, const double *bed, const Model<dim> &mode
           function.refuse_at(site, "Allowed: a number from 0 up.");
         return Vector<1>{{value}};
       };
-      const Vector<1> mean = function.varies_in_place() ? cell_average(grid.cell(cell), coefficient)
-                                                        : coefficient(grid.centres[cell]);
+      const Vector<1> mean = function.varies_in_place()
+                                 ? detailed_average(grid.cell(cell), coefficient, function.detail())
+                                 : coefficient(grid.centres[cell]);
       drag[0][cell] = Friction<>::of(model.friction_law, mean[0], model.fluid.gravity).strength;
     }
   });

@@ -56,9 +56,11 @@ public:
         outside = from_frame(mirrored(to_frame(outside, face.shape.normal)), face.shape.normal);
       else if (condition(face).forced())
         unrolled<n>([&](int i) { outside[i] = extrapolated(face, state[i]); });
+      else
+        outside = outside + condition(face).change_beyond(work.face_numbers[b]);
       store_tuple<n>(state.view(), grid.first_outside + b, outside);
 
-      // A copy leaves the depth no slope, so the surface must have that of the bed, and no more.
+      // What slope the copy denies the depth, the surface must not have either.
       if (const double fall = condition(face).fall_beyond(work.face_numbers[b]); fall != 0)
         work.solution.terrain[0][grid.first_outside + b] =
             work.solution.bed()[face.cell] - fall - (extrapolated(face, state[0]) - outside.h);

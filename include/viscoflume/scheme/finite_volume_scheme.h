@@ -60,11 +60,11 @@ public:
   StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
     physics.dry_depth = memory.dry_depth();
     work->grid.share(work->solution.state);
+    survey_boundaries();
     if (order == 2 || Solver::elastic)
       boundaries().extend_state();
     if (physics.conservative)
       ShockSensor<dim, Number>::survey(*work, physics.dry_depth);
-    survey_boundaries();
     StepReport<dim> report;
     const Pass pass = order == 1 && !model.has_unsteady_boundary()
                           ? step_by_faces(request, memory.rate, report)

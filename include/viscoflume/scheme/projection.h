@@ -10,6 +10,7 @@ template <int dim>
 struct Bed {
   std::function<double(const Point<dim> &)> height;
   bool level = false; ///< the height is the same everywhere
+  std::function<double(const Cell<dim> &)> mean{};
 
   /// Sets the bed and the crest of a cell from the cells that `levels_left` halvings make of it,
   /// so that a parent's bed is the mean of its children's.
@@ -20,6 +21,7 @@ template <int dim>
 struct InitialState {
   /// The state at a point, over a bed of the given height.
   std::function<State<dim>(const Point<dim> &, double bed)> at;
+  double detail = std::numeric_limits<double>::infinity(); ///< see Function
 };
 
 /// The mean over a cell of h, h u and h σ.

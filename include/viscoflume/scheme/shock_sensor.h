@@ -65,8 +65,10 @@ public:
       // The leading eigenvector of Lᵀ L, whose eigenvalues differ by `gap`.
       const Number d = dot(L[0], L[0]) - dot(L[1], L[1]), q = 2.0 * dot(L[0], L[1]);
       const Number gap = sqrt(d * d + q * q) + 1e-100, larger = gap + abs(d);
-      const Pair n = (1.0 / sqrt(larger * larger + q * q)) *
-                     select(d > 0.0, Pair{{larger, q}}, Pair{{q, larger}});
+      // Divided, and not scaled, so that along an axis it is exactly 1, as to_frame() takes it.
+      const Number length = sqrt(larger * larger + q * q), major = larger / length,
+                   minor = q / length;
+      const Pair n = select(d > 0.0, Pair{{major, minor}}, Pair{{minor, major}});
       const Pair t = {{-n[1], n[0]}};
       const auto along = [&](const Pair &e) {
         const Pair change = Number(dt) * (e[0] * L[0] + e[1] * L[1]);

@@ -46,6 +46,9 @@ inline constexpr double open_pull = 4;
 /// The pull, over √(g h), beyond which it may draw no more than a free overfall.
 inline constexpr double open_draw = 0.5;
 
+/// The change of depth between cells, over the depth, up to which a leaving wave is continued.
+inline constexpr double small_wave = 0.01;
+
 // Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
 
 /// The change of depth between cells, over the depth, from which a front is not resolved.

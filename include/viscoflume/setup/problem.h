@@ -3,6 +3,7 @@
 #include <viscoflume/mesh/domain.h>
 #include <viscoflume/parameters/settings.h>
 #include <viscoflume/scheme/projection.h>
+#include <viscoflume/setup/geography.h>
 
 namespace viscoflume::internal {
 
@@ -29,6 +30,7 @@ struct Problem {
   AdaptivityRules<dim> adaptivity;
   std::vector<Segment<dim>> sections;
   SchemeParameters scheme;
+  Geography geography;
 };
 
 } // namespace viscoflume::internal

@@ -4,24 +4,33 @@
 
 #include <viscoflume/parameters/formula.h>
 #include <viscoflume/setup/problem.h>
+#include <viscoflume/setup/terrain.h>
 
 namespace viscoflume::internal {
 
+/// `survey` is needed for Mesh/From bed alone.
 template <int dim>
 Domain<dim> read_domain(const Settings &settings, const std::optional<Domain<dim>> &supplied,
-                        const Ranks &ranks);
+                        const Ranks &ranks, const Survey<dim> *survey = nullptr);
+
+/// Bed/File, as far as a domain needs it; without one, whole.
+template <int dim>
+std::shared_ptr<const Survey<dim>> read_survey(const Source &file, const Domain<dim> *domain,
+                                               Geography &geography, const Ranks &ranks);
 
 /// Reads the files of `Data` into the vocabulary.
 template <int dim>
-void read_data(const Source &source, Vocabulary<dim> &vocabulary, const Ranks &ranks);
+void read_data(const Source &source, Problem<dim> &problem, Vocabulary<dim> &vocabulary,
+               const Ranks &ranks);
 
 /// Sets the model's fluid and its law.
 template <int dim>
 void read_fluid(const Settings &settings, Model<dim> &model);
 
+/// Sets the bed, and takes from the domain what has no data. `survey` may be null.
 template <int dim>
-Bed<dim> read_bed(const Settings &settings, const Vocabulary<dim> &vocabulary,
-                  const Domain<dim> &domain, double slope, const Ranks &ranks);
+void read_bed(const Settings &settings, const Vocabulary<dim> &vocabulary,
+              const std::shared_ptr<const Survey<dim>> &survey, Problem<dim> &problem);
 
 template <int dim>
 InitialState<dim> read_initial_state(const Settings &settings, const Vocabulary<dim> &vocabulary,
@@ -36,11 +45,10 @@ InitialState<dim> checked(const std::function<State<dim>(const Point<dim> &)> &s
 template <int dim>
 void read_friction(const Settings &settings, const Vocabulary<dim> &vocabulary, Model<dim> &model);
 
-/// One for each boundary id. The problem has all else but its sources.
+/// Sets the model's boundaries, and opens the inner curves of the domain that are no walls.
 template <int dim>
-std::vector<std::shared_ptr<Boundary<dim>>> read_boundaries(const Settings &settings,
-                                                            const Vocabulary<dim> &vocabulary,
-                                                            const Problem<dim> &problem);
+void read_boundaries(const Settings &settings, const Vocabulary<dim> &vocabulary,
+                     Problem<dim> &problem);
 
 /// Null if there are none.
 template <int dim>

@@ -17,7 +17,7 @@ public:
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {
     if (context.settings.output.csv)
-      write_csv(context.directory / snapshot_name("solution", number, ".csv"), moment);
+      write_csv(context.directory / snapshot_name("solution", number, ".csv"), sheet_of(moment));
   }
 
 private:

@@ -116,9 +116,9 @@ public:
   void snapshot(const Moment<dim> &moment, std::size_t number) override {
     if constexpr (dim == 1)
       if (exact)
-        write_csv<1>(
-            context.directory / snapshot_name("exact", number, ".csv"),
-            {moment.grid, exact->solution(moment), moment.model, moment.progress, moment.ranks});
+        write_csv<1>(context.directory / snapshot_name("exact", number, ".csv"),
+                     sheet_of<1>({moment.grid, exact->solution(moment), moment.model,
+                                  moment.progress, moment.ranks}));
   }
 
   void close(const Moment<dim> &moment, Summary &summary) override {

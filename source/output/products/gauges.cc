@@ -3,6 +3,7 @@
 #include <viscoflume/output/product.h>
 #include <viscoflume/output/schedule.h>
 #include <viscoflume/parameters/entry.h>
+#include <viscoflume/physics/state_text.h>
 
 namespace viscoflume::internal {
 
@@ -33,8 +34,10 @@ public:
   }
 
   void open(const OutputPosition &position) override {
-    file.open(position, "time,gauge," + csv_columns<dim>(context.problem.model.n_fields(), false),
-              !points.empty());
+    std::string header = dim == 1 ? "time,gauge,x,bed" : "time,gauge,x,y,bed";
+    for (int i = 0; i < context.problem.model.n_fields(); ++i)
+      header += "," + field_name<dim>(i);
+    file.open(position, header, !points.empty());
   }
 
   void before_step(const Moment<dim> &moment) override {
@@ -60,7 +63,9 @@ public:
       write(moment.progress.time, read(moment));
   }
 
-  void save(OutputPosition &position) override { file.save(position); }
+  void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
+    file.save(position);
+  }
   void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
 
 private:
@@ -94,12 +99,12 @@ private:
   void write(double time, const Readings &readings) {
     std::string text;
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
-      text += exact(time) + "," + std::to_string(gauge) + ",";
-      for (const double coordinate : points[gauge].components)
-        text += exact(coordinate) + ",";
-      const auto value = [&](int i) { return readings[gauge * (n + 1) + i]; };
-      append_csv_values<dim>(text, {tabulate<State<dim>>(value), value(n)},
-                             context.problem.model.n_fields());
+      std::vector<double> row = {time, double(gauge)};
+      row.insert(row.end(), points[gauge].components.begin(), points[gauge].components.end());
+      const double *const values = &readings[gauge * (n + 1)];
+      row.push_back(values[n]);
+      row.insert(row.end(), values, values + context.problem.model.n_fields());
+      text += csv_row(row);
     }
     file.write(text);
   }

@@ -30,7 +30,9 @@ public:
     file.write(csv_row(values));
   }
 
-  void save(OutputPosition &position) override { file.save(position); }
+  void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
+    file.save(position);
+  }
   void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
 
 private:

@@ -107,7 +107,7 @@ public:
       write(moment.progress.time, 0);
   }
 
-  void save(OutputPosition &position) override {
+  void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
     file.save(position);
     for (std::size_t s = 0; s < lines.size(); ++s)
       position.marks[mark(s)] = volumes[s];

@@ -25,13 +25,29 @@ public:
     return starts[face].is_channel ? starts[face].fall : 0;
   }
 
+  State<dim> change_beyond(std::size_t face) const override { return changes[face]; }
+
+  void survey() override {
+    const FluidParameters &parameters = place().model.fluid;
+    if (parameters.elastic_modulus > 0 && !std::isinf(parameters.relaxation_time))
+      for (std::size_t face = 0; face < changes.size(); ++face)
+        changes[face] = leaving_wave(place().faces[face], starts[face]);
+  }
+
   Side outside(const Edge<dim> &edge) const override {
     const Start &start = starts[edge.number];
     Side side = edge.abreast; // the incoming wave must not be extrapolated against its way
     if (std::min(side.state.h, edge.inside.state.h) <= edge.dry_depth)
       return edge.inside;
-    const bool is_sloped = edge.inside.rise != edge.abreast.rise;
-    side.bed -= fall_beyond(edge.number) * (is_sloped ? 0.5 : 1);
+    const bool is_sloped =
+        edge.inside.rise != edge.abreast.rise || edge.inside.state.h != side.state.h;
+    const double way = is_sloped ? 0.5 : 1; // to the face, or to the cell beyond
+    side.bed -= way * fall_beyond(edge.number);
+    if (const State<dim> &wave = changes[edge.number]; wave.h != 0)
+      if (const State<dim> there =
+              side.state + way * to_frame(wave, place().faces[edge.number].shape.normal);
+          there.h > 0 && fluid.admissible(there.sigma))
+        side.state = there;
     const double change =
         start.is_channel && start.fall > 0 ? 0 : pull(start, side, place().friction[edge.number]);
     side.state.u[0] += change;
@@ -49,8 +65,9 @@ private:
   /// How the cell of a face began.
   struct Start {
     double depth, outflow;
-    double width, fall; ///< to the cell beyond
-    bool is_channel;    ///< it was dry, or its surface followed its bed; else it is a lake
+    double width, fall;                       ///< to the cell beyond
+    std::array<double, n_sides<dim>> weights; ///< see continuing()
+    bool is_channel; ///< it was dry, or its surface followed its bed; else it is a lake
   };
 
   double pull(const Start &start, const Side &side, const Friction<> &friction) const {
@@ -62,7 +79,7 @@ private:
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
     };
     const double head_loss = friction.rate(state.u, state.h) * state.u[0] * start.width / fluid.g;
-    const double a = std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
+    const double a = sound_speed(state);
     // Of the invariant u − 2√(g h). A layer on a slope may gather speed, so only a lake holds its
     // u.
     const double excess = 2 * a * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth);
@@ -70,25 +87,56 @@ private:
            (start.is_channel ? 0 : share(start.fall) * (start.outflow - state.u[0]));
   }
 
-  /// The change to the cell beyond of the plane that best fits change(side) to the inner cells.
-  template <typename Change>
-  double continued(const BoundaryFace<dim> &face, const Change &change) const {
+  /// The change to the cell beyond, if it is that of a small wave on its way out.
+  ///
+  /// The solver's waves are those of a polymer that does not relax. A slower one, which does, meets
+  /// a viscosity that couples it to the incoming wave, and where a copy ends that, it is reflected.
+  State<dim> leaving_wave(const BoundaryFace<dim> &face, const Start &start) const {
+    const Solution<dim> &solution = place().solution;
+    if (solution.state[0][face.cell] == 0)
+      return {};
+    const State<dim> own = solution.at(face.cell).state;
+    State<dim> change;
+    for (int side = 0; side < n_sides<dim>; ++side)
+      if (start.weights[side] != 0)
+        change = change + start.weights[side] *
+                              (solution.at(place().grid.neighbours[side][face.cell]).state - own);
+    if (!start.is_channel)
+      change.h -= start.fall;
+    const double speed = dot(change.u, face.shape.normal) * own.h / change.h;
+    if (!(speed > 0 && speed < std::numeric_limits<double>::max()))
+      return {};
+    const double share = std::min({onset(speed, 0.4 * std::sqrt(fluid.g * own.h)),
+                                   1 - onset(speed, sound_speed(own)),
+                                   1 - onset(std::abs(change.h), threshold::small_wave * own.h)});
+    return fluid.admissible(own.sigma + 2.0 * change.sigma) ? share * change : State<dim>{};
+  }
+
+  double sound_speed(const State<dim> &state) const {
+    return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
+  }
+
+  /// The plane that best fits the inner neighbours changes by Σ weight × (neighbour − cell) on the
+  /// way to the cell beyond.
+  std::array<double, n_sides<dim>> continuing(const BoundaryFace<dim> &face) const {
     const auto &reach = place().grid.shape(face.cell).reach;
-    double nn = tiny, nt = 0, tt = 1e-20, along_n = 0, along_t = 0;
-    const Vector<dim> &n = face.shape.normal;
-    const double width = dot(reach[face.side], n);
+    const double width = dot(reach[face.side], face.shape.normal);
+    std::array<double, n_sides<dim>> n{}, t{}, weights{};
+    double nn = 0, nt = 0, tt = 1e-20;
     for (int side = 0; side < n_sides<dim>; ++side)
       if (place().grid.neighbours[side][face.cell] < place().grid.first_outside) {
-        const Vector<dim> way = to_frame(State<dim>{0, 1 / width * reach[side], {}}, n).u;
-        const double t = dim == 1 ? 0 : way[dim - 1], value = change(side);
-        nn += way[0] * way[0];
-        nt += way[0] * t;
-        tt += t * t;
-        along_n += way[0] * value;
-        along_t += t * value;
+        const Vector<dim> way =
+            to_frame(State<dim>{0, 1 / width * reach[side], {}}, face.shape.normal).u;
+        n[side] = way[0];
+        t[side] = dim == 1 ? 0 : way[dim - 1];
+        nn += n[side] * n[side];
+        nt += n[side] * t[side];
+        tt += t[side] * t[side];
       }
     const double determinant = nn * tt - nt * nt;
-    return determinant > 1e-6 * tt ? (tt * along_n - nt * along_t) / determinant : 0;
+    for (int side = 0; determinant > 1e-6 * tt && side < n_sides<dim>; ++side)
+      weights[side] = (tt * n[side] - nt * t[side]) / determinant;
+    return weights;
   }
 
   Start start_of(const BoundaryFace<dim> &face) const {
@@ -106,15 +154,25 @@ private:
     };
 
     const State<dim> state = mean_state(cell, model.visible_bed(bed, cell.centre), initial);
-    Start start{state.h, dot(state.u, face.shape.normal), dot(reach[face.side], face.shape.normal),
-                0, true};
-    start.fall = model.slope_in_bed * reach[face.side][0] - continued(face, [&](int side) {
+    Start start{state.h,
+                dot(state.u, face.shape.normal),
+                dot(reach[face.side], face.shape.normal),
+                0,
+                continuing(face),
+                true};
+    const auto continued = [&](const auto &change) {
+      double sum = 0;
+      for (int side = 0; side < n_sides<dim>; ++side)
+        sum += start.weights[side] != 0 ? start.weights[side] * change(side) : 0;
+      return sum;
+    };
+    start.fall = model.slope_in_bed * reach[face.side][0] - continued([&](int side) {
                    return rise[side] + model.slope_in_bed * reach[side][0];
                  });
     if (std::abs(start.fall) < 1e-12 * (std::abs(bed) + start.width)) // rounding has no direction
       start.fall = 0;
     if (state.h > 0) {
-      const double deepening = continued(face, [&](int side) {
+      const double deepening = continued([&](int side) {
         const double depth = depth_at(cell.centre + reach[side], bed + rise[side]);
         return depth > 0 ? depth - depth_at(cell.centre, bed) : -rise[side];
       });
@@ -125,6 +183,7 @@ private:
 
   void follow_mesh() override {
     starts.clear();
+    changes.assign(place().faces.size(), {});
     for (const BoundaryFace<dim> &face : place().faces)
       starts.push_back(start_of(face));
   }
@@ -132,6 +191,7 @@ private:
   Fluid<dim> fluid;
   InitialState<dim> initial;
   std::vector<Start> starts;
+  std::vector<State<dim>> changes;
 };
 
 } // namespace viscoflume::internal

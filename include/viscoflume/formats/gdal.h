@@ -1,0 +1,50 @@
+#pragma once
+
+// All that needs GDAL. It opens local files of a few formats, and follows no reference in them.
+
+#include <viscoflume/formats/polygons.h>
+#include <viscoflume/formats/raster.h>
+
+#include <filesystem>
+#include <optional>
+
+namespace viscoflume::internal {
+
+/// Whether this build has GDAL. Without it all below throws, or knows no coordinate system.
+extern const bool has_gdal;
+
+/// Reads the pixels that a window needs, or all. Throws InputError.
+Raster read_with_gdal(const std::filesystem::path &file, const std::optional<Extent> &window);
+
+struct PolygonFile {
+  std::vector<Polygons::Polygon> polygons;
+  std::string system; ///< as WKT, if it has one
+};
+
+/// `geojson` is the decoded text of a file that is one. Throws InputError.
+PolygonFile read_polygons_with_gdal(const std::filesystem::path &file, const std::string &geojson);
+
+struct Band {
+  std::string name;
+  std::vector<float> values; ///< from north to south; NaN where there are no data
+};
+
+/// Throws RunError.
+void write_geotiff(const std::filesystem::path &file, const Lattice &pixels,
+                   const std::string &system, std::vector<Band> &bands);
+
+/// The WKT of a .prj file's text; empty if it cannot be understood.
+std::string system_of_prj(const std::string &text);
+
+struct SystemFacts {
+  std::string name;
+  bool in_degrees = false;
+  std::string caution{}; ///< why its lengths are not metres on the ground, if they are not
+};
+
+SystemFacts facts_of_system(const std::string &wkt);
+
+/// Whether they place points alike, whatever their names and their heights' datums.
+bool same_system(const std::string &wkt, const std::string &other);
+
+} // namespace viscoflume::internal

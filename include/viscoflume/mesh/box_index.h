@@ -1,0 +1,38 @@
+#pragma once
+
+#include <viscoflume/mesh/cell.h>
+
+#include <limits>
+#include <memory>
+#include <vector>
+
+namespace viscoflume::internal {
+
+/// The smallest rectangle around some points.
+struct Extent {
+  static constexpr double far = std::numeric_limits<double>::max();
+  Point<2> lower = {{far, far}}, upper = {{-far, -far}};
+
+  Extent &add(const Point<2> &point) {
+    for (int d = 0; d < 2; ++d) {
+      lower[d] = std::min(lower[d], point[d]);
+      upper[d] = std::max(upper[d], point[d]);
+    }
+    return *this;
+  }
+};
+
+/// Finds those among many rectangles that meet another.
+class BoxIndex {
+public:
+  explicit BoxIndex(const std::vector<Extent> &boxes);
+
+  /// Their numbers, in rising order.
+  std::vector<std::size_t> meeting(const Extent &box) const;
+
+private:
+  struct Tree;
+  std::shared_ptr<const Tree> tree;
+};
+
+} // namespace viscoflume::internal

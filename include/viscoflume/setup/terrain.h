@@ -1,0 +1,21 @@
+#pragma once
+
+#include <viscoflume/formats/table.h>
+#include <viscoflume/setup/geography.h>
+
+namespace viscoflume::internal {
+
+/// The contents of Bed/File.
+template <int dim>
+using Survey = std::conditional_t<dim == 1, Table, Raster>;
+
+// Warnings about a survey, or nothing.
+
+/// If cells of this width take over half the height of a ridge between `lower` and `upper`.
+std::optional<std::string> lost_ridge(const Table &table, double lower, double upper, double width);
+std::optional<std::string> lost_ridge(const Raster &raster, const Extent &extent, double width);
+
+/// If a raster that names no coordinate system seems to be in degrees.
+std::optional<std::string> suspected_degrees(const Raster &raster);
+
+} // namespace viscoflume::internal

@@ -1,0 +1,193 @@
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/product.h>
+
+#include <set>
+
+namespace viscoflume::internal {
+
+namespace {
+
+constexpr double never = std::numeric_limits<double>::infinity();
+
+/// What one cell has seen while it was a cell of the mesh. doc/restart.md gives its bytes.
+struct Record {
+  CellKey key;
+  double bed = 0, depth = 0, speed = 0, stretch = 0, arrival = never;
+
+  /// Adds what was seen in the same cell at other times, or in a coarser one around it.
+  void absorb(const Record &other) {
+    // A coarse cell is wholly under water, but for a moment; so it is nowhere twice its mean depth.
+    const double under_level = std::min(other.depth + (other.bed - bed), 2 * other.depth);
+    depth = std::max(depth, other.key == key ? other.depth : under_level);
+    if (under_level > 0 || other.key == key) {
+      speed = std::max(speed, other.speed);
+      stretch = std::max(stretch, other.stretch);
+      arrival = std::min(arrival, other.arrival);
+    }
+  }
+};
+
+using Archive = std::map<CellKey, Record>;
+
+void file_away(const Record &record, Archive &archive) {
+  if (const auto [entry, is_new] = archive.emplace(record.key, record); !is_new)
+    entry->second.absorb(record);
+}
+
+/// The extremes over every step. Each cell keeps a record of its own lifetime, and remeshing only
+/// files these away. So the map has the finest cells that there ever were, and loses nothing.
+template <int dim>
+class Peaks final : public Product<dim> {
+public:
+  explicit Peaks(const typename Product<dim>::Context &the_context)
+      : context(the_context), output(context.settings.output) {}
+
+  void follow_mesh(const Grid<dim> & /*grid*/) override {
+    for (const Record &record : live)
+      file_away(record, archive);
+    live.clear();
+  }
+
+  void open(const OutputPosition &position) override {
+    context.ranks.on_root([&] {
+      for (const char *name : {"peaks.csv", "peaks.vtu", "peaks.tif"})
+        std::filesystem::remove(context.directory / name);
+    });
+    if (!output.peaks || position.marks.empty())
+      return;
+    if (!position.marks.contains("arrival_depth"))
+      context.warn("peaks", "the checkpoint holds no peaks, so they start late: only from here on");
+    else if (position.mark("arrival_depth") != output.arrival_depth)
+      context.warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
+                                  exact(position.mark("arrival_depth")));
+    for (std::string_view rest = position.peaks; rest.size() >= sizeof(Record);)
+      file_away(take_bytes<Record>(rest), archive);
+  }
+
+  void before_step(const Moment<dim> &moment) override {
+    if (output.peaks && live.empty())
+      see(moment);
+  }
+
+  void after_step(const Moment<dim> &moment, const Exchange & /*exchange*/) override {
+    if (output.peaks)
+      see(moment);
+  }
+
+  void save(const Moment<dim> &moment, OutputPosition &position) override {
+    if (!output.peaks)
+      return;
+    position.marks["arrival_depth"] = output.arrival_depth;
+    for (const auto &[key, record] : gathered(moment))
+      append_bytes(position.peaks, record);
+  }
+
+  void close(const Moment<dim> &moment, Summary & /*summary*/) override {
+    if (!output.peaks)
+      return;
+    const std::vector<Record> map = finest(gathered(moment));
+    const Domain<dim> &domain = context.problem.domain;
+    Sheet<dim> sheet{context.ranks, map.size(),
+                     [&](std::size_t row) { return domain.cell(map[row].key); }};
+    sheet.add("size", [&](std::size_t row) { return sheet.cell(row).outline.size(); });
+    sheet.add("bed", [&](std::size_t row) { return map[row].bed; });
+    sheet.add("max_h", [&](std::size_t row) { return map[row].depth; });
+    sheet.add("max_surface", [&](std::size_t row) { return map[row].bed + map[row].depth; });
+    sheet.add("max_speed", [&](std::size_t row) { return map[row].speed; });
+    sheet.add("arrival_time", [&](std::size_t row) {
+      return map[row].arrival == never ? std::numeric_limits<double>::quiet_NaN()
+                                       : map[row].arrival;
+    });
+    if (moment.model.elastic())
+      sheet.add("max_stretch", [&](std::size_t row) { return map[row].stretch; });
+
+    if (output.csv)
+      write_csv(context.directory / "peaks.csv", sheet);
+    if (output.vtu)
+      write_vtu(context.directory / "peaks.vtu", sheet, vtu_origin(domain));
+    if constexpr (dim == 2)
+      if (output.tif)
+        write_tif(
+            context.directory / "peaks.tif", sheet,
+            [&](std::size_t row) { return map[row].depth > 0; }, context.problem);
+  }
+
+private:
+  void see(const Moment<dim> &moment) {
+    const Solution<dim> &solution = moment.solution;
+    for (Index cell = Index(live.size()); cell < moment.grid.n_owned; ++cell)
+      live.push_back(
+          {moment.grid.keys[cell], moment.visible(cell).bed, 0, 0, trace(solution.dry.sigma)});
+    const double dry_depth = moment.progress.memory.dry_depth();
+    const double *const depth = solution.state[0];
+    for (Index cell = 0; cell < moment.grid.n_owned; ++cell)
+      if (depth[cell] > dry_depth) {
+        Record &record = live[cell];
+        const State<dim> state = solution.at(cell).state;
+        record.depth = std::max(record.depth, state.h);
+        record.speed = std::max(record.speed, std::sqrt(dot(state.u, state.u)));
+        record.stretch = std::max(record.stretch, trace(state.sigma));
+        if (state.h > output.arrival_depth)
+          record.arrival = std::min(record.arrival, moment.progress.time);
+      }
+  }
+
+  /// The records of all ranks, on the root.
+  Archive gathered(const Moment<dim> &moment) {
+    see(moment);
+    std::vector<Record> own = live;
+    for (const auto &[key, record] : archive)
+      own.push_back(record);
+    Archive all;
+    context.ranks.funnel(
+        own.size(), [&](std::size_t row, std::string &bytes) { append_bytes(bytes, own[row]); },
+        [&](const std::string &piece) {
+          for (std::string_view rest = piece; !rest.empty();)
+            file_away(take_bytes<Record>(rest), all);
+        });
+    return all;
+  }
+
+  /// The cells that were never divided, each with what those around it have seen.
+  std::vector<Record> finest(const Archive &all) const {
+    const auto parent = [](const CellKey &key) {
+      return CellKey{key.tree, key.level - 1, key.j / 2, key.i / 2};
+    };
+    std::set<CellKey> divided;
+    for (const auto &[key, record] : all)
+      for (CellKey above = key; above.level > 0 && divided.insert(above = parent(above)).second;) {
+      }
+    std::vector<Record> leaves;
+    for (const auto &[key, record] : all) {
+      if (divided.contains(key))
+        continue;
+      Record &leaf = leaves.emplace_back(record);
+      for (CellKey above = key; above.level > 0;)
+        if (const auto found = all.find(above = parent(above)); found != all.end())
+          leaf.absorb(found->second);
+    }
+    if (dim == 1)
+      std::sort(leaves.begin(), leaves.end(), [&](const Record &a, const Record &b) {
+        return context.problem.domain.cell(a.key).centre[0] <
+               context.problem.domain.cell(b.key).centre[0];
+      });
+    return leaves;
+  }
+
+  const typename Product<dim>::Context &context;
+  const decltype(Settings::output) &output;
+  std::vector<Record> live; ///< of the owned cells
+  Archive archive;
+};
+
+} // namespace
+
+template <int dim>
+ProductPointer<dim> make_peaks(const typename Product<dim>::Context &context) {
+  return std::make_unique<Peaks<dim>>(context);
+}
+
+template ProductPointer<1> make_peaks<1>(const Product<1>::Context &);
+template ProductPointer<2> make_peaks<2>(const Product<2>::Context &);
+
+} // namespace viscoflume::internal
