@@ -100,12 +100,16 @@ std::string text_for(const Request &request) {
   return request.print == "--print-manual" ? parameter_manual() : std::string(help);
 }
 
+constexpr std::array stop_signals = {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
+volatile std::sig_atomic_t speaks = 0;
+
 void on_signal(int /*signal*/) {
   request_stop();
   if (is_setting_up()) {
     constexpr std::string_view message =
         "viscoflume: stopped during the set-up; nothing was written\n";
-    [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
+    [[maybe_unused]] const auto written =
+        write(STDERR_FILENO, message.data(), speaks != 0 ? message.size() : 0);
     _exit(failed);
   }
 }
@@ -116,7 +120,8 @@ void carry_out(const Request &request, const Ranks &ranks) {
     std::cout << (ranks.is_root() ? text : "");
     return;
   }
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU})
+  speaks = ranks.is_root() ? 1 : 0;
+  for (const int signal : stop_signals)
     if (std::signal(signal, on_signal) == SIG_IGN && signal == SIGHUP) // as nohup asks
       std::signal(signal, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN); // a file size limit then fails the write, as a full disk does
@@ -136,6 +141,7 @@ int run_command_line(int argc, char **argv) {
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(no_arguments, argv, /*max_num_threads=*/1);
   const Ranks ranks(MPI_COMM_WORLD);
   const auto tell = [](bool aloud, const std::string &message) {
+    speaks = 0; // mpirun answers a failure with signals
     std::cerr << (aloud ? "viscoflume: " + message + "\n" : "");
   };
   try {

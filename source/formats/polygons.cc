@@ -20,6 +20,7 @@ Polygons::Polygons(const std::vector<Polygon> &polygons) : extents(polygons.size
     }
     if (area > 0)
       least_thickness = std::min(least_thickness, 2 * area / perimeter);
+    total_area += area;
   }
   index = BoxIndex(extents);
   side_index = BoxIndex(of_sides);

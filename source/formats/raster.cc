@@ -160,6 +160,11 @@ double Raster::sharp(const Point<2> &point, bool sloped) const {
   return sharp_at(*this, place_of(pixels, point), sloped);
 }
 
+bool Raster::is_inner(const Point<2> &point) const {
+  const auto [i, j] = pixel_at(pixels, place_of(pixels, point));
+  return !std::isnan(pixel(i - 1, j) + pixel(i + 1, j) + pixel(i, j - 1) + pixel(i, j + 1));
+}
+
 double Raster::mean(const Cell<2> &cell) const {
   const bool is_small = cell.outline.size() < 0.99 * pixels.spacing[0] * pixels.spacing[1];
   Mean<Vector<1>> sum;

@@ -1,7 +1,7 @@
 #include <viscoflume/errors.h>
+#include <viscoflume/numerics/root.h>
 #include <viscoflume/physics/exact_riemann.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/numerics/root.h>
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/quadrature/gauss_kronrod.hpp>

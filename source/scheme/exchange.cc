@@ -13,7 +13,8 @@ Exchange::Exchange(const Grid<dim> &grid)
     if (cell >= grid.n_owned)
       return;
     if (n_links[cell] == links.size()) {
-      links.push_back({std::vector<Index>(grid.first_ghost), std::vector(grid.first_ghost, nothing)});
+      links.push_back(
+          {std::vector<Index>(grid.first_ghost), std::vector(grid.first_ghost, nothing)});
       std::iota(links.back().other.begin(), links.back().other.end(), 0);
     }
     Links &free = links[n_links[cell]++];

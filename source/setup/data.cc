@@ -24,8 +24,12 @@ Datum read_datum(const std::string &file, const Extent &extent, Geography &geogr
     const bool of_classes =
         std::none_of(raster->values.begin(), raster->values.end(),
                      [](double value) { return std::abs(value - std::round(value)) > 0; });
-    return {file, nullptr, [=](const Point<2> &p) { return raster->sharp(p, !of_classes); },
-            std::min(raster->pixels.spacing[0], raster->pixels.spacing[1])};
+    // At the edge of its data a slope is not limited, and could make a depth negative.
+    const auto value = [=](const Point<2> &p) {
+      const double flat = raster->sharp(p, /*sloped=*/false);
+      return of_classes || !raster->is_inner(p) ? flat : raster->sharp(p, /*sloped=*/true);
+    };
+    return {file, nullptr, value, std::min(raster->pixels.spacing[0], raster->pixels.spacing[1])};
   }
   const PolygonFile read = read_polygons(file, ranks);
   geography.admit(file, read.system);
@@ -40,7 +44,7 @@ Datum read_datum(const std::string &file, const Extent &extent, Geography &geogr
     geography.warnings.push_back(file + " lies wholly outside the mesh, at " + describe(corner));
   }
   return {file, nullptr, [=](const Point<2> &p) { return polygons->contain(p) ? 1.0 : 0.0; },
-          polygons->thickness()};
+          std::min(polygons->thickness(), std::sqrt(polygons->area()) / 40)};
 }
 
 } // namespace
@@ -56,7 +60,11 @@ void read_data(const Source &source, Problem<dim> &problem, Vocabulary<dim> &voc
     if (is_reserved(name) || vocabulary.constants.contains(name) || vocabulary.data.contains(name))
       source.refuse("The name " + quote(name) + " is taken.");
     try {
-      vocabulary.data[name] = read_datum(file, problem.domain.extent(), problem.geography, ranks);
+      Datum &datum = vocabulary.data[name] =
+          read_datum(file, problem.domain.extent(), problem.geography, ranks);
+      constexpr double most_details = 2e6; // in the whole domain, or a sliver would cost hours
+      datum.detail =
+          std::max(datum.detail, std::pow(problem.domain.size() / most_details, 1.0 / dim));
     } catch (const InputError &error) {
       throw InputError(source.origin + ": Data: " + error.what());
     }

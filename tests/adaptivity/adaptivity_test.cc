@@ -132,7 +132,8 @@ TEST(Adaptivity, TransferKeepsMassMomentumAndAdmissibilityOnSkewedCells) {
       {{5e5, 5e6}}, {{5e5 + 2, 5e6 + 0.3}}, {{5e5 - 0.2, 5e6 + 0.5}}, {{5e5 + 1.5, 5e6 + 2}}};
   domain.cells = {{0, 1, 2, 3}};
   const Model<2> model;
-  const Bed<2> bed{[](const Point<2> &p) { return std::sin(3 * p[0]) * std::cos(p[1]); }};
+  const auto height = [](const Point<2> &p) { return std::sin(3 * p[0]) * std::cos(p[1]); };
+  const Bed<2> bed{height, false, [&](const Cell<2> &cell) { return height(cell.centre); }};
   const Transfer<2> transfer{domain, model, bed, 1, 1e-12};
   Random random(41);
   for (int trial = 0; trial < 500; ++trial) {

@@ -8,8 +8,8 @@
 
 namespace viscoflume::testing {
 
-/// Gives the bytes to each of the project's own readers. Returns how many took them. Anything but a
-/// result or an InputError is a fault.
+/// Gives the bytes to each of the project's own readers. Returns how many took them as a file.
+/// Anything but a result or an InputError is a fault.
 inline int exercise_readers(const std::string &bytes) {
   using namespace internal;
   int n_accepted = 0;
@@ -32,10 +32,6 @@ inline int exercise_readers(const std::string &bytes) {
           entry.binding.read({std::string(line.substr(start.size())), entry.path(), "input"});
   });
   attempt([](const std::string &text) {
-    scan_formula({text}, text);
-    separate(text, [](const std::string &name) { return name == "x"; });
-  });
-  attempt([](const std::string &text) {
     const Table table(text, "input");
     if (!(table.first_x() < table.last_x() &&
           std::isfinite(table(table.first_x()) + table(table.last_x()))))
@@ -49,7 +45,12 @@ inline int exercise_readers(const std::string &bytes) {
     if (raster.coverage(cell) > 0 && !std::isfinite(raster.mean(cell) + raster.smooth(cell.centre)))
       throw std::logic_error("a grid that was accepted has no heights");
   });
-  return n_accepted;
+  const int n_files = n_accepted;
+  attempt([](const std::string &text) {
+    scan_formula({text}, text);
+    separate(text, [](const std::string &name) { return name == "x"; });
+  });
+  return n_files;
 }
 
 } // namespace viscoflume::testing

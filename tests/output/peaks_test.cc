@@ -12,6 +12,7 @@ TEST(Peaks, TheyAreThoseOfRittersSolutionThroughRemeshing) {
   run(water + Case{"Mesh/Lower corner=-1", "Mesh/Cells=32", "Adaptivity/Levels=5",
                    "Initial state/Depth=x < 0", "Time/End time=0.25", "Output/Peaks=true",
                    "Output/Arrival depth=0.1", "Output/Formats=csv"});
+  // By the time that depth comes, the flow is smooth, and its cells are up to 1/32 wide again.
   double covered = 0;
   for (const auto &row : read_rows(scratch() / "output" / "peaks.csv")) {
     const double x = row[0], depth = row[3], arrival = row[6];
@@ -19,9 +20,9 @@ TEST(Peaks, TheyAreThoseOfRittersSolutionThroughRemeshing) {
     EXPECT_NEAR(depth, x < 0 ? 1 : std::pow(2 * c - x / 0.25, 2) / (9 * 9.81),
                 std::abs(x) < 0.01 ? 1 : 0.01)
         << x;
-    if (x < 0.77) {
-      EXPECT_NEAR(arrival, std::max(x, 0.0) / speed_of_arrival, 2e-3) << x;
-    } else if (x > 0.82) {
+    if (x < 0.79) {
+      EXPECT_NEAR(arrival, std::max(x, 0.0) / speed_of_arrival, 1 / 64.0 / speed_of_arrival) << x;
+    } else if (x > 0.85) {
       EXPECT_TRUE(std::isnan(arrival)) << x;
     }
   }

@@ -130,7 +130,7 @@ def test_a_clipped_catchment_holds_its_water_on_any_ranks(tmp_path, launch):
         launch(grid(tmp_path / "bed.asc"), "Initial state/Depth=x < 500005 ? 2 : 0",
                "Boundaries/Wall=left, right, top, bottom", "Adaptivity/Levels=2", "Scheme/Order=2",
                "Adaptivity/Buffer=2", "Time/End time=4", "Output/Peaks=true", ranks=ranks)
-        assert summary(tmp_path / "out")["volume_out"] == 0
+        assert summary(tmp_path / "out")["volume_out"] < 1e-13
         assert abs(summary(tmp_path / "out")["mass_drift"]) < 1e-13
         results.append([(tmp_path / "out" / name).read_bytes() for name in
                         ("solution-00001.csv", "solution-00001.vtu", "peaks.csv")])

@@ -60,7 +60,7 @@ TEST(Terrain, TheEdgeOfTheDataIsAWallUnlessItIsNamed) {
   for (const Case &mesh : {Case{"Mesh/From bed=true"}, Case{gmsh_mesh(rectangle(3, 1, 0.3))}}) {
     const Case pool =
         mesh + Case{bed, "Boundaries/Wall=left, top, bottom", "Initial state/Velocity=1; 0"};
-    EXPECT_EQ(run<2>(pool).summary.progress.supply.boundary_net, 0);
+    EXPECT_NEAR(run<2>(pool).summary.mass, run<2>(pool + at_start).summary.mass, 1e-14);
     EXPECT_NEAR(run<2>(pool + Case{"Boundaries/Total discharge=nodata: 2"})
                     .summary.progress.supply.boundary_net,
                 0.2, 1e-12);
@@ -117,8 +117,9 @@ TEST(Terrain, AMeshIsReadByItsContentAloneAndNamesWinOverNumbers) {
   for (const std::string &bytes : {"$Comments\nmine\n$EndComments\n" + text,
                                    "\xEF\xBB\xBF" + with_returns, utf16(text, false)})
     for (const char *name : {"a.msh", "mesh.geo"}) {
-      const auto result = run<2>({"Mesh/File=" + saved(name, bytes).string(),
-                                  "Initial state/Depth=0", "Boundaries/Discharge=2: 1"});
+      const auto result =
+          run<2>({"Mesh/File=" + saved(name, bytes).string(), "Initial state/Depth=0",
+                  "Boundaries/Default=wall", "Boundaries/Discharge=2: 1"});
       EXPECT_NEAR(result.summary.mass, 0.2, 1e-12);
       EXPECT_GT(result.momentum()[0], 0);
     }

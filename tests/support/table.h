@@ -2,6 +2,8 @@
 
 #include <viscoflume/formats/text.h>
 
+#include <cmath>
+
 namespace viscoflume::testing {
 
 /// The rows of a CSV file of numbers, without its header.
@@ -13,7 +15,7 @@ inline std::vector<std::vector<double>> read_rows(const std::filesystem::path &f
   while (!text.empty()) {
     rows.emplace_back();
     for (const std::string_view field : internal::split(internal::take_line(text), ','))
-      rows.back().push_back(internal::to_number(field).value());
+      rows.back().push_back(field == "nan" ? std::nan("") : internal::to_number(field).value());
   }
   return rows;
 }

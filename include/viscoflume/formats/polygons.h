@@ -15,6 +15,8 @@ public:
   bool contain(const Point<2> &point) const;
   bool meet(const Extent &extent) const { return !index.meeting(extent).empty(); }
 
+  double area() const { return total_area; }
+
   /// About the width of the thinnest.
   double thickness() const { return least_thickness; }
 
@@ -27,7 +29,7 @@ private:
   std::vector<Side> sides;
   std::vector<Extent> extents;
   BoxIndex index = BoxIndex(std::vector<Extent>()), side_index = index;
-  double least_thickness = std::numeric_limits<double>::infinity();
+  double total_area = 0, least_thickness = std::numeric_limits<double>::infinity();
 };
 
 } // namespace viscoflume::internal

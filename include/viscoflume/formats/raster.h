@@ -38,7 +38,10 @@ struct Raster {
 
   /// The value of the pixel at a point, plus its limited slopes if `sloped`. So a pixel keeps its
   /// mean, a plane stays one, and a step stays sharp. NaN where there are no data.
-  double sharp(const Point<2> &point, bool sloped = true) const;
+  double sharp(const Point<2> &point, bool sloped) const;
+
+  /// Whether the pixel at a point has data on all four sides.
+  bool is_inner(const Point<2> &point) const;
 
   /// Over the part of a cell that has data: of sharp(), or of smooth() if it is smaller than a
   /// pixel.

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <viscoflume/numerics/number.h>
 #include <viscoflume/physics/admissible.h>
 #include <viscoflume/physics/fluid_parameters.h>
-#include <viscoflume/numerics/number.h>
 
 namespace viscoflume::internal {
 

@@ -28,9 +28,9 @@ public:
     return Conformation<dim, Number>::isotropic(Number(1.0)) - fluid.peterlin(sigma) * sigma;
   }
 
-  /// FENE-P's implicit step brings back any σ > 0, even from beyond full stretch. So in a step of at
-  /// least this length, transport may treat the spring as if it stiffened no further beyond
-  /// f = 1/√give, and the energy inequality still holds. 0 is a spring that locks.
+  /// FENE-P's implicit step brings back any σ > 0, even from beyond full stretch. So in a step of
+  /// at least this length, transport may treat the spring as if it stiffened no further beyond f =
+  /// 1/√give, and the energy inequality still holds. 0 is a spring that locks.
   double give(double dt) const {
     const double r = dt * inverse_lambda;
     constexpr double least_r = 1e-10; // below it, the slack that comes back is lost in rounding
@@ -39,8 +39,8 @@ public:
     return std::min({r, 0.25, fluid.sigma_equilibrium * fluid.sigma_equilibrium});
   }
 
-  /// The bound on the change of F in an implicit step that ends at `state`: Δt D, less what a spring
-  /// that gives may have used of it. It is never positive.
+  /// The bound on the change of F in an implicit step that ends at `state`: Δt D, less what a
+  /// spring that gives may have used of it. It is never positive.
   template <typename Number>
   Number energy_change_bound(const State<dim, Number> &state, double dt, double give = 0) const {
     const double r = dt * inverse_lambda;
@@ -51,7 +51,8 @@ public:
     const Number bound = r * fluid.dissipation(state, rate(state.sigma));
     if (give == 0)
       return bound;
-    const Number beyond = positive_part(Number(std::sqrt(give) * fluid.peterlin(state.sigma) - 1.0));
+    const Number beyond =
+        positive_part(Number(std::sqrt(give) * fluid.peterlin(state.sigma) - 1.0));
     return bound + fluid.G / (2 * fluid.k * fluid.inverse_ell) * state.h * beyond * beyond;
   }
 

@@ -41,14 +41,23 @@ std::vector<double> visible_beds(const Grid<dim> &grid, const double *bed,
   return beds;
 }
 
-/// Friction::strength, from the mean of the coefficient over each cell.
+using KnownDrags = std::vector<std::pair<CellKey, double>>;
+
+/// Friction::strength, from the mean of the coefficient over each cell. That may be costly, so
+/// `known` carries it from one mesh to the next.
 template <int dim>
 Fields bed_drag(const Grid<dim> &grid, const double *bed, const Model<dim> &model,
-                const Ranks &ranks) {
+                const Ranks &ranks, KnownDrags &known) {
   const Function<dim> &function = *model.friction_coefficient;
   Fields drag(1, grid.first_ghost);
   ranks.together([&] {
     for (Index cell = 0; cell < grid.n_owned; ++cell) {
+      const auto found =
+          std::lower_bound(known.begin(), known.end(), std::pair(grid.keys[cell], 0.0));
+      if (found != known.end() && found->first == grid.keys[cell]) {
+        drag[0][cell] = found->second;
+        continue;
+      }
       const auto coefficient = [&](const Point<dim> &point) {
         const Site<dim> site{point, 0, model.visible_bed(bed[cell], grid.centres[cell])};
         const double value = function.value(site);
@@ -64,6 +73,10 @@ Fields bed_drag(const Grid<dim> &grid, const double *bed, const Model<dim> &mode
       drag[0][cell] = Friction<>::of(model.friction_law, mean[0], model.fluid.gravity).strength;
     }
   });
+  known.clear();
+  for (Index cell = 0; std::isfinite(function.detail()) && cell < grid.n_owned; ++cell)
+    known.emplace_back(grid.keys[cell], drag[0][cell]);
+  std::sort(known.begin(), known.end());
   return drag;
 }
 

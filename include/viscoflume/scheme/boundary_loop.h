@@ -99,7 +99,8 @@ public:
         work.sums[i][face.cell] += gain[i];
       if (physics.keeps_exchange)
         note_inflow(face, outside.state, gain[0]);
-      if (gain[0] != 0) {
+      if (gain[0] != 0 &&
+          condition(face).beyond() != Beyond::mirror) { // a wall passes only rounding
         const double volume = gain[0];
         const double carried =
             physics.solver.fluid.g * inside.bed +

@@ -128,7 +128,7 @@ private:
   void survey_bed() {
     work->grid.share(work->solution.terrain);
     if (physics.has_friction())
-      work->drag = bed_drag(work->grid, work->solution.bed(), model, ranks);
+      work->drag = bed_drag(work->grid, work->solution.bed(), model, ranks, known_drags);
     boundaries().attach(ranks);
     boundaries().extend_bed();
     physics.has_bed = is_uneven(work->grid, work->solution.bed(), ranks) || model.slope_in_bed != 0;
@@ -318,6 +318,7 @@ private:
   const Ranks ranks;
   Physics<Solver> physics;
   std::optional<Workspace<Solver>> work;
+  KnownDrags known_drags;
   std::vector<double> block_rates;
   Index tightest = 0;
 };

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <viscoflume/physics/state.h>
 #include <viscoflume/mesh/grid.h>
 #include <viscoflume/numerics/lanes.h>
+#include <viscoflume/physics/state.h>
 
 namespace viscoflume::internal {
 

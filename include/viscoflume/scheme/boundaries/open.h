@@ -103,13 +103,15 @@ private:
                               (solution.at(place().grid.neighbours[side][face.cell]).state - own);
     if (!start.is_channel)
       change.h -= start.fall;
-    const double speed = dot(change.u, face.shape.normal) * own.h / change.h;
-    if (!(speed > 0 && speed < std::numeric_limits<double>::max()))
-      return {};
-    const double share = std::min({onset(speed, 0.4 * std::sqrt(fluid.g * own.h)),
-                                   1 - onset(speed, sound_speed(own)),
-                                   1 - onset(std::abs(change.h), threshold::small_wave * own.h)});
-    return fluid.admissible(own.sigma + 2.0 * change.sigma) ? share * change : State<dim>{};
+    const double c = std::sqrt(fluid.g * own.h);
+    const double of_velocity = dot(change.u, face.shape.normal), of_depth = c * change.h / own.h;
+    const double leaving = (of_velocity + of_depth) / 2;
+    // With half of the change of σ, a wave that does not relax stays wholly a leaving one too.
+    const State<dim> wave = {leaving * own.h / c, leaving * face.shape.normal, 0.5 * change.sigma};
+    const double is_small = 1 - onset(std::abs(leaving), threshold::small_wave * c);
+    const double is_no_contact = onset(std::abs(of_velocity), std::abs(of_depth) / 4 + tiny);
+    return fluid.admissible(own.sigma + change.sigma) ? is_small * is_no_contact * wave
+                                                      : State<dim>{};
   }
 
   double sound_speed(const State<dim> &state) const {
