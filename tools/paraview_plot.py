@@ -250,7 +250,8 @@ def plot_peaks(arguments: argparse.Namespace) -> Any:
 def read_rows(file: Path) -> list[list[str]]:
     """Of a table as a spreadsheet saves it. With semicolons or tabs a comma is a decimal one."""
     data = file.read_bytes()
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    is_wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
     lines = [line for line in re.split(r"[\r\n]+", text) if line.strip() and line[0] != "#"]
     separator = next((mark for mark in ";\t," if lines and mark in lines[-1]), " ")
     return [[field.strip().replace(",", ".") for field in row]

@@ -17,8 +17,9 @@ class Open final : public Boundary<dim> {
 public:
   using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
 
-  Open(const FluidParameters &parameters, InitialState<dim> state)
-      : fluid(parameters), initial(std::move(state)) {}
+  Open(const FluidParameters &parameters, InitialState<dim> state, double domain_width)
+      : fluid(parameters), initial(std::move(state)),
+        wave_length(threshold::typical_wave * domain_width) {}
 
   Beyond beyond() const override { return Beyond::copy; }
   double fall_beyond(std::size_t face) const override {
@@ -46,7 +47,7 @@ public:
     if (const State<dim> &wave = changes[edge.number]; wave.h != 0)
       if (const State<dim> there =
               side.state + way * to_frame(wave, place().faces[edge.number].shape.normal);
-          there.h > 0 && fluid.admissible(there.sigma))
+          there.h > 0)
         side.state = there;
     const double change =
         start.is_channel && start.fall > 0 ? 0 : pull(start, side, place().friction[edge.number]);
@@ -79,7 +80,8 @@ private:
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
     };
     const double head_loss = friction.rate(state.u, state.h) * state.u[0] * start.width / fluid.g;
-    const double a = sound_speed(state);
+    const double a =
+        std::lerp(sound_speed(state), std::sqrt(fluid.g * state.h), relaxed_share(state.h));
     // Of the invariant u − 2√(g h). A layer on a slope may gather speed, so only a lake holds its
     // u.
     const double excess = 2 * a * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth);
@@ -106,12 +108,17 @@ private:
     const double c = std::sqrt(fluid.g * own.h);
     const double of_velocity = dot(change.u, face.shape.normal), of_depth = c * change.h / own.h;
     const double leaving = (of_velocity + of_depth) / 2;
-    // With half of the change of σ, a wave that does not relax stays wholly a leaving one too.
-    const State<dim> wave = {leaving * own.h / c, leaving * face.shape.normal, 0.5 * change.sigma};
     const double is_small = 1 - onset(std::abs(leaving), threshold::small_wave * c);
     const double is_no_contact = onset(std::abs(of_velocity), std::abs(of_depth) / 4 + tiny);
-    return fluid.admissible(own.sigma + change.sigma) ? is_small * is_no_contact * wave
-                                                      : State<dim>{};
+    return relaxed_share(own.h) * is_small * is_no_contact * leaving *
+           State<dim>{own.h / c, face.shape.normal, {}};
+  }
+
+  /// How far the polymer relaxes while a typical wave passes.
+  double relaxed_share(double depth) const {
+    const double deborah =
+        place().model.fluid.relaxation_time * std::sqrt(fluid.g * depth) / wave_length;
+    return 1 / (1 + deborah * deborah);
   }
 
   double sound_speed(const State<dim> &state) const {
@@ -192,6 +199,7 @@ private:
 
   Fluid<dim> fluid;
   InitialState<dim> initial;
+  double wave_length;
   std::vector<Start> starts;
   std::vector<State<dim>> changes;
 };
