@@ -5,7 +5,6 @@ import functools
 import json
 import subprocess
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
@@ -31,8 +30,6 @@ class Run:
     updates: float
     cells: float
     memory: float
-    output_seconds: float
-    wall_seconds: float
     error: float | None
 
     @property
@@ -55,9 +52,7 @@ class Bench:
         with tempfile.TemporaryDirectory() as folder:
             words = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
             words += [self.program, str(CASES / case[0]), "--quiet", "--output", folder]
-            start = time.perf_counter()
             subprocess.run(words + [f"--set={change}" for change in case[1:]], check=True)
-            wall_seconds = time.perf_counter() - start
             facts = json.loads(Path(folder, "summary.json").read_text())
             error = facts["errors"]["h"]["L1"] if "errors" in facts else None
             if case[0] == CIRCLE[0] and case[-1] == "Output/Formats=csv":
@@ -65,7 +60,7 @@ class Bench:
                                            skiprows=1, usecols=(0, 1, 2, 4), unpack=True)
                 error = radial_reference().error(x, y, size, h)
         return Run(facts["loop_seconds"], facts["cell_updates"], facts["cells"],
-                   facts["peak_memory_bytes"], facts["output_seconds"], wall_seconds, error)
+                   facts["peak_memory_bytes"], error)
 
     def best(self, case: list[str], ranks: int = 1, formats: str = "none") -> Run:
         runs = [self.once([*case, f"Output/Formats={formats}"], ranks)]
@@ -128,14 +123,10 @@ def errors(bench: Bench) -> None:
 
 def adaptive(bench: Bench) -> None:
     accuracy_heading()
-    fine = [*CIRCLE, "Mesh/Cells=2048"]
-    refined = [*CIRCLE, "Mesh/Cells=64", "Adaptivity/Levels=5"]
-    accuracy_row(bench, "Circular dam break, 64² cells and 5 levels", refined, False)
-    accuracy_row(bench, "The same with `Tolerance = 4`", [*refined, "Adaptivity/Tolerance=4"],
-                 False)
-    accuracy_row(bench, "2048² cells", fine, False)
-    accuracy_row(bench, "2048² cells, still ones not skipped",
-                 [*fine, "Scheme/Skip still cells=false"], False)
+    fine = [*CIRCLE, "Mesh/Cells=1024"]
+    refined = [*CIRCLE, "Mesh/Cells=64", "Adaptivity/Levels=4"]
+    accuracy_row(bench, "Circular dam break, 64² cells and 4 levels", refined, False)
+    accuracy_row(bench, "1024² cells", fine, False)
 
 
 def scaling(bench: Bench) -> None:
@@ -153,16 +144,8 @@ def scaling(bench: Bench) -> None:
         row(name, one.seconds, two.seconds, one.seconds / two.seconds)
 
 
-def output(bench: Bench) -> None:
-    heading("Case as shipped", "Time loop, s", "Output, s", "Whole run, s", "Output's share, %")
-    for file in sorted(CASES.glob("*.prm")):
-        run = bench.once([file.name])
-        row(file.stem, run.seconds, run.output_seconds, run.wall_seconds,
-            100 * run.output_seconds / run.wall_seconds)
-
-
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (rates, correction, errors, scaling, output, adaptive)}
+    part.__name__: part for part in (rates, correction, errors, scaling, adaptive)}
 
 
 def main() -> None:

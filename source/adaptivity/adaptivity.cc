@@ -3,6 +3,7 @@
 #include <viscoflume/adaptivity/transfer.h>
 #include <viscoflume/errors.h>
 #include <viscoflume/mesh/memory.h>
+#include <viscoflume/scheme/bed_survey.h>
 
 #include <algorithm>
 #include <bit>
@@ -33,6 +34,13 @@ std::vector<unsigned> Adaptivity<dim>::wanted_levels(Solution<dim> &solution, do
 }
 
 template <int dim>
+void Adaptivity<dim>::attach_sources(const Solution<dim> &solution) const {
+  if (const Model<dim> &model = indicator.model; model.sources)
+    model.sources->attach(mesh.grid(), visible_beds(mesh.grid(), solution.bed(), model),
+                          indicator.ranks);
+}
+
+template <int dim>
 std::vector<Change> Adaptivity<dim>::changes_toward(const std::vector<unsigned> &levels) const {
   std::vector<Change> changes(levels.size(), Change::none);
   for (Index cell = 0; cell < levels.size(); ++cell)
@@ -54,6 +62,7 @@ void Adaptivity<dim>::refine_initially(Solution<dim> &solution,
                                        const std::function<Solution<dim>()> &projection) {
   solution = projection();
   while (indicator.rules.levels > 0) {
+    attach_sources(solution);
     const double dry_depth = dry_fraction * greatest_depth(mesh.grid(), solution, indicator.ranks);
     std::vector<Change> changes = changes_toward(wanted_levels(solution, 0, dry_depth));
     std::replace(changes.begin(), changes.end(), Change::coarsen, Change::none);
@@ -75,6 +84,7 @@ bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_dep
       return pass > 0;
     if (indicator.ranks.max(far_behind ? 1.0 : 0.0) == 0 || pass == indicator.rules.levels)
       return true;
+    attach_sources(solution);
   }
 }
 

@@ -120,7 +120,10 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
         level = std::min(rules.overrule(cell, level), rules.levels);
       if (rules.minimum_level)
         level = std::max(level, demanded_level(rules, grid.cell(cell), time));
-      if (shore ||
+      // Rain makes a shore of dry ground at once, and on a coarse cell it would gather in a corner.
+      const bool gets_wet =
+          model.sources && solution.state[0][cell] <= dry_depth && model.sources->may_fill(cell);
+      if (shore || gets_wet ||
           std::any_of(rules.pinned.begin(), rules.pinned.end(),
                       [&](const Segment<dim> &line) { return line.passes(grid.cell(cell)); }))
         level = rules.levels;

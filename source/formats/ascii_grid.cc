@@ -9,8 +9,6 @@ namespace viscoflume::internal {
 
 namespace {
 
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
-
 const std::vector<std::string> keys = {"ncols", "nrows", "xllcorner", "xllcenter", "yllcorner",
                                        "yllcenter", "cellsize", "dx", "dy", "nodata_value",
                                        // GRASS

@@ -240,6 +240,9 @@ PolygonFile read_polygons_with_gdal(const fs::path &file, const std::string &geo
     for (const auto &feature : *layer)
       if (const OGRGeometry *geometry = feature->GetGeometryRef())
         collect(*geometry, file, result.polygons);
+      else
+        refuse(file,
+               "feature " + std::to_string(feature->GetFID()) + " has no shape that can be read");
   }
   if (CPLGetLastErrorType() >= CE_Failure)
     refuse(file, "the file is damaged: " + last_error());

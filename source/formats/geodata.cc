@@ -33,7 +33,8 @@ Format format_of(const fs::path &file) {
     return Format::gdal_raster;
   try {
     const std::string text = decode(start, "");
-    if (!trim(text).starts_with('<'))
+    if (!trim(text).starts_with('<') &&
+        (trim(text).starts_with('{') || !extension.ends_with("json")))
       return trim(text).starts_with('{') ? Format::geojson
              : is_ascii_grid(text)       ? Format::ascii_grid
                                          : Format::text;

@@ -7,7 +7,6 @@ namespace viscoflume::internal {
 
 namespace {
 
-constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 constexpr double slop = 1e-6; ///< in pixels: how far rounding may carry a point over an edge
 
 /// A convex polygon: a quadrilateral, less what the four sides of a pixel cut off.

@@ -26,8 +26,10 @@ double table_value(double number, double argument) {
   const Datum &datum = running->data[std::size_t(number)];
   const Table &table = *datum.table;
   if (!running->is_trial && !table.covers(argument))
-    throw InputError(datum.file + " runs from " + exact(table.first_x()) + " to " +
-                     exact(table.last_x()) + ", and is asked for " + rounded(argument, 10) + ".");
+    throw InputError(datum.file + ", whose numbers start on line " +
+                     std::to_string(table.first_line()) + ", runs from " + exact(table.first_x()) +
+                     " to " + exact(table.last_x()) + ", and is asked for " +
+                     rounded(argument, 10) + ".");
   running->lookups.emplace_back(&table, argument);
   return table(argument);
 }

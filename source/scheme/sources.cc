@@ -37,6 +37,12 @@ void Sources<dim>::attach(const Grid<dim> &the_grid, std::vector<double> beds, c
 }
 
 template <int dim>
+bool Sources<dim>::may_fill(Index cell) {
+  return rate && rate->acts_on(cell) &&
+         (rate->function().varies_in_time() || rate->means({0, 0})[cell] > 0);
+}
+
+template <int dim>
 const double *Sources<dim>::rates(const Span &span) {
   const double *const spread = rate ? rate->means(span).data() : nullptr;
   std::uint64_t latest = rate ? rate->revision() : 0;

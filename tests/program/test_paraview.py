@@ -22,7 +22,9 @@ json.dump({k: vtk_to_numpy(v).tolist() for k, v in fields.items()}, open(sys.arg
 
 
 def pvbatch(*words):
-    subprocess.run(["xvfb-run", "-a", "pvbatch", *map(str, words)], check=True, timeout=600)
+    # A server that resets between ParaView's connections can refuse the next.
+    subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset", "pvbatch",
+                    *map(str, words)], check=True, timeout=600)
 
 
 @pytest.mark.parametrize("case, changes, ranks", [

@@ -10,20 +10,6 @@
 namespace viscoflume::testing {
 namespace {
 
-constexpr double g = 9.81;
-
-/// The L1 error of the depth against cell means of the exact one, over the exact volume.
-double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth) {
-  double volume = 0;
-  const double error = result.l1_error(0, [&](const Sample<1> &c) {
-    const double mean =
-        cell_average(c.cell, [&](const Point<1> &p) { return Vector<1>{{depth(p[0])}}; })[0];
-    volume += c.size * mean;
-    return mean;
-  });
-  return error / volume;
-}
-
 TEST(Beds, LakeAtRestWithIslandsStepsAndBarelyWetCells) {
   for (const std::string order : {"1", "2"}) {
     double motion = 0;

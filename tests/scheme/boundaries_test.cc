@@ -5,8 +5,6 @@
 namespace viscoflume::testing {
 namespace {
 
-constexpr double g = 9.81;
-
 TEST(Boundaries, ADischargeEntersExactlyEvenLateAndIntoADryChannel) {
   const Case dry = {"Initial state/Depth=0", "Boundaries/Wall=right", "Mesh/Upper corner=10",
                     "Time/End time=8"};
@@ -232,14 +230,13 @@ TEST(Boundaries, ATotalDischargeIsSharedByConveyance) {
 
 TEST(Boundaries, AContactLeavesWithoutAWave) {
   // P = g h²/2 + G h (σzz − σxx) is the same everywhere, and all moves at 0.5.
+  const std::string depth = "(1 + 0.02*exp(-200*(x - 0.7)^2))";
   for (const Case &order : orders) {
-    const auto result =
-        run(order + Case{"Fluid/Model=Maxwell", "Fluid/Gravity=10", "Fluid/Elastic modulus=5",
-                         "Fluid/Relaxation time=1e9", "Initial state/Velocity=0.5",
-                         "Initial state/Depth=1 + 0.02*exp(-200*(x - 0.7)^2)",
-                         "Initial state/Sigma xx=2 + 0.02*exp(-200*(x - 0.7)^2) - 1/(1 + "
-                         "0.02*exp(-200*(x - 0.7)^2))",
-                         "Time/End time=1.2"});
+    const auto result = run(
+        order + Case{"Fluid/Model=Maxwell", "Fluid/Gravity=10", "Fluid/Elastic modulus=5",
+                     "Fluid/Relaxation time=1e9", "Initial state/Velocity=0.5",
+                     "Initial state/Depth=" + depth,
+                     "Initial state/Sigma xx=1 + " + depth + " - 1/" + depth, "Time/End time=1.2"});
     EXPECT_LE(result.largest([](const Sample<1> &c) { return std::abs(c.state.h - 1); }),
               0.02 * 0.02);
   }

@@ -66,7 +66,7 @@ double steps(const Outcome<dim> &result) {
 }
 
 TEST(Combinations, AVanishingModulusGivesTheNewtonianFlowAndSteps) {
-  for_draws(16, []<int dim>(Draw draw) {
+  for_draws(16, []<int dim>(const Draw &draw) {
     // A spring that never relaxes locks at any G, and the limit is no Newtonian fluid.
     const Case base =
         draw.all() + Case{"Fluid/Relaxation time=" + exact(std::min(draw.relaxation_time, 3.0)),

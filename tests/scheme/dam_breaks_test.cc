@@ -3,17 +3,12 @@
 #include "support/run.h"
 #include "support/table.h"
 
-#include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/numerics/root.h>
 
 namespace viscoflume::testing {
 namespace {
 
 const Case no_relaxation = {"Fluid/Relaxation time=inf", "Output/Exact solution=true"};
-
-const Case papers_scheme = {"Scheme/Formulation=dissipative"};
-
-const Case audited = {"Scheme/Audit energy=true"};
 
 TEST(DamBreaks, DamBreaksMatchTheReference) {
   for (const std::string ell : {"10", "100", "1000"}) {
@@ -100,18 +95,6 @@ TEST(DamBreaks, LargeExtensibilityTendsToMaxwell) {
   EXPECT_EQ(gap("inf"), 0);
 }
 
-/// The L1 error of the depth against cell means of the exact one, over the exact volume.
-double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth) {
-  double volume = 0;
-  const double error = result.l1_error(0, [&](const Sample<1> &c) {
-    const double mean =
-        cell_average(c.cell, [&](const Point<1> &p) { return Vector<1>{{depth(p[0])}}; })[0];
-    volume += c.size * mean;
-    return mean;
-  });
-  return error / volume;
-}
-
 TEST(DamBreaks, Stoker) {
   const double c = std::sqrt(10.0), right = 0.1;
   const double middle = root_between(
@@ -129,17 +112,6 @@ TEST(DamBreaks, Stoker) {
   const double error = 0.55 * relative_error(result, depth);
   at_most("Stoker, order 2, 4096 cells: L1 error of h", error, 7.2e-5);
   EXPECT_NEAR(result.summary.errors[0].l1, error, 1e-8);
-}
-
-/// The L1 distance in h, per unit width, between a plane flow along `angle` and a 1D result.
-double distance_from_1d(const Outcome<2> &plane, const Outcome<1> &line, double angle) {
-  double area = 0;
-  const double error = plane.l1_error(0, [&](const Sample<2> &c) {
-    area += c.size;
-    const double s = dot(c.cell.centre, {{std::cos(angle), std::sin(angle)}});
-    return line.cells[std::size_t(s * double(line.cells.size()))].state.h;
-  });
-  return error / area;
 }
 
 TEST(DamBreaks, APlaneDamBreakConvergesToThe1DResult) {

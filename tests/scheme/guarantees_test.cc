@@ -8,10 +8,6 @@
 namespace viscoflume::testing {
 namespace {
 
-const Case papers_scheme = {"Scheme/Formulation=dissipative"};
-
-const Case audited = {"Scheme/Audit energy=true"};
-
 /// A different random state in each of n cells on [0, 1].
 Extensions<1> rough_data(const FluidParameters &fluid, int n, unsigned seed) {
   Random random(seed);
@@ -181,17 +177,6 @@ TEST(Guarantees, RoughDataKeepMassMomentumAdmissibilityAndTheEnergyInequality) {
     EXPECT_LE(result.summary.progress.worst_residual, 1e-13);
     EXPECT_LE(std::abs(result.summary.progress.supply.boundary_net), 1e-15);
   }
-}
-
-/// The L1 distance in h, per unit width, between a plane flow along `angle` and a 1D result.
-double distance_from_1d(const Outcome<2> &plane, const Outcome<1> &line, double angle) {
-  double area = 0;
-  const double error = plane.l1_error(0, [&](const Sample<2> &c) {
-    area += c.size;
-    const double s = dot(c.cell.centre, {{std::cos(angle), std::sin(angle)}});
-    return line.cells[std::size_t(s * double(line.cells.size()))].state.h;
-  });
-  return error / area;
 }
 
 TEST(Guarantees, BoxesOfAnyCellCountArePeriodic) {

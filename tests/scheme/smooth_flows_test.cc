@@ -8,10 +8,6 @@
 namespace viscoflume::testing {
 namespace {
 
-constexpr double g = 9.81;
-
-const Case audited = {"Scheme/Audit energy=true"};
-
 /// The measured decay rate of a small standing wave over the viscous 2(1 − ζ) λ G κ².
 double viscous_ratio(const Case &parameters, double lambda, double slip) {
   const auto result =

@@ -105,5 +105,17 @@ TEST(Sources, ASmoothOneKeepsSecondOrder) {
            1.8);
 }
 
+TEST(Sources, RainOnAnAdaptiveSlopeFallsAsOnTheFinestMesh) {
+  const Case hill = tank + Case{"Bed/Slope=0.3",
+                                "Initial state/Depth=0",
+                                "Sources/Rate=t > 0.2 ? 1e-3 : 0",
+                                "Bed/Friction law=Manning",
+                                "Bed/Friction coefficient=0.05",
+                                "Scheme/Order=2"};
+  EXPECT_LE(difference(run(hill + Case{"Mesh/Cells=4", "Adaptivity/Levels=3"}),
+                       run(hill + Case{"Mesh/Cells=32"})),
+            1e-12);
+}
+
 } // namespace
 } // namespace viscoflume::testing

@@ -1,5 +1,6 @@
 #include "run.h"
 
+#include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/physics/admissible.h>
 #include <viscoflume/physics/state_text.h>
@@ -9,6 +10,8 @@
 namespace viscoflume::testing {
 
 const Case newtonian = {"Fluid/Model=Newtonian"};
+const Case audited = {"Scheme/Audit energy=true"};
+const Case papers_scheme = {"Scheme/Formulation=dissipative"};
 const Case water = {"Fluid/Model=Newtonian", "Scheme/Order=2"};
 const Case stoker = {"Fluid/Model=Newtonian", "Fluid/Gravity=10",
                      "Initial state/Depth=x < 0.5 ? 1 : 0.1"};
@@ -145,6 +148,27 @@ Observer<dim> expect_admissible(double extensibility) {
           << describe(state);
     }
   };
+}
+
+double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth) {
+  double volume = 0;
+  const double error = result.l1_error(0, [&](const Sample<1> &c) {
+    const double mean =
+        cell_average(c.cell, [&](const Point<1> &p) { return Vector<1>{{depth(p[0])}}; })[0];
+    volume += c.size * mean;
+    return mean;
+  });
+  return error / volume;
+}
+
+double distance_from_1d(const Outcome<2> &plane, const Outcome<1> &line, double angle) {
+  double area = 0;
+  const double error = plane.l1_error(0, [&](const Sample<2> &c) {
+    area += c.size;
+    const double s = dot(c.cell.centre, {{std::cos(angle), std::sin(angle)}});
+    return line.cells[std::size_t(s * double(line.cells.size()))].state.h;
+  });
+  return error / area;
 }
 
 std::string gmsh_mesh(const std::string &geometry, const std::string &options) {

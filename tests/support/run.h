@@ -17,7 +17,7 @@ namespace viscoflume::testing {
 using namespace internal;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr double pi = std::numbers::pi;
+constexpr double pi = std::numbers::pi, g = 9.81; ///< the default gravity
 
 /// Parameters as "Section/Entry=value". Later ones win.
 struct Case {
@@ -33,7 +33,7 @@ Case operator+(Case a, const Case &b);
 /// A case of tests/data, as in "elastic/circle".
 Case stored(const std::string &name);
 
-extern const Case newtonian;
+extern const Case newtonian, audited, papers_scheme;
 /// Newtonian, at order 2.
 extern const Case water;
 /// The paper's section 3.
@@ -81,6 +81,12 @@ Outcome<dim> run(const Case &parameters, Extensions<dim> extensions = {},
 /// The largest difference in any field between two results on one mesh.
 template <int dim>
 double difference(const Outcome<dim> &a, const Outcome<dim> &b);
+
+/// The L1 error of the depth against cell means of the exact one, over the exact volume.
+double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth);
+
+/// The L1 distance in h, per unit width, between a plane flow along `angle` and a 1D result.
+double distance_from_1d(const Outcome<2> &plane, const Outcome<1> &line, double angle);
 
 /// Fails the test unless every cell is admissible for this extensibility.
 template <int dim>

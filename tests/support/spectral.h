@@ -82,7 +82,7 @@ private:
   }
 
   Fields rate(const Fields &w) const {
-    const double g = fluid.gravity, lambda = fluid.relaxation_time, k = 2 * (1 - fluid.slip);
+    const double lambda = fluid.relaxation_time, k = 2 * (1 - fluid.slip);
     const auto dx = [&](const Field &v) { return derivative(v, 0); };
     const Field &h = w[0], &u = w[1], &xx = w[1 + dim], &zz = w.back();
     const Field trace = dim == 1 ? Field(xx + zz) : Field(xx + zz + w[w.size() - 2]);
@@ -92,11 +92,11 @@ private:
     for (std::size_t i = 0; i < w.size(); ++i)
       r[i] = -u * dx(w[i]);
     r[0] -= h * ux;
-    r[1] -= g * dx(h + bed) + dx(m * (zz - xx)) / h;
+    r[1] -= fluid.gravity * dx(h + bed) + dx(m * (zz - xx)) / h;
     r[1 + dim] += k * xx * ux + (1.0 - f * xx) / lambda;
     r.back() += -k * zz * ux + (1.0 - f * zz) / lambda;
     if constexpr (dim == 1) {
-      r[1] -= g * manning * manning * std::abs(u) * u / std::pow(h, 4.0 / 3);
+      r[1] -= fluid.gravity * manning * manning * std::abs(u) * u / std::pow(h, 4.0 / 3);
     } else {
       const auto dy = [&](const Field &v) { return derivative(v, 1); };
       const Field &v = w[2], &xy = w[4], &yy = w[5];
@@ -105,7 +105,7 @@ private:
         r[i] -= v * dy(w[i]);
       r[0] -= h * vy;
       r[1] += dy(m * xy) / h;
-      r[2] += -g * dy(h + bed) + (dx(m * xy) - dy(m * (zz - yy))) / h;
+      r[2] += -fluid.gravity * dy(h + bed) + (dx(m * xy) - dy(m * (zz - yy))) / h;
       r[3] += 2.0 * uy * xy;
       r[4] += (ux + vy) * xy + vx * xx + uy * yy - f * xy / lambda;
       r[5] += 2.0 * (vx * xy + vy * yy) + (1.0 - f * yy) / lambda;

@@ -24,6 +24,8 @@ public:
 
 private:
   std::vector<unsigned> wanted_levels(Solution<dim> &solution, double time, double dry_depth) const;
+  /// For a mesh that the scheme has not yet seen.
+  void attach_sources(const Solution<dim> &solution) const;
   std::vector<Change> changes_toward(const std::vector<unsigned> &levels) const;
   bool remesh(Solution<dim> &solution, const std::vector<Change> &changes, double dry_depth);
 

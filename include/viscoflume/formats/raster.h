@@ -6,6 +6,8 @@
 
 namespace viscoflume::internal {
 
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
 /// Pixels with their edges along x and y, counted from the south-west.
 struct Lattice {
   Point<2> corner;

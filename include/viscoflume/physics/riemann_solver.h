@@ -35,11 +35,9 @@ public:
     Fan<dim, Number, elastic> result(fluid, l, r);
     if constexpr (!elastic)
       open_fan(fluid, result);
-    else if constexpr (dim == 2)
+    else if (dim == 2 || (conservative && choice == WaveSpeeds::guaranteed))
       open_checked_fan(fluid, result, give);
-    else if (conservative && choice == WaveSpeeds::guaranteed)
-      open_checked_fan(fluid, result, give);
-    else
+    else if constexpr (dim == 1)
       open_papers_fan(fluid, result, choice);
     return result;
   }

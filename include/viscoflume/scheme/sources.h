@@ -22,6 +22,9 @@ public:
   /// The owned cells that it can ever act on.
   const std::vector<Index> &cells() const { return reached; }
 
+  /// Whether its rate can ever be positive in an owned cell.
+  bool may_fill(Index cell);
+
   /// The means over a span, in the slots of the grid. They hold until the next call.
   const double *rates(const Span &span);
 
