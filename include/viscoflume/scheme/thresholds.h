@@ -49,8 +49,9 @@ inline constexpr double open_draw = 0.5;
 /// The change of depth between cells, over the depth, up to which a leaving wave is continued.
 inline constexpr double small_wave = 0.01;
 
-/// The length of the wave, over the width of the domain, for which it is best absorbed.
-inline constexpr double typical_wave = 0.25;
+/// The share of a wave's way across the domain that stress may outlast off a box, for that wave to
+/// be continued. At 1, ripples were seen to grow.
+inline constexpr double memory_on_skewed_cells = 0.25;
 
 // Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
 

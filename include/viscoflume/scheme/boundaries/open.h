@@ -17,9 +17,8 @@ class Open final : public Boundary<dim> {
 public:
   using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
 
-  Open(const FluidParameters &parameters, InitialState<dim> state, double domain_width)
-      : fluid(parameters), initial(std::move(state)),
-        wave_length(threshold::typical_wave * domain_width) {}
+  Open(const FluidParameters &parameters, InitialState<dim> state, double width)
+      : fluid(parameters), initial(std::move(state)), domain_width(width) {}
 
   Beyond beyond() const override { return Beyond::copy; }
   double fall_beyond(std::size_t face) const override {
@@ -29,8 +28,7 @@ public:
   State<dim> change_beyond(std::size_t face) const override { return changes[face]; }
 
   void survey() override {
-    const FluidParameters &parameters = place().model.fluid;
-    if (parameters.elastic_modulus > 0 && !std::isinf(parameters.relaxation_time))
+    if (relaxes())
       for (std::size_t face = 0; face < changes.size(); ++face)
         changes[face] = leaving_wave(place().faces[face], starts[face]);
   }
@@ -47,7 +45,7 @@ public:
     if (const State<dim> &wave = changes[edge.number]; wave.h != 0)
       if (const State<dim> there =
               side.state + way * to_frame(wave, place().faces[edge.number].shape.normal);
-          there.h > 0)
+          there.h > 0 && fluid.admissible(there.sigma))
         side.state = there;
     const double change =
         start.is_channel && start.fall > 0 ? 0 : pull(start, side, place().friction[edge.number]);
@@ -80,11 +78,13 @@ private:
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
     };
     const double head_loss = friction.rate(state.u, state.h) * state.u[0] * start.width / fluid.g;
-    const double a =
-        std::lerp(sound_speed(state), std::sqrt(fluid.g * state.h), relaxed_share(state.h));
-    // Of the invariant u − 2√(g h). A layer on a slope may gather speed, so only a lake holds its
-    // u.
-    const double excess = 2 * a * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth);
+    const double a = sound_speed(state), c = relaxes() ? std::sqrt(fluid.g * state.h) : a;
+    const double stress =
+        relaxes() ? fluid.elastic_traction(state.sigma, fluid.peterlin(state.sigma))[0] : 0;
+    // Of u − 2√(g h) − N/(a + c), which a leaving wave keeps. A layer on a slope may gather speed,
+    // so only a lake holds its u.
+    const double excess =
+        2 * c * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth) + stress / (a + c);
     return share(std::abs(start.fall) + std::abs(head_loss)) * excess +
            (start.is_channel ? 0 : share(start.fall) * (start.outflow - state.u[0]));
   }
@@ -110,16 +110,17 @@ private:
     const double leaving = (of_velocity + of_depth) / 2;
     const double is_small = 1 - onset(std::abs(leaving), threshold::small_wave * c);
     const double is_no_contact = onset(std::abs(of_velocity), std::abs(of_depth) / 4 + tiny);
-    return relaxed_share(own.h) * is_small * is_no_contact * leaving *
-           State<dim>{own.h / c, face.shape.normal, {}};
+    // With half of the change of σ, the wave stays wholly a leaving one however little it relaxes.
+    const State<dim> wave = {leaving * own.h / c, leaving * face.shape.normal, 0.5 * change.sigma};
+    // In 2D, stress that outlasts a wave's way across the domain would feed on this.
+    const double longest =
+        domain_width * (place().grid.is_box ? 1 : threshold::memory_on_skewed_cells);
+    const double memory = dim == 1 ? 0 : place().model.fluid.relaxation_time * c / longest;
+    const double share = is_small * is_no_contact / (1 + memory * memory);
+    return fluid.admissible(own.sigma + change.sigma) ? share * wave : State<dim>{};
   }
 
-  /// How far the polymer relaxes while a typical wave passes.
-  double relaxed_share(double depth) const {
-    const double deborah =
-        place().model.fluid.relaxation_time * std::sqrt(fluid.g * depth) / wave_length;
-    return 1 / (1 + deborah * deborah);
-  }
+  bool relaxes() const { return fluid.G > 0 && !std::isinf(place().model.fluid.relaxation_time); }
 
   double sound_speed(const State<dim> &state) const {
     return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
@@ -199,7 +200,7 @@ private:
 
   Fluid<dim> fluid;
   InitialState<dim> initial;
-  double wave_length;
+  double domain_width;
   std::vector<Start> starts;
   std::vector<State<dim>> changes;
 };
