@@ -124,7 +124,7 @@ TEST(Boundaries, AnOpenEndReflectsLittleOfAnyFluidsWave) {
           of_all_fluids("5", "-1"), 0.02);
   at_most("The same over a slope of 2 %, with G = 0.01 g h", of_all_fluids("0.1", "-1 + 0.02*x"),
           0.02);
-  at_most("The same with 4G = 2 g h (a known limit)", of_all_fluids("5", "-1 + 0.02*x"), 0.08);
+  at_most("The same with 4G = 2 g h (a known limit)", of_all_fluids("5", "-1 + 0.02*x"), 0.06);
 }
 
 TEST(Boundaries, AnEdgeThatBeganDryLetsNothingIn) {
