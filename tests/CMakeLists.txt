@@ -31,14 +31,18 @@ set(environment
   VISCOFLUME=$<TARGET_FILE:viscoflume> VISCOFLUME_BUILD=${PROJECT_BINARY_DIR}
   PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)
 
-# Each file is a program, and all its tests run.
+# Each file is a program, and all its tests run; those in slow/ only with  ctest -C slow.
 file(GLOB_RECURSE suites CONFIGURE_DEPENDS *_test.cc)
 foreach(file ${suites})
   get_filename_component(name ${file} NAME_WE)
   add_executable(${name} ${file})
   target_link_libraries(${name} PRIVATE test_support)
   viscoflume_set_test_flags(${name})
-  add_test(NAME ${name} COMMAND ${name})
+  if(file MATCHES "/slow/[^/]*$")
+    add_test(NAME ${name} COMMAND ${name} CONFIGURATIONS slow)
+  else()
+    add_test(NAME ${name} COMMAND ${name})
+  endif()
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
 

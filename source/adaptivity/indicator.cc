@@ -58,7 +58,8 @@ double roughness(const Indicator<dim> &indicator, const Grid<dim> &grid,
     for (int field = first; field < last; ++field) {
       const auto differences = around.differences(field);
       if (indicator.order == 2)
-        largest = std::max(largest, distance_from_plane(limiter, grid.shape(cell), differences));
+        largest =
+            std::max(largest, distance_from_plane(limiter, grid.shape(cell).reach, differences));
       else
         for (const double difference : differences)
           largest = std::max(largest, std::abs(difference));
@@ -134,6 +135,11 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
       wanted[face.cell] = rules.levels;
 
   add_buffers(wanted, grid, buffer_width, ranks);
+  // A deposit is what users came for, and the mean of its cells may be too steep to stand.
+  for (Index cell = 0; model.friction.can_hold() && cell < grid.n_owned; ++cell)
+    if (const State<dim> state = solution.at(cell).state;
+        state.h > dry_depth && dot(state.u, state.u) == 0)
+      wanted[cell] = std::max(wanted[cell], grid.keys[cell].level);
   return wanted;
 }
 

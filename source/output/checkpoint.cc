@@ -50,6 +50,8 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
           {"source_in", &p.supply.source_in},
           {"energy_inflow", &p.supply.energy},
           {"front_energy", &p.front_energy},
+          {"top_speed", &p.top_speed},
+          {"last_motion", &p.last_motion},
           {"audited_steps", &p.audited_steps},
           {"worst_residual", &p.worst_residual},
           {"worst_time", &p.worst_time},
@@ -107,8 +109,10 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
   }
   if (Supply &supply = checkpoint.progress.supply; missing.contains("boundary_in"))
     supply.boundary_in = std::max(supply.boundary_net, 0.0);
-  for (const char *optional :
-       {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow"})
+  if (missing.contains("last_motion"))
+    checkpoint.progress.last_motion = checkpoint.progress.time;
+  for (const char *optional : {"front_energy", "boundary_in", "source_inflow", "source_in",
+                               "energy_inflow", "top_speed", "last_motion"})
     missing.erase(optional);
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);

@@ -39,6 +39,8 @@ std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
     text += " alpha=" + exact(s.mobility);
   if (s.fluid_model == FluidModel::ptt)
     text += " epsilon=" + exact(s.ptt_parameter);
+  if (s.fluid_model == FluidModel::saramito)
+    text += " yield=" + exact(s.shear.yield_stress / s.density);
   return text;
 }
 

@@ -98,6 +98,7 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.directory = context.directory.string();
   summary.dimension = dim;
   summary.order = context.settings.scheme.order;
+  summary.can_stop = moment.model.friction.can_hold();
   summary.n_ranks = context.ranks.size();
   summary.progress = moment.progress;
   summary.cells = double(moment.grid.n_global_cells);

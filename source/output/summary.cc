@@ -49,6 +49,8 @@ std::string Summary::json() const {
            {"free_energy", free_energy},
            {"free_energy_inflow", p.supply.energy},
            {"front_relaxation_energy", p.front_energy},
+           {"top_speed", p.top_speed},
+           {"stop_time", p.top_speed == 0 && p.step > 0 ? p.last_motion : std::nan("")},
            {"first_order_updates", p.first_order_updates},
            {"repeated_steps", p.repeated_steps},
            {"remeshings", p.remeshings}})
@@ -96,6 +98,9 @@ std::string Summary::text() const {
   add("free energy lost", rounded(p.initial_energy + s.energy - free_energy) + ": initial " +
                               rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +
                               ", final " + rounded(free_energy));
+  if (can_stop && p.step > 0)
+    add("motion", p.top_speed > 0 ? "goes on, at speeds up to " + rounded(p.top_speed, 3)
+                                  : "all has been at rest since t = " + rounded(p.last_motion));
   if (cells_without_data > 0)
     add("no data", "under " + exact(cells_without_data) + " more cells, which are left out");
   if (p.front_energy != 0)

@@ -51,11 +51,21 @@ std::vector<Entry> parameter_table(Settings &s) {
       "y), and polygons are 1 inside and 0 outside.");
 
   section = "Fluid";
-  add("Model", choice(s.fluid_model, {"FENE-P", "Maxwell", "Giesekus", "PTT", "Newtonian"}),
-      "The rheology.");
+  add("Model",
+      choice(s.fluid_model, {"FENE-P", "Maxwell", "Giesekus", "PTT", "Saramito", "Newtonian"}),
+      "Of the stresses within the layer. Newtonian has none: choose it for a mud without "
+      "elasticity.");
   add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
+  add("Density", number(s.density, Range::above(0)),
+      "Divides Elastic modulus, Yield stress and Viscosity, so that they can be in Pa and Pa s.");
+  add("Yield stress", number(s.shear.yield_stress, from_zero),
+      "tau_y of the Herschel-Bulkley stress on the bed, for any Model, and of Saramito's.");
+  add("Viscosity", number(s.shear.consistency, from_zero),
+      "Of that stress: the plastic viscosity, or the consistency K if the Flow index is not 1.");
+  add("Flow index", number(s.shear.flow_index, {0.05, 4}), "n, in tau = tau_y + K (shear rate)^n.")
+      .idle_if(s.shear.consistency == 0, "Fluid/Viscosity is 0");
   add("Elastic modulus", number(s.fluid.elastic_modulus, from_zero),
-      "G, per unit density. 0 is a Newtonian fluid.")
+      "G. 0 is a fluid without elasticity.")
       .idle_if(newtonian, without_polymer);
   add("Relaxation time", number(s.fluid.relaxation_time, up_to_infinity),
       "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes.")
@@ -117,6 +127,8 @@ std::vector<Entry> parameter_table(Settings &s) {
       .idle_if(to_number(s.bed.friction_coefficient.text) == 0.0, "Bed/Friction coefficient is 0");
   add("Friction coefficient", text(s.bed.friction_coefficient, "a formula of place"), "n, C or nu.")
       .idle_if(s.bed.friction_law == FrictionLaw::none, "Bed/Friction law is none");
+  add("Coulomb coefficient", text(s.bed.coulomb_coefficient, "a formula of place"),
+      "mu: adds the force -mu g h u/|u|. With Chezy's law it is Voellmy's, with xi = C^2.");
 
   section = "Boundaries";
   add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
@@ -134,8 +146,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       "The inflow through the whole boundary, shared out by conveyance.");
   add("Normal depth", text(s.boundaries.normal_depth, "slopes, as in  right: 0.001"),
       "An outlet into uniform flow with this energy slope.")
-      .refused_if(!s.boundaries.normal_depth.empty() && s.bed.friction_law == FrictionLaw::none,
-                  "A normal depth needs a Bed/Friction law.");
+      .refused_if(!s.boundaries.normal_depth.empty() && s.bed.friction_law == FrictionLaw::none &&
+                      s.shear.consistency == 0,
+                  "A normal depth needs a Bed/Friction law or a Fluid/Viscosity.");
   add_sigma(s.boundaries.sigma, on_boundaries, "the conformation that flows in");
 
   section = "Sources";

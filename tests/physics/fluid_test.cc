@@ -106,20 +106,5 @@ TEST(Formulas, ElasticEnergyVanishesAtEquilibriumForAnyExtensibility) {
               1e-12);
 }
 
-TEST(Formulas, FrictionNeverReversesOrSpeedsUpTheFlow) {
-  Random random(8);
-  for (int trial = 0; trial < 20000; ++trial) {
-    const auto friction = Friction<>::of(FrictionLaw(1 + trial % 3), random.decades(-3, 2), 10);
-    const Vector<1> u{{random.uniform(-5, 5)}}, before{{random.uniform(-5, 5)}};
-    const double h = random.decades(-9, 2), dt = random.decades(-6, 6);
-    for (const double slowed :
-         {friction.first_order(u, h, dt)[0], friction.second_order(u, u, h, dt)[0]}) {
-      EXPECT_GE(slowed / u[0], 0);
-      EXPECT_LE(slowed / u[0], 1);
-    }
-    EXPECT_GE(friction.second_order(before, u, h, dt)[0] / u[0], 0);
-  }
-}
-
 } // namespace
 } // namespace viscoflume::testing

@@ -64,53 +64,56 @@ TEST(RelaxationLaws, FenePByNewtonEqualsItsClosedForm) {
   check_newton_against_closed_form<2>();
 }
 
-/// The positive root s of a s² + b s = c.
-double root(double a, double b, double c) {
-  const double d = std::sqrt(b * b + 4 * a * c);
-  return b > 0 ? 2 * c / (b + d) : (d - b) / (2 * a);
+/// The closed form of a shipped law against Newton's method on its rate, as the manual states it.
+template <int dim, typename Rate>
+void check_shipped(const ShippedLaw &law, const Rate &rate, Random &random) {
+  const FluidParameters maxwell{10, 1, 1, infinity, 0};
+  const Relaxation<dim> shipped(maxwell, nullptr, law);
+  const Conformation<dim> start = random.state<dim>(maxwell).sigma;
+  const double r = random.decades(-8, 12);
+  const auto expected = make_relaxation_law<dim>(rate)->implicit_step(start, r, 0);
+  EXPECT_LE(distance(shipped.first_order(start, r), expected), 1e-11 * trace(expected)) << r;
+  EXPECT_LE(distance(shipped.rate(start), rate(start)), 1e-13 * std::pow(1 + trace(start), 2));
 }
 
-TEST(RelaxationLaws, GiesekusSolvesAQuadraticForEachEigenvalue) {
+TEST(RelaxationLaws, GiesekusInClosedFormEqualsNewtonsMethod) {
   Random random(6);
   for (int trial = 0; trial < 3000; ++trial) {
-    const double alpha = random.uniform(0, 1), r = random.decades(-8, 12),
-                 angle = random.uniform(0, 3);
-    const auto step = [&](double s) {
-      return root(r * alpha, 1 + r - 2 * r * alpha, s + r * (1 - alpha));
+    const double alpha = trial % 10 == 0 ? trial % 3 / 2.0 : random.uniform(0, 1);
+    const auto rate = [&](const auto &sigma) {
+      const auto stress = sigma - sigma.isotropic(1.0);
+      return -1.0 * (stress + alpha * square(stress));
     };
-    const auto turned = [&](double a, double b, double zz) {
-      const State<2> state{1, {}, {a, 0, b, zz}};
-      return to_frame(state, {{std::cos(angle), std::sin(angle)}}).sigma;
-    };
-    const double a = random.decades(-3, 4), b = random.decades(-3, 4), c = random.decades(-3, 4);
-    const double tolerance = 1e-11 * (step(a) + step(b) + step(c));
-    EXPECT_LE(distance(giesekus_law<1>(alpha)->implicit_step({a, c}, r, 0), {step(a), step(c)}),
-              tolerance);
-    EXPECT_LE(distance(giesekus_law<2>(alpha)->implicit_step(turned(a, b, c), r, 0),
-                       turned(step(a), step(b), step(c))),
-              tolerance + 1e-15 * (a + b));
+    check_shipped<1>(Giesekus{alpha}, rate, random);
+    check_shipped<2>(Giesekus{alpha}, rate, random);
   }
 }
 
-template <int dim>
-void check_ptt() {
-  constexpr int n = Conformation<dim>::n_diagonal;
+TEST(RelaxationLaws, PttInClosedFormEqualsNewtonsMethod) {
   Random random(7);
   for (int trial = 0; trial < 3000; ++trial) {
-    const double epsilon = random.uniform(0, 1.0 / n), r = random.decades(-8, 12);
-    const Conformation<dim> start = random.state<dim>({10, 1, 1, infinity, 0}).sigma;
-    // The trace solves a quadratic, and then each component is linear.
-    const double t =
-        root(r * epsilon, 1 + r - 2 * n * r * epsilon, trace(start) + n * r * (1 - n * epsilon));
-    const double z = r * (1 + epsilon * (t - n));
-    const Conformation<dim> expected = 1 / (1 + z) * (start + start.isotropic(z));
-    EXPECT_LE(distance(ptt_law<dim>(epsilon)->implicit_step(start, r, 0), expected), 1e-11 * t);
+    const double epsilon = random.uniform(0, 1.0 / 3);
+    const auto rate = [&](const auto &sigma) {
+      const auto stress = sigma - sigma.isotropic(1.0);
+      return (-1.0 - epsilon * trace(stress)) * stress;
+    };
+    check_shipped<1>(PhanThienTanner{epsilon}, rate, random);
+    check_shipped<2>(PhanThienTanner{epsilon}, rate, random);
   }
 }
 
-TEST(RelaxationLaws, PttSolvesAQuadraticForTheTrace) {
-  check_ptt<1>();
-  check_ptt<2>();
+TEST(RelaxationLaws, SaramitoSolvesItsImplicitStep) {
+  Random random(8);
+  const FluidParameters maxwell{10, 1, 1, infinity, 0};
+  for (int trial = 0; trial < 3000; ++trial) {
+    const double yield = random.decades(-2, 2), r = random.decades(-6, 4);
+    const Conformation<2> start = random.state<2>(maxwell).sigma;
+    const auto end = Relaxation<2>(maxwell, nullptr, Saramito{yield}).first_order(start, r);
+    const auto deviator = end - end.isotropic(trace(end) / 3);
+    const double yielded = std::max(0.0, 1 - yield / std::sqrt(trace(square(deviator)) / 2));
+    EXPECT_LE(distance(end, start - r * yielded * (end - end.isotropic(1.0))),
+              1e-13 * (1 + r) * (3 + trace(start)));
+  }
 }
 
 } // namespace

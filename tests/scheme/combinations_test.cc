@@ -82,6 +82,8 @@ TEST(Combinations, WithoutMemoryTheFlowTendsToTheNewtonianOne) {
   for_draws(6, []<int dim>(const Draw &draw) {
     if (draw.has_cliff()) // the equations do not say what flows over one, so each solver does
       return;
+    if (draw.fluid.entries.back() == "Fluid/Model=Saramito") // it tends to a plastic
+      return;
     const auto gap = [&](int fineness) {
       const Case base = draw.all(fineness) + Case{"Fluid/Relaxation time=0"};
       return depth_distance(run<dim>(base), run<dim>(base + newtonian));
@@ -127,12 +129,13 @@ TEST(Combinations, SkippingStillCellsChangesNoBit) {
 }
 
 TEST(Combinations, InnerStressesDoNotMoveTheCentreOfMassOnAPlane) {
-  for_draws(8, []<int dim>(const Draw &draw) {
+  for_draws(8, []<int dim>(Draw draw) {
+    draw.friction = {};
     const std::string r2 = dim == 1 ? "(x - 0.4)^2" : "((x - 0.4)^2 + (y - 0.5)^2)";
     const Case heap =
         draw.all(2) + Case{"Initial state/Depth=max(0, 0.03*(1 - " + r2 + "/0.03))",
                            dim == 1 ? "Initial state/Velocity=0" : "Initial state/Velocity=0; 0",
-                           "Bed/Friction law=none", "Bed/Elevation=-0.4*x", "Time/End time=0.2"};
+                           "Bed/Elevation=-0.4*x", "Time/End time=0.2"};
     const auto miss = [&](const Case &model) {
       const auto result = run<dim>(heap + model);
       double moment = 0;

@@ -43,8 +43,9 @@ TEST(Guarantees, RoughStretchedDataKeepMassMomentumAndTheEnergyInequality) {
 struct AntidiffusiveSolver : RiemannSolver<1, true> {
   using RiemannSolver::RiemannSolver;
 
-  FaceFlux<1, double> flux(const State<1> &l, const State<1> &r) const {
-    auto result = RiemannSolver::flux(l, r);
+  FaceFlux<1, double> flux(const State<1> &l, const State<1> &r,
+                           const Looseness<double> &loose) const {
+    auto result = RiemannSolver::flux(l, r, loose);
     result.left.u = result.right.u = result.left.u + 3.0 * (r.u - l.u);
     return result;
   }

@@ -76,6 +76,25 @@ Case draw_friction(Random &random) {
   return laws[random.below(laws.size())];
 }
 
+/// Adds to half of the draws what makes a mud.
+void draw_mud(Random &random, Draw &draw) {
+  if (random.chance(0.5))
+    return;
+  const bool yields = random.chance(0.7);
+  if (yields)
+    draw.friction.entries.push_back("Fluid/Yield stress=" + number(random.decades(-2.5, -0.7)));
+  if (random.chance(0.6))
+    draw.friction =
+        draw.friction + Case{"Fluid/Viscosity=" + number(random.decades(-4, -1.5)),
+                             "Fluid/Flow index=" + pick(random, {"0.2", "0.5", "1", "1.4"})};
+  if (random.chance(0.4))
+    draw.friction.entries.push_back(
+        "Bed/Coulomb coefficient=" + number(random.uniform(0.02, 0.4)) +
+        pick(random, {"", "*(1 + sin(5*" + along(random, draw.dim) + "))"}));
+  if (yields && random.chance(0.5))
+    draw.fluid.entries.emplace_back("Fluid/Model=Saramito");
+}
+
 } // namespace
 
 Draw::Draw(unsigned the_seed, int the_dim) : seed(the_seed), dim(the_dim) {
@@ -91,6 +110,7 @@ Draw::Draw(unsigned the_seed, int the_dim) : seed(the_seed), dim(the_dim) {
   flow = draw_flow(random, *this);
   bed = draw_bed(random, dim);
   friction = draw_friction(random);
+  draw_mud(random, *this);
   boundaries = {"Boundaries/Default=wall"};
 }
 

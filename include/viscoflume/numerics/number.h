@@ -96,6 +96,18 @@ Number onset(const Number &x, const Number &start) {
   return lesser(positive_part(Number(x / start - 1.0)), Number(1.0));
 }
 
+/// The root x ≥ 0 of a x² + b x = c, for a, b, c ≥ 0.
+template <typename Number>
+Number quadratic_root(const Number &a, const Number &b, const Number &c) {
+  return 2.0 * c / (b + sqrt(b * b + 4.0 * a * c) + tiny);
+}
+
+/// The one nearer to 0, or 0 if their signs differ.
+template <typename Number>
+Number minmod(const Number &a, const Number &b) {
+  return greater(lesser(a, b), lesser(greater(a, b), Number(0.0)));
+}
+
 /// x^p for x > 0. The exponents of a fluid without slip need no logarithm.
 template <typename Number>
 Number power(const Number &x, double p) {

@@ -12,6 +12,7 @@ struct Progress {
   double cell_updates = 0, first_order_updates = 0, repeated_steps = 0;
   double remeshings = 0, last_remesh_time = 0;
   double initial_mass = 0, initial_energy = 0, front_energy = 0;
+  double top_speed = 0, last_motion = 0; ///< in the last step, and the end of the last that had any
   Supply supply;
   double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;
   double loop_seconds = 0, output_seconds = 0;
@@ -28,6 +29,9 @@ struct Progress {
     repeated_steps += report.repeats;
     supply += report.supply;
     front_energy += report.front_energy;
+    top_speed = report.top_speed;
+    if (top_speed > 0)
+      last_motion = time;
     if (audited && (audited_steps++ == 0 || report.energy_residual > worst_residual)) {
       worst_residual = report.energy_residual;
       worst_time = time;

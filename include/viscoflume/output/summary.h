@@ -15,6 +15,7 @@ struct Summary {
   std::string message; ///< why, if not done
   std::string directory;
   int dimension = 1, order = 1, n_ranks = 1;
+  bool can_stop = false; ///< friction can hold the fluid at rest
   Progress progress;
   double cells = 0, cells_without_data = 0, mass = 0, free_energy = 0;
   double peak_memory = 0;

@@ -6,7 +6,7 @@
 
 namespace viscoflume::internal {
 
-enum class FluidModel { fene_p, maxwell, giesekus, ptt, newtonian };
+enum class FluidModel { fene_p, maxwell, giesekus, ptt, saramito, newtonian };
 
 /// Every parameter. What needs the dimension or a file to be understood is still text.
 struct Settings {
@@ -15,7 +15,8 @@ struct Settings {
 
   FluidModel fluid_model = FluidModel::fene_p;
   FluidParameters fluid;
-  double mobility = 0, ptt_parameter = 0;
+  double mobility = 0, ptt_parameter = 0, density = 1;
+  HerschelBulkley shear; ///< not yet divided by the density, nor is the elastic modulus
 
   struct {
     Source lower{"0"}, upper{"1"}, cells{"256"}, file;
@@ -36,7 +37,7 @@ struct Settings {
     Given<bool> from_mesh;
     double slope = 0;
     FrictionLaw friction_law = FrictionLaw::none;
-    Source friction_coefficient{"0"};
+    Source friction_coefficient{"0"}, coulomb_coefficient{"0"};
   } bed;
 
   struct {

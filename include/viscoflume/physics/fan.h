@@ -25,6 +25,13 @@ struct HalfFan {
   Number impedance(int wave = 0) const { return state.h * speed[wave]; }
 };
 
+/// The shares of the jump in traction that friction leaves free to open a fan.
+template <typename Number>
+struct Looseness {
+  bool resisted = false;
+  Number weight{1.0}, stress{1.0}; ///< of its hydrostatic and of its elastic part
+};
+
 template <int dim, typename Number, bool elastic>
 struct Fan {
   /// A Newtonian fluid has no shear waves: the contact carries the tangential velocity.
@@ -36,7 +43,8 @@ struct Fan {
   Vector<dim, Number> traction_star; ///< π* and Q*
 
   /// Takes the data. The speeds are still to be chosen.
-  Fan(const Fluid<dim, elastic> &fluid, const State<dim, Number> &l, const State<dim, Number> &r) {
+  Fan(const Fluid<dim, elastic> &fluid, const State<dim, Number> &l, const State<dim, Number> &r,
+      const Looseness<Number> &loose = {}) {
     left.state = l;
     right.state = r;
     for_both_sides([&](HalfFan<dim, Number> &side, int) {
@@ -44,6 +52,8 @@ struct Fan {
       side.traction = fluid.traction(side.state, side.f);
     });
     jump = only(left.wet() && right.wet(), r.u - l.u);
+    if (loose.resisted)
+      hold(fluid, loose);
   }
 
   /// Calls body(left, −1) and body(right, +1).
@@ -87,6 +97,25 @@ struct Fan {
   }
 
 private:
+  /// Moves the tractions toward the common one that gives both sides the same acceleration.
+  void hold(const Fluid<dim, elastic> &fluid, const Looseness<Number> &loose) {
+    const Number &h_l = left.state.h, &h_r = right.state.h;
+    const Number common = 0.5 * fluid.g * h_l * h_r;
+    for_both_sides([&](HalfFan<dim, Number> &side, int) { side.traction = {}; });
+    if constexpr (elastic) {
+      const auto of_left = fluid.elastic_traction(left.state.sigma, Number(left.f * h_l));
+      const auto of_right = fluid.elastic_traction(right.state.sigma, Number(right.f * h_r));
+      const auto held =
+          (1.0 - loose.stress) / (h_l + h_r + tiny) * (h_r * of_left + h_l * of_right);
+      left.traction = loose.stress * of_left + held;
+      right.traction = loose.stress * of_right + held;
+    }
+    for_both_sides([&](HalfFan<dim, Number> &side, int) {
+      side.traction[0] +=
+          common + loose.weight * (fluid.hydrostatic_pressure(side.state.h) - common);
+    });
+  }
+
   /// c_l Δτ_l = (c_r (u_r − u_l) + P_l − P_r)/(c_l + c_r), and its mirror image.
   void balance_contact(int wave) {
     const Number c_l = left.impedance(wave), c_r = right.impedance(wave);

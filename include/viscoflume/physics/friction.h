@@ -1,68 +1,151 @@
 #pragma once
 
-#include <viscoflume/numerics/number.h>
+#include <viscoflume/physics/herschel_bulkley.h>
 
 namespace viscoflume::internal {
 
 enum class FrictionLaw { none, manning, chezy, laminar };
 
-/// Bed friction u' = −κ u, integrated implicitly: it never limits the step or reverses the flow.
-template <typename Number = double>
-struct Friction {
-  FrictionLaw law = FrictionLaw::none;
-  Number strength{};
+/// The coefficients of friction at one place.
+template <typename NumberType = double>
+struct Grip {
+  using Number = NumberType;
+  static constexpr int n_components = 2;
 
-  /// From Manning's n, Chézy's C or the viscosity ν.
-  static Friction of(FrictionLaw law, double c, double gravity) {
-    return {law, law == FrictionLaw::manning   ? gravity * c * c   // κ = g n² |u| / h^(4/3)
-                 : law == FrictionLaw::chezy   ? gravity / (c * c) // κ = g |u| / (C² h)
-                 : law == FrictionLaw::laminar ? 3 * c             // κ = 3 ν / h²
-                                               : 0};
+  Number strength{}; ///< of the bed's law
+  Number coulomb{};  ///< μ g
+
+  Number &operator[](int i) { return i == 0 ? strength : coulomb; }
+  const Number &operator[](int i) const { return i == 0 ? strength : coulomb; }
+};
+
+/// The stresses on the bed, which add up.
+struct FrictionLaws {
+  FrictionLaw bed = FrictionLaw::none;
+  bool has_coulomb = false;
+  HerschelBulkley fluid{};
+
+  bool can_hold() const { return has_coulomb || fluid.yield_stress > 0; }
+  bool grows_with_speed() const { return bed != FrictionLaw::none || fluid.consistency > 0; }
+  bool any() const { return can_hold() || grows_with_speed(); }
+
+  /// Whether a layer is at rest, at a place where friction may keep it so.
+  template <int dim, typename Number>
+  Mask<Number> holds(const Grip<Number> &grip, const Vector<dim, Number> &u) const {
+    return grip.coulomb + fluid.yield_stress > 0.0 && dot(u, u) == 0.0;
+  }
+
+  /// Grip::strength, from Manning's n, Chézy's C or the viscosity ν.
+  double strength(double c, double gravity) const {
+    return bed == FrictionLaw::manning   ? gravity * c * c   // κ = g n² |u| / h^(4/3)
+           : bed == FrictionLaw::chezy   ? gravity / (c * c) // κ = g |u| / (C² h)
+           : bed == FrictionLaw::laminar ? 3 * c             // κ = 3 ν / h²
+                                         : 0;
+  }
+};
+
+/// The friction u' = −κ u on a layer of one depth. It is integrated implicitly, so that it never
+/// limits the step or reverses the flow, and holds still what it can.
+template <typename Number = double>
+class Friction {
+public:
+  Friction(const FrictionLaws &laws, const Grip<Number> &grip, const Number &depth)
+      : fluid(laws.fluid), can_hold(laws.can_hold()), h(depth), inverse_h(1.0 / depth),
+        holding(grip.coulomb + fluid.yield_stress * inverse_h) {
+    if (laws.bed == FrictionLaw::laminar)
+      linear = grip.strength * inverse_h * inverse_h;
+    else if (laws.bed == FrictionLaw::chezy)
+      quadratic = grip.strength * inverse_h;
+    else if (laws.bed == FrictionLaw::manning)
+      quadratic = grip.strength * power(inverse_h, 4.0 / 3);
+    if (fluid.yield_stress == 0 && fluid.flow_index == 1) // the laminar law needs no iteration
+      linear += 3 * std::exchange(fluid.consistency, 0) * inverse_h * inverse_h;
+  }
+
+  /// The greatest acceleration that leaves the layer at rest.
+  const Number &limit() const { return holding; }
+
+  /// κ
+  Number rate(const Number &speed) const {
+    Number stress(0.0);
+    if (const Mask<Number> moves = speed > slowest; fluid.consistency > 0 && any_of(moves))
+      stress = only(
+          moves,
+          fluid.balance(h, Number(1.0), Number(0.0), Number(0.0), select(moves, speed, Number(1.0)))
+              .excess);
+    const Number of_bed = linear + quadratic * speed;
+    return can_hold || fluid.consistency > 0
+               ? of_bed + (holding + stress * inverse_h) / (speed + slowest)
+               : of_bed;
   }
 
   /// The speed at which it balances an acceleration.
-  double terminal_speed(double h, double acceleration) const {
-    const double ratio = acceleration / (rate(Vector<1>{{1}}, h) + tiny);
-    return law == FrictionLaw::laminar ? ratio : std::sqrt(ratio);
+  Number terminal_speed(const Number &acceleration) const {
+    return speed_for(linear, quadratic, inverse_h, beyond(holding, acceleration));
   }
 
-  /// κ
-  template <int dim>
-  Number rate(const Vector<dim, Number> &u, const Number &h) const {
-    if (law == FrictionLaw::laminar)
-      return strength / (h * h);
-    return strength * sqrt(dot(u, u)) / (law == FrictionLaw::manning ? power(h, 4.0 / 3) : h);
+  /// The share of a speed that the implicit Euler step leaves.
+  Number kept(const Number &speed, const Number &dt) const {
+    const Number left =
+        speed_for(1.0 + dt * linear, dt * quadratic, dt * inverse_h, beyond(dt * holding, speed));
+    return lesser(Number(left / (speed + tiny)), Number(1.0));
   }
 
   /// The implicit Euler step from u.
   template <int dim>
-  Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &h,
-                                  const Number &dt) const {
-    return (1.0 / (1.0 + stiffness(u, h, dt))) * u;
+  Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &dt) const {
+    return kept(sqrt(dot(u, u)), dt) * u;
   }
 
   /// A second-order step in which the other forces alone would lead from `before` to `after`.
-  /// It replaces exp(−z) by 1/(1 + z + z²/2), which keeps every balance of force and friction.
+  /// It keeps every balance of force and friction.
   template <int dim>
   Vector<dim, Number> second_order(const Vector<dim, Number> &before,
-                                   const Vector<dim, Number> &after, const Number &h,
-                                   const Number &dt) const {
-    const Number half_z = stiffness(Number(0.5) * (before + after), h, dt / 2);
-    const Vector<dim, Number> u =
-        (1.0 / (1.0 + 2.0 * half_z * (1.0 + half_z))) * (after + half_z * (after - before));
-    const Mask<Number> reversed = dot(u, after) < 0.0;
-    return any_of(reversed) ? select(reversed, first_order(after, h, dt), u) : u;
+                                   const Vector<dim, Number> &after, const Number &dt) const {
+    const Vector<dim, Number> middle = Number(0.5) * (before + after);
+    const Number speed = sqrt(dot(middle, middle)), k = kept(speed, dt / 2);
+    Vector<dim, Number> u = damped(k, before, after);
+    Mask<Number> goes_on = k > 0.0;
+    if (can_hold) { // along the path this part is a constant force, and is taken exactly
+      const Vector<dim, Number> way = 1.0 / (speed + tiny) * middle;
+      const Number loss = dt * holding;
+      const Number rest = lesser(Number(k * speed / (abs(speed - loss / 2) + tiny)), Number(1.0));
+      const Number along = damped(rest, dot(before, way), Number(dot(after, way) - loss));
+      u = u + (along - dot(u, way)) * way;
+      goes_on = goes_on && along > 0.0;
+    }
+    goes_on = goes_on && dot(u, after) >= 0.0;
+    return all_of(goes_on) ? u : select(goes_on, u, first_order(after, dt));
   }
 
 private:
-  /// z = Δt κ, with κ taken at the end of the implicit Euler step from u.
-  template <int dim>
-  Number stiffness(const Vector<dim, Number> &u, const Number &h, const Number &dt) const {
-    const Number explicit_z = dt * rate(u, h);
-    if (law == FrictionLaw::laminar)
-      return explicit_z;
-    return explicit_z / (0.5 + sqrt(0.25 + explicit_z)); // the root of z (1 + z) = explicit_z
+  static constexpr double slowest = 1e-100; ///< keeps κ and its square finite
+
+  /// What a force leaves over the limit. One that has crept down to it, up to rounding, is held.
+  static Number beyond(const Number &limit, const Number &force) {
+    return only(force > (1 + 1e-9) * limit, Number(force - limit));
   }
+
+  /// The U for which a U + b U² + c (τ − τ_y) is `total`, where τ is the fluid's own stress.
+  Number speed_for(const Number &a, const Number &b, const Number &c, const Number &total) const {
+    const Mask<Number> moves = total > slowest;
+    if (fluid.consistency == 0)
+      return quadratic_root(b, a, total);
+    if (!any_of(moves))
+      return Number(0.0);
+    return only(moves, fluid.balance(h, a, b, c, select(moves, total, Number(1.0))).speed);
+  }
+
+  /// The solution of u' = force − κ u, with 1/(1 + z + z²/2) for exp(−z). k is 1/(1 + z/2).
+  template <typename Value>
+  static Value damped(const Number &k, const Value &before, const Value &after) {
+    return k / (k * k + 2.0 * (1.0 - k)) * (after - (1.0 - k) * before);
+  }
+
+  HerschelBulkley fluid;
+  bool can_hold;
+  Number h, inverse_h;
+  Number holding, linear{}, quadratic{}; ///< κ |u| = holding + linear |u| + quadratic |u|² + s/h
 };
 
 } // namespace viscoflume::internal

@@ -1,15 +1,116 @@
 #pragma once
 
-// The relaxation laws that ship beside FENE-P. Both act on the Maxwell spring.
+// The relaxation laws λ σ' = rate(σ) that ship beside FENE-P. All act on the Maxwell spring, and
+// have in closed form the implicit step: the solution of keep (σ − start) = pull rate(σ), where
+// keep + pull = 1.
 
-#include <viscoflume/physics/implicit_law.h>
+#include <viscoflume/numerics/number.h>
+#include <viscoflume/physics/state.h>
+
+#include <variant>
 
 namespace viscoflume::internal {
 
-template <int dim>
-RelaxationLaw<dim> giesekus_law(double mobility);
+/// The root x ≥ 0 of a x² + b x = c for a, c ≥ 0 and any b, and the root of its discriminant.
+template <typename Number>
+std::array<Number, 2> positive_root(const Number &a, const Number &b, const Number &c) {
+  const Number d = sqrt(b * b + 4.0 * a * c);
+  const Mask<Number> rises = b > 0.0;
+  return {select(rises, Number(2.0 * c), Number(d - b)) /
+              select(rises, Number(b + d), Number(2.0 * a)),
+          d};
+}
 
-template <int dim>
-RelaxationLaw<dim> ptt_law(double epsilon);
+/// λ σ' = −(σ − I) − α (σ − I)²
+struct Giesekus {
+  double mobility;
+
+  template <int dim, typename Number>
+  Conformation<dim, Number> rate(const Conformation<dim, Number> &sigma) const {
+    const auto deficit = Conformation<dim, Number>::isotropic(1.0) - sigma;
+    return deficit - mobility * square(deficit);
+  }
+
+  /// a σ² + b σ = C holds for each eigenvalue.
+  template <int dim, typename Number>
+  Conformation<dim, Number> step(const Conformation<dim, Number> &start, const Number &keep,
+                                 const Number &pull) const {
+    using Sigma = Conformation<dim, Number>;
+    const Number a = pull * mobility, b = 1.0 - 2.0 * a;
+    const Sigma C = keep * start + Sigma::isotropic(pull * (1 - mobility));
+    const Number zz = positive_root(a, b, C.zz)[0];
+    if constexpr (dim == 1) {
+      return {positive_root(a, b, C.xx)[0], zz};
+    } else {
+      const Number half_gap = 0.5 * (C.xx - C.yy);
+      const Number high = 0.5 * (C.xx + C.yy) + sqrt(half_gap * half_gap + C.xy * C.xy);
+      const Number low = (C.xx * C.yy - C.xy * C.xy) / (high + tiny);
+      const auto [least, d_low] = positive_root(a, b, low);
+      // σ is linear in C, along the secant between the two eigenvalues.
+      const Number slope = 2.0 / (positive_root(a, b, high)[1] + d_low + tiny);
+      return {least + slope * (C.xx - low), slope * C.xy, least + slope * (C.yy - low), zz};
+    }
+  }
+};
+
+/// Linear Phan-Thien–Tanner: λ σ' = −(1 + ε tr(σ − I)) (σ − I)
+struct PhanThienTanner {
+  double epsilon;
+
+  template <int dim, typename Number>
+  Conformation<dim, Number> rate(const Conformation<dim, Number> &sigma) const {
+    const auto deficit = Conformation<dim, Number>::isotropic(1.0) - sigma;
+    return (1.0 - epsilon * trace(deficit)) * deficit;
+  }
+
+  /// The trace solves a quadratic, and then each component is linear.
+  template <int dim, typename Number>
+  Conformation<dim, Number> step(const Conformation<dim, Number> &start, const Number &keep,
+                                 const Number &pull) const {
+    constexpr double n = Conformation<dim>::n_diagonal;
+    const double at_zero = 1 - n * epsilon;
+    const Number stretch =
+        positive_root(Number(pull * epsilon), Number(1.0 - 2 * n * epsilon * pull),
+                      Number(keep * trace(start) + n * at_zero * pull))[0];
+    const Number z = pull * (at_zero + epsilon * stretch);
+    return 1.0 / (keep + z) * (keep * start + Conformation<dim, Number>::isotropic(z));
+  }
+};
+
+/// λ σ' = −(1 − τ_y/|τ_d|)₊ (σ − I), where τ_d is the deviator of G (σ − I) in three dimensions.
+struct Saramito {
+  double yield_strain; ///< τ_y/G
+
+  /// min(τ_y/|τ_d|, 1), with |τ_d|² = τ_d : τ_d/2.
+  template <int dim, typename Number>
+  Number unyielded(const Conformation<dim, Number> &s) const {
+    Number yy(1.0), xy(0.0);
+    if constexpr (dim == 2) {
+      yy = s.yy;
+      xy = s.xy;
+    }
+    const Number a = s.xx - yy, b = yy - s.zz, c = s.zz - s.xx;
+    const Number strain = sqrt((a * a + b * b + c * c) * (1.0 / 6) + xy * xy);
+    return yield_strain / greater(strain, Number(yield_strain + tiny));
+  }
+
+  template <int dim, typename Number>
+  Conformation<dim, Number> rate(const Conformation<dim, Number> &sigma) const {
+    return (1.0 - unyielded(sigma)) * (Conformation<dim, Number>::isotropic(1.0) - sigma);
+  }
+
+  /// σ − I keeps its direction, and |τ_d| relaxes toward τ_y.
+  template <int dim, typename Number>
+  Conformation<dim, Number> step(const Conformation<dim, Number> &start, const Number &keep,
+                                 const Number &pull) const {
+    const Number y = unyielded(start);
+    return select(
+        y < 1.0, (keep + pull * y) * start + Conformation<dim, Number>::isotropic(pull * (1.0 - y)),
+        start);
+  }
+};
+
+/// The first stands for FENE-P and Maxwell.
+using ShippedLaw = std::variant<std::monostate, Giesekus, PhanThienTanner, Saramito>;
 
 } // namespace viscoflume::internal

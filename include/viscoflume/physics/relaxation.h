@@ -2,20 +2,21 @@
 
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/physics/implicit_law.h>
+#include <viscoflume/physics/laws.h>
 
 #include <numbers>
 
 namespace viscoflume::internal {
 
-/// The source step λ σ' = rate(σ): FENE-P in closed form, or another law by Newton's method.
+/// The source step λ σ' = rate(σ): a shipped law in closed form, or a user's by Newton's method.
 template <int dim>
 class Relaxation {
 public:
-  /// `other_law` is null for FENE-P and Maxwell, and must outlive this object.
+  /// A user's law comes before the shipped one, and must outlive this object.
   explicit Relaxation(const FluidParameters &parameters,
-                      const ImplicitLaw<dim> *other_law = nullptr)
+                      const ImplicitLaw<dim> *users_law = nullptr, ShippedLaw shipped_law = {})
       : fluid(parameters), inverse_lambda(std::min(1 / parameters.relaxation_time, 1 / tiny)),
-        law(other_law) {}
+        law(users_law), shipped(users_law == nullptr ? shipped_law : ShippedLaw()) {}
 
   bool acts() const { return inverse_lambda > 0; }
 
@@ -25,6 +26,8 @@ public:
     if (law != nullptr)
       return lane_by_lane(sigma,
                           [&](const Conformation<dim> &one, unsigned) { return law->rate(one); });
+    if (shipped.index() != 0)
+      return of_shipped([&](const auto &other) { return other.rate(sigma); });
     return Conformation<dim, Number>::isotropic(Number(1.0)) - fluid.peterlin(sigma) * sigma;
   }
 
@@ -65,6 +68,8 @@ public:
       return lane_by_lane(sigma, [&](const Conformation<dim> &one, unsigned k) {
         return law->implicit_step(one, lane(r, k), fluid.inverse_ell);
       });
+    if (shipped.index() != 0) [[unlikely]]
+      return shipped_step(sigma, Number(r));
     return toward_equilibrium(sigma, r);
   }
 
@@ -75,7 +80,7 @@ public:
     // σ_new = (σ + r I) 2/(b + √(b² − 4R/ℓ)), with R = tr σ + n r and b = 1 + r + R/ℓ. All is
     // divided by 1 + r, so that r may be infinite, and the root's argument is written as a sum of
     // non-negative terms, so that it keeps its digits near full stretch.
-    const Time keep = 1.0 / (1.0 + r), pull = select(r > 1.0, Time(1.0 - keep), Time(r * keep));
+    const auto [keep, pull] = shares(r);
     const auto pulled = Number(keep) * sigma + Conformation<dim, Number>::isotropic(Number(pull));
     const Number y = trace(pulled) * fluid.inverse_ell;
     const Number factor = 2.0 / (1.0 + y + sqrt((1.0 - y) * (1.0 - y) + 4.0 * pull * y));
@@ -99,6 +104,20 @@ public:
 
   /// Whether relaxation leaves σ as it is, to the last bit and for every Δt.
   template <typename Number>
+  Mask<Number> steady(const Conformation<dim, Number> &sigma) const {
+    if (const auto *const solid = std::get_if<Saramito>(&shipped))
+      return at_equilibrium(sigma) || solid->unyielded(sigma) == 1.0;
+    return at_equilibrium(sigma);
+  }
+
+  /// Ends a relaxation that has only rounding left to do, at which it would stall.
+  template <typename Number>
+  Conformation<dim, Number> finished(const Conformation<dim, Number> &sigma) const {
+    const auto equilibrium = fluid.template equilibrium<Number>();
+    return select(trace(square(sigma - equilibrium)) < 1e-20, equilibrium, sigma);
+  }
+
+  template <typename Number>
   Mask<Number> at_equilibrium(const Conformation<dim, Number> &sigma) const {
     const auto equilibrium = fluid.template equilibrium<Number>();
     Mask<Number> equal(true);
@@ -107,6 +126,31 @@ public:
   }
 
 private:
+  /// 1/(1 + r) and r/(1 + r), for r up to infinity.
+  template <typename Time>
+  static std::array<Time, 2> shares(const Time &r) {
+    const Time keep = 1.0 / (1.0 + r);
+    return {keep, select(r > 1.0, Time(1.0 - keep), Time(r * keep))};
+  }
+
+  template <typename Function>
+  auto of_shipped(const Function &function) const {
+    if (const auto *const giesekus = std::get_if<Giesekus>(&shipped))
+      return function(*giesekus);
+    if (const auto *const ptt = std::get_if<PhanThienTanner>(&shipped))
+      return function(*ptt);
+    return function(std::get<Saramito>(shipped));
+  }
+
+  template <typename Number>
+  [[gnu::noinline, gnu::flatten]] Conformation<dim, Number>
+  shipped_step(Conformation<dim, Number> sigma, Number r) const {
+    const std::array<Number, 2> share = shares(r);
+    return select(at_equilibrium(sigma), sigma, of_shipped([&](const auto &other) {
+                    return other.step(sigma, share[0], share[1]);
+                  }));
+  }
+
   template <typename Number, typename Function>
   [[gnu::noinline]] static Conformation<dim, Number> lane_by_lane(Conformation<dim, Number> sigma,
                                                                   Function function) {
@@ -121,6 +165,7 @@ private:
   Fluid<dim> fluid;
   double inverse_lambda; ///< finite, so that a step of length 0 does nothing
   const ImplicitLaw<dim> *law;
+  ShippedLaw shipped;
 };
 
 } // namespace viscoflume::internal

@@ -31,8 +31,9 @@ public:
         conservative(formulation == Formulation::conservative) {}
 
   template <typename Number>
-  Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r) const {
-    Fan<dim, Number, elastic> result(fluid, l, r);
+  Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r,
+                                const Looseness<Number> &loose = {}) const {
+    Fan<dim, Number, elastic> result(fluid, l, r, loose);
     if constexpr (!elastic)
       open_fan(fluid, result);
     else if (dim == 2 || (conservative && choice == WaveSpeeds::guaranteed))
@@ -45,8 +46,9 @@ public:
   /// (eq:FlFr), summed by parts: the flux of the state on the face, and for h σ what each wave
   /// adds by stretching, which goes to the cell that the wave enters.
   template <typename Number>
-  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r) const {
-    auto waves = fan(l, r);
+  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
+                             const Looseness<Number> &loose = {}) const {
+    auto waves = fan(l, r, loose);
     const Number &u_star = waves.u_star[0];
     const Mask<Number> from_left = u_star >= 0.0;
 

@@ -24,8 +24,8 @@ Fields bed_roughness(const Grid<dim> &grid, const double *bed) {
     std::array<double, n_sides<dim>> difference;
     for (int side = 0; side < n_sides<dim>; ++side)
       difference[side] = bed[grid.neighbours[side][cell]] - bed[cell];
-    roughness[0][cell] =
-        distance_from_plane(Limiter<dim, double>::of(grid, cell), grid.shape(cell), difference);
+    roughness[0][cell] = distance_from_plane(Limiter<dim, double>::of(grid, cell),
+                                             grid.shape(cell).reach, difference);
   }
   grid.update_ghosts(roughness);
   return roughness;
@@ -41,43 +41,52 @@ std::vector<double> visible_beds(const Grid<dim> &grid, const double *bed,
   return beds;
 }
 
-using KnownDrags = std::vector<std::pair<CellKey, double>>;
+using KnownGrips = std::vector<std::pair<CellKey, Grip<>>>;
 
-/// Friction::strength, from the mean of the coefficient over each cell. That may be costly, so
-/// `known` carries it from one mesh to the next.
+/// Each cell's Grip, from the means of the coefficients over it. Those may be costly, so `known`
+/// carries them from one mesh to the next.
 template <int dim>
-Fields bed_drag(const Grid<dim> &grid, const double *bed, const Model<dim> &model,
-                const Ranks &ranks, KnownDrags &known) {
-  const Function<dim> &function = *model.friction_coefficient;
-  Fields drag(1, grid.first_ghost);
+Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &model,
+                 const Ranks &ranks, KnownGrips &known) {
+  const Function<dim> &of_law = *model.friction_coefficient, &coulomb = *model.coulomb_coefficient;
+  const auto mean = [&](const Function<dim> &function, Index cell) {
+    const auto coefficient = [&](const Point<dim> &point) {
+      const Site<dim> site{point, 0, model.visible_bed(bed[cell], grid.centres[cell])};
+      const double value = function.value(site);
+      if (&function == &of_law && model.friction.bed == FrictionLaw::chezy && value <= 0)
+        function.refuse_at(site, "Allowed for Chezy's law: a number above 0.");
+      if (value < 0)
+        function.refuse_at(site, "Allowed: a number from 0 up.");
+      return Vector<1>{{value}};
+    };
+    return (function.varies_in_place()
+                ? detailed_average(grid.cell(cell), coefficient, function.detail())
+                : coefficient(grid.centres[cell]))[0];
+  };
+  const auto grip_of = [&](Index cell) -> Grip<> {
+    const auto found =
+        std::ranges::lower_bound(known, grid.keys[cell], {}, &KnownGrips::value_type::first);
+    if (found != known.end() && found->first == grid.keys[cell])
+      return found->second;
+    const double g = model.fluid.gravity;
+    return {model.friction.bed == FrictionLaw::none
+                ? 0
+                : model.friction.strength(mean(of_law, cell), g),
+            g * mean(coulomb, cell)};
+  };
+
+  Fields grips(Grip<>::n_components, grid.n_slots);
   ranks.together([&] {
-    for (Index cell = 0; cell < grid.n_owned; ++cell) {
-      const auto found =
-          std::lower_bound(known.begin(), known.end(), std::pair(grid.keys[cell], 0.0));
-      if (found != known.end() && found->first == grid.keys[cell]) {
-        drag[0][cell] = found->second;
-        continue;
-      }
-      const auto coefficient = [&](const Point<dim> &point) {
-        const Site<dim> site{point, 0, model.visible_bed(bed[cell], grid.centres[cell])};
-        const double value = function.value(site);
-        if (model.friction_law == FrictionLaw::chezy && value <= 0)
-          function.refuse_at(site, "Allowed for Chezy's law: a number above 0.");
-        if (value < 0)
-          function.refuse_at(site, "Allowed: a number from 0 up.");
-        return Vector<1>{{value}};
-      };
-      const Vector<1> mean = function.varies_in_place()
-                                 ? detailed_average(grid.cell(cell), coefficient, function.detail())
-                                 : coefficient(grid.centres[cell]);
-      drag[0][cell] = Friction<>::of(model.friction_law, mean[0], model.fluid.gravity).strength;
-    }
+    for (Index cell = 0; cell < grid.n_owned; ++cell)
+      store_tuple<Grip<>::n_components>(grips.view(), cell, grip_of(cell));
   });
+  grid.update_ghosts(grips);
   known.clear();
-  for (Index cell = 0; std::isfinite(function.detail()) && cell < grid.n_owned; ++cell)
-    known.emplace_back(grid.keys[cell], drag[0][cell]);
-  std::sort(known.begin(), known.end());
-  return drag;
+  if (std::isfinite(std::min(of_law.detail(), coulomb.detail())))
+    for (Index cell = 0; cell < grid.n_owned; ++cell)
+      known.emplace_back(grid.keys[cell], load_tuple<Grip<>>(grips, cell));
+  std::ranges::sort(known, {}, &KnownGrips::value_type::first);
+  return grips;
 }
 
 } // namespace viscoflume::internal

@@ -51,7 +51,7 @@ public:
     const Solution<dim> &solution;
     const Ranks &ranks;
     std::vector<BoundaryFace<dim>> faces{}; ///< those of this rank
-    std::vector<Friction<>> friction{};     ///< in the cell of each
+    std::vector<Grip<>> grips{};            ///< in the cell of each
   };
 
   virtual ~Boundary() = default;
@@ -85,6 +85,16 @@ public:
 protected:
   virtual void follow_mesh() {}
   const Place &place() const { return *attached; }
+
+  Friction<> friction(std::size_t face, double depth) const {
+    return {place().model.friction, place().grips[face], depth};
+  }
+
+  /// Whether friction keeps the cell of a face at rest.
+  bool rests(std::size_t face) const {
+    const State<dim> state = place().solution.at(place().faces[face].cell).state;
+    return state.h > 0 && place().model.friction.holds(place().grips[face], state.u);
+  }
 
 private:
   std::optional<Place> attached;

@@ -24,8 +24,7 @@ public:
           if (&condition(face) == &boundary) {
             work.face_numbers[index(face)] = Index(place.faces.size());
             place.faces.push_back(face);
-            place.friction.push_back(
-                work.template friction<double>(physics.friction_law, face.cell));
+            place.grips.push_back(work.template grip<double>(face.cell));
           }
         boundary.attach(std::move(place));
       });
@@ -89,12 +88,15 @@ public:
               ? reader.read(Slots<double>(&face.cell), way - dot(way, normal) * normal, normal)
               : inside;
       const auto influx = [&](const Side &trial) {
-        return solve(face, inside, trial)[0] / face.shape.length;
+        return solve(face, inside, trial, resistance(face, inside, trial))[0] / face.shape.length;
       };
       const Side outside = condition(face).outside(
           {work.face_numbers[index(face)], inside, abreast, physics.dry_depth, std::cref(influx)});
 
-      const auto gain = solve(face, inside, outside);
+      const Resistance<dim, double> resisted = resistance(face, inside, outside);
+      const auto gain = solve(face, inside, outside, resisted);
+      for (int d = 0; d < work.held.sums.n_components(); ++d)
+        work.held.sums[d][face.cell] += face.shape.length * resisted.held[0][d];
       for (int i = 0; i < work.sums.n_components(); ++i)
         work.sums[i][face.cell] += gain[i];
       if (physics.keeps_exchange)
@@ -147,10 +149,25 @@ private:
     return values[face.cell] + out / back * (values[face.cell] - values[opposite]);
   }
 
+  /// The outside of a forced boundary lies on the face, with no bed between.
+  Resistance<dim, double> resistance(const BoundaryFace<dim> &face, const Side &inside,
+                                     const Side &outside) const {
+    if (!physics.has_friction())
+      return {};
+    const Grip<> grip = work.template grip<double>(face.cell);
+    if (condition(face).forced())
+      return {{true, 1, looseness_alone(physics.friction, grip, inside.state)}};
+    return resist<1>(
+        physics, inside, outside,
+        {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right, 0});
+  }
+
   [[gnu::noinline, gnu::flatten]] Gain<Solver, double>
-  solve(const BoundaryFace<dim> &face, const Side &inside, const Side &outside) const {
-    return solve_face(physics, inside, outside, face.shape.normal, face.shape.length,
-                      [] { return 0.0; })[0];
+  solve(const BoundaryFace<dim> &face, const Side &inside, const Side &outside,
+        const Resistance<dim, double> &resisted) const {
+    return solve_face(
+        physics, inside, outside, face.shape.normal, face.shape.length, [] { return 0.0; },
+        resisted)[0];
   }
 
   const Physics<Solver> &physics;

@@ -4,9 +4,8 @@
 // Audusse, Bouchut, Bristeau, Klein and Perthame.
 
 #include <viscoflume/physics/riemann_solver.h>
-#include <viscoflume/scheme/face_side.h>
+#include <viscoflume/scheme/face_resistance.h>
 #include <viscoflume/scheme/limiter.h>
-#include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
 
@@ -32,8 +31,11 @@ public:
       Slopes<dim, Number> slope;
       unrolled<dim>([&](int d) { slope[d] = cells.template read<Cells, n>(slopes, d * n); });
       const Cells change = change_over(slope, offset);
-      if (bed != nullptr)
-        side.rise = dot(cells.template read<Vector<dim, Number>>(slopes, dim * n), offset);
+      if (bed != nullptr) {
+        side.slope = cells.template read<Vector<dim, Number>>(slopes, dim * n);
+        side.rise = dot(side.slope, offset);
+      }
+      unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
       side.lean = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
       side.state = side.state + change;
     }
@@ -55,15 +57,15 @@ using Gain = std::array<Number, Workspace<Solver>::n_sums>;
 /// share of its depth. The hydrostatic reconstruction gives a bank only the weight of the fluid.
 template <typename Solver, typename Number, int dim = Solver::dim>
 [[gnu::noinline, gnu::flatten]] void add_bank(const Physics<Solver> &physics,
-                                              State<dim, Number> state, Number share, int sign,
-                                              FaceFlux<dim, Number> &flux) {
+                                              State<dim, Number> state, Number share, Number loose,
+                                              int sign, FaceFlux<dim, Number> &flux) {
   const Solver &solver = physics.solver;
   const Number head = solver.fluid.g * state.h + dot(state.u, state.u);
   share = only(share > 0.0, Number(share * physics.strength(state.sigma, head)));
   state.h = only(share > 0.0, state.h);
 
   const auto l = sign < 0 ? state : mirrored(state), r = mirrored(l);
-  const auto wall = solver.flux(l, r);
+  const auto wall = solver.flux(l, r, {physics.has_friction(), 1.0, loose});
   const auto newtonian =
       RiemannSolver<dim, false>({solver.fluid.g}, WaveSpeeds::guaranteed).flux(l, r);
   const auto excess = sign < 0 ? wall.left - newtonian.left : wall.right - newtonian.right;
@@ -79,16 +81,22 @@ template <typename Solver, typename Number, int dim = Solver::dim>
 /// flux. What remains vanishes face by face in a lake at rest.
 template <typename Solver, typename Number, typename Cliff, int dim = Solver::dim>
 std::array<Gain<Solver, Number>, 2>
-solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
-           const FaceSide<dim, Number> &right, const Vector<dim, Number> &normal,
-           const Number &length, const Cliff &cliff) {
+solve_face(const Physics<Solver> &physics, FaceSide<dim, Number> left, FaceSide<dim, Number> right,
+           const Vector<dim, Number> &normal, const Number &length, const Cliff &cliff,
+           const Resistance<dim, Number> &resistance = {}) {
   using Sum = typename Workspace<Solver>::Sum;
   const auto &fluid = physics.solver.fluid;
+  if (resistance.loose.resisted) {
+    left.rise -= 0.5 * resistance.tilt;
+    right.rise += 0.5 * resistance.tilt;
+    left.lean -= resistance.pull[0];
+    right.lean += resistance.pull[1];
+  }
 
   // h' = (h + b − max(b_l, b_r))₊
   Number climb_left(0.0), climb_right(0.0);
   if (physics.has_bed) {
-    const Number step = (right.bed - left.bed) + (right.rise - left.rise);
+    const Number step = bed_step(left, right);
     climb_left = positive_part(step);
     climb_right = positive_part(Number(-step));
   }
@@ -99,7 +107,7 @@ solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
   };
   const State<dim, Number> l = above_step(left.state, climb_left);
   const State<dim, Number> r = above_step(right.state, climb_right);
-  auto flux = physics.solver.flux(l, r);
+  auto flux = physics.solver.flux(l, r, resistance.loose);
   if constexpr (Solver::elastic) {
     const auto meet_bank = [&](const State<dim, Number> &own, const Number &climb,
                                const Number &h_above, int sign) {
@@ -107,7 +115,8 @@ solve_face(const Physics<Solver> &physics, const FaceSide<dim, Number> &left,
           own.h < climb && own.h > greater(h_above, Number(physics.dry_depth));
       if (any_of(below)) [[unlikely]]
         if (const Mask<Number> bank = below && own.h < cliff(); any_of(bank))
-          add_bank(physics, own, only(bank, Number(1.0 - h_above / own.h)), sign, flux);
+          add_bank(physics, own, only(bank, Number(1.0 - h_above / own.h)),
+                   resistance.loose_at_bank[sign > 0], sign, flux);
     };
     if (physics.has_bed) {
       meet_bank(left.state, climb_left, r.h, -1);

@@ -11,15 +11,21 @@ public:
   static constexpr int dim = Solver::dim, n_needed = Workspace<Solver>::n_needed(order);
 
   /// Returns the speed of the fastest wave.
-  [[gnu::flatten]] static double run(const Physics<Solver> &physics, Workspace<Solver> &work) {
-    const FaceLoop loop(physics, work);
-    Number fastest(0.0);
-    for_each_in(work.activity.faces(), n_lanes<Number>,
-                [&](Index first) { fastest = greater(loop.solve(first), fastest); });
-    return largest_lane(fastest);
+  static double run(const Physics<Solver> &physics, Workspace<Solver> &work) {
+    return physics.has_friction() ? sweep<true>(physics, work) : sweep<false>(physics, work);
   }
 
 private:
+  template <bool resisted>
+  [[gnu::noinline, gnu::flatten]] static double sweep(const Physics<Solver> &physics,
+                                                      Workspace<Solver> &work) {
+    const FaceLoop loop(physics, work);
+    Number fastest(0.0);
+    for_each_in(work.activity.faces(), n_lanes<Number>,
+                [&](Index first) { fastest = greater(loop.solve<resisted>(first), fastest); });
+    return largest_lane(fastest);
+  }
+
   using Gains = std::array<Gain<Solver, Number>, 2>;
 
   struct Geometry {
@@ -32,7 +38,7 @@ private:
         left(work.grid.left.data()), right(work.grid.right.data()),
         shape_of_face(work.grid.shape_of_face.data()), shapes(work.grid.face_shapes.data()),
         into_left(work.exchange.into_left()), into_right(work.exchange.into_right()),
-        roughness(work.roughness[0]) {}
+        roughness(work.roughness[0]), grips(work.grips.read()), held(work.held.sums.view()) {}
 
   Geometry geometry(Index first) const {
     using Shape = FaceShape<dim>;
@@ -51,31 +57,47 @@ private:
     return result;
   }
 
+  template <bool resisted>
   Number solve(Index first) const {
     const Geometry face = geometry(first);
     const Slots<Number> l(left + first), r(right + first);
     if constexpr (dim == 2) // the next row's sums, which the solver gives time to arrive
       unrolled<n_needed>(
           [&](int i) { __builtin_prefetch(sums[i] + r.first + n_lanes<Number>, 1); });
+    const auto left_side = reader.read(l, face.from_left, face.normal);
+    const auto right_side = reader.read(r, face.from_right, face.normal);
+    const auto cliff = [&]() -> Number { return l.read(roughness) + r.read(roughness); };
+    Resistance<dim, Number> resistance;
+    if constexpr (resisted) {
+      resistance = resist<order>(
+          physics, left_side, right_side,
+          {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
+           face.normal,
+           face.from_left,
+           face.from_right,
+           physics.has_bed ? cliff() : Number(0.0)});
+      if (held.data != nullptr)
+        add<0, dim>(held, l, r,
+                    std::array{face.length * resistance.held[0], face.length * resistance.held[1]});
+    }
     const Gains gains =
-        solve_face(physics, reader.read(l, face.from_left, face.normal),
-                   reader.read(r, face.from_right, face.normal), face.normal, face.length,
-                   [&]() -> Number { return l.read(roughness) + r.read(roughness); });
-    add<0, n_needed>(l, r, gains);
+        solve_face(physics, left_side, right_side, face.normal, face.length, cliff, resistance);
+    add<0, n_needed>(sums, l, r, gains);
     if (physics.keeps_exchange) {
       store(into_left + first, gains[0][0]);
       store(into_right + first, gains[1][0]);
     }
     if (physics.audit) [[unlikely]]
-      add<n_needed, Workspace<Solver>::n_sums - n_needed>(l, r, gains);
+      add<n_needed, Workspace<Solver>::n_sums - n_needed>(sums, l, r, gains);
     constexpr int entering = Workspace<Solver>::entering;
     return greater(gains[0][entering], gains[1][entering]) / face.length;
   }
 
   /// Each cell receives its gains in the order of the faces, wherever the packs begin, so that its
   /// sum is the same to the last bit on any partition and at any SIMD width.
-  template <int first_sum, int n_sums>
-  void add(const Slots<Number> &l, const Slots<Number> &r, const Gains &gains) const {
+  template <int first_sum, int n_sums, typename Terms>
+  static void add(const FieldsView<double> &sums, const Slots<Number> &l, const Slots<Number> &r,
+                  const std::array<Terms, 2> &gains) {
     const bool runs = l.consecutive && r.consecutive && r.first >= l.first;
     if (runs && r.first == l.first + 1) {
       // A row of cells. Loading what overlaps a store just made would stall, so lanes move instead.
@@ -114,6 +136,8 @@ private:
   const FaceShape<dim> *const shapes;
   double *const into_left, *const into_right;
   const double *const roughness;
+  const FieldsView<const double> grips;
+  const FieldsView<double> held;
 };
 
 } // namespace viscoflume::internal

@@ -127,12 +127,15 @@ private:
 
   void survey_bed() {
     work->grid.share(work->solution.terrain);
-    if (physics.has_friction())
-      work->drag = bed_drag(work->grid, work->solution.bed(), model, ranks, known_drags);
+    if (physics.has_friction()) {
+      work->grips = bed_grips(work->grid, work->solution.bed(), model, ranks, known_grips);
+      work->held = {work->grid,
+                    [&](const auto &face) { return !model.boundaries[face.id]->forced(); }};
+    }
     boundaries().attach(ranks);
     boundaries().extend_bed();
     physics.has_bed = is_uneven(work->grid, work->solution.bed(), ranks) || model.slope_in_bed != 0;
-    if (physics.has_bed && (order == 2 || Solver::elastic))
+    if (physics.has_bed && (order == 2 || Solver::elastic || physics.has_friction()))
       work->roughness = bed_roughness(work->grid, work->solution.bed());
   }
 
@@ -149,12 +152,14 @@ private:
       work->grid.update_ghosts(work->next);
       work->grid.update_ghosts(work->slopes);
     }
+    work->held.clear(work->activity);
     pass.fastest_wave = FaceLoop<Solver, Number, order>::run(physics, *work);
     keep_first_error(pass.error, [&] {
       const auto result = boundaries().template add_gains<order>({time, dt});
       pass.inflow = result.supply;
       pass.fastest_wave = std::max(pass.fastest_wave, result.fastest_wave);
     });
+    work->held.correct(work->activity, work->sums);
     pass.rate = local_rate();
     return pass;
   }
@@ -187,13 +192,15 @@ private:
                         pass.update.greatest_depth,
                         double(pass.update.new_suspects),
                         double(pass.update.failed_cell.has_value()),
-                        double(pass.error != nullptr)};
+                        double(pass.error != nullptr),
+                        pass.update.top_speed};
     ranks.max(found);
     pass.rate = found[0];
     pass.fastest_wave = found[1];
     pass.update.greatest_depth = found[2];
     pass.update.new_suspects = found[3] > 0;
     pass.any_failed = found[4] > 0;
+    pass.update.top_speed = found[6];
     if (found[5] > 0)
       ranks.share_error(pass.error);
     if (!std::isfinite(pass.rate))
@@ -303,6 +310,7 @@ private:
     report.supply = {sums[0], sums[1], sums[2], sums[3], sums[4]};
     report.first_order_cells = sums[5];
     report.front_energy = sums[6];
+    report.top_speed = pass.update.top_speed;
 
     memory.rate = pass.rate;
     memory.greatest_depth = std::max(memory.greatest_depth, pass.update.greatest_depth);
@@ -318,7 +326,7 @@ private:
   const Ranks ranks;
   Physics<Solver> physics;
   std::optional<Workspace<Solver>> work;
-  KnownDrags known_drags;
+  KnownGrips known_grips;
   std::vector<double> block_rates;
   Index tightest = 0;
 };

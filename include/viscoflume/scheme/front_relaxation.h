@@ -56,13 +56,14 @@ private:
   Number rate(Index first, const Cells &cells) const {
     const auto &fluid = physics.solver.fluid;
     const auto weights = Limiter<dim, Number>::of(work.grid, first).weights; // 1/(2 Δx) long
+    const Number speed = sqrt(dot(cells.u, cells.u));
     const Number crossing =
         2.0 *
         sqrt(greater(dot(weights.front(), weights.front()), dot(weights.back(), weights.back()))) *
-        (sqrt(dot(cells.u, cells.u)) + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G));
+        (speed + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G));
     const Number stopping =
         threshold::stopping_cells *
-        work.template friction<Number>(physics.friction_law, first).rate(cells.u, cells.h);
+        Friction<Number>(physics.friction, work.template grip<Number>(first), cells.h).rate(speed);
     const Number faster =
         fluid.peterlin(cells.sigma) * sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
     const Number locking = positive_part(Number(faster - threshold::stiffening));
@@ -81,8 +82,10 @@ private:
     Cells cells = before;
     cells.h = select(wet, before.h, Number(1.0));
     const Number times = dt * steep * rate(first, cells);
-    const Mask<Number> relaxes =
-        wet && times > 0.0 && !physics.relaxation.at_equilibrium(before.sigma);
+    Mask<Number> relaxes = wet && times > 0.0 && !physics.relaxation.at_equilibrium(before.sigma);
+    if (physics.friction.can_hold()) // the edge of a deposit is no front
+      relaxes =
+          relaxes && (dot(before.u, before.u) > 0.0 || before.h != load<Number>(depth + first));
     if (!any_of(relaxes))
       return Number(0.0);
     const auto sigma =

@@ -71,13 +71,14 @@ private:
 };
 
 /// How far the neighbours' values lie from the best plane through a cell's own.
-template <int dim>
-double distance_from_plane(const Limiter<dim, double> &limiter, const CellShape<dim> &shape,
-                           const std::array<double, n_sides<dim>> &difference) {
-  const Vector<dim> gradient = limiter.gradient(difference);
-  double distance = 0;
+template <int dim, typename Number>
+Number distance_from_plane(const Limiter<dim, Number> &limiter,
+                           const std::array<Vector<dim, Number>, n_sides<dim>> &reach,
+                           const std::array<Number, n_sides<dim>> &difference) {
+  const Vector<dim, Number> gradient = limiter.gradient(difference);
+  Number distance(0.0);
   for (int side = 0; side < n_sides<dim>; ++side)
-    distance = std::max(distance, std::abs(difference[side] - dot(gradient, shape.reach[side])));
+    distance = greater(distance, Number(abs(difference[side] - dot(gradient, reach[side]))));
   return distance;
 }
 

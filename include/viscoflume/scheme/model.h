@@ -3,6 +3,7 @@
 #include <viscoflume/physics/fluid_parameters.h>
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/implicit_law.h>
+#include <viscoflume/physics/laws.h>
 #include <viscoflume/scheme/boundary.h>
 #include <viscoflume/scheme/sources.h>
 
@@ -12,10 +13,11 @@ namespace viscoflume::internal {
 template <int dim>
 struct Model {
   FluidParameters fluid;
-  RelaxationLaw<dim> law; ///< null for FENE-P and Maxwell
+  ShippedLaw shipped_law;
+  RelaxationLaw<dim> law; ///< a user's, or null
 
-  FrictionLaw friction_law = FrictionLaw::none;
-  FunctionPointer<dim> friction_coefficient;
+  FrictionLaws friction;
+  FunctionPointer<dim> friction_coefficient, coulomb_coefficient;
 
   double slope_in_bed = 0;   ///< the uniform fall that the bed includes
   double slope_as_force = 0; ///< the fall of a periodic channel, whose bed cannot include it

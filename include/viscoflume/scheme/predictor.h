@@ -42,7 +42,7 @@ private:
         slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {}
 
   /// A slope needs wet neighbours, and water deeper than the bed is rough: a thinner film could be
-  /// dammed by the reconstructed bed, and still be accelerated.
+  /// dammed by the reconstructed bed, and still be accelerated. What friction holds needs none.
   Profile reconstruct(Index first, const Cells &own, const Limiter<dim, Number> &limiter) const {
     std::array<Differences, n> differences;
     Differences surface;
@@ -50,6 +50,9 @@ private:
     profile.usable = own.h > physics.dry_depth;
     if (physics.has_bed)
       profile.usable = profile.usable && own.h > load<Number>(roughness + first);
+    if (physics.friction.can_hold())
+      profile.usable =
+          profile.usable && !physics.friction.holds(workspace.template grip<Number>(first), own.u);
     profile.trusted =
         suspect == nullptr ? Mask<Number>(true) : load<Number>(suspect + first) == 0.0;
 
@@ -71,10 +74,31 @@ private:
       unrolled<dim>([&](int d) { profile.slopes[d][i] = slope[d]; });
     });
     if (physics.has_bed)
-      profile.surface_slope = limiter.slope(surface);
+      profile.surface_slope = grid.is_box || dim == 1 ? limiter.slope(surface)
+                                                      : slope_of_skewed(first, limiter, surface);
     else
       unrolled<dim>([&](int d) { profile.surface_slope[d] = profile.slopes[d].h; });
     return profile;
+  }
+
+  /// In a skewed cell the limiter may cut even the slope of a plane, which would leave steps in it.
+  Vector<dim, Number> slope_of_skewed(Index first, const Limiter<dim, Number> &limiter,
+                                      const Differences &surface) const {
+    using Shape = CellShape<dim>;
+    const auto reach = read_shapes<Number>(
+        grid.cell_shapes.data(), &grid.shape_of_cell[first], [](const auto &number) {
+          std::array<Vector<dim, Number>, n_sides<dim>> ways;
+          unrolled<n_sides<dim> * dim>([&](int i) {
+            ways[i / dim][i % dim] =
+                number([&](const Shape &s) { return s.reach[i / dim][i % dim]; });
+          });
+          return ways;
+        });
+    const Vector<dim, Number> full = limiter.gradient(surface), limited = limiter.slope(surface);
+    const Number span = abs(surface[1] - surface[0]) + abs(surface.back() - surface[2 * dim - 2]);
+    const Number bent =
+        distance_from_plane(limiter, reach, surface) / (threshold::plane_surface * span + tiny);
+    return limited + positive_part(Number(1.0 - bent)) * (full - limited);
   }
 
   /// The slope of a cell of uniform depth: as much of the bed's as the surface shares. A film then
@@ -136,6 +160,21 @@ private:
     return sloped || physics.weak(own);
   }
 
+  /// Takes the half step of friction. Returns where the slopes are still usable: not where it all
+  /// but stops the cell, which they would keep trembling for ever.
+  Mask<Number> slow_down(Index first, Cells &centre, const Mask<Number> &usable) const {
+    const Friction<Number> friction(physics.friction, workspace.template grip<Number>(first),
+                                    select(usable, centre.h, Number(1.0)));
+    centre.u = friction.first_order(centre.u, Number(dt / 2));
+    if (!physics.friction.can_hold())
+      return usable;
+    // The faces share out the weight whatever the slopes, but not so the polymer's stress.
+    Number least(0.0);
+    if constexpr (Solver::elastic)
+      least = only(!physics.weak(centre), Number(dt * friction.limit()));
+    return usable && (dot(centre.u, centre.u) > least * least || dt * friction.limit() == 0.0);
+  }
+
   Mask<Number> predict(Index first) const {
     const Cells own = load_tuple<Cells, n>(state, first);
     const auto limiter = Limiter<dim, Number>::of(grid, first);
@@ -151,8 +190,7 @@ private:
       usable = limit_sigma(own, centre, profile, limiter) && usable;
     }
     if (physics.has_friction())
-      centre.u = workspace.template friction<Number>(physics.friction_law, first)
-                     .first_order(centre.u, select(usable, centre.h, Number(1.0)), Number(dt / 2));
+      usable = slow_down(first, centre, usable);
     if (!all_of(usable)) [[unlikely]] {
       centre = select(usable, centre, own);
       profile.surface_slope = select(usable, profile.surface_slope, tilt(profile));

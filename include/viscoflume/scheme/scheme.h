@@ -58,6 +58,7 @@ struct StepReport {
   Supply supply;
   double first_order_cells = 0; ///< moving cells that a second-order step took at first order
   double front_energy = 0;      ///< the free energy that the relaxation of fronts took
+  double top_speed = 0;         ///< of any cell, or of what passes between cells that rest
   int repeats = 0;
   double energy_residual = 0; ///< the audit's worst, relative to the cell's energy
   Point<dim> worst_cell;

@@ -18,6 +18,9 @@ inline constexpr double left_after_step = 0.1;
 /// cannot disturb the flow, and so must cost it neither slopes nor steps.
 inline constexpr double weak_polymer = 0.01;
 
+/// A surface is taken for a plane if it strays from one by less than this share of its change.
+inline constexpr double plane_surface = 0.05;
+
 // Where the conservative formulation corrects σ. It begins at the value and is whole at twice that.
 
 /// The jump of the velocity between cells, over the wave speed. What a smaller one leaves wrong is

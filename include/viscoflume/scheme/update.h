@@ -7,7 +7,7 @@
 namespace viscoflume::internal {
 
 struct UpdateResult {
-  double greatest_depth = 0;
+  double greatest_depth = 0, top_speed = 0;
   Supply supply;
   bool new_suspects = false;        ///< some cells need the step repeated at first order
   std::optional<Index> failed_cell; ///< one that is inadmissible even at first order
@@ -23,19 +23,24 @@ public:
                                            double dt) {
     const Update update(physics, work, dt);
     UpdateResult result;
-    Number deepest(0.0);
+    Extremes most;
     for_each_in(work.activity.cells(), block_size, [&](Index block) {
       bool calm = true;
       for (Index first = block; first < block + block_size; first += n_lanes<Number>)
-        calm &= update.advance(first, deepest, result);
+        calm &= update.advance(first, most, result);
       work.activity.report(block, calm);
     });
-    result.greatest_depth = largest_lane(deepest);
+    result.greatest_depth = largest_lane(most.depth);
+    result.top_speed = std::sqrt(largest_lane(most.speed_squared));
     return result;
   }
 
 private:
   using Cells = State<dim, Number>;
+
+  struct Extremes {
+    Number depth{}, speed_squared{};
+  };
 
   Update(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
       : physics(the_physics), workspace(work), correction(physics, work, step),
@@ -54,14 +59,16 @@ private:
   }
 
   Cells with_sources(Index first, const Cells &old, Cells cells, const Mask<Number> &wet) const {
-    const auto friction = workspace.template friction<Number>(physics.friction_law, first);
+    const auto friction = [&](const Number &h) {
+      return Friction<Number>(physics.friction, workspace.template grip<Number>(first), h);
+    };
     const bool relaxes = Solver::elastic && physics.relaxation.acts();
     if constexpr (order == 1) {
       if (relaxes)
         cells.sigma = physics.relaxation.first_order(cells.sigma, dt);
       cells.u[0] += dt * physics.downhill;
       if (physics.has_friction())
-        cells.u = friction.first_order(cells.u, select(wet, cells.h, Number(1.0)), Number(dt));
+        cells.u = friction(select(wet, cells.h, Number(1.0))).first_order(cells.u, Number(dt));
     } else if (relaxes || physics.downhill != 0 || physics.has_friction()) {
       // Sources act on the mean mass of the step, and the final mass shares their effect.
       const Number h = select(wet, Number(0.5 * (old.h + cells.h)), Number(1.0));
@@ -70,8 +77,11 @@ private:
         cells.sigma = physics.relaxation.second_order(old.sigma, cells.sigma, time);
       cells.u[0] += time * physics.downhill;
       if (physics.has_friction())
-        cells.u = friction.second_order(old.u, cells.u, h, time);
+        cells.u = friction(h).second_order(old.u, cells.u, time);
     }
+    if (relaxes && physics.friction.can_hold()) // so that a deposit becomes calm
+      cells.sigma = select(dot(cells.u, cells.u) == 0.0, physics.relaxation.finished(cells.sigma),
+                           cells.sigma);
     return cells;
   }
 
@@ -127,16 +137,18 @@ private:
     if (any_of(gain.h != 0.0)) [[likely]]
       return false;
     if (Solver::elastic && physics.relaxation.acts() &&
-        !all_of(physics.relaxation.at_equilibrium(old.sigma)))
+        !all_of(physics.relaxation.steady(old.sigma)))
       return false;
     Mask<Number> still = dot(old.u, old.u) == 0.0;
-    unrolled<n>([&](int i) { still = still && gain[i] == 0.0 && cells[i] == old[i]; });
-
+    unrolled<n>([&](int i) {
+      const bool may_be_held = 1 <= i && i <= dim && physics.friction.can_hold();
+      still = still && cells[i] == old[i] && (may_be_held ? still : gain[i] == 0.0);
+    });
     return all_of(still);
   }
 
   /// Returns whether the cells are calm.
-  bool advance(Index first, Number &deepest, UpdateResult &result) const {
+  bool advance(Index first, Extremes &most, UpdateResult &result) const {
     const Cells old = load_tuple<Cells, n>(state, first), gain = load_tuple<Cells, n>(sums, first);
     const Number weight = dt * load<Number>(inverse_size + first);
     const Cells change = weight * gain;
@@ -171,7 +183,13 @@ private:
     store_tuple<n>(next, first, cells);
     if (order == 1 && !physics.audit)
       unrolled<Workspace<Solver>::n_needed(1)>([&](int i) { store(sums[i] + first, Number(0.0)); });
-    deepest = greater(cells.h, deepest);
+    most.depth = greater(cells.h, most.depth);
+    most.speed_squared = greater(dot(cells.u, cells.u), most.speed_squared);
+    if (physics.friction.can_hold()) { // a face may yield between cells that rest
+      const Number per_width = dim == 1 ? Number(1.0) : sqrt(load<Number>(inverse_size + first));
+      const Number creep = dry_fraction / (physics.dry_depth + tiny) * per_width * gain.h;
+      most.speed_squared = greater(Number(creep * creep), most.speed_squared);
+    }
     return calm(old, cells, gain);
   }
 

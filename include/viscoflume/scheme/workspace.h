@@ -5,6 +5,7 @@
 #include <viscoflume/physics/relaxation.h>
 #include <viscoflume/scheme/activity.h>
 #include <viscoflume/scheme/exchange.h>
+#include <viscoflume/scheme/held_force.h>
 #include <viscoflume/scheme/scheme.h>
 #include <viscoflume/scheme/thresholds.h>
 
@@ -17,7 +18,7 @@ struct Physics {
 
   Physics(const Model<dim> &model, const SchemeParameters &parameters)
       : solver(model.fluid, parameters.wave_speeds, parameters.formulation),
-        relaxation(model.fluid, model.law.get()), friction_law(model.friction_law),
+        relaxation(model.fluid, model.law.get(), model.shipped_law), friction(model.friction),
         downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
         conservative(Solver::elastic && parameters.formulation == Formulation::conservative),
         keeps_exchange(conservative || parameters.keep_exchange) {}
@@ -27,7 +28,7 @@ struct Physics {
     return {Number(0.0), {}, solver.fluid.template equilibrium<Number>()};
   }
 
-  bool has_friction() const { return friction_law != FrictionLaw::none; }
+  bool has_friction() const { return friction.any(); }
 
   /// The state with a depth added, which is still and relaxed; or, if negative, taken as it is.
   template <typename Number>
@@ -60,7 +61,7 @@ struct Physics {
 
   Solver solver;
   Relaxation<dim> relaxation;
-  FrictionLaw friction_law;
+  FrictionLaws friction;
   double downhill; ///< the acceleration along x on a periodic incline
   bool audit, conservative, keeps_exchange;
   bool has_bed = false;
@@ -85,8 +86,8 @@ struct Workspace {
   static constexpr int n_needed(int order) { return Solver::elastic && order == 1 ? n + 2 : n + 1; }
 
   template <typename Number>
-  Friction<Number> friction(FrictionLaw law, Index first) const {
-    return {law, law == FrictionLaw::none ? Number(0.0) : load<Number>(drag[0] + first)};
+  Grip<Number> grip(Index first) const {
+    return grips.n_components() == 0 ? Grip<Number>() : load_tuple<Grip<Number>>(grips, first);
   }
 
   const Grid<dim> &grid;
@@ -95,7 +96,8 @@ struct Workspace {
   Fields sums;
   Fields next;        ///< the new state; before that, at second order, the state half a step on
   Fields roughness{}; ///< how far the bed around a cell is from a plane
-  Fields drag{};      ///< Friction::strength
+  Fields grips{};     ///< with friction: each cell's Grip
+  HeldForce<dim> held{};
   Exchange exchange{};
   std::vector<Index> face_numbers{}; ///< of each boundary face, within its Boundary
   const double *supply = nullptr;    ///< the rate of the sources in this step, if there are any

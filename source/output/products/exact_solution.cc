@@ -31,7 +31,7 @@ ExactComparison::ExactComparison(const Problem<1> &problem, const Source &reques
   const Model<1> &model = problem.model;
   if (model.elastic() && !std::isinf(model.fluid.relaxation_time))
     request.refuse("It needs a fluid without relaxation: set Fluid/Relaxation time = inf.");
-  if (!problem.bed.level || model.friction_law != FrictionLaw::none || model.sources)
+  if (!problem.bed.level || model.friction.any() || model.sources)
     request.refuse("It needs a flat bed without friction or sources.");
   if (problem.domain.periodic[0] ||
       std::any_of(model.boundaries.begin(), model.boundaries.end(),

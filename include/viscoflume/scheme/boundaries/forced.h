@@ -120,6 +120,8 @@ protected:
 
   /// The outside of a given depth, whose bed lies `higher` than that of the inside at the face.
   Side at_depth(const Edge<dim> &edge, double depth, double higher) const {
+    if (bears(edge, depth, higher))
+      return mirrored(edge.inside);
     Side outside = edge.inside;
     outside.bed += positive_part(higher);
     outside.state.h = positive_part(outside.state.h - positive_part(higher));
@@ -133,6 +135,17 @@ protected:
   std::vector<double> means;
 
 private:
+  /// Whether friction holds the cell at rest against the level outside.
+  bool bears(const Edge<dim> &edge, double depth, double higher) const {
+    if (!this->rests(edge.number))
+      return false;
+    const FaceShape<dim> &face = place().faces[edge.number].shape;
+    const double h = edge.inside.state.h;
+    return fluid.g * std::abs(depth + higher - h) <=
+           this->friction(edge.number, (h + depth) / 2).limit() *
+               std::sqrt(dot(face.from_left, face.from_left));
+  }
+
   double sound_speed(const State<dim> &state) const {
     return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
   }

@@ -14,9 +14,9 @@ public:
     const double h = edge.inside.state.h;
     if (h <= edge.dry_depth)
       return mirrored(edge.inside);
-    const Friction<> &friction = this->place().friction[edge.number];
-    return this->with_discharge(
-        edge, -h * friction.terminal_speed(h, this->fluid.g * this->means[edge.number]));
+    return this->with_discharge(edge,
+                                -h * this->friction(edge.number, h)
+                                         .terminal_speed(this->fluid.g * this->means[edge.number]));
   }
 
 private:

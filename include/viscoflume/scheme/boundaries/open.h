@@ -30,7 +30,8 @@ public:
   void survey() override {
     if (relaxes())
       for (std::size_t face = 0; face < changes.size(); ++face)
-        changes[face] = leaving_wave(place().faces[face], starts[face]);
+        changes[face] =
+            this->rests(face) ? State<dim>() : leaving_wave(place().faces[face], starts[face]);
   }
 
   Side outside(const Edge<dim> &edge) const override {
@@ -38,6 +39,10 @@ public:
     Side side = edge.abreast; // the incoming wave must not be extrapolated against its way
     if (std::min(side.state.h, edge.inside.state.h) <= edge.dry_depth)
       return edge.inside;
+    if (this->rests(edge.number)) { // a deposit goes on no more steeply than its surface began
+      side.bed -= minmod(start.fall, start.fall - start.deepening);
+      return side;
+    }
     const bool is_sloped =
         edge.inside.rise != edge.abreast.rise || edge.inside.state.h != side.state.h;
     const double way = is_sloped ? 0.5 : 1; // to the face, or to the cell beyond
@@ -47,8 +52,9 @@ public:
               side.state + way * to_frame(wave, place().faces[edge.number].shape.normal);
           there.h > 0 && fluid.admissible(there.sigma))
         side.state = there;
-    const double change =
-        start.is_channel && start.fall > 0 ? 0 : pull(start, side, place().friction[edge.number]);
+    const double change = start.is_channel && start.fall > 0
+                              ? 0
+                              : pull(start, side, this->friction(edge.number, side.state.h));
     side.state.u[0] += change;
     // A layer under tension does not fall over an edge, yet must go on as it is under a faint pull.
     if (change > threshold::open_draw * std::sqrt(fluid.g * side.state.h))
@@ -66,7 +72,8 @@ private:
     double depth, outflow;
     double width, fall;                       ///< to the cell beyond
     std::array<double, n_sides<dim>> weights; ///< see continuing()
-    bool is_channel; ///< it was dry, or its surface followed its bed; else it is a lake
+    bool is_channel;      ///< it was dry, or its surface followed its bed; else it is a lake
+    double deepening = 0; ///< to the cell beyond
   };
 
   double pull(const Start &start, const Side &side, const Friction<> &friction) const {
@@ -77,7 +84,9 @@ private:
     const auto share = [&](double head) {
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
     };
-    const double head_loss = friction.rate(state.u, state.h) * state.u[0] * start.width / fluid.g;
+    const double speed = std::sqrt(dot(state.u, state.u)) + tiny;
+    const double drag = positive_part(friction.rate(speed) - friction.limit() / speed);
+    const double head_loss = drag * state.u[0] * start.width / fluid.g;
     const double a = sound_speed(state), c = relaxes() ? std::sqrt(fluid.g * state.h) : a;
     const double stress =
         relaxes() ? fluid.elastic_traction(state.sigma, fluid.peterlin(state.sigma))[0] : 0;
@@ -182,11 +191,11 @@ private:
     if (std::abs(start.fall) < 1e-12 * (std::abs(bed) + start.width)) // rounding has no direction
       start.fall = 0;
     if (state.h > 0) {
-      const double deepening = continued([&](int side) {
+      start.deepening = continued([&](int side) {
         const double depth = depth_at(cell.centre + reach[side], bed + rise[side]);
         return depth > 0 ? depth - depth_at(cell.centre, bed) : -rise[side];
       });
-      start.is_channel = std::abs(deepening) < std::abs(start.fall) / 2;
+      start.is_channel = std::abs(start.deepening) < std::abs(start.fall) / 2;
     }
     return start;
   }

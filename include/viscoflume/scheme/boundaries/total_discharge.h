@@ -45,7 +45,7 @@ private:
   Strip strip_of(std::size_t f) const {
     const BoundaryFace<dim> &face = place().faces[f];
     return {place().solution.bed()[face.cell], face.shape.length,
-            place().solution.state[0][face.cell], place().friction[f].strength};
+            place().solution.state[0][face.cell], place().grips[f].strength};
   }
 
   template <typename PerWidth>
@@ -69,14 +69,17 @@ private:
     return root_between(excess, 0, std::pow(total / section.front().width, 1 / p));
   }
 
+  /// Friction that can hold is left out, or a section could convey nothing.
   double conveyance(const Strip &strip, double deepest) const {
-    const double h = depth_over(strip, deepest);
-    const FrictionLaw law = place().model.friction_law;
+    FrictionLaws laws = place().model.friction;
+    laws.fluid.yield_stress = 0;
+    if (!laws.grows_with_speed())
+      laws.bed = FrictionLaw::manning;
     constexpr double smoothest = 1e-12;
-    return h == 0 ? 0
-                  : h * Friction<>{law == FrictionLaw::none ? FrictionLaw::manning : law,
-                                   std::max(strip.strength, smoothest)}
-                            .terminal_speed(h, 1);
+    const double h = depth_over(strip, deepest);
+    return h == 0
+               ? 0
+               : h * Friction<>(laws, {std::max(strip.strength, smoothest)}, h).terminal_speed(1);
   }
 
   std::vector<Segment<dim>> data_places() const override { return {Segment<dim>{}}; }
