@@ -1,3 +1,4 @@
+#include <viscoflume/numerics/lanes.h>
 #include <viscoflume/scheme/held_force.h>
 
 namespace viscoflume::internal {
@@ -25,7 +26,8 @@ std::array<Vector<dim>, dim> inverse(const std::array<Vector<dim>, dim> &m) {
 
 template <int dim>
 HeldForce<dim>::HeldForce(const Grid<dim> &grid,
-                          const std::function<bool(const BoundaryFace<dim> &)> &pushes) {
+                          const std::function<bool(const BoundaryFace<dim> &)> &pushes,
+                          bool audited) {
   std::vector<Matrix> moments(grid.n_owned); // M/|K|
   const auto add = [&](Index cell, const FaceShape<dim> &face) {
     for (int d = 0; cell < grid.n_owned && d < dim; ++d)
@@ -52,7 +54,7 @@ HeldForce<dim>::HeldForce(const Grid<dim> &grid,
     if (size > rounding * rounding)
       corrections.emplace_back(cell, correction);
   }
-  if (!corrections.empty())
+  if (audited || !corrections.empty())
     sums = Fields(dim, grid.n_slots);
 }
 
@@ -64,15 +66,30 @@ void HeldForce<dim>::clear(const Activity &activity) {
 }
 
 template <int dim>
+Vector<dim> HeldForce<dim>::force(Index cell, const Matrix &correction) const {
+  const auto held = load_tuple<Vector<dim>>(sums, cell);
+  return tabulate<Vector<dim>>([&](int d) { return dot(correction[d], held); });
+}
+
+template <int dim>
 void HeldForce<dim>::correct(const Activity &activity, Fields &gains) const {
   for (const auto &[cell, correction] : corrections)
-    if (activity.awake(cell)) {
-      Vector<dim> force;
-      for (int d = 0; d < dim; ++d)
-        force[d] = sums[d][cell];
-      for (int d = 0; d < dim; ++d)
-        gains[1 + d][cell] += dot(correction[d], force);
-    }
+    if (activity.awake(cell))
+      store_tuple<dim>(gains.view(), cell,
+                       load_tuple<Vector<dim>>(gains, cell, 1) + force(cell, correction), 1);
+}
+
+template <int dim>
+void HeldForce<dim>::add_work(const Fields &old, const Fields &next, Index n_cells,
+                              double *work) const {
+  const auto velocity = [](const Fields &state, Index cell) {
+    return load_tuple<Vector<dim>>(state, cell, 1);
+  };
+  for (Index cell = 0; sums.n_components() > 0 && cell < n_cells; ++cell)
+    work[cell] += positive_part(
+        dot(load_tuple<Vector<dim>>(sums, cell), velocity(next, cell) - velocity(old, cell)));
+  for (const auto &[cell, correction] : corrections)
+    work[cell] += positive_part(dot(force(cell, correction), velocity(next, cell)));
 }
 
 template class HeldForce<1>;

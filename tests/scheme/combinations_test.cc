@@ -120,6 +120,22 @@ TEST(Combinations, NoCellCreatesEnergyAtFirstOrderOnAFlatBed) {
   });
 }
 
+TEST(Combinations, WithFrictionTheWholeEnergyFallsInEveryStep) {
+  for_draws(16, []<int dim>(const Draw &draw) {
+    double last = infinity, rise = 0;
+    run<dim>(draw.all() + Case{"Scheme/Order=1", "Bed/Elevation=0", "Adaptivity/Levels=0"}, {},
+             [&](const Moment<dim> &now) {
+               const Fluid<dim> fluid(now.model.fluid);
+               double energy = 0;
+               for (Index cell = 0; cell < now.grid.n_owned; ++cell)
+                 energy +=
+                     now.grid.size(cell) * fluid.free_energy(now.solution.at(cell).state, 0.0);
+               rise = std::max(rise, energy / std::exchange(last, energy) - 1);
+             });
+    EXPECT_LE(rise, 1e-12);
+  });
+}
+
 TEST(Combinations, SkippingStillCellsChangesNoBit) {
   for_draws(12, []<int dim>(const Draw &draw) {
     const Case base = draw.all(2) + Case{"Initial state/Velocity=0"};
@@ -177,7 +193,7 @@ Case turned(const Case &parameters, double angle) {
   for (const std::string &entry : parameters.entries) {
     const std::string name = entry.substr(0, entry.find('=') + 1);
     std::string formula = entry.substr(name.size());
-    if (name.starts_with("Initial state") || name == "Bed/Elevation=") {
+    if (name.starts_with("Initial state") || name == "Bed/Elevation=" || name == "Bed/Coulomb coefficient=") {
       formula = std::regex_replace(formula, std::regex(R"(\bx\b)"), "(C*X + S*Y)");
       formula = std::regex_replace(formula, std::regex(R"(\by\b)"), "(C*Y - S*X)");
       std::replace(formula.begin(), formula.end(), 'X', 'x');

@@ -138,8 +138,8 @@ TEST(Muds, DensityDividesTheStresses) {
 template <int dim>
 void check_saramitos_limits(const std::string &order) {
   const auto gap = [&](const Case &flow, const Case &other) {
-    const Case base =
-        flow + Case{"Scheme/Order=" + order, "Mesh/Cells=32", "Fluid/Elastic modulus=1"};
+    const Case base = flow + Case{"Scheme/Order=" + order, "Mesh/Cells=32",
+                                  "Fluid/Elastic modulus=1", "Boundaries/Default=wall"};
     const auto saramito = run<dim>(base + Case{"Fluid/Model=Saramito"});
     EXPECT_GT(saramito.largest([](const Sample<dim> &c) { return std::abs(c.state.sigma.xx - 1); }),
               0.01);

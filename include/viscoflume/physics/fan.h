@@ -12,7 +12,8 @@ template <int dim, typename Number>
 struct HalfFan {
   State<dim, Number> state;
   Number f;                     ///< Peterlin's factor
-  Vector<dim, Number> traction; ///< P and Q
+  Vector<dim, Number> traction; ///< P and Q, less `held`
+  Vector<dim, Number> held;     ///< by friction
   Vector<dim, Number> speed;    ///< c/h of the pressure wave and b/h of the shear wave
 
   Vector<dim, Number> opening;     ///< c Δτ and b Δγ: the velocity jumps, right minus left
@@ -101,18 +102,20 @@ private:
   void hold(const Fluid<dim, elastic> &fluid, const Looseness<Number> &loose) {
     const Number &h_l = left.state.h, &h_r = right.state.h;
     const Number common = 0.5 * fluid.g * h_l * h_r;
-    for_both_sides([&](HalfFan<dim, Number> &side, int) { side.traction = {}; });
+    for_both_sides(
+        [&](HalfFan<dim, Number> &side, int) { side.held = std::exchange(side.traction, {}); });
     if constexpr (elastic) {
       const auto of_left = fluid.elastic_traction(left.state.sigma, Number(left.f * h_l));
       const auto of_right = fluid.elastic_traction(right.state.sigma, Number(right.f * h_r));
-      const auto held =
+      const auto shared =
           (1.0 - loose.stress) / (h_l + h_r + tiny) * (h_r * of_left + h_l * of_right);
-      left.traction = loose.stress * of_left + held;
-      right.traction = loose.stress * of_right + held;
+      left.traction = loose.stress * of_left + shared;
+      right.traction = loose.stress * of_right + shared;
     }
     for_both_sides([&](HalfFan<dim, Number> &side, int) {
       side.traction[0] +=
           common + loose.weight * (fluid.hydrostatic_pressure(side.state.h) - common);
+      side.held = side.held - side.traction;
     });
   }
 

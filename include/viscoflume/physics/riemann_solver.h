@@ -13,8 +13,9 @@ template <int dim, typename Number>
 struct FaceFlux {
   Averaged<dim, Number> left, right; ///< the paper's F_l and F_r; they differ in h σ alone
   Number speed_left, speed_right;    ///< of the fastest wave that enters each cell, or 0
-  Number
-      work; ///< the flux of F, without the elastic energy of the upwind cell that the mass brings
+  /// The flux of F, without the elastic energy of the upwind cell that the mass brings.
+  Number work;
+  std::array<Number, 2> held_work{}; ///< what each cell gains by the tractions that friction holds
 };
 
 /// Boyaval's relaxation Riemann solver, for a face of normal x. A side with h = 0 is dry.
@@ -82,6 +83,14 @@ public:
     const Number e = select(from_left, relaxed_energy(waves.left, crossing[0]),
                             relaxed_energy(waves.right, crossing[1]));
     result.work = mass * (0.5 * dot(on_face.u, on_face.u) + e) + dot(traction, on_face.u);
+    if (loose.resisted)
+      waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
+        unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
+          const Number work = side.held[w] * side.opening[w];
+          result.held_work[sign > 0] -= only(crossing[sign > 0].home[w], work);
+          result.held_work[sign < 0] -= only(!crossing[sign > 0].home[w], work);
+        });
+      });
     return result;
   }
 
@@ -162,7 +171,7 @@ private:
   Number relaxed_energy(const HalfFan<dim, Number> &side, const Crossing<Number> &crossing) const {
     Number e = 0.5 * fluid.g * side.state.h;
     unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
-      const Number work = side.traction[w] / (side.impedance(w) + tiny);
+      const Number work = (side.traction[w] + side.held[w]) / (side.impedance(w) + tiny);
       e += only(crossing.home[w], Number(side.opening[w] * (0.5 * side.opening[w] - work)));
     });
     return e;

@@ -157,7 +157,7 @@ private:
     const Grip<> grip = work.template grip<double>(face.cell);
     if (condition(face).forced())
       return {{true, 1, looseness_alone(physics.friction, grip, inside.state)}};
-    return resist<1>(
+    return FaceFriction<Solver, double, 1>::resistance(
         physics, inside, outside,
         {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right, 0});
   }

@@ -42,6 +42,7 @@ template <typename Number, typename Solver, int dim = Solver::dim>
   using Sum = typename Workspace<Solver>::Sum;
   using Cells = State<dim, Number>;
   const auto &fluid = physics.solver.fluid;
+  work.held.add_work(work.solution.state, work.next, work.grid.n_owned, work.sums[Sum::work]);
   AuditResult worst;
   for (Index first = 0; first < work.grid.n_owned; first += n_lanes<Number>) {
     const auto old = load_tuple<Cells, Solver::n_fields>(work.solution.state, first);

@@ -134,6 +134,8 @@ solve_face(const Physics<Solver> &physics, FaceSide<dim, Number> left, FaceSide<
     result[Sum::entering] = length * greater(speed, Number(inward * side.state.u[0]));
     const Number lift = fluid.g * (side.rise + climb) * q.h;
     result[Sum::work] = inward * length * (flux.work + lift);
+    if (resistance.loose.resisted)
+      result[Sum::work] += length * flux.held_work[inward > 0];
     if (physics.audit) [[unlikely]] {
       const Number carried = q.h * fluid.elastic_energy(select(q.h > 0.0, l.sigma, r.sigma));
       result[Sum::elastic_energy] = inward * length * carried;

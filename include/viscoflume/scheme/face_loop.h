@@ -69,7 +69,7 @@ private:
     const auto cliff = [&]() -> Number { return l.read(roughness) + r.read(roughness); };
     Resistance<dim, Number> resistance;
     if constexpr (resisted) {
-      resistance = resist<order>(
+      resistance = FaceFriction<Solver, Number, order>::resistance(
           physics, left_side, right_side,
           {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
            face.normal,

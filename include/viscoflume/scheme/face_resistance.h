@@ -34,103 +34,145 @@ Number looseness_alone(const FrictionLaws &laws, const Grip<Number> &grip,
   return select(laws.holds(grip, state.u), Number(0.0), Number(1.0));
 }
 
-template <int order, typename Solver, typename Number, int dim = Solver::dim>
-Resistance<dim, Number> resist(const Physics<Solver> &physics, FaceSide<dim, Number> left,
-                               FaceSide<dim, Number> right, Surroundings<dim, Number> around) {
-  using Velocity = Vector<dim, Number>;
-  const auto &fluid = physics.solver.fluid;
-  State<dim, Number> &l = left.state, &r = right.state;
-  const Number fall = -bed_step(left, right), drop = (l.h - r.h) + fall;
-  const Number upper = select(drop > 0.0, l.h, r.h), lower = select(drop > 0.0, r.h, l.h);
-  const Mask<Number> flows = upper > physics.dry_depth; // a bank has no drop to hold
+/// Finds the Resistance of a face, in its frame.
+template <typename Solver, typename Number, int order>
+class FaceFriction {
+public:
+  static constexpr int dim = Solver::dim;
+  using Side = FaceSide<dim, Number>;
 
-  Resistance<dim, Number> result{{true}};
-  if (Solver::elastic && physics.friction.can_hold())
-    result.loose_at_bank = {looseness_alone(physics.friction, around.grip[0], l),
-                            looseness_alone(physics.friction, around.grip[1], r)};
-  if (!any_of(flows))
+  static Resistance<dim, Number> resistance(const Physics<Solver> &physics, const Side &left,
+                                            const Side &right,
+                                            const Surroundings<dim, Number> &around) {
+    Resistance<dim, Number> result{{true}};
+    if (Solver::elastic && physics.friction.can_hold())
+      result.loose_at_bank = {looseness_alone(physics.friction, around.grip[0], left.state),
+                              looseness_alone(physics.friction, around.grip[1], right.state)};
+    FaceFriction face(physics, left, right, around);
+    if (any_of(face.flows)) {
+      face.balance();
+      face.share_out(result);
+    }
     return result;
-
-  // Of a lake under a film, only as much takes part as the film can push.
-  l.h = select(flows, lesser(l.h, Number(2.0 * upper)), Number(1.0));
-  r.h = select(flows, lesser(r.h, Number(2.0 * upper)), Number(1.0));
-  const Number depth = 0.5 * (l.h + r.h), inverse_depth = 1.0 / depth;
-  const auto mean = [&](const auto &of_left, const auto &of_right) {
-    return 0.5 * inverse_depth * (l.h * of_left + r.h * of_right);
-  };
-  const auto in_frame = [&](const Velocity &vector) {
-    return to_frame(State<dim, Number>{0.0, vector, {}}, around.normal).u;
-  };
-  const Velocity way = around.from_left - around.from_right;
-  const Number distance = sqrt(dot(way, way));
-  const Velocity along = in_frame(1.0 / distance * way), u = mean(l.u, r.u);
-
-  // A jump in traction acts for the time in which a wave gets to a centre, and adds `push` to u.
-  Number sound = fluid.g * depth;
-  Velocity stress;
-  if constexpr (Solver::elastic) {
-    const Number f_l = fluid.peterlin(l.sigma), f_r = fluid.peterlin(r.sigma);
-    sound = mean(fluid.sound_speed_squared(l, f_l), fluid.sound_speed_squared(r, f_r));
-    stress = fluid.elastic_traction(l.sigma, Number(f_l * l.h * inverse_depth)) -
-             fluid.elastic_traction(r.sigma, Number(f_r * r.h * inverse_depth));
   }
-  const Number slowness = 0.5 / sqrt(sound), time = slowness * distance;
-  const auto push_of = [&](const Number &head) {
-    return slowness * (fluid.g * head * along + stress);
-  };
-  Number whole_drop = drop; // between the centres
-  if constexpr (order == 2)
-    whole_drop += dot(right.slope, around.from_right) - dot(left.slope, around.from_left);
-  const Velocity push = push_of(whole_drop);
 
-  // Across the way, the forces are not known here, and are taken to balance friction.
-  const Friction<Number> friction(physics.friction, Number(0.5) * (around.grip[0] + around.grip[1]),
-                                  depth);
-  Velocity unpushed = u;
-  if (physics.downhill != 0)
-    unpushed = unpushed + slowness * physics.downhill * way[0] * along;
-  if constexpr (dim == 2)
-    unpushed = unpushed + time * friction.rate(sqrt(dot(u, u))) * (u - dot(u, along) * along);
-  const Velocity free = unpushed + push;
-  const Number kept = friction.kept(sqrt(dot(free, free)), time);
+private:
+  using Velocity = Vector<dim, Number>;
 
-  // The face moves at kept × free, and `loose` is the share of the push that this adds to u.
-  const auto unit = [](const Number &x) { return lesser(positive_part(x), Number(1.0)); };
-  const Number per_push = 1.0 / (dot(push, push) + 1e-150);
-  Number lag = dot(kept * unpushed - u, push) * per_push;
-  if constexpr (order == 2) // slopes carry some of the push, and with it that of the friction
-    lag *= unit(dot(push_of(drop), push) * per_push);
-  const Number loose = select(flows, unit(kept + lag), Number(1.0)), held = (1.0 - loose) * drop;
-  result.loose.weight = result.loose.stress = loose;
+  FaceFriction(const Physics<Solver> &the_physics, const Side &left, const Side &right,
+               const Surroundings<dim, Number> &surroundings)
+      : physics(the_physics), around(surroundings), sides{left, right},
+        way(around.from_left - around.from_right), fall(-bed_step(left, right)),
+        drop((left.state.h - right.state.h) + fall), whole_drop(drop),
+        upper(select(drop > 0.0, left.state.h, right.state.h)),
+        lower(select(drop > 0.0, right.state.h, left.state.h)), flows(upper > physics.dry_depth) {
+    if constexpr (order == 2)
+      whole_drop += dot(right.slope, around.from_right) - dot(left.slope, around.from_left);
+    // Of a lake under a film, only as much takes part as the film can push.
+    for (Side &side : sides)
+      side.state.h = select(flows, lesser(side.state.h, Number(2.0 * upper)), Number(1.0));
+    depth = 0.5 * (sides[0].state.h + sides[1].state.h);
+    inverse_depth = 1.0 / depth;
+  }
 
-  Number head(0.0);
-  if (physics.has_bed) {
-    result.tilt = minmod(held, fall);
-    const Number rest = abs(drop - result.tilt), step = fall - result.tilt;
-    result.loose.weight =
-        select(result.tilt == 0.0, loose, unit(loose * abs(drop) / (rest + tiny)));
-    // A step gives a thin layer less than the pull of the plane that it stands for.
-    const Number down = select(drop > 0.0, step, Number(-step));
+  static Number unit(const Number &x) { return lesser(positive_part(x), Number(1.0)); }
+
+  /// The mean of a function of the state over the mass of both sides.
+  template <typename Function>
+  auto mean(const Function &of) const {
+    const auto &l = sides[0].state, &r = sides[1].state;
+    return 0.5 * inverse_depth * (l.h * of(l) + r.h * of(r));
+  }
+
+  /// A jump in traction acts for the time in which a wave gets to a centre, and so adds a push to
+  /// the mean velocity. Friction acts for as long, and leaves the share `loose` of that push.
+  void balance() {
+    const auto &fluid = physics.solver.fluid;
+    Number sound = fluid.g * depth;
+    if constexpr (Solver::elastic) {
+      sound += mean([&](const auto &s) -> Number {
+        return fluid.sound_speed_squared(s, fluid.peterlin(s.sigma)) - fluid.g * s.h;
+      });
+      const auto traction = [&](const auto &s) {
+        return fluid.elastic_traction(s.sigma,
+                                      Number(fluid.peterlin(s.sigma) * s.h * inverse_depth));
+      };
+      stress = traction(sides[0].state) - traction(sides[1].state);
+    }
+    const Number distance = sqrt(dot(way, way)), slowness = 0.5 / sqrt(sound),
+                 time = slowness * distance;
+    const Velocity along =
+        to_frame(State<dim, Number>{0.0, 1.0 / distance * way, {}}, around.normal).u;
+    const Velocity push = slowness * (fluid.g * whole_drop * along + stress);
+    const Velocity jump = slowness * (fluid.g * drop * along + stress); // what slopes leave of it
+
+    const Friction<Number> friction(physics.friction,
+                                    Number(0.5) * (around.grip[0] + around.grip[1]), depth);
+    const Velocity u = mean([](const auto &s) { return s.u; });
+    Velocity unpushed = u + slowness * physics.downhill * way[0] * along;
+    if constexpr (dim == 2) // the forces across the way are not known here, and balance friction
+      unpushed = unpushed + time * friction.rate(sqrt(dot(u, u))) * (u - dot(u, along) * along);
+    const Velocity free = unpushed + push;
+    const Number speed = sqrt(dot(free, free)), kept = friction.kept(speed, time);
+
+    const Number per_push = 1.0 / (greater(dot(push, push), dot(jump, jump)) + 1e-150);
+    loose = select(flows, unit(kept + dot(kept * unpushed - u, jump) * per_push), Number(1.0));
+    if constexpr (order == 2) {
+      unsloped = dot(jump, jump) * per_push;
+      if (physics.friction.can_hold())
+        near_rest = only(flows, unit(time * friction.limit() / (speed + tiny)));
+    }
+  }
+
+  /// The head that a step leaves a thin layer short of, where the bed is really a plane.
+  Number lacking_head(const Number &tilt) const {
+    const Number down = select(drop > 0.0, Number(fall - tilt), Number(tilt - fall));
     const Number top = positive_part(Number(upper - positive_part(Number(-down))));
     const Number bottom = positive_part(Number(lower - positive_part(down)));
-    const Number lacking =
-        positive_part(Number(rest - 0.5 * (top - bottom) * (top + bottom) * inverse_depth));
+    const Number given = 0.5 * (top - bottom) * (top + bottom) * inverse_depth;
     const Number plane =
         only(flows, positive_part(Number(1.0 - around.cliff / (abs(fall) + tiny))));
-    head = result.tilt + plane * select(drop > 0.0, lacking, Number(-lacking));
+    const Number lacking = plane * positive_part(Number(abs(drop - tilt) - given));
+    return select(drop > 0.0, lacking, Number(-lacking));
   }
-  // Each side bears half of what its own slope leaves of the held drop. Its whole force then does
-  // not depend on any slope, nor on whether its neighbours have begun to move.
-  unrolled<2>([&](int side) {
-    const FaceSide<dim, Number> &own = side == 0 ? left : right;
-    const Number borne = order == 1 ? held : (1.0 - loose) * (whole_drop + dot(own.slope, way));
-    const Number weight = 0.5 * fluid.g * own.state.h;
-    result.pull[side] = weight * (head + (borne - held));
-    Velocity force = 0.5 * own.state.h * (1.0 - loose) * stress;
-    force[0] += weight * borne;
-    result.held[side] = from_frame(State<dim, Number>{0.0, force, {}}, around.normal).u;
-  });
-  return result;
-}
+
+  /// The held drop tilts the bed as far as that falls, and the fan holds the rest.
+  void share_out(Resistance<dim, Number> &result) const {
+    const Number held = (1.0 - loose) * drop;
+    result.loose.weight = result.loose.stress = loose;
+    Number head(0.0);
+    if (physics.has_bed) {
+      result.tilt =
+          unsloped * minmod(held, fall); // a step between slopes is the limiter's, and damps
+      result.loose.weight = select(result.tilt == 0.0, loose,
+                                   unit(loose * abs(drop) / (abs(drop - result.tilt) + tiny)));
+      head = result.tilt + lacking_head(result.tilt);
+    }
+    unrolled<2>([&](int side) {
+      // Near rest a side bears half of what its own slope leaves of the drop. Its whole force then
+      // depends on no slope, and so not on whether its neighbours have begun to move.
+      Number more(0.0);
+      if constexpr (order == 2)
+        more = near_rest * (whole_drop + dot(sides[side].slope, way) - drop);
+      const Number mass = 0.5 * sides[side].state.h, weight = physics.solver.fluid.g * mass;
+      result.pull[side] = weight * (head + more);
+      Velocity force = mass * (1.0 - loose) * stress;
+      force[0] += weight * (held + more);
+      result.held[side] = from_frame(State<dim, Number>{0.0, force, {}}, around.normal).u;
+    });
+  }
+
+  const Physics<Solver> &physics;
+  const Surroundings<dim, Number> around;
+  std::array<Side, 2> sides;
+  const Velocity way;        ///< from the left centre to the right one, in the frame of the mesh
+  const Number fall, drop;   ///< of the bed and of the surface, at the face
+  Number whole_drop;         ///< of the surface, between the centres
+  const Number upper, lower; ///< the depths under the higher surface and under the other
+  const Mask<Number> flows;  ///< a dry bank has no drop to hold
+  Number depth, inverse_depth;
+  Velocity stress; ///< the jump in elastic traction, over the depth
+  Number loose, unsloped{1.0}, near_rest{};
+};
 
 } // namespace viscoflume::internal

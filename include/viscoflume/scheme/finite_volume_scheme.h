@@ -130,7 +130,8 @@ private:
     if (physics.has_friction()) {
       work->grips = bed_grips(work->grid, work->solution.bed(), model, ranks, known_grips);
       work->held = {work->grid,
-                    [&](const auto &face) { return !model.boundaries[face.id]->forced(); }};
+                    [&](const auto &face) { return !model.boundaries[face.id]->forced(); },
+                    physics.audit};
     }
     boundaries().attach(ranks);
     boundaries().extend_bed();

@@ -57,17 +57,26 @@ private:
     const auto &fluid = physics.solver.fluid;
     const auto weights = Limiter<dim, Number>::of(work.grid, first).weights; // 1/(2 Δx) long
     const Number speed = sqrt(dot(cells.u, cells.u));
+    const Number wave = speed + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G);
     const Number crossing =
         2.0 *
         sqrt(greater(dot(weights.front(), weights.front()), dot(weights.back(), weights.back()))) *
-        (speed + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G));
+        wave;
+    // A mud's κ is without bound at rest, yet a deep pool of it is no tail.
+    const Friction<Number> friction(physics.friction, work.template grip<Number>(first), cells.h);
     const Number stopping =
-        threshold::stopping_cells *
-        Friction<Number>(physics.friction, work.template grip<Number>(first), cells.h).rate(speed);
+        threshold::stopping_cells * lesser(friction.rate(speed), friction.rate(wave));
     const Number faster =
         fluid.peterlin(cells.sigma) * sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
     const Number locking = positive_part(Number(faster - threshold::stiffening));
     return stopping * stopping / crossing + crossing * locking * onset(Number(thin), cells.h);
+  }
+
+  /// The strain that the step may have added, by the cells' motion or by what has flowed into them.
+  Number straining(Index first, const Cells &cells) const {
+    const Number per_width = power(load<Number>(&work.grid.inverse_size[first]), 1.0 / dim);
+    return abs(1.0 - load<Number>(depth + first) / cells.h) +
+           dt * per_width * sqrt(dot(cells.u, cells.u));
   }
 
   Number relax(Index first) const {
@@ -81,11 +90,12 @@ private:
     const Mask<Number> wet = before.h > physics.dry_depth;
     Cells cells = before;
     cells.h = select(wet, before.h, Number(1.0));
-    const Number times = dt * steep * rate(first, cells);
-    Mask<Number> relaxes = wet && times > 0.0 && !physics.relaxation.at_equilibrium(before.sigma);
+    Number times = dt * steep * rate(first, cells);
     if (physics.friction.can_hold()) // the edge of a deposit is no front
-      relaxes =
-          relaxes && (dot(before.u, before.u) > 0.0 || before.h != load<Number>(depth + first));
+      times = lesser(times, Number(threshold::stopping_cells * threshold::stopping_cells *
+                                   straining(first, cells)));
+    const Mask<Number> relaxes =
+        wet && times > 0.0 && !physics.relaxation.at_equilibrium(before.sigma);
     if (!any_of(relaxes))
       return Number(0.0);
     const auto sigma =

@@ -14,18 +14,25 @@ class HeldForce {
 public:
   HeldForce() = default;
 
-  /// `pushes` tells the boundary faces that take part.
-  HeldForce(const Grid<dim> &grid, const std::function<bool(const BoundaryFace<dim> &)> &pushes);
+  /// `pushes` tells the boundary faces that take part. `audited` keeps the sums of all cells.
+  HeldForce(const Grid<dim> &grid, const std::function<bool(const BoundaryFace<dim> &)> &pushes,
+            bool audited);
 
   void clear(const Activity &activity);
 
   /// Adds the correction to the sums of momentum, which are the components from 1 on.
   void correct(const Activity &activity, Fields &gains) const;
 
+  /// Adds to `work` a bound on what these forces do beyond the fluxes' account, in a step from
+  /// `old` to `next`.
+  void add_work(const Fields &old, const Fields &next, Index n_cells, double *work) const;
+
   Fields sums; ///< of the faces' forces; empty if no cell needs them
 
 private:
   using Matrix = std::array<Vector<dim>, dim>;
+
+  Vector<dim> force(Index cell, const Matrix &correction) const;
 
   std::vector<std::pair<Index, Matrix>> corrections; ///< |K| M⁻¹ − I, where it is not 0
 };
