@@ -110,10 +110,10 @@ TEST(Deposits, OneOnAnAdaptiveMeshStaysAndKeepsItsMass) {
         heap + mud({0.1, 0, 1}) + Case{"Scheme/Order=" + order, "Boundaries/Default=wall"};
     const Case adaptive =
         slump + Case{"Mesh/Cells=10", "Adaptivity/Levels=2", "Adaptivity/Buffer=2"};
-    const auto early = run<2>(adaptive + Case{"Time/End time=40"}),
-               late = run<2>(adaptive + Case{"Time/End time=60"});
+    const auto early = run<2>(adaptive + Case{"Time/End time=5"}),
+               late = run<2>(adaptive + Case{"Time/End time=20"});
     EXPECT_GT(early.summary.progress.remeshings, 0);
-    EXPECT_LT(late.summary.progress.last_motion, 40);
+    EXPECT_LT(late.summary.progress.last_motion, 5);
     EXPECT_LE(std::abs(late.summary.mass_drift()), 1e-13);
     EXPECT_EQ(difference(early, late), 0);
     const auto uniform = run<2>(slump + Case{"Time/End time=5"});

@@ -29,6 +29,12 @@ struct FrictionLaws {
   bool grows_with_speed() const { return bed != FrictionLaw::none || fluid.consistency > 0; }
   bool any() const { return can_hold() || grows_with_speed(); }
 
+  /// The greatest acceleration that leaves a layer at rest.
+  template <typename Number>
+  Number limit(const Grip<Number> &grip, const Number &inverse_depth) const {
+    return grip.coulomb + fluid.yield_stress * inverse_depth;
+  }
+
   /// Whether a layer is at rest, at a place where friction may keep it so.
   template <int dim, typename Number>
   Mask<Number> holds(const Grip<Number> &grip, const Vector<dim, Number> &u) const {
@@ -51,7 +57,7 @@ class Friction {
 public:
   Friction(const FrictionLaws &laws, const Grip<Number> &grip, const Number &depth)
       : fluid(laws.fluid), can_hold(laws.can_hold()), h(depth), inverse_h(1.0 / depth),
-        holding(grip.coulomb + fluid.yield_stress * inverse_h) {
+        holding(laws.limit(grip, inverse_h)) {
     if (laws.bed == FrictionLaw::laminar)
       linear = grip.strength * inverse_h * inverse_h;
     else if (laws.bed == FrictionLaw::chezy)
@@ -62,21 +68,20 @@ public:
       linear += 3 * std::exchange(fluid.consistency, 0) * inverse_h * inverse_h;
   }
 
-  /// The greatest acceleration that leaves the layer at rest.
   const Number &limit() const { return holding; }
 
   /// κ
-  Number rate(const Number &speed) const {
-    Number stress(0.0);
-    if (const Mask<Number> moves = speed > slowest; fluid.consistency > 0 && any_of(moves))
-      stress = only(
-          moves,
-          fluid.balance(h, Number(1.0), Number(0.0), Number(0.0), select(moves, speed, Number(1.0)))
-              .excess);
+  Number rate(const Number &speed) const { return drag(speed) + holding / (speed + slowest); }
+
+  /// κ without the part that can hold.
+  Number drag(const Number &speed) const {
     const Number of_bed = linear + quadratic * speed;
-    return can_hold || fluid.consistency > 0
-               ? of_bed + (holding + stress * inverse_h) / (speed + slowest)
-               : of_bed;
+    const Mask<Number> moves = speed > slowest;
+    if (fluid.consistency == 0 || !any_of(moves))
+      return of_bed;
+    const Number U = select(moves, speed, Number(1.0));
+    const Number stress = fluid.balance(h, Number(1.0), Number(0.0), Number(0.0), U).excess;
+    return of_bed + only(moves, Number(stress * inverse_h / U));
   }
 
   /// The speed at which it balances an acceleration.

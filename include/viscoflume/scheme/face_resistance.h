@@ -110,8 +110,15 @@ private:
                                     Number(0.5) * (around.grip[0] + around.grip[1]), depth);
     const Velocity u = mean([](const auto &s) { return s.u; });
     Velocity unpushed = u + slowness * physics.downhill * way[0] * along;
-    if constexpr (dim == 2) // the forces across the way are not known here, and balance friction
-      unpushed = unpushed + time * friction.rate(sqrt(dot(u, u))) * (u - dot(u, along) * along);
+    if constexpr (dim == 2) {
+      // The forces across the way are not known here, and are taken to balance friction. But the
+      // least motion must not use up all that it can hold, or deposits would leak for ever.
+      const Number speed = sqrt(dot(u, u));
+      Number stiffness = time * friction.drag(speed);
+      if (physics.friction.can_hold())
+        stiffness += unit(time * friction.limit() / (speed + tiny));
+      unpushed = unpushed + stiffness * (u - dot(u, along) * along);
+    }
     const Velocity free = unpushed + push;
     const Number speed = sqrt(dot(free, free)), kept = friction.kept(speed, time);
 

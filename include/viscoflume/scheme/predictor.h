@@ -42,7 +42,7 @@ private:
         slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {}
 
   /// A slope needs wet neighbours, and water deeper than the bed is rough: a thinner film could be
-  /// dammed by the reconstructed bed, and still be accelerated. What friction holds needs none.
+  /// dammed by the reconstructed bed, and still be accelerated.
   Profile reconstruct(Index first, const Cells &own, const Limiter<dim, Number> &limiter) const {
     std::array<Differences, n> differences;
     Differences surface;
@@ -50,9 +50,10 @@ private:
     profile.usable = own.h > physics.dry_depth;
     if (physics.has_bed)
       profile.usable = profile.usable && own.h > load<Number>(roughness + first);
-    if (physics.friction.can_hold())
-      profile.usable =
-          profile.usable && !physics.friction.holds(workspace.template grip<Number>(first), own.u);
+    if (physics.friction.can_hold()) { // slopes would keep it trembling where it should stop
+      const Number stopped = dt * physics.friction.limit(workspace.template grip<Number>(first), Number(1.0 / (own.h + 1e-100)));
+      profile.usable = profile.usable && dot(own.u, own.u) >= stopped * stopped;
+    }
     profile.trusted =
         suspect == nullptr ? Mask<Number>(true) : load<Number>(suspect + first) == 0.0;
 
@@ -160,21 +161,6 @@ private:
     return sloped || physics.weak(own);
   }
 
-  /// Takes the half step of friction. Returns where the slopes are still usable: not where it all
-  /// but stops the cell, which they would keep trembling for ever.
-  Mask<Number> slow_down(Index first, Cells &centre, const Mask<Number> &usable) const {
-    const Friction<Number> friction(physics.friction, workspace.template grip<Number>(first),
-                                    select(usable, centre.h, Number(1.0)));
-    centre.u = friction.first_order(centre.u, Number(dt / 2));
-    if (!physics.friction.can_hold())
-      return usable;
-    // The faces share out the weight whatever the slopes, but not so the polymer's stress.
-    Number least(0.0);
-    if constexpr (Solver::elastic)
-      least = only(!physics.weak(centre), Number(dt * friction.limit()));
-    return usable && (dot(centre.u, centre.u) > least * least || dt * friction.limit() == 0.0);
-  }
-
   Mask<Number> predict(Index first) const {
     const Cells own = load_tuple<Cells, n>(state, first);
     const auto limiter = Limiter<dim, Number>::of(grid, first);
@@ -190,7 +176,8 @@ private:
       usable = limit_sigma(own, centre, profile, limiter) && usable;
     }
     if (physics.has_friction())
-      usable = slow_down(first, centre, usable);
+      centre.u = Friction<Number>(physics.friction, workspace.template grip<Number>(first), select(usable, centre.h, Number(1.0)))
+                     .first_order(centre.u, Number(dt / 2));
     if (!all_of(usable)) [[unlikely]] {
       centre = select(usable, centre, own);
       profile.surface_slope = select(usable, profile.surface_slope, tilt(profile));

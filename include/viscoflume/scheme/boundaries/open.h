@@ -84,8 +84,7 @@ private:
     const auto share = [&](double head) {
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
     };
-    const double speed = std::sqrt(dot(state.u, state.u)) + tiny;
-    const double drag = positive_part(friction.rate(speed) - friction.limit() / speed);
+    const double drag = friction.drag(std::sqrt(dot(state.u, state.u)));
     const double head_loss = drag * state.u[0] * start.width / fluid.g;
     const double a = sound_speed(state), c = relaxes() ? std::sqrt(fluid.g * state.h) : a;
     const double stress =
