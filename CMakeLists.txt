@@ -61,7 +61,8 @@ configure_file(include/viscoflume/version.h.in include/viscoflume/version.h)
 add_library(viscoflume_library ${sources})
 add_library(viscoflume::viscoflume ALIAS viscoflume_library)
 set_target_properties(viscoflume_library PROPERTIES
-  OUTPUT_NAME viscoflume EXPORT_NAME viscoflume POSITION_INDEPENDENT_CODE ON)
+  OUTPUT_NAME viscoflume EXPORT_NAME viscoflume POSITION_INDEPENDENT_CODE ON
+  SOVERSION ${PROJECT_VERSION})
 target_include_directories(viscoflume_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>

@@ -14,6 +14,7 @@ function(viscoflume_set_flags target)
     -ffp-contract=off
     # These give up errno and floating-point traps, which nothing reads. NaN keeps its meaning.
     -fno-math-errno -fno-trapping-math
+    -fno-semantic-interposition # lets a shared library inline its own functions
     $<$<CONFIG:>:-O3>
     $<$<BOOL:${VISCOFLUME_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")

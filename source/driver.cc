@@ -30,7 +30,7 @@ Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_C
       problem(settings, extensions, ranks),
       results(settings, problem, ranks,
               [this](const std::string &topic, const std::string &text) { warn_now(topic, text); }),
-      the_mesh(problem.domain, ranks),
+      the_mesh(problem.domain, ranks, problem.blocks),
       adaptivity(the_mesh, problem.adaptivity, problem.model, problem.bed, settings.scheme, ranks),
       scheme(make_scheme(problem.model, problem.scheme, ranks)) {}
 
@@ -79,6 +79,8 @@ void Driver<dim>::time_loop(bool quiet) {
     step(next_snapshot);
     if (adaptivity.due((progress.time - progress.last_remesh_time) * progress.memory.fastest_wave))
       remesh();
+    else
+      rebalance();
 
     if (progress.time == next_snapshot) {
       record(/*with_snapshot=*/true);
@@ -99,14 +101,14 @@ void Driver<dim>::time_loop(bool quiet) {
 
 template <int dim>
 void Driver<dim>::start(const RunOptions &options) {
-  adaptivity.refine_initially(solution, [&] {
+  adaptivity.refine_initially(solution, [&, known = CellCache<CellValues<dim>>()]() mutable {
     return project(the_mesh.grid(), problem.model, problem.bed, problem.initial,
-                   problem.adaptivity.levels, ranks);
+                   problem.adaptivity.levels, ranks, known);
   });
-  results.follow_mesh(the_mesh.grid());
-  scheme->attach(the_mesh.grid(), solution);
+  follow_mesh();
   scheme->check_data({progress.time, settings.time.end.value - progress.time});
   const Totals<dim> totals = scheme->totals();
+  progress.block_width = the_mesh.blocks().width;
   progress.initial_mass = totals.mass;
   progress.initial_energy = totals.free_energy;
   progress.memory.greatest_depth = greatest_depth(the_mesh.grid(), solution, ranks);
@@ -122,9 +124,15 @@ void Driver<dim>::resume() {
   if (progress.time > settings.time.end.value)
     settings.time.end.source.refuse("The checkpoint is later, at t = " + exact(progress.time) +
                                     ".");
+  // An adaptive mesh is made of its blocks, and goes on in them.
+  if (const auto blocks = Blocks<dim>::fitting(
+          problem.domain, unsigned(std::clamp(progress.block_width, 1.0, 64.0)));
+      problem.adaptivity.levels > 0 && !extensions.shows_cells &&
+      blocks.width != the_mesh.blocks().width)
+    the_mesh.reset(blocks);
+  progress.block_width = the_mesh.blocks().width;
   solution = restore(saved, the_mesh, problem.model, ranks);
-  results.follow_mesh(the_mesh.grid());
-  scheme->attach(the_mesh.grid(), solution);
+  follow_mesh();
   scheme->check_data({progress.time, settings.time.end.value - progress.time});
 
   if (!saved.warning.empty() && ranks.is_root())
@@ -188,14 +196,37 @@ void Driver<dim>::open_results(const Checkpoint *resumed, bool overwrite) {
 }
 
 template <int dim>
+void Driver<dim>::follow_mesh() {
+  results.follow_mesh(the_mesh.grid());
+  scheme->attach(the_mesh.grid(), solution);
+  balance.reset();
+}
+
+template <int dim>
+typename Adaptivity<dim>::Work Driver<dim>::work() const {
+  return [&activity = scheme->activity()](Index cell) {
+    return activity.awake(cell) ? 1 : Balance::still_cell;
+  };
+}
+
+template <int dim>
+void Driver<dim>::rebalance() {
+  if (dim == 1 || ranks.size() == 1 || extensions.shows_cells ||
+      std::uint64_t(progress.step) % Balance::steps_between_looks != 0)
+    return;
+  const Stopwatch stopwatch(progress.loop_seconds);
+  if (!balance.due(scheme->activity().n_awake(), the_mesh.grid().first_ghost, ranks))
+    return;
+  adaptivity.rebalance(solution, work());
+  follow_mesh();
+  progress.rebalancings += 1;
+}
+
+template <int dim>
 void Driver<dim>::remesh() {
   const Stopwatch stopwatch(progress.loop_seconds);
-  const auto follow_mesh = [&] {
-    scheme->attach(the_mesh.grid(), solution);
-    results.follow_mesh(the_mesh.grid());
-  };
   try {
-    if (adaptivity.adapt(solution, progress.time, progress.memory.dry_depth())) {
+    if (adaptivity.adapt(solution, progress.time, progress.memory.dry_depth(), work())) {
       follow_mesh();
       progress.remeshings += 1;
       progress.memory.rate = progress.memory.fastest_wave = 0;

@@ -53,7 +53,7 @@ template <int dim>
 struct Simulation<dim>::Parts {
   Parameters parameters;
   MPI_Comm communicator;
-  internal::Extensions<dim> extensions{};
+  internal::Extensions<dim> extensions{.shows_cells = true};
   std::optional<internal::Driver<dim>> driver{};
 
   const internal::Driver<dim> &running() const {

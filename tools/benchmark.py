@@ -3,39 +3,75 @@
 import argparse
 import functools
 import json
+import os
 import subprocess
 import tempfile
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from radial_reference import RadialReference
 
 CASES = Path(__file__).resolve().parents[1] / "prm"
 
 PAPER = ["dam_break.prm", "Mesh/Cells=16384"]
-WAVE = [*PAPER, "Initial state/Depth=1 + 0.3*sin(2*pi*x)", "Boundaries/Periodic=x",
-        "Time/End time=0.03"]
+LINE_WAVE = [*PAPER, "Initial state/Depth=1 + 0.3*sin(2*pi*x)", "Boundaries/Periodic=x",
+             "Time/End time=0.03"]
 CIRCLE = ["circular_dam_break.prm", "Mesh/Cells=512"]
-ELASTIC_CIRCLE = [*CIRCLE, "Fluid/Model=FENE-P", "Scheme/Order=1"]
-WAVE_2D = [*ELASTIC_CIRCLE, "Initial state/Depth=1 + 0.3*sin(2*pi*x)*sin(2*pi*y)",
-           "Boundaries/Periodic=x, y", "Time/End time=0.02"]
-SLIP = "Fluid/Slip parameter=0.25"
+WATER_WAVE = [*CIRCLE, "Initial state/Depth=1 + 0.2*sin(2*pi*x)*sin(2*pi*y)",
+              "Boundaries/Periodic=x, y"]
+POLYMER, FIRST, SECOND = "Fluid/Model=FENE-P", "Scheme/Order=1", "Scheme/Order=2"
+WAVE = [*WATER_WAVE, POLYMER]
+FLOOD = ["reservoir.prm"]
+UNIFORM_FLOOD = [*FLOOD, "Mesh/Cells=1024", "Adaptivity/Levels=0"]
+
+Array = NDArray[np.float64]
+Cells = tuple[Array, Array, Array, Array]  # x, y, size and h
 
 
 @dataclass
 class Run:
-    seconds: float
-    updates: float
+    seconds: float  # of the time loop
+    setup: float  # all else but output, from the start of the process
+    steps: int
     cells: float
     memory: float
     error: float | None
 
-    @property
-    def rate(self) -> float:
-        """Million cell updates a second."""
-        return self.updates / self.seconds / 1e6
+
+@dataclass
+class Job:
+    program: str
+    case: list[str]
+    ranks: int = 1
+    environment: dict[str, str] = field(default_factory=dict)
+
+    def run(self, measure: Callable[[Cells], float] | None = None) -> Run:
+        with tempfile.TemporaryDirectory() as folder:
+            start = time.perf_counter()
+            self.launch(folder, "csv" if measure else "none")
+            wall = time.perf_counter() - start
+            facts = json.loads(Path(folder, "summary.json").read_text())
+            error = facts["errors"]["h"]["L1"] if "errors" in facts else None
+            if measure:
+                error = measure(last_cells(folder))
+        return Run(facts["loop_seconds"], wall - facts["loop_seconds"] - facts["output_seconds"],
+                   facts["steps"], facts["cells"], facts["peak_memory_bytes"], error)
+
+    def launch(self, folder: str, formats: str) -> None:
+        words = ["mpirun", "-np", str(self.ranks)] if self.ranks > 1 else []
+        words += [self.program, str(CASES / self.case[0]), "--quiet", "--output", folder]
+        words += [f"--set={change}" for change in [*self.case[1:], f"Output/Formats={formats}"]]
+        subprocess.run(words, check=True, env=os.environ | self.environment)
+
+
+def last_cells(folder: str) -> Cells:
+    x, y, size, h = np.loadtxt(max(Path(folder).glob("solution-*.csv")), delimiter=",", skiprows=1,
+                               usecols=(0, 1, 2, 4), unpack=True)
+    return x, y, size, h
 
 
 @functools.cache
@@ -43,30 +79,45 @@ def radial_reference() -> RadialReference:
     return RadialReference(8000)
 
 
+def radial_error(cells: Cells) -> float:
+    return radial_reference().error(*cells)
+
+
+def depth_image(cells: Cells) -> Array:
+    x, y, _, h = cells
+    return h[np.lexsort((x, y))].reshape(round(len(h)**0.5), -1)
+
+
+def distance_from(job: Job) -> Callable[[Cells], float]:
+    """The L1 distance of h from that of a run with twice the cells across."""
+    with tempfile.TemporaryDirectory() as folder:
+        job.launch(folder, "csv")
+        fine = depth_image(last_cells(folder))
+    means = fine.reshape(len(fine) // 2, 2, -1, 2).mean(axis=(1, 3))
+    return lambda cells: float(abs(depth_image(cells) - means).mean())
+
+
 @dataclass
 class Bench:
     program: str
+    release: str
+    package: str | None
     repeats: int
 
-    def once(self, case: list[str], ranks: int = 1) -> Run:
-        with tempfile.TemporaryDirectory() as folder:
-            words = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
-            words += [self.program, str(CASES / case[0]), "--quiet", "--output", folder]
-            subprocess.run(words + [f"--set={change}" for change in case[1:]], check=True)
-            facts = json.loads(Path(folder, "summary.json").read_text())
-            error = facts["errors"]["h"]["L1"] if "errors" in facts else None
-            if case[0] == CIRCLE[0] and case[-1] == "Output/Formats=csv":
-                x, y, size, h = np.loadtxt(Path(folder, "solution-00001.csv"), delimiter=",",
-                                           skiprows=1, usecols=(0, 1, 2, 4), unpack=True)
-                error = radial_reference().error(x, y, size, h)
-        return Run(facts["loop_seconds"], facts["cell_updates"], facts["cells"],
-                   facts["peak_memory_bytes"], error)
+    def job(self, case: list[str], ranks: int = 1) -> Job:
+        return Job(self.program, case, ranks)
 
-    def best(self, case: list[str], ranks: int = 1, formats: str = "none") -> Run:
-        runs = [self.once([*case, f"Output/Formats={formats}"], ranks)]
-        while len(runs) < self.repeats and runs[0].seconds < 20:
-            runs.append(self.once([*case, f"Output/Formats={formats}"], ranks))
-        return min(runs, key=lambda run: run.seconds)
+    def race(self, *jobs: Job, measure: Callable[[Cells], float] | None = None) -> list[Run]:
+        """The best run of each. They take turns, so that a busy spell slows them alike."""
+        rounds = [[job.run(measure) for job in jobs]]
+        while len(rounds) < self.repeats and max(run.seconds for run in rounds[0]) < 20:
+            rounds.append([job.run() for job in jobs])
+        return [replace(runs[0], seconds=min(run.seconds for run in runs),
+                        setup=min(run.setup for run in runs)) for runs in zip(*rounds)]
+
+    def with_release(self, case: list[str],
+                     measure: Callable[[Cells], float] | None = None) -> list[Run]:
+        return self.race(Job(self.release, case), self.job(case), measure=measure)
 
 
 def heading(*columns: str) -> None:
@@ -75,87 +126,125 @@ def heading(*columns: str) -> None:
     print("|---" * len(columns) + "|")
 
 
-def row(*cells: str | float) -> None:
-    texts = [cell if isinstance(cell, str) else f"{cell:.3g}" for cell in cells]
-    print("| " + " | ".join(texts) + " |", flush=True)
+def row(*cells: str | float | None) -> None:
+    def text(cell: str | float | None) -> str:
+        return f"{cell:.3g}" if isinstance(cell, float) else "" if cell is None else str(cell)
+
+    print("| " + " | ".join(map(text, cells)) + " |", flush=True)
 
 
-def rates(bench: Bench) -> None:
-    heading("FENE-P, order 1", "Million updates/s", "Scalar", "SIMD gain", "Peak MB")
-    for name, case in [("The paper's dam break, 16384 cells", PAPER),
-                       ("The same with ζ = 0.25", [*PAPER, SLIP]),
-                       ("A wave that moves every cell", WAVE),
-                       ("The same with ζ = 0.25", [*WAVE, SLIP]),
-                       ("Circular dam break, 512² cells", ELASTIC_CIRCLE),
-                       ("A 2D wave that moves every cell", WAVE_2D)]:
-        run, scalar = bench.best(case), bench.best([*case, "Scheme/Vectorise=false"])
-        row(name, run.rate, scalar.rate, run.rate / scalar.rate, run.memory / 1e6)
+def plane(bench: Bench) -> None:
+    heading("512² cells", "Release, s", "Now, s", "Gain", "Steps", "Release's error", "Error")
+    wave_error = distance_from(bench.job([*WAVE, "Mesh/Cells=1024"]))
+    for name, case, measure in [
+            ("The wave, FENE-P, order 2", WAVE, wave_error),
+            ("The same, order 1", [*WAVE, FIRST], wave_error),
+            ("The wave, Newtonian, order 2", WATER_WAVE, None),
+            ("Circular dam break, FENE-P, order 2", [*CIRCLE, POLYMER], None),
+            ("The same, Newtonian", CIRCLE, radial_error),
+            ("The reservoir, Manning, order 2", [*UNIFORM_FLOOD, "Mesh/Cells=512"], None)]:
+        old, new = bench.with_release(case, measure)
+        row(name, old.seconds, new.seconds, old.seconds / new.seconds, new.steps, old.error,
+            new.error)
 
 
-def correction(bench: Bench) -> None:
-    heading("Elastic circular dam break, order 2", "Million updates/s")
-    for name in ("dissipative", "conservative"):
-        case = ["../tests/data/elastic/circle.prm", "Mesh/Cells=384", f"Scheme/Formulation={name}"]
-        row(name, bench.best(case).rate)
+def line(bench: Bench) -> None:
+    heading("1D", "Release, s", "Now, s", "Gain", "Error")
+    for name, case in [
+            ("The paper's dam break, 16384 cells", PAPER),
+            ("The same, order 2", [*PAPER, SECOND]),
+            ("A wave that moves every cell", LINE_WAVE),
+            ("The same, order 2", [*LINE_WAVE, SECOND]),
+            ("Dry dam break, FENE-P, 4096 cells", ["dry_dam_break.prm", "Mesh/Cells=4096"]),
+            ("Roll waves, with friction", ["roll_waves.prm"]),
+            ("Stoker, 14000 cells", ["stoker.prm", "Mesh/Cells=14000"]),
+            ("Stoker, 96 cells and 7 levels",
+             ["stoker.prm", "Mesh/Cells=96", "Adaptivity/Levels=7"])]:
+        old, new = bench.with_release(case)
+        row(name, old.seconds, new.seconds, old.seconds / new.seconds, new.error)
 
 
-def accuracy_row(bench: Bench, name: str, case: list[str], with_scalar: bool = True) -> None:
-    run = bench.best(case, formats="csv")
-    gain: str | float = ""
-    if with_scalar:
-        gain = bench.best([*case, "Scheme/Vectorise=false"]).seconds / run.seconds
-    row(name, f"{run.error:.2e}", run.seconds, run.rate, gain, f"{run.memory / 1e6:.0f}")
-
-
-def accuracy_heading() -> None:
-    heading("Newtonian, order 2", "L1 error of h", "Seconds", "Million updates/s", "SIMD gain",
-            "Peak MB")
-
-
-def errors(bench: Bench) -> None:
-    accuracy_heading()
-    accuracy_row(bench, "Stoker, 14000 cells", ["stoker.prm", "Mesh/Cells=14000"])
-    accuracy_row(bench, "Stoker, 96 cells and 7 levels",
-                 ["stoker.prm", "Mesh/Cells=96", "Adaptivity/Levels=7"])
-    accuracy_row(bench, "Circular dam break, 384² cells", [*CIRCLE, "Mesh/Cells=384"])
-    accuracy_row(bench, "Circular dam break, 512² cells", CIRCLE)
+def laws(bench: Bench) -> None:
+    heading("The wave, 256² cells: time over FENE-P's", "Order 1", "Order 2")
+    others = {"Giesekus": ["Fluid/Model=Giesekus", "Fluid/Mobility=0.2"],
+              "PTT": ["Fluid/Model=PTT", "Fluid/PTT parameter=0.1"],
+              "Saramito, with its yield stress on the bed": [
+                  "Fluid/Model=Saramito", "Fluid/Yield stress=0.01"],
+              "FENE-P, dissipative": ["Scheme/Formulation=dissipative"]}
+    ratios = []
+    for order in (FIRST, SECOND):
+        base, *runs = bench.race(*(bench.job([*WAVE, "Mesh/Cells=256", order, *changes])
+                                   for changes in [[], *others.values()]))
+        ratios.append([run.seconds / base.seconds for run in runs])
+    for name, first, second in zip(others, *ratios):
+        row(name, first, second)
 
 
 def adaptive(bench: Bench) -> None:
-    accuracy_heading()
-    fine = [*CIRCLE, "Mesh/Cells=1024"]
-    refined = [*CIRCLE, "Mesh/Cells=64", "Adaptivity/Levels=4"]
-    accuracy_row(bench, "Circular dam break, 64² cells and 4 levels", refined, False)
-    accuracy_row(bench, "1024² cells", fine, False)
+    heading("Order 2", "Uniform, s", "Adaptive, s", "Gain", "Memory over uniform",
+            "Error over uniform")
+    idle = bench.job(["dam_break.prm"]).run().memory
+    for name, case, levels, measure in [("Circular dam break", CIRCLE, 4, radial_error),
+                                        ("Circular dam break", CIRCLE, 5, radial_error),
+                                        ("The reservoir", FLOOD, 4, None),
+                                        ("The reservoir", FLOOD, 5, None)]:
+        cells = 64 << levels
+        fine, refined = bench.race(
+            bench.job([*case, f"Mesh/Cells={cells}", "Adaptivity/Levels=0"]),
+            bench.job([*case, "Mesh/Cells=64", f"Adaptivity/Levels={levels}"]), measure=measure)
+        row(f"{name}, {cells}²", fine.seconds, refined.seconds, fine.seconds / refined.seconds,
+            (refined.memory - idle) / (fine.memory - idle),
+            refined.error / fine.error if refined.error and fine.error else None)
 
 
-def scaling(bench: Bench) -> None:
-    heading("FENE-P wave, order 1", "Cells", "Million updates/s", "Bytes a cell, VTU included")
-    idle = bench.once(["dam_break.prm"]).memory
-    for name, case, sizes in [("1D", WAVE, {16384: 0.03, 163840: 3e-4, 1638400: 3e-6}),
-                              ("2D", WAVE_2D, {320: 0.04, 1000: 0.002})]:
-        for cells, end in sizes.items():
-            run = bench.best([*case, f"Mesh/Cells={cells}", f"Time/End time={end}"], formats="vtu")
-            row(name, f"{run.cells:.0f}", run.rate, (run.memory - idle) / run.cells)
-
-    heading("2D, 512² cells", "1 rank, s", "2 ranks, s", "Gain")
-    for name, case in [("FENE-P wave, order 1", WAVE_2D), ("Circular dam break, order 2", CIRCLE)]:
-        one, two = bench.best(case), bench.best(case, ranks=2)
+def ranks(bench: Bench) -> None:
+    heading("Order 2", "1 rank, s", "2 ranks, s", "Gain")
+    for name, case in [("The wave, FENE-P, 512² cells", WAVE),
+                       ("The reservoir, 1024² cells", UNIFORM_FLOOD),
+                       ("The reservoir, 64² cells and 4 levels", FLOOD)]:
+        one, two = bench.race(bench.job(case), bench.job(case, ranks=2))
         row(name, one.seconds, two.seconds, one.seconds / two.seconds)
 
 
+def size(bench: Bench) -> None:
+    heading("Circular dam break, 2048² cells", "Release's set-up, s", "Set-up, s",
+            "Release's bytes a cell", "Bytes a cell")
+    idle = bench.with_release(["dam_break.prm"])
+    for name, changes in [("Newtonian, order 2", []), ("FENE-P, order 1", [POLYMER, FIRST]),
+                          ("FENE-P, order 2", [POLYMER])]:
+        runs = bench.with_release([*CIRCLE, "Mesh/Cells=2048", "Time/End time=1e-5", *changes])
+        row(name, *(run.setup for run in runs),
+            *((run.memory - empty.memory) / run.cells for run, empty in zip(runs, idle)))
+
+
+def package(bench: Bench) -> None:
+    if bench.package is None:
+        return
+    hidden = {"AVX-512": "", "AVX2": "-AVX512F", "SSE2": "-AVX512F,-AVX2"}
+    heading("The package's time over the native build's", *hidden)
+    for name, case in [("The wave, FENE-P, order 2", WAVE), ("The paper's dam break", PAPER),
+                       ("The reservoir, 512² cells", [*UNIFORM_FLOOD, "Mesh/Cells=512"])]:
+        native, *runs = bench.race(bench.job(case), *(
+            Job(bench.package, case, environment={"GLIBC_TUNABLES": f"glibc.cpu.hwcaps={features}"})
+            for features in hidden.values()))
+        row(name, *(run.seconds / native.seconds for run in runs))
+
+
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (rates, correction, errors, scaling, adaptive)}
+    part.__name__: part for part in (plane, line, laws, adaptive, ranks, size, package)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
+    parser.add_argument("release", help="the program of the first release")
+    parser.add_argument("--package", help="the program of the Debian package")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--repeats", type=int, default=3, help="the best counts; long runs get 1")
     arguments = parser.parse_args()
     for name in arguments.only:
-        PARTS[name](Bench(arguments.program, arguments.repeats))
+        PARTS[name](Bench(arguments.program, arguments.release, arguments.package,
+                          arguments.repeats))
 
 
 if __name__ == "__main__":

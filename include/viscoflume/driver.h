@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/adaptivity/adaptivity.h>
+#include <viscoflume/adaptivity/balance.h>
 #include <viscoflume/output/results.h>
 #include <viscoflume/run_options.h>
 
@@ -21,7 +22,9 @@ public:
   Summary run(const RunOptions &options);
 
   const Mesh<dim> &mesh() const { return the_mesh; }
-  Moment<dim> now() const { return {the_mesh.grid(), solution, problem.model, progress, ranks}; }
+  Moment<dim> now() const {
+    return {the_mesh.grid(), solution, problem.model, progress, ranks, scheme->activity()};
+  }
 
 private:
   void start(const RunOptions &options);
@@ -32,7 +35,10 @@ private:
   void warn(const std::string &topic, const std::string &text);
   void warn_now(const std::string &topic, const std::optional<std::string> &text);
   void open_results(const Checkpoint *resumed, bool overwrite);
+  void follow_mesh();
+  typename Adaptivity<dim>::Work work() const;
   void remesh();
+  void rebalance();
   void record(bool with_snapshot);
   void checkpoint();
   void observe() const;
@@ -49,6 +55,7 @@ private:
 
   Solution<dim> solution;
   Progress progress;
+  Balance balance;
   double last_logged_step = -1, last_snapshot_step = -1;
   int n_tiny_steps = 0;
   bool stopped = false;

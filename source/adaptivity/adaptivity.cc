@@ -10,6 +10,20 @@
 
 namespace viscoflume::internal {
 
+namespace {
+
+template <int dim>
+Parcel<dim> wrap(const SlopedCell<dim> &cell) {
+  return std::bit_cast<Parcel<dim>>(cell);
+}
+
+template <int dim>
+SlopedCell<dim> unwrap(const Parcel<dim> &parcel) {
+  return std::bit_cast<SlopedCell<dim>>(parcel);
+}
+
+} // namespace
+
 template <int dim>
 Adaptivity<dim>::Adaptivity(Mesh<dim> &the_mesh, const AdaptivityRules<dim> &rules,
                             const Model<dim> &model, const Bed<dim> &the_bed,
@@ -20,7 +34,9 @@ Adaptivity<dim>::Adaptivity(Mesh<dim> &the_mesh, const AdaptivityRules<dim> &rul
   indicator.finest_cells_across =
       std::pow(double(domain.n_cells()), 1.0 / dim) * std::exp2(rules.levels);
   const double finest_width = std::pow(domain.size(), 1.0 / dim) / indicator.finest_cells_across;
-  indicator.buffer_width = rules.buffer * finest_width;
+  // Whole blocks are refined, which widens the margin by this much on average.
+  const double rounding = (mesh.blocks().width - 1) / 2.0;
+  indicator.buffer_width = std::max(rules.buffer - rounding, 2.0) * finest_width;
   // The next step may cross one more cell.
   longest_travel = least_buffer_share<dim> * (indicator.buffer_width - finest_width);
 }
@@ -73,14 +89,15 @@ void Adaptivity<dim>::refine_initially(Solution<dim> &solution,
 }
 
 template <int dim>
-bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_depth) {
+bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_depth,
+                            const Work &work) {
   for (unsigned pass = 0;; ++pass) {
     const std::vector<unsigned> levels = wanted_levels(solution, time, dry_depth);
     // One pass keeps up with a moving wave. A new one may lack several levels at once.
     bool far_behind = false;
     for (Index cell = 0; cell < levels.size(); ++cell)
       far_behind |= levels[cell] > mesh.grid().keys[cell].level + 2;
-    if (!remesh(solution, changes_toward(levels), dry_depth))
+    if (!remesh(solution, changes_toward(levels), dry_depth, pass == 0 ? work : nullptr))
       return pass > 0;
     if (indicator.ranks.max(far_behind ? 1.0 : 0.0) == 0 || pass == indicator.rules.levels)
       return true;
@@ -89,47 +106,56 @@ bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_dep
 }
 
 template <int dim>
+TransferRules<dim> Adaptivity<dim>::moving(Solution<dim> &solution, const Work &work) const {
+  static_assert(sizeof(CellValues<dim>) == n_parcel_values<dim> * sizeof(double));
+  TransferRules<dim> rules;
+  rules.pack = [&solution](Index cell, bool /*with_slopes*/) {
+    return wrap<dim>({solution.at(cell), {}});
+  };
+  rules.prepare = [this, &solution] {
+    solution = {};
+    solution = empty_solution(mesh.grid(), indicator.model);
+  };
+  rules.unpack = [&solution](Index cell, const Parcel<dim> &parcel) {
+    solution.set(cell, unwrap<dim>(parcel).values);
+  };
+  rules.work = work;
+  return rules;
+}
+
+template <int dim>
+void Adaptivity<dim>::rebalance(Solution<dim> &solution, const Work &work) {
+  mesh.rebalance(moving(solution, work));
+}
+
+template <int dim>
 bool Adaptivity<dim>::remesh(Solution<dim> &solution, const std::vector<Change> &changes,
-                             double dry_depth) {
+                             double dry_depth, const Work &work) {
   const Transfer<dim> transfer{mesh.domain(),          indicator.model, bed,
                                indicator.rules.levels, dry_depth,       formulation};
-  const auto wrap = [](const SlopedCell<dim> &cell) { return std::bit_cast<Parcel<dim>>(cell); };
-  const auto unwrap = [](const Parcel<dim> &parcel) {
-    return std::bit_cast<SlopedCell<dim>>(parcel);
-  };
-
   std::exception_ptr error; // from the bed; it must not escape through deal.II's communication
-  TransferRules<dim> rules;
+  TransferRules<dim> rules = moving(solution, work);
+  rules.pack = [&](Index cell, bool with_slopes) {
+    return wrap<dim>(with_slopes ? transfer.with_slopes(mesh.grid(), solution, cell)
+                                 : SlopedCell<dim>{solution.at(cell), {}});
+  };
   rules.divide = [&](const CellKey &key, const Parcel<dim> &parcel) {
     typename TransferRules<dim>::Family family;
     family.fill(parcel);
     keep_first_error(error, [&] {
-      const auto children = transfer.divide(key, unwrap(parcel));
+      const auto children = transfer.divide(key, unwrap<dim>(parcel));
       for (int c = 0; c < n_corners<dim>; ++c)
-        family[c] = wrap({children[c], {}});
+        family[c] = wrap<dim>({children[c], {}});
     });
     return family;
   };
   rules.join = [&](const CellKey &key, const typename TransferRules<dim>::Family &family) {
     typename Transfer<dim>::Family children;
     for (int c = 0; c < n_corners<dim>; ++c)
-      children[c] = unwrap(family[c]).values;
-    return wrap({transfer.join(key, children), {}});
+      children[c] = unwrap<dim>(family[c]).values;
+    return wrap<dim>({transfer.join(key, children), {}});
   };
-
-  const bool changed = mesh.remesh(
-      changes, rules,
-      [&](Index cell) {
-        // The few cells that balance refines unasked do without slopes.
-        return wrap(changes[cell] == Change::refine
-                        ? transfer.with_slopes(mesh.grid(), solution, cell)
-                        : SlopedCell<dim>{solution.at(cell), {}});
-      },
-      [&](const auto &parcel_of) {
-        solution = empty_solution(mesh.grid(), indicator.model);
-        for (Index cell = 0; cell < mesh.grid().n_owned; ++cell)
-          solution.set(cell, unwrap(parcel_of(cell)).values);
-      });
+  const bool changed = mesh.remesh(changes, rules);
   indicator.ranks.share_error(error);
   return changed;
 }

@@ -1,4 +1,5 @@
 #include <viscoflume/adaptivity/buffer.h>
+#include <viscoflume/numerics/lanes.h>
 
 #include <algorithm>
 
@@ -6,34 +7,98 @@ namespace viscoflume::internal {
 
 namespace {
 
+using Levels = Pack<1>;
+
 /// How a level fades on its way through a cell: by one for each buffer's width.
 template <int dim>
-class Crossing {
+Vector<dim> loss_through(const Outline<dim> &outline, double buffer_width) {
+  return tabulate<Vector<dim>>([&](int d) {
+    const Vector<dim> section = 0.5 * (outline.side_vector(2 * d + 1) - outline.side_vector(2 * d));
+    return outline.size() / std::sqrt(dot(section, section)) / buffer_width;
+  });
+}
+
+/// The upwind solution v of max(|∂₀v|, |∂₁v|, (|∂₀v| + |∂₁v|)/√2) = 1. It never falls as its
+/// argument grows, even by rounding, so sweeps in any order end with the same bits.
+template <int dim>
+Levels leaving(const Vector<dim, Levels> &arriving, const Vector<dim, Levels> &loss) {
+  const Levels straight = arriving[0] - loss[0];
+  if constexpr (dim == 1) {
+    return straight;
+  } else {
+    const Levels diagonal =
+        (arriving[0] * loss[1] + arriving[1] * loss[0] - std::sqrt(2.0) * loss[0] * loss[1]) /
+        (loss[0] + loss[1]);
+    return greater(greater(straight, arriving[1] - loss[1]), diagonal);
+  }
+}
+
+/// What each cell passes on: a level less the buffers crossed since.
+template <int dim>
+class FadingLevels {
 public:
-  Crossing(const Outline<dim> &outline, double buffer_width) {
-    for (int d = 0; d < dim; ++d) {
-      const Vector<dim> section =
-          0.5 * (outline.side_vector(2 * d + 1) - outline.side_vector(2 * d));
-      loss[d] = outline.size() / std::sqrt(dot(section, section)) / buffer_width;
-    }
+  static constexpr Index width = n_lanes<Levels>;
+
+  FadingLevels(const std::vector<unsigned> &levels, const Grid<dim> &the_grid, double buffer_width)
+      : grid(the_grid), field(1, grid.n_slots), passed_on(field[0]),
+        pending(grid.n_slots / width + 1, 1) {
+    std::copy(levels.begin(), levels.end(), passed_on);
+    losses.reserve(grid.cell_shapes.size());
+    for (const CellShape<dim> &shape : grid.cell_shapes)
+      losses.push_back(loss_through(shape.outline, buffer_width));
   }
 
-  /// The upwind solution v of max(|∂₀v|, |∂₁v|, (|∂₀v| + |∂₁v|)/√2) = 1. It never falls as its
-  /// argument grows, even by rounding, so sweeps in any order end with the same bits.
-  double leaving(const Vector<dim> &arriving) const {
-    const double straight = arriving[0] - loss[0];
-    if constexpr (dim == 1) {
-      return straight;
-    } else {
-      const double diagonal =
-          (arriving[0] * loss[1] + arriving[1] * loss[0] - std::sqrt(2.0) * loss[0] * loss[1]) /
-          (loss[0] + loss[1]);
-      return std::max({straight, arriving[1] - loss[1], diagonal});
-    }
+  /// Sweeps there and back. Returns whether anything rose.
+  [[gnu::flatten]] bool spread() {
+    grid.update_ghosts(field);
+    for (Index p = 0; p < grid.pairs.size(); ++p)
+      passed_on[grid.first_pair + p] =
+          std::max(passed_on[grid.pairs[p][0]], passed_on[grid.pairs[p][1]]);
+    const Index n_packs = (grid.n_owned + width - 1) / width;
+    bool rose = false;
+    for (Index turn = 0; turn < 2 * n_packs; ++turn)
+      if (const Index pack = std::min(turn, 2 * n_packs - 1 - turn); pending[pack] != 0)
+        rose |= relax(pack * width);
+    return rose;
+  }
+
+  Vector<dim, Levels> arriving(Index first) const {
+    const auto from = [&](int side) {
+      return Slots<Levels>(&grid.neighbours[side][first]).read(passed_on);
+    };
+    return tabulate<Vector<dim, Levels>>(
+        [&](int d) { return greater(from(2 * d), from(2 * d + 1)); });
   }
 
 private:
-  Vector<dim> loss;
+  bool relax(Index first) {
+    const auto loss =
+        read_shapes<Levels>(losses.data(), &grid.shape_of_cell[first], [](const auto &number) {
+          return tabulate<Vector<dim, Levels>>(
+              [&](int d) { return number([&](const Vector<dim> &of) { return of[d]; }); });
+        });
+    bool rose = false;
+    for (;; rose = true) {
+      const Levels own = load<Levels>(passed_on + first), more = leaving(arriving(first), loss);
+      if (!any_of(more > own))
+        break;
+      store(passed_on + first, greater(more, own));
+    }
+    bool is_exposed = false; // to ghosts and pairs, which change unannounced
+    for (const std::vector<Index> &across : grid.neighbours)
+      for (Index cell = first; cell < first + width; ++cell)
+        is_exposed |= across[cell] - grid.first_ghost < grid.first_outside - grid.first_ghost;
+    for (Index cell = first; rose && cell < first + width; ++cell)
+      grid.for_adjacent(cell, [&](Index other) { pending[other / width] = 1; });
+    pending[first / width] = is_exposed ? 1 : 0;
+    return rose;
+  }
+
+  const Grid<dim> &grid;
+  Fields field;
+  double *const passed_on;
+  std::vector<Vector<dim>> losses;   ///< of each shape
+  std::vector<std::uint8_t> pending; ///< for each pack: a neighbour may have changed
 };
 
 } // namespace
@@ -41,48 +106,15 @@ private:
 template <int dim>
 void add_buffers(std::vector<unsigned> &levels, const Grid<dim> &grid, double buffer_width,
                  const Ranks &ranks) {
-  std::vector<Crossing<dim>> crossings;
-  crossings.reserve(grid.cell_shapes.size());
-  for (const CellShape<dim> &shape : grid.cell_shapes)
-    crossings.emplace_back(shape.outline, buffer_width);
-
-  Fields field(1, grid.n_slots); // what a cell passes on: a level less the buffers crossed since
-  double *const passed_on = field[0];
-  std::copy(levels.begin(), levels.end(), passed_on);
-  const auto arriving = [&](Index cell) {
-    Vector<dim> most;
-    for (int side = 0; side < n_sides<dim>; ++side)
-      grid.for_adjacent(cell, side, [&](Index other) {
-        most[side / 2] = std::max(most[side / 2], passed_on[other]);
-      });
-    return most;
-  };
-
-  std::vector<std::uint8_t> pending(grid.n_slots, 1); // a neighbour may have changed
-  for (bool changed = true; changed; changed = ranks.max(changed ? 1.0 : 0.0) > 0) {
-    grid.update_ghosts(field);
-    changed = false;
-    const auto relax = [&](Index cell) {
-      if (std::exchange(pending[cell], 0) == 0)
-        return;
-      const double leaving = crossings[grid.shape_of_cell[cell]].leaving(arriving(cell));
-      const bool rises = leaving > passed_on[cell];
-      if (rises)
-        passed_on[cell] = leaving;
-      changed |= rises;
-      grid.for_adjacent(cell, [&](Index other) {
-        pending[other] |= rises;
-        pending[cell] |= other >= grid.first_ghost;
-      });
-    };
-    for (Index cell = 0; cell < grid.n_owned; ++cell)
-      relax(cell);
-    for (Index cell = grid.n_owned; cell-- > 0;)
-      relax(cell);
+  FadingLevels<dim> fading(levels, grid, buffer_width);
+  while (ranks.max(fading.spread() ? 1.0 : 0.0) > 0) {
   }
-  for (Index cell = 0; cell < grid.n_owned; ++cell)
-    for (const double level : arriving(cell).components)
-      levels[cell] = std::max(levels[cell], unsigned(std::ceil(level - 1e-9)));
+  for (Index first = 0; first < grid.n_owned; first += fading.width) {
+    const auto arriving = fading.arriving(first);
+    const Levels most = greater(arriving[0], arriving[dim - 1]);
+    for (Index cell = first; cell < std::min(first + fading.width, grid.n_owned); ++cell)
+      levels[cell] = std::max(levels[cell], unsigned(std::ceil(lane(most, cell - first) - 1e-9)));
+  }
 }
 
 template void add_buffers(std::vector<unsigned> &, const Grid<1> &, double, const Ranks &);

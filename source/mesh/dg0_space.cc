@@ -4,21 +4,23 @@
 #include <deal.II/fe/fe_dgq.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace viscoflume::internal {
 
 template <int dim>
-DG0Space<dim>::DG0Space(const Forest<dim> &the_forest)
-    : forest(the_forest), dofs(forest.triangulation) {}
+DG0Space<dim>::DG0Space(const Forest<dim> &the_forest, const Domain<dim> &the_domain,
+                        Blocks<dim> the_blocks)
+    : forest(the_forest), domain(the_domain), blocks(the_blocks), dofs(forest.triangulation) {}
 
-/// Owned cells and ghosts: along x in 1D; in 2D by coarse cell, level, row and column.
+/// Owned leaves and ghosts: along x in 1D; in 2D by coarse cell, level, row and column.
 template <int dim>
-auto DG0Space<dim>::sorted_cells() const -> std::vector<Entry> {
+auto DG0Space<dim>::sorted_leaves() const -> std::vector<Entry> {
   std::vector<Entry> entries;
   entries.reserve(forest.triangulation.n_active_cells());
   Index n_owned = 0;
   forest.for_active_cells([&](const CellIterator &cell, const CellKey &key) {
-    entries.push_back({key, cell, cell->is_locally_owned() ? n_owned++ : no_cell});
+    entries.push_back({key, cell, cell->is_locally_owned() ? n_owned++ : unknown});
   });
 
   if constexpr (dim == 1) {
@@ -26,8 +28,8 @@ auto DG0Space<dim>::sorted_cells() const -> std::vector<Entry> {
     const std::size_t n = entries.size();
     std::vector<Entry> kept;
     for (std::size_t i = 0; i < n; ++i)
-      if (entries[i].turn != no_cell || entries[(i + 1) % n].turn != no_cell ||
-          entries[(i + n - 1) % n].turn != no_cell)
+      if (entries[i].turn != unknown || entries[(i + 1) % n].turn != unknown ||
+          entries[(i + n - 1) % n].turn != unknown)
         kept.push_back(entries[i]);
     return kept;
   } else {
@@ -49,32 +51,29 @@ dealii::types::global_dof_index DG0Space<dim>::dof(const CellIterator &cell) con
 }
 
 template <int dim>
-void DG0Space<dim>::number_owned_cells(const std::vector<Entry> &entries) {
-  owned.clear();
-  owned.reserve(entries.size());
-  for (const Entry &entry : entries)
-    if (entry.turn != no_cell)
-      owned.push_back(entry.cell);
-
+void DG0Space<dim>::number_owned_leaves(const std::vector<Entry> &entries) {
   dofs.distribute_dofs(dealii::FE_DGQ<dim>(0));
   const dealii::IndexSet &range = dofs.locally_owned_dofs();
-  const auto first = owned.empty() ? 0 : range.nth_index_in_set(0);
-  std::vector<dealii::types::global_dof_index> numbers(owned.size());
-  for (Index slot = 0; slot < owned.size(); ++slot)
-    numbers[dof(owned[slot]) - first] = first + slot;
-  dofs.renumber_dofs(numbers);
+  const Global first = range.is_empty() ? 0 : range.nth_index_in_set(0);
+  std::vector<Global> renumbered(range.n_elements());
+  Global next = first;
+  for (const Entry &entry : entries)
+    if (entry.turn != unknown)
+      renumbered[dof(entry.cell) - first] = next++;
+  dofs.renumber_dofs(renumbered);
 }
 
-/// `position` leads from an active cell index to the list of sorted cells.
 template <int dim>
-Link DG0Space<dim>::link(const CellIterator &cell, int side,
-                         const std::vector<Index> &position) const {
+Link DG0Space<dim>::link(const Entry &entry, int side) const {
+  const CellIterator &cell = entry.cell;
   const auto place = [&](const CellIterator &other) {
-    return other->is_active() ? position[other->active_cell_index()] : no_cell;
+    return other->is_active() ? numbers[other->active_cell_index()] : unknown;
   };
   const bool at_edge = cell->at_boundary(side);
   if (at_edge && !forest.domain.periodic[side / 2])
     return {Link::Kind::boundary, 0, 0, {cell->face(side)->boundary_id()}};
+  if (const auto id = forest.domain.inner_id(entry.key, side))
+    return {Link::Kind::boundary, 0, 0, {*id}};
 
   const auto opposite = static_cast<std::uint8_t>(side ^ 1);
   if constexpr (dim == 1) {
@@ -103,68 +102,111 @@ Link DG0Space<dim>::link(const CellIterator &cell, int side,
 }
 
 template <int dim>
+auto DG0Space<dim>::make_partitioner(const dealii::IndexSet &owned,
+                                     std::vector<Global> ghosts) const
+    -> std::unique_ptr<Partitioner> {
+  std::sort(ghosts.begin(), ghosts.end());
+  dealii::IndexSet set(owned.size());
+  set.add_indices(ghosts.begin(), std::unique(ghosts.begin(), ghosts.end()));
+  set.compress();
+  return std::make_unique<Partitioner>(owned, set, forest.triangulation.get_communicator());
+}
+
+/// Those of the cells at some places of ghost leaves. Each owner tells where the rows of its leaves
+/// begin, counting its own cells from `first`.
+template <int dim>
+auto DG0Space<dim>::global_numbers(const std::vector<Entry> &entries,
+                                   const std::vector<Index> &places, Global first)
+    -> std::vector<Global> {
+  std::vector<Global> ghost_leaves(places.size());
+  std::transform(places.begin(), places.end(), ghost_leaves.begin(),
+                 [&](Index place) { return dof(entries[place / blocks.n_places()].cell); });
+  const auto of_leaves = make_partitioner(dofs.locally_owned_dofs(), ghost_leaves);
+  const Index n_owned = of_leaves->locally_owned_size(), n_rows = blocks.n_places() / blocks.width;
+
+  Fields row_starts(int(n_rows), padded(n_owned) + of_leaves->n_ghost_indices());
+  for (Index leaf = 0, number = 0; leaf < entries.size(); number += entries[leaf++].turn != unknown)
+    for (Index b = 0; entries[leaf].turn != unknown && b < n_rows; ++b)
+      row_starts[int(b)][number] =
+          double(first) +
+          std::ranges::min(layout->slots_of(leaf).subspan(b * blocks.width, blocks.width));
+  update_ghosts(*of_leaves, row_starts);
+
+  std::vector<Global> result(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const Index *const slot = &layout->slots[places[i]];
+    const Index ghost = padded(n_owned) + of_leaves->global_to_local(ghost_leaves[i]) - n_owned;
+    result[i] = Global(row_starts[int(layout->row(places[i]))][ghost]) +
+                Global(std::count(slot - layout->column(places[i]), slot, unknown));
+  }
+  return result;
+}
+
+template <int dim>
+void DG0Space<dim>::add_ghosts(const std::vector<Entry> &entries) {
+  const Ranks ranks(forest.triangulation.get_communicator());
+  const std::vector<double> counts = ranks.gather({double(layout->n_owned)});
+  const auto first = Global(std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0.0));
+  dealii::IndexSet owned(Global(std::accumulate(counts.begin(), counts.end(), 0.0)));
+  owned.add_range(first, first + layout->n_owned);
+
+  const std::vector<Index> places = layout->ghost_places();
+  const std::vector<Global> ghosts =
+      ranks.size() == 1 ? std::vector<Global>() : global_numbers(entries, places, first);
+  partitioner = make_partitioner(owned, ghosts);
+  for (std::size_t i = 0; i < places.size(); ++i)
+    layout->slots[places[i]] =
+        padded(layout->n_owned) + partitioner->global_to_local(ghosts[i]) - layout->n_owned;
+}
+
+template <int dim>
 Grid<dim> DG0Space<dim>::distribute() {
-  std::vector<Entry> entries = sorted_cells();
-  number_owned_cells(entries);
-  const auto n_owned = Index(owned.size());
-
-  std::vector<Index> position(forest.triangulation.n_active_cells(), no_cell);
-  std::vector<dealii::types::global_dof_index> ghost_dofs;
-  for (Index p = 0; p < entries.size(); ++p) {
-    position[entries[p].cell->active_cell_index()] = p;
-    if (entries[p].turn == no_cell)
-      ghost_dofs.push_back(dof(entries[p].cell));
+  const std::vector<Entry> entries = sorted_leaves();
+  number_owned_leaves(entries);
+  numbers.assign(forest.triangulation.n_active_cells(), unknown);
+  std::vector<Index> in_turn(dofs.n_locally_owned_dofs());
+  for (Index leaf = 0; leaf < entries.size(); ++leaf) {
+    numbers[entries[leaf].cell->active_cell_index()] = leaf;
+    if (entries[leaf].turn != unknown)
+      in_turn[entries[leaf].turn] = leaf;
   }
-  std::sort(ghost_dofs.begin(), ghost_dofs.end());
-  dealii::IndexSet ghosts(dofs.n_dofs());
-  ghosts.add_indices(ghost_dofs.begin(), ghost_dofs.end());
-  ghosts.compress();
-  partitioner = std::make_unique<dealii::Utilities::MPI::Partitioner>(
-      dofs.locally_owned_dofs(), ghosts, forest.triangulation.get_communicator());
-
-  std::vector<LinkedCell<dim>> linked(entries.size());
-  std::vector<Index> output_order(n_owned);
-  for (Index p = 0, next_slot = 0; p < entries.size(); ++p) {
-    const Entry &entry = entries[p];
-    linked[p].key = entry.key;
-    if (entry.turn == no_cell)
-      linked[p].slot = padded(n_owned) + ghosts.index_within_set(dof(entry.cell));
-    else
-      linked[p].slot = output_order[entry.turn] = next_slot++;
+  std::vector<Leaf<dim>> leaves;
+  leaves.reserve(entries.size());
+  for (const Entry &entry : entries) {
+    Leaf<dim> &leaf = leaves.emplace_back(Leaf<dim>{entry.key, entry.turn != unknown, {}});
     for (int side = 0; side < n_sides<dim>; ++side)
-      if (const auto id = forest.domain.inner_id(entry.key, side);
-          id && !entry.cell->at_boundary(side))
-        linked[p].links[side] = {Link::Kind::boundary, 0, 0, {*id}};
-      else
-        linked[p].links[side] = link(entry.cell, side, position);
+      leaf.links[side] = link(entry, side);
   }
-  entries = std::vector<Entry>();
+  layout.emplace(domain, blocks, std::move(leaves));
+  add_ghosts(entries);
 
-  Grid<dim> grid = build_grid(forest.domain, linked, n_owned);
-  grid.output_order = std::move(output_order);
-  grid.n_global_cells = dofs.n_dofs();
-  grid.update_ghosts = [this](Fields &fields) { update_ghosts(fields); };
+  Grid<dim> grid = build_grid(*layout, partitioner->n_ghost_indices());
+  grid.output_order.reserve(grid.n_owned);
+  for (const Index leaf : in_turn)
+    std::ranges::copy_if(layout->slots_of(leaf), std::back_inserter(grid.output_order),
+                         [](Index slot) { return slot != empty; });
+  grid.n_global_cells = partitioner->size();
+  grid.update_ghosts = [this](Fields &fields) { update_ghosts(*partitioner, fields); };
   return grid;
 }
 
 template <int dim>
-void DG0Space<dim>::update_ghosts(Fields &fields) {
-  const std::size_t n_sent = partitioner->n_import_indices();
-  if (n_sent == 0 && partitioner->n_ghost_indices() == 0)
+void DG0Space<dim>::update_ghosts(const Partitioner &between, Fields &fields) {
+  const std::size_t n_sent = between.n_import_indices(), n_owned = between.locally_owned_size();
+  if (n_sent == 0 && between.n_ghost_indices() == 0)
     return;
   const int n = fields.n_components();
   send_buffer.resize(std::max(send_buffer.size(), n * n_sent));
   requests.resize(std::max<std::size_t>(requests.size(), n));
   const auto ghosts = [&](int c) {
-    return dealii::ArrayView<double>(fields[c] + padded(owned.size()),
-                                     partitioner->n_ghost_indices());
+    return dealii::ArrayView<double>(fields[c] + padded(n_owned), between.n_ghost_indices());
   };
   for (int c = 0; c < n; ++c)
-    partitioner->export_to_ghosted_array_start(
-        c, dealii::ArrayView<const double>(fields[c], owned.size()),
+    between.export_to_ghosted_array_start(
+        c, dealii::ArrayView<const double>(fields[c], n_owned),
         dealii::ArrayView<double>(send_buffer.data() + c * n_sent, n_sent), ghosts(c), requests[c]);
   for (int c = 0; c < n; ++c)
-    partitioner->export_to_ghosted_array_finish(ghosts(c), requests[c]);
+    between.export_to_ghosted_array_finish(ghosts(c), requests[c]);
 }
 
 template class DG0Space<1>;

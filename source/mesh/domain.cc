@@ -73,18 +73,17 @@ Domain<dim> Domain<dim>::of_box(const Box<dim> &box) {
 
 template <int dim>
 Cell<dim> Domain<dim>::cell(const CellKey &key) const {
-  const double width = 1.0 / double(std::uint64_t{1} << key.level);
-  const auto place = tabulate<Vector<dim>>([&](int d) { return d == 0 ? key.i : key.j; });
   if (box) {
-    Cell<dim> cell;
+    Cell<dim> cell{centre(key), {}};
     for (int d = 0; d < dim; ++d) {
-      const double step = (box->upper[d] - box->lower[d]) / box->cells[d] * width;
-      cell.centre[d] = box->lower[d] + (place[d] + 0.5) * step;
+      const double step = box->step(d, key.level);
       for (int c = 0; c < n_corners<dim>; ++c)
         cell.outline.corners[c][d] = (Outline<dim>::unit_corner(c)[d] - 0.5) * step;
     }
     return cell;
   }
+  const double width = 1.0 / double(std::uint64_t{1} << key.level);
+  const auto place = tabulate<Vector<dim>>([&](int d) { return d == 0 ? key.i : key.j; });
   const Point<dim> &origin = vertices[cells[key.tree][0]];
   Outline<dim> coarse;
   for (int c = 0; c < n_corners<dim>; ++c)
@@ -104,6 +103,15 @@ template <int dim>
 CellKey Domain<dim>::key(std::size_t number) const {
   const auto place = std::uint32_t(kept.empty() ? number : kept[number]);
   return box ? CellKey{0, 0, place / box->cells[0], place % box->cells[0]} : CellKey{place};
+}
+
+template <int dim>
+bool Domain<dim>::has(const CellKey &key) const {
+  if (!box)
+    return true;
+  const std::uint32_t i = key.i >> key.level, j = key.j >> key.level;
+  return i < box->cells[0] && (dim == 1 || j < box->cells[dim - 1]) &&
+         (kept.empty() || std::binary_search(kept.begin(), kept.end(), j * box->cells[0] + i));
 }
 
 template <int dim>

@@ -31,15 +31,12 @@ auto gradient_weights(const std::array<Vector<dim>, n_sides<dim>> &reach) {
 template <int dim>
 class GridBuilder {
 public:
-  GridBuilder(const Domain<dim> &the_domain, const std::vector<LinkedCell<dim>> &linked_cells,
-              Index n_owned)
-      : domain(the_domain), cells(linked_cells) {
-    grid.n_owned = n_owned;
+  GridBuilder(const Layout<dim> &the_layout, Index n_ghosts)
+      : layout(the_layout), domain(layout.domain) {
+    grid.n_owned = layout.n_owned;
     grid.is_box = domain.box.has_value();
-    grid.first_ghost = padded(n_owned);
-    grid.first_pair = grid.first_ghost + Index(cells.size()) - n_owned;
-    grid.first_outside = grid.first_pair + count(Link::Kind::finer);
-    grid.n_slots = grid.first_outside + count(Link::Kind::boundary) + 1;
+    grid.first_ghost = padded(grid.n_owned);
+    grid.first_pair = grid.first_ghost + n_ghosts;
     add_cells();
     add_faces();
   }
@@ -47,31 +44,15 @@ public:
   Grid<dim> grid;
 
 private:
-  bool owned(const LinkedCell<dim> &cell) const { return cell.slot < grid.n_owned; }
+  using Links = std::array<Link, n_sides<dim>>;
+  using Row = typename Layout<dim>::Row;
 
-  Index count(Link::Kind kind) const {
-    Index n = 0;
-    for (const LinkedCell<dim> &cell : cells)
-      for (const Link &link : cell.links)
-        n += owned(cell) && link.kind == kind;
-    return n;
-  }
+  Outline<dim> outline(Index place) const { return domain.cell(layout.key(place)).outline; }
 
-  Outline<dim> outline(const LinkedCell<dim> &cell) const { return domain.cell(cell.key).outline; }
-
-  /// Whether the cell and those around it are equal cells of a box, which all have one shape.
-  bool regular(const LinkedCell<dim> &cell) const {
-    return domain.box && std::all_of(cell.links.begin(), cell.links.end(), [&](const Link &link) {
-             return link.kind == Link::Kind::equal &&
-                    (dim == 2 || cells[link.target[0]].key.level == cell.key.level);
-           });
-  }
-
-  /// The face on a side of `cell`, or its half number `half` if the neighbours are finer.
-  FaceShape<dim> face_shape(const LinkedCell<dim> &cell, int side, int half) const {
-    const Link &link = cell.links[side];
+  /// The face on a side of a cell, or its half number `half` if the neighbours are finer.
+  FaceShape<dim> face_shape(Index place, int side, const Link &link, int half) const {
     const bool split = link.kind == Link::Kind::finer;
-    const Outline<dim> own = outline(cell);
+    const Outline<dim> own = outline(place);
     const Vector<dim> n = own.side_vector(side);
     const double length = std::sqrt(dot(n, n));
 
@@ -83,18 +64,18 @@ private:
       shape.from_right = shape.from_left - 2 * dot(shape.from_left, shape.normal) * shape.normal;
     else
       shape.from_right =
-          outline(cells[link.target[half]])
+          outline(link.target[half])
               .on_side(link.side, link.kind == Link::Kind::coarser ? 0.25 + 0.5 * link.half : 0.5);
     return shape;
   }
 
-  CellShape<dim> cell_shape(const LinkedCell<dim> &cell) const {
+  CellShape<dim> cell_shape(Index place, const Links &links) const {
     CellShape<dim> shape;
-    shape.outline = outline(cell);
+    shape.outline = outline(place);
     for (int side = 0; side < n_sides<dim>; ++side) {
-      const int n_halves = cell.links[side].kind == Link::Kind::finer ? 2 : 1;
+      const int n_halves = links[side].kind == Link::Kind::finer ? 2 : 1;
       for (int half = 0; half < n_halves; ++half) {
-        const FaceShape<dim> face = face_shape(cell, side, half);
+        const FaceShape<dim> face = face_shape(place, side, links[side], half);
         shape.reach[side] = shape.reach[side] + 1.0 / n_halves * (face.from_left - face.from_right);
       }
     }
@@ -102,124 +83,149 @@ private:
     return shape;
   }
 
-  Index neighbour_slot(const LinkedCell<dim> &cell, int side) {
-    const Link &link = cell.links[side];
-    if (link.kind == Link::Kind::boundary) {
-      grid.boundary_faces.push_back({cell.slot, side, link.target[0], face_shape(cell, side, 0)});
-      return grid.first_outside + Index(grid.boundary_faces.size()) - 1;
-    }
-    if (link.kind == Link::Kind::finer) {
-      grid.pairs.push_back({cells[link.target[0]].slot, cells[link.target[1]].slot});
-      return grid.first_pair + Index(grid.pairs.size()) - 1;
-    }
-    return cells[link.target[0]].slot;
+  /// In a box, a shape follows from the level and from this number for each side.
+  static constexpr unsigned n_kinds = dim == 1 ? 64 : 4;
+  unsigned kind_of(const Link &link, unsigned level) const {
+    if constexpr (dim == 1) // where all links count as equal
+      return link.kind == Link::Kind::boundary ? level : layout.leaf_of(link.target[0]).key.level;
+    else
+      return link.kind == Link::Kind::finer     ? 1
+             : link.kind == Link::Kind::coarser ? 2 + link.half
+                                                : 0;
   }
 
-  /// Appends a shape, unless it is a regular one that is there already. Returns its number.
+  /// Appends a shape, unless the mesh is a box and one of its kind is there. Returns its number.
   template <typename Shape, typename Make>
-  static Index number_of(std::vector<Shape> &shapes, Index *regular_number, const Make &make) {
-    if (regular_number != nullptr && *regular_number != no_cell)
-      return *regular_number;
-    shapes.push_back(make());
-    if (regular_number != nullptr)
-      *regular_number = Index(shapes.size()) - 1;
-    return Index(shapes.size()) - 1;
+  Index number_of(std::vector<Shape> &shapes, std::vector<Index> &known, unsigned kind,
+                  const Make &make) const {
+    if (kind >= known.size())
+      known.resize(kind + 1, unknown);
+    if (known[kind] == unknown || !grid.is_box) {
+      known[kind] = Index(shapes.size());
+      shapes.push_back(make());
+    }
+    return known[kind];
+  }
+
+  void add_cell(Index place) {
+    const Index slot = layout.slots[place];
+    const CellKey key = layout.key(place);
+    Links links;
+    unsigned kind = key.level;
+    unrolled<n_sides<dim>>([&](int side) {
+      const Link &link = links[side] = layout.link(place, side);
+      kind = kind * n_kinds + kind_of(link, key.level);
+      Index &neighbour = grid.neighbours[side][slot];
+      if (link.kind == Link::Kind::boundary) {
+        grid.boundary_faces.push_back(
+            {slot, side, link.target[0], face_shape(place, side, link, 0)});
+      } else if (link.kind == Link::Kind::finer) {
+        neighbour = grid.first_pair + Index(grid.pairs.size());
+        grid.pairs.push_back({layout.slots[link.target[0]], layout.slots[link.target[1]]});
+      } else {
+        neighbour = layout.slots[link.target[0]];
+      }
+    });
+    grid.keys.push_back(key);
+    grid.centres.push_back(domain.centre(key));
+    grid.shape_of_cell[slot] =
+        number_of(grid.cell_shapes, known_cells, kind, [&] { return cell_shape(place, links); });
   }
 
   void add_cells() {
-    grid.keys.resize(grid.n_owned);
-    grid.centres.resize(grid.n_owned);
-    grid.inverse_size.resize(grid.first_ghost);
+    reserve_large(grid.keys, grid.n_owned);
+    reserve_large(grid.centres, grid.n_owned);
     grid.shape_of_cell.resize(grid.first_ghost);
     for (std::vector<Index> &across : grid.neighbours) {
+      reserve_large(across, grid.first_ghost);
       across.resize(grid.first_ghost);
-      std::iota(across.begin(), across.end(), 0);
+      std::iota(across.begin() + grid.n_owned, across.end(), grid.n_owned);
     }
-    if (!domain.box)
+    if (!grid.is_box)
       grid.cell_shapes.reserve(grid.n_owned);
+    layout.for_rows([&](const Row &row) {
+      row.for_places([&](Index place) {
+        if (layout.owned(place))
+          add_cell(place);
+      });
+    });
 
-    std::vector<Index> regular_shapes(n_levels, no_cell);
-    for (const LinkedCell<dim> &cell : cells) {
-      if (!owned(cell))
-        continue;
-      grid.keys[cell.slot] = cell.key;
-      grid.centres[cell.slot] = domain.cell(cell.key).centre;
-      grid.shape_of_cell[cell.slot] =
-          number_of(grid.cell_shapes, regular(cell) ? &regular_shapes[cell.key.level] : nullptr,
-                    [&] { return cell_shape(cell); });
-      grid.inverse_size[cell.slot] = 1 / grid.size(cell.slot);
-      for (int side = 0; side < n_sides<dim>; ++side)
-        grid.neighbours[side][cell.slot] = neighbour_slot(cell, side);
-    }
+    grid.inverse_size.resize(grid.first_ghost);
+    for (Index cell = 0; cell < grid.n_owned; ++cell)
+      grid.inverse_size[cell] = cell > 0 && grid.shape_of_cell[cell] == grid.shape_of_cell[cell - 1]
+                                    ? grid.inverse_size[cell - 1]
+                                    : 1 / grid.size(cell);
+    grid.n_slots = grid.first_outside = grid.first_pair + Index(grid.pairs.size());
+    for (const BoundaryFace<dim> &face : grid.boundary_faces)
+      grid.neighbours[face.side][face.cell] = grid.n_slots++;
+    ++grid.n_slots;
   }
 
-  void add_faces_on(const LinkedCell<dim> &cell, int side) {
-    const Link &link = cell.links[side];
-    if (link.kind == Link::Kind::boundary)
+  void add_face(Index place, int side, const Link &link, int half) {
+    const Index other = link.target[half];
+    if (other == unknown || !(layout.owned(place) || layout.owned(other)))
       return;
-    for (int half = 0; half < (link.kind == Link::Kind::finer ? 2 : 1); ++half) {
-      if (link.target[half] == no_cell)
-        continue;
-      const LinkedCell<dim> &other = cells[link.target[half]];
-      const bool one_lattice = dim == 1 || cell.key.tree == other.key.tree;
-      const bool on_left = one_lattice ? side % 2 == 1 : cell.key.tree < other.key.tree;
-      if (!on_left || !(owned(cell) || owned(other)))
-        continue;
-      const bool is_regular = domain.box && cell.key.level == other.key.level;
-      grid.left.push_back(cell.slot);
-      grid.right.push_back(other.slot);
-      grid.shape_of_face.push_back(number_of(
-          grid.face_shapes, is_regular ? &regular_faces[cell.key.level * dim + side / 2] : nullptr,
-          [&] { return face_shape(cell, side, half); }));
-    }
+    const CellKey &key = layout.leaf_of(place).key;
+    const std::uint32_t other_tree = grid.is_box ? 0 : layout.leaf_of(other).key.tree;
+    const bool one_lattice = dim == 1 || key.tree == other_tree;
+    if (one_lattice ? side % 2 == 0 : key.tree > other_tree)
+      return; // the cell on its left adds it
+    const unsigned kind =
+        ((key.level * n_kinds + kind_of(link, key.level)) * dim + side / 2) * 2 + half;
+    grid.left.push_back(layout.slots[place]);
+    grid.right.push_back(layout.slots[other]);
+    grid.shape_of_face.push_back(number_of(grid.face_shapes, known_faces, kind,
+                                           [&] { return face_shape(place, side, link, half); }));
   }
 
   /// Row by row and side by side, so that runs of faces have runs of cells on both sides.
   /// Hanging faces would break them up, and come last.
   void add_faces() {
-    const std::size_t expected = padded(dim * cells.size() + grid.pairs.size());
+    const std::size_t expected =
+        padded(dim * std::size_t{grid.first_pair} + grid.pairs.size()) + block_size;
     for (std::vector<Index> *table : {&grid.left, &grid.right, &grid.shape_of_face})
-      table->reserve(expected);
-    if (!domain.box)
+      reserve_large(*table, expected);
+    if (!grid.is_box)
       grid.face_shapes.reserve(expected + 1);
 
-    for (auto row = cells.begin(); row != cells.end();) {
-      const auto end = std::find_if(row, cells.end(), [&](const LinkedCell<dim> &cell) {
-        return cell.key.j != row->key.j || cell.key.level != row->key.level ||
-               cell.key.tree != row->key.tree;
+    std::vector<std::pair<Index, int>> hanging;
+    layout.for_rows([&](const Row &row) {
+      unrolled<n_sides<dim>>([&](int side) {
+        if (side % 2 == 1 || !grid.is_box)
+          row.for_places([&](Index place) {
+            if (layout.slots[place] >= empty)
+              return;
+            if (const Link link = layout.link(place, side); link.kind == Link::Kind::equal)
+              add_face(place, side, link, 0);
+            else if (link.kind != Link::Kind::boundary)
+              hanging.emplace_back(place, side);
+          });
       });
-      for (int side = 0; side < n_sides<dim>; ++side)
-        for (auto cell = row; cell != end; ++cell)
-          if (cell->links[side].kind == Link::Kind::equal)
-            add_faces_on(*cell, side);
-      row = end;
+    });
+    for (const auto &[place, side] : hanging) {
+      const Link link = layout.link(place, side);
+      for (int half = 0; half < (link.kind == Link::Kind::finer ? 2 : 1); ++half)
+        add_face(place, side, link, half);
     }
-    for (const LinkedCell<dim> &cell : cells)
-      for (int side = 0; side < n_sides<dim>; ++side)
-        if (cell.links[side].kind != Link::Kind::equal)
-          add_faces_on(cell, side);
-    grid.left.resize(padded(grid.left.size()), grid.n_slots - 1);
+    grid.left.resize(padded(grid.left.size()) + block_size, grid.n_slots - 1);
     grid.right.resize(grid.left.size(), grid.n_slots - 1);
     grid.shape_of_face.resize(grid.left.size(), Index(grid.face_shapes.size()));
     grid.face_shapes.push_back({{{1.0}}, 1, {}, {}});
   }
 
-  static constexpr std::size_t n_levels = 32;
-
+  const Layout<dim> &layout;
   const Domain<dim> &domain;
-  const std::vector<LinkedCell<dim>> &cells;
-  std::vector<Index> regular_faces = std::vector<Index>(n_levels * dim, no_cell);
+  std::vector<Index> known_cells, known_faces;
 };
 
 } // namespace
 
 template <int dim>
-Grid<dim> build_grid(const Domain<dim> &domain, const std::vector<LinkedCell<dim>> &cells,
-                     Index n_owned) {
-  return std::move(GridBuilder<dim>(domain, cells, n_owned).grid);
+Grid<dim> build_grid(const Layout<dim> &layout, Index n_ghosts) {
+  return std::move(GridBuilder<dim>(layout, n_ghosts).grid);
 }
 
-template Grid<1> build_grid(const Domain<1> &, const std::vector<LinkedCell<1>> &, Index);
-template Grid<2> build_grid(const Domain<2> &, const std::vector<LinkedCell<2>> &, Index);
+template Grid<1> build_grid(const Layout<1> &, Index);
+template Grid<2> build_grid(const Layout<2> &, Index);
 
 } // namespace viscoflume::internal

@@ -1,7 +1,6 @@
-#include <viscoflume/mesh/dg0_space.h>
+#include <viscoflume/mesh/block_transfer.h>
 #include <viscoflume/mesh/mesh.h>
 
-#include <deal.II/distributed/cell_data_transfer.templates.h>
 #include <deal.II/numerics/cell_data_transfer.templates.h>
 
 #include <algorithm>
@@ -58,39 +57,25 @@ bool may_coarsen(const typename Forest<dim>::CellIterator &cell,
   return true;
 }
 
-template <int dim>
-auto make_transfer(const Forest<dim> &forest, const TransferRules<dim> &rules) {
-  using CellIterator = typename Forest<dim>::CellIterator;
-  using Parcels = std::vector<Parcel<dim>>;
-  const auto divide = [&](const CellIterator &parent, const Parcel<dim> parcel) {
-    const auto family = rules.divide(forest.key(parent), parcel);
-    return Parcels(family.begin(), family.end());
-  };
-  const auto join = [&](const CellIterator &parent, const Parcels &children) {
-    typename TransferRules<dim>::Family family;
-    std::copy(children.begin(), children.end(), family.begin());
-    return rules.join(forest.key(parent), family);
-  };
-  if constexpr (dim == 1)
-    return dealii::CellDataTransfer<1, 1, Parcels>(forest.triangulation, divide, join);
-  else
-    return dealii::parallel::distributed::CellDataTransfer<2, 2, Parcels>(
-        forest.triangulation, /*transfer_variable_size_data=*/false, divide, join);
-}
-
 } // namespace
 
 template <int dim>
-Mesh<dim>::Mesh(Domain<dim> domain, const Ranks &the_ranks)
-    : ranks(the_ranks), forest(std::make_unique<Forest<dim>>(std::move(domain), ranks)),
-      space(std::make_unique<DG0Space<dim>>(*forest)), flat(space->distribute()) {}
+Mesh<dim>::Mesh(Domain<dim> domain, const Ranks &the_ranks, Blocks<dim> blocks)
+    : whole(std::move(domain)), ranks(the_ranks) {
+  reset(blocks);
+}
 
 template <int dim>
 Mesh<dim>::~Mesh() = default;
 
 template <int dim>
-const Domain<dim> &Mesh<dim>::domain() const {
-  return forest->domain;
+void Mesh<dim>::reset(Blocks<dim> blocks) {
+  flat = {};
+  space.reset();
+  leaf_blocks = blocks;
+  forest = std::make_unique<Forest<dim>>(blocks.leaves_of(whole), ranks);
+  space = std::make_unique<DG0Space<dim>>(*forest, whole, blocks);
+  flat = space->distribute();
 }
 
 template <int dim>
@@ -103,12 +88,18 @@ bool Mesh<dim>::set_flags(const std::vector<Change> &changes) {
   auto &triangulation = forest->triangulation;
   std::vector<Change> wanted(triangulation.n_active_cells(), Change::none);
   const auto levels = vertex_levels<dim>(triangulation);
-  for (Index slot = 0; slot < flat.n_owned; ++slot) {
-    const auto &cell = space->cells()[slot];
-    if (changes[slot] != Change::coarsen ||
-        (flat.keys[slot].level > 0 && may_coarsen<dim>(cell, levels)))
-      wanted[cell->active_cell_index()] = changes[slot];
-  }
+  forest->for_active_cells([&](const auto &leaf, const CellKey &key) {
+    if (!leaf->is_locally_owned())
+      return;
+    bool any_refines = false, all_coarsen = key.level > 0;
+    for (const Index slot : space->slots_of(leaf))
+      if (slot != empty) {
+        any_refines |= changes[slot] == Change::refine;
+        all_coarsen &= changes[slot] == Change::coarsen;
+      }
+    if (any_refines || (all_coarsen && may_coarsen<dim>(leaf, levels)))
+      wanted[leaf->active_cell_index()] = any_refines ? Change::refine : Change::coarsen;
+  });
   complete(wanted, *forest, ranks);
 
   const auto family_agrees = [&](const auto &parent) {
@@ -132,6 +123,66 @@ bool Mesh<dim>::set_flags(const std::vector<Change> &changes) {
   return ranks.max(any ? 1.0 : 0.0) > 0;
 }
 
+/// Every rank holds the whole triangulation, and so all parcels.
+template <>
+void Mesh<1>::carry_over(const TransferRules<1> &rules) {
+  using CellIterator = Forest<1>::CellIterator;
+  using Parcels = std::vector<Parcel<1>>;
+  auto &triangulation = forest->triangulation;
+  Parcels before(triangulation.n_active_cells());
+  for (const CellIterator &cell : triangulation.active_cell_iterators())
+    if (cell->is_locally_owned()) // the few cells that balance refines unasked do without slopes
+      before[cell->active_cell_index()] =
+          rules.pack(space->slots_of(cell)[0], cell->refine_flag_set());
+  complete(before, *forest, ranks);
+
+  dealii::CellDataTransfer<1, 1, Parcels> transfer(
+      triangulation,
+      [&](const CellIterator &parent, const Parcel<1> parcel) {
+        const auto family = rules.divide(forest->key(parent), parcel);
+        return Parcels(family.begin(), family.end());
+      },
+      [&](const CellIterator &parent, const Parcels &children) {
+        return rules.join(forest->key(parent), {children[0], children[1]});
+      });
+  // Each call of prepare_coarsening_and_refinement may change the flags again, and deal.II makes
+  // one itself. Only this signal comes after the last.
+  const boost::signals2::scoped_connection on_final_flags =
+      triangulation.signals.pre_refinement.connect(
+          [&] { transfer.prepare_for_coarsening_and_refinement(); });
+  triangulation.execute_coarsening_and_refinement();
+  Parcels after(triangulation.n_active_cells());
+  transfer.unpack(before, after);
+
+  flat = space->distribute();
+  rules.prepare();
+  for (const CellIterator &cell : triangulation.active_cell_iterators())
+    if (cell->is_locally_owned())
+      rules.unpack(space->slots_of(cell)[0], after[cell->active_cell_index()]);
+}
+
+template <>
+void Mesh<2>::carry_over(const TransferRules<2> &rules) {
+  auto &triangulation = forest->triangulation;
+  const BlockTransfer transfer{*forest, *space, leaf_blocks, rules};
+  const unsigned handle = triangulation.register_data_attach(
+      [&](const auto &leaf, auto status) { return transfer.pack(leaf, status); },
+      /*returns_variable_size_data=*/true);
+  boost::signals2::scoped_connection weights;
+  if (rules.work && ranks.size() > 1)
+    weights = triangulation.signals.weight.connect(
+        [&](const auto &leaf, auto status) { return transfer.weight(leaf, status); });
+  triangulation.execute_coarsening_and_refinement();
+
+  flat = {};
+  flat = space->distribute();
+  rules.prepare();
+  triangulation.notify_ready_to_unpack(
+      handle, [&](const auto &leaf, auto status, const auto &bytes) {
+        transfer.unpack(leaf, status, {&*bytes.begin(), bytes.size()});
+      });
+}
+
 template <int dim>
 bool Mesh<dim>::remesh(const std::vector<Change> &changes) {
   if (!set_flags(changes))
@@ -143,41 +194,16 @@ bool Mesh<dim>::remesh(const std::vector<Change> &changes) {
 }
 
 template <int dim>
-bool Mesh<dim>::remesh(
-    const std::vector<Change> &changes, const TransferRules<dim> &rules,
-    const std::function<Parcel<dim>(Index)> &pack,
-    const std::function<void(const std::function<const Parcel<dim> &(Index)> &)> &unpack) {
+bool Mesh<dim>::remesh(const std::vector<Change> &changes, const TransferRules<dim> &rules) {
   if (!set_flags(changes))
     return false;
-  auto &triangulation = forest->triangulation;
-  std::vector<Parcel<dim>> before(triangulation.n_active_cells());
-  for (Index slot = 0; slot < flat.n_owned; ++slot)
-    before[space->cells()[slot]->active_cell_index()] = pack(slot);
-  complete(before, *forest, ranks);
-  flat = {};
-
-  auto transfer = make_transfer(*forest, rules);
-  // In 1D each call of prepare_coarsening_and_refinement may change the flags again, and deal.II
-  // makes one itself. Only this signal comes after the last.
-  boost::signals2::scoped_connection on_final_flags;
-  if constexpr (dim == 1)
-    on_final_flags = triangulation.signals.pre_refinement.connect(
-        [&] { transfer.prepare_for_coarsening_and_refinement(); });
-  else
-    transfer.prepare_for_coarsening_and_refinement(before);
-  triangulation.execute_coarsening_and_refinement();
-  std::vector<Parcel<dim>> after(triangulation.n_active_cells());
-  if constexpr (dim == 1)
-    transfer.unpack(before, after);
-  else
-    transfer.unpack(after);
-  before = std::vector<Parcel<dim>>();
-
-  flat = space->distribute();
-  unpack([&](Index slot) -> const Parcel<dim> & {
-    return after[space->cells()[slot]->active_cell_index()];
-  });
+  carry_over(rules);
   return true;
+}
+
+template <int dim>
+void Mesh<dim>::rebalance(const TransferRules<dim> &rules) {
+  carry_over(rules);
 }
 
 template class Mesh<1>;

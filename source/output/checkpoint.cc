@@ -42,6 +42,8 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
           {"repeated_steps", &p.repeated_steps},
           {"remeshings", &p.remeshings},
           {"last_remesh_time", &p.last_remesh_time},
+          {"rebalancings", &p.rebalancings},
+          {"block_width", &p.block_width},
           {"initial_mass", &p.initial_mass},
           {"initial_energy", &p.initial_energy},
           {"boundary_inflow", &p.supply.boundary_net},
@@ -111,8 +113,9 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
     supply.boundary_in = std::max(supply.boundary_net, 0.0);
   if (missing.contains("last_motion"))
     checkpoint.progress.last_motion = checkpoint.progress.time;
-  for (const char *optional : {"front_energy", "boundary_in", "source_inflow", "source_in",
-                               "energy_inflow", "top_speed", "last_motion"})
+  for (const char *optional :
+       {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow", "top_speed",
+        "last_motion", "rebalancings", "block_width"})
     missing.erase(optional);
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);

@@ -53,7 +53,9 @@ std::string Summary::json() const {
            {"stop_time", p.top_speed == 0 && p.step > 0 ? p.last_motion : std::nan("")},
            {"first_order_updates", p.first_order_updates},
            {"repeated_steps", p.repeated_steps},
-           {"remeshings", p.remeshings}})
+           {"remeshings", p.remeshings},
+           {"rebalancings", p.rebalancings},
+           {"block_width", p.block_width}})
     members.emplace_back(name, json_number(value));
   members.emplace_back("vtu_origin", "[" + list(vtu_origin) + "]");
   std::vector<std::string> warnings;

@@ -83,6 +83,8 @@ void define_functions(mu::Parser &parser, bool with_erf) {
       "pow", +[](double x, double p) { return std::pow(x, p); });
   parser.DefineFun(
       "if", +[](double test, double yes, double no) { return is_true(test) ? yes : no; });
+  parser.DefinePostfixOprt(
+      std::string(square_operator), +[](double x) { return x * x; });
   parser.DefineOprt(
       "|", +[](double a, double b) { return double(is_true(a) || is_true(b)); }, 1);
   parser.DefineOprt(

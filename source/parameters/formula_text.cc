@@ -41,6 +41,18 @@ std::vector<std::string_view> tokens_of(std::string_view text) {
   return tokens;
 }
 
+/// Puts `square_operator` for the "^2" after each bracket.
+std::vector<std::string_view> with_squares(std::vector<std::string_view> tokens) {
+  constexpr std::array<std::string_view, 3> pattern = {")", "^", "2"};
+  for (auto at = tokens.begin();
+       (at = std::search(at, tokens.end(), pattern.begin(), pattern.end())) != tokens.end(); ++at)
+    if (at + 3 == tokens.end() || at[3] != "^") {
+      at[1] = square_operator;
+      tokens.erase(at + 2);
+    }
+  return tokens;
+}
+
 bool is_one_of(std::string_view token, std::initializer_list<std::string_view> choices) {
   return std::find(choices.begin(), choices.end(), token) != choices.end();
 }
@@ -199,7 +211,7 @@ ScannedFormula scan_formula(const Source &source, std::string_view text) {
                   "between formulas.");
   ScannedFormula result;
   std::vector<bool> comparing = {false}; // in each open bracket
-  for (const std::string_view token : tokens_of(text)) {
+  for (const std::string_view token : with_squares(tokens_of(text))) {
     std::string spelt(token);
     if (token == "=")
       source.refuse("Write == to compare.");

@@ -1,6 +1,7 @@
 #include <viscoflume/parameters/parameter_table.h>
 
 #include <algorithm>
+#include <bit>
 
 namespace viscoflume::internal {
 
@@ -102,6 +103,12 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Cell size", with_source(s.mesh.cell_size, number(s.mesh.cell_size.value, from_zero)),
       "Above 0: in place of Cells, or of the pixels. It is rounded so that the cells fill the box.")
       .idle_if(!s.mesh.file.empty(), "Mesh/File gives the mesh");
+  add("Block width", whole_number(s.mesh.block_width, {0, 64}),
+      "A 2D box is refined and shared among ranks in square blocks of up to this many cells "
+      "across. 0 chooses.")
+      .refused_if(s.mesh.block_width != 0 && !std::has_single_bit(s.mesh.block_width),
+                  "Allowed: 0, or a power of 2.")
+      .idle_if(!in_2d || !s.mesh.file.empty(), "the mesh is not a 2D box");
 
   section = "Initial state";
   add("Depth", text(s.initial.depth, formula), "h. May be 0.")

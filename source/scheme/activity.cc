@@ -24,17 +24,21 @@ void collect_runs(const std::vector<int> &counts, std::vector<Activity::Run> &ru
 template <int dim>
 Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bool may_sleep)
     : enabled(may_sleep), stirred(grid.first_ghost / block_size, 1), stirred_now(stirred),
-      wakers(stirred.size(), may_sleep ? 0 : 1),
-      face_users(grid.left.size() / block_size, may_sleep ? 0 : 1) {
+      wet_ghosts(grid.first_pair - grid.first_ghost, 1), wakers(stirred.size(), may_sleep ? 0 : 1),
+      face_users(grid.left.size() / block_size - 1, may_sleep ? 0 : 1) {
   const auto n_blocks = Index(stirred.size());
   constexpr Index nobody = -1;
   std::vector<Index> last_seen_by(n_blocks, nobody);
 
+  std::vector<std::pair<Index, Index>> contacts;
+
   for (Index block = 0; enabled && block < n_blocks; ++block) {
     const auto note = [&](Index slot) {
       if (slot >= grid.first_ghost) {
+        contacts.emplace_back(slot - grid.first_ghost, block);
         ++wakers[block];
-      } else if (std::exchange(last_seen_by[slot / block_size], block) != block) {
+      } else if (last_seen_by[slot / block_size] != block) {
+        last_seen_by[slot / block_size] = block;
         nearby.entries.push_back(slot / block_size);
         ++wakers[block];
       }
@@ -42,33 +46,31 @@ Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bo
     note(block * block_size);
     for (Index cell = block * block_size; cell < (block + 1) * block_size; ++cell)
       grid.for_adjacent(cell, [&](Index next) {
+        if (next / block_size == block) // it has its own turn
+          return;
         note(next);
-        // Neighbours in this block have their own turn.
-        if (next < grid.first_ghost && next / block_size != block)
+        if (next < grid.first_ghost)
           grid.for_adjacent(next, note);
       });
     nearby.starts.push_back(Index(nearby.entries.size()));
   }
 
   if (enabled) {
+    near_ghost = Table::of(contacts, Index(wet_ghosts.size()));
     for (const Index cell : restless)
       ++wakers[cell / block_size];
 
     std::fill(last_seen_by.begin(), last_seen_by.end(), nobody);
-    std::vector<std::pair<Index, Index>> contacts;
-    touching.starts.assign(n_blocks + 1, 0);
+    contacts.clear();
     for (Index face = 0; face < grid.left.size(); ++face)
       for (const Index slot : {grid.left[face], grid.right[face]})
         if (const Index block = slot / block_size, faces = face / block_size;
-            slot < grid.first_ghost && std::exchange(last_seen_by[block], faces) != faces) {
+            slot < grid.first_ghost && last_seen_by[block] != faces) {
+          last_seen_by[block] = faces;
           contacts.emplace_back(block, faces);
-          ++touching.starts[block];
           ++face_users[faces];
         }
-    std::partial_sum(touching.starts.begin(), touching.starts.end(), touching.starts.begin());
-    touching.entries.resize(contacts.size());
-    for (const auto &[block, faces] : contacts)
-      touching.entries[--touching.starts[block]] = faces;
+    touching = Table::of(contacts, n_blocks);
   }
 
   cell_runs.reserve(wakers.size() / 2 + 1);
@@ -77,38 +79,63 @@ Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bo
   find_runs();
 }
 
+Activity::Table Activity::Table::of(const std::vector<std::pair<Index, Index>> &pairs,
+                                    Index n_rows) {
+  Table table{std::vector<Index>(n_rows + 1), std::vector<Index>(pairs.size())};
+  for (const auto &[row, entry] : pairs)
+    ++table.starts[row];
+  std::partial_sum(table.starts.begin(), table.starts.end(), table.starts.begin());
+  for (const auto &[row, entry] : pairs)
+    table.entries[--table.starts[row]] = entry;
+  return table;
+}
+
+void Activity::rouse(std::span<const Index> blocks, int change) {
+  for (const Index block : blocks) {
+    wakers[block] += change;
+    if (wakers[block] != (change > 0 ? 1 : 0))
+      continue;
+    runs_are_stale = true;
+    if (change > 0)
+      woken.push_back(block * block_size);
+    for (const Index faces : touching[block])
+      face_users[faces] += change;
+  }
+}
+
 std::span<const Index> Activity::settle() {
   woken.clear();
   if (!enabled || stirred == stirred_now)
     return woken;
-
   // Waking comes first, so that no block falls asleep only to wake in the same step.
-  bool changed = false;
   for (const int change : {+1, -1})
     for_each_in(cell_runs, block_size, [&](Index first_cell) {
       const Index block = first_cell / block_size;
-      if (stirred_now[block] - stirred[block] != change)
-        return;
-      stirred[block] = stirred_now[block];
-      for (const Index other : nearby[block]) {
-        wakers[other] += change;
-        if (wakers[other] != (change > 0 ? 1 : 0))
-          continue;
-        changed = true;
-        if (change > 0)
-          woken.push_back(other * block_size);
-        for (const Index faces : touching[other])
-          face_users[faces] += change;
+      if (stirred_now[block] - stirred[block] == change) {
+        stirred[block] = stirred_now[block];
+        rouse(nearby[block], change);
       }
     });
-  if (changed)
-    find_runs();
-  return woken;
+  return find_runs();
 }
 
-void Activity::find_runs() {
-  collect_runs(wakers, cell_runs);
-  collect_runs(face_users, face_runs);
+std::span<const Index> Activity::follow_ghosts(const double *depths) {
+  woken.clear();
+  for (Index ghost = 0; enabled && ghost < wet_ghosts.size(); ++ghost) {
+    const unsigned before = wet_ghosts[ghost], now = before % 2 * 2 + (depths[ghost] > 0 ? 1 : 0);
+    wet_ghosts[ghost] = std::uint8_t(now);
+    if ((now == 0) != (before == 0))
+      rouse(near_ghost[ghost], now == 0 ? -1 : +1);
+  }
+  return find_runs();
+}
+
+std::span<const Index> Activity::find_runs() {
+  if (std::exchange(runs_are_stale, false)) {
+    collect_runs(wakers, cell_runs);
+    collect_runs(face_users, face_runs);
+  }
+  return woken;
 }
 
 template Activity::Activity(const Grid<1> &, const std::vector<Index> &, bool);

@@ -57,23 +57,26 @@ double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, cons
 
 template <int dim>
 Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
-                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks) {
+                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks,
+                      CellCache<CellValues<dim>> &known) {
   Solution<dim> solution = empty_solution(grid, model);
+  const auto values_of = [&](Index i) {
+    const Cell<dim> cell = grid.cell(i);
+    CellValues<dim> values;
+    bed.sample(cell, levels - grid.keys[i].level, values);
+    // The initial state is stated over the bed that users see, which includes the whole slope.
+    values.state = mean_state(cell, model.visible_bed(values.bed, cell.centre), initial);
+    return values;
+  };
   ranks.together([&] {
-    for (Index i = 0; i < grid.n_owned; ++i) {
-      const Cell<dim> cell = grid.cell(i);
-      CellValues<dim> values;
-      bed.sample(cell, levels - grid.keys[i].level, values);
-      // The initial state is stated over the bed that users see, which includes the whole slope.
-      const double visible_bed = model.visible_bed(values.bed, cell.centre);
-      values.state = mean_state(cell, visible_bed, initial);
-      solution.set(i, values);
-    }
+    known.pass(grid, levels > 0, values_of,
+               [&](Index i, const CellValues<dim> &values) { solution.set(i, values); });
   });
 
   const double dry_depth = dry_fraction * greatest_depth(grid, solution, ranks);
   for (Index i = 0; i < grid.n_owned; ++i)
-    if (CellValues<dim> values = solution.at(i); values.state.h <= dry_depth) {
+    if (solution.state[0][i] <= dry_depth) {
+      CellValues<dim> values = solution.at(i);
       values.state = {values.state.h, {}, solution.dry.sigma};
       solution.set(i, values);
     }
@@ -86,7 +89,8 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<
   template Solution<dim> empty_solution(const Grid<dim> &, const Model<dim> &);                    \
   template double greatest_depth(const Grid<dim> &, const Solution<dim> &, const Ranks &);         \
   template Solution<dim> project(const Grid<dim> &, const Model<dim> &, const Bed<dim> &,          \
-                                 const InitialState<dim> &, unsigned, const Ranks &);
+                                 const InitialState<dim> &, unsigned, const Ranks &,               \
+                                 CellCache<CellValues<dim>> &);
 VISCOFLUME_INSTANTIATE(1)
 VISCOFLUME_INSTANTIATE(2)
 

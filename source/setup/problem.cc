@@ -12,6 +12,10 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   if (settings.mesh.from_bed.value && !extensions.domain)
     survey = read_survey<dim>(settings.bed.file, nullptr, geography, ranks);
   domain = read_domain<dim>(settings, extensions.domain, ranks, survey.get());
+  if (!extensions.shows_cells)
+    blocks = settings.mesh.block_width == 0
+                 ? Blocks<dim>::best_for(domain, settings.adaptivity.levels)
+                 : Blocks<dim>::fitting(domain, settings.mesh.block_width);
   if (!survey && !settings.bed.file.empty())
     survey = read_survey<dim>(settings.bed.file, &domain, geography, ranks);
   Vocabulary<dim> vocabulary{read_constants(settings.constants)};

@@ -102,6 +102,7 @@ TEST(Adaptivity, AShoreKeepsItsMassAndItsRest) {
   check_lake_and_shore<1>("1D", {"Mesh/Cells=24"}, "0.3 + 0.6*sin(9*x) + (x > 0.613 ? 0.2 : 0)");
   const std::string hill = "exp(-30*((x - 0.4)^2 + (y - 0.5)^2)) + (x > 0.813 ? 0.2 : 0)";
   check_lake_and_shore<2>("box", {"Mesh/Cells=10, 8"}, hill);
+  check_lake_and_shore<2>("blocks", {"Mesh/Cells=18, 7", "Mesh/Block width=4"}, hill);
   check_lake_and_shore<2>("triangles", {gmsh_mesh(rectangle(1, 1, 0.35))}, hill);
 }
 

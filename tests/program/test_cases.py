@@ -13,6 +13,11 @@ def test_every_case_runs_and_keeps_its_mass(tmp_path, case):
     assert abs(summary(tmp_path)["mass_drift"]) <= 1e-12
 
 
+def test_friction_at_a_dry_edge_costs_few_repeated_steps(tmp_path):
+    run("valley_flood.prm", tmp_path, "Time/End time=60")
+    assert summary(tmp_path)["repeated_steps"] <= 0.05 * summary(tmp_path)["steps"]
+
+
 def test_the_circular_dam_break(tmp_path):
     reference = RadialReference(3000)
 

@@ -30,6 +30,15 @@ SECOND_ORDER = {
                "Time/End time=0.4", "Fluid/Model=Saramito", "Fluid/Yield stress=0.1",
                "Fluid/Viscosity=0.1", "Fluid/Flow index=0.4", "Bed/Slope=0.01",
                "Bed/Coulomb coefficient=0.02*(1 + sin(x))"],
+    "2D blocks, periodic": ["column_collapse.prm", "Mesh/Cells=16", "Mesh/Block width=4",
+                            "Adaptivity/Levels=2", "Adaptivity/Buffer=3",
+                            "Boundaries/Periodic=x, y", "Initial state/Velocity=5; 3",
+                            "Time/End time=0.3", "Output/Gauges=0, 0"],
+    "2D blocks cut by the edges": ["column_collapse.prm", "Mesh/Cells=27, 21", "Mesh/Block width=8",
+                                   "Adaptivity/Levels=2", "Adaptivity/Buffer=3",
+                                   "Bed/Elevation=0.05*y^2 - 0.1*x", "Time/End time=0.3",
+                                   "Bed/Friction law=Manning", "Bed/Friction coefficient=0.03",
+                                   "Output/Sections=1, -2, 0.5, 2"],
     "1D idle ranks": ["stoker.prm", "Mesh/Cells=2", "Output/Gauges=0.5"],
     "2D idle ranks": ["circular_dam_break.prm", "Mesh/Cells=2, 1", "Initial state/Depth=1 + x",
                       "Output/Gauges=0.5, 0.5", "Scheme/Audit energy=true"],
@@ -47,6 +56,20 @@ def test_ranks_agree(tmp_path, name):
         for file in {"history.csv", "gauges.csv", "sections.csv"} & {f.name for f in one.iterdir()}:
             assert_close(table(out / file), table(one / file), 1e-10)
         assert (summary(out)["remeshings"] > 0) == ("idle" not in name)
+
+
+@pytest.mark.parametrize("changes", [[], ["Fluid/Model=FENE-P", "Scheme/Order=1"]])
+def test_ranks_share_a_flood_anew_and_let_dry_ground_sleep(tmp_path, changes):
+    flood = ["Mesh/Cells=250", "Adaptivity/Levels=0", "Output/Formats=csv", "Output/Peaks=true",
+             *changes]
+    one = tmp_path / "1"
+    run("reservoir.prm", one, *flood, "Scheme/Skip still cells=false")
+    for ranks in (2, 3):
+        out = tmp_path / str(ranks)
+        run("reservoir.prm", out, *flood, ranks=ranks)
+        assert summary(out)["rebalancings"] > 0
+        assert_close(last_snapshot(out), last_snapshot(one), 0)
+        assert (out / "peaks.csv").read_text() == (one / "peaks.csv").read_text()
 
 
 def test_a_log_of_mpirun_has_plain_lines(tmp_path):

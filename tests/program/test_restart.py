@@ -18,6 +18,7 @@ PLANE = ["column_collapse.prm", "Mesh/Cells=16", "Adaptivity/Levels=2", "Adaptiv
          "Output/Gauges=0.7, 0", "Output/Sections=0.5, -2, 1, 2", "Output/Gauge interval=0.03",
          "Sources/Rate=0.01*t*(x > 1)", "Boundaries/Total discharge=left: 0.1*t",
          "Output/Peaks=true"]
+BLOCKS = [*PLANE, "Mesh/Cells=18, 15", "Mesh/Block width=4"]
 SMALL = ["dam_break.prm", "Output/Interval=0.02", "Output/Checkpoint interval=0.02"]
 
 
@@ -49,7 +50,8 @@ def assert_same_results(a, b, exactly=True):
     assert series[0] == series[1]
 
 
-@pytest.mark.parametrize("case, interval", [(LINE, 0.007), (PLANE, 0.07)], ids=["1D", "2D"])
+@pytest.mark.parametrize("case, interval", [(LINE, 0.007), (PLANE, 0.07), (BLOCKS, 0.07)],
+                         ids=["1D", "2D", "blocks"])
 def test_a_broken_run_equals_the_unbroken_one(tmp_path, case, interval):
     whole, stopped, killed, moved = (tmp_path / name for name in "abcd")
     launch(case, whole)

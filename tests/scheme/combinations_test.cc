@@ -193,7 +193,8 @@ Case turned(const Case &parameters, double angle) {
   for (const std::string &entry : parameters.entries) {
     const std::string name = entry.substr(0, entry.find('=') + 1);
     std::string formula = entry.substr(name.size());
-    if (name.starts_with("Initial state") || name == "Bed/Elevation=" || name == "Bed/Coulomb coefficient=") {
+    if (name.starts_with("Initial state") || name == "Bed/Elevation=" ||
+        name == "Bed/Coulomb coefficient=") {
       formula = std::regex_replace(formula, std::regex(R"(\bx\b)"), "(C*X + S*Y)");
       formula = std::regex_replace(formula, std::regex(R"(\by\b)"), "(C*Y - S*X)");
       std::replace(formula.begin(), formula.end(), 'X', 'x');

@@ -58,8 +58,9 @@ double audit_of_one_step() {
       settings_of(audited + Case{"Initial state/Velocity=x < 0.5 ? 0.1 : 0"}, 1);
   const Problem<1> problem(settings, {}, ranks);
   const Mesh<1> mesh(problem.domain, ranks);
+  CellCache<CellValues<1>> known;
   Solution<1> solution =
-      project(mesh.grid(), problem.model, problem.bed, problem.initial, 0, ranks);
+      project(mesh.grid(), problem.model, problem.bed, problem.initial, 0, ranks, known);
   FiniteVolumeScheme<Solver, double, 1> scheme(problem.model, settings.scheme, ranks);
   scheme.attach(mesh.grid(), solution);
   SchemeMemory memory;
@@ -81,6 +82,19 @@ const std::vector<Case> variants = {{"Fluid/Model=Newtonian"},
                                     {"Fluid/Slip parameter=0"},
                                     {"Fluid/Slip parameter=0.25"},
                                     papers_scheme};
+
+TEST(Guarantees, SecondOrderIn2DTakesTheStableStep) {
+  const double c = std::sqrt(g);
+  for (const Vector<2> &u : {Vector<2>{{0, 0}}, {{1, -2}}, {{9, 9}}, {{-20, 0}}}) {
+    const auto result =
+        run<2>(water + Case{"Mesh/Cells=16, 8", "Boundaries/Periodic=x, y", "Scheme/CFL number=1",
+                            "Initial state/Depth=1 + 1e-6*rand()", "Time/End time=5",
+                            "Initial state/Velocity=" + exact(u[0]) + "; " + exact(u[1])});
+    const double stable = 1 / (16 * (std::abs(u[0]) + c) + 8 * (std::abs(u[1]) + c));
+    EXPECT_NEAR(*std::ranges::max_element(result.steps) / stable, 1, 1e-5);
+    EXPECT_LE(result.largest([](const Sample<2> &s) { return std::abs(s.state.h - 1); }), 1e-6);
+  }
+}
 
 TEST(Guarantees, MirroredDataGiveTheMirroredResult) {
   for (const Case &variant : variants)

@@ -10,6 +10,8 @@ namespace viscoflume::internal {
 template <int dim>
 class Adaptivity {
 public:
+  using Work = decltype(TransferRules<dim>::work);
+
   Adaptivity(Mesh<dim> &mesh, const AdaptivityRules<dim> &rules, const Model<dim> &model,
              const Bed<dim> &bed, const SchemeParameters &scheme, const Ranks &ranks);
 
@@ -20,14 +22,20 @@ public:
   void refine_initially(Solution<dim> &solution, const std::function<Solution<dim>()> &projection);
 
   /// Returns whether the mesh has changed. Collective.
-  bool adapt(Solution<dim> &solution, double time, double dry_depth);
+  bool adapt(Solution<dim> &solution, double time, double dry_depth, const Work &work);
+
+  /// Moves cells between the ranks, so that all have the same work. Collective.
+  void rebalance(Solution<dim> &solution, const Work &work);
 
 private:
+  /// The rules for cells that stay as they are.
+  TransferRules<dim> moving(Solution<dim> &solution, const Work &work) const;
   std::vector<unsigned> wanted_levels(Solution<dim> &solution, double time, double dry_depth) const;
   /// For a mesh that the scheme has not yet seen.
   void attach_sources(const Solution<dim> &solution) const;
   std::vector<Change> changes_toward(const std::vector<unsigned> &levels) const;
-  bool remesh(Solution<dim> &solution, const std::vector<Change> &changes, double dry_depth);
+  bool remesh(Solution<dim> &solution, const std::vector<Change> &changes, double dry_depth,
+              const Work &work);
 
   Mesh<dim> &mesh;
   const Bed<dim> &bed;

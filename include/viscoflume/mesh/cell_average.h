@@ -15,33 +15,49 @@ struct GaussEstimate {
   bool smooth = true;
 
   template <typename Function>
-  GaussEstimate(const Point<dim> &origin, const Outline<dim> &piece, const Function &f) {
+  [[gnu::flatten]] GaussEstimate(const Point<dim> &origin, const Outline<dim> &piece,
+                                 const Function &f) {
     static constexpr std::array node = {0.1127016653792583, 0.5, 0.8872983346207417};
     static constexpr std::array weight = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     static constexpr std::array at_zero = {1.4788305577012362, -2.0 / 3, 0.1878361089654305};
 
+    constexpr int n_nodes = dim == 1 ? 3 : 9;
+    const auto unit_node = [](int q) {
+      return tabulate<Vector<dim>>([&](int d) { return node[d == 0 ? q % 3 : q / 3]; });
+    };
+
+    std::array<Value, n_nodes + n_corners<dim>> values;
+    unrolled<n_nodes>([&](int q) { values[q] = f(origin + piece.at(unit_node(q))); });
+    // Just inside the corners, so that a jump on the cell's edge is not taken for one within it.
+    unrolled<n_corners<dim>>([&](int c) {
+      values[n_nodes + c] =
+          f(origin + piece.at(1e-9 * piece.middle() + (1 - 1e-9) * piece.unit_corner(c)));
+    });
+    bool uniform = true;
+    for (const Value &value : values)
+      unrolled<Value::n_components>([&](int i) { uniform &= value[i] == values[0][i]; });
+    if (uniform) {
+      mean.add(values[0], piece.size());
+      return;
+    }
+
     std::array<Value, n_corners<dim>> extrapolated{};
-    Value least, most;
-    for (int q = 0; q < (dim == 1 ? 3 : 9); ++q) {
+    Value least = values[0], most = values[0];
+    unrolled<n_nodes>([&](int q) {
       const std::array<int, 2> k = {q % 3, q / 3};
-      const auto unit = tabulate<Vector<dim>>([&](int d) { return node[k[d]]; });
-      const Value value = f(origin + piece.at(unit));
-      mean.add(value, weight[k[0]] * (dim == 1 ? 1 : weight[k[1]]) * piece.jacobian(unit));
+      const Value &value = values[q];
+      mean.add(value, weight[k[0]] * (dim == 1 ? 1 : weight[k[1]]) * piece.jacobian(unit_node(q)));
       for (int c = 0; c < n_corners<dim>; ++c) {
         const double along_x = at_zero[c % 2 == 0 ? k[0] : 2 - k[0]];
         const double along_y = dim == 1 ? 1 : at_zero[c / 2 == 0 ? k[1] : 2 - k[1]];
         extrapolated[c] = extrapolated[c] + along_x * along_y * value;
       }
-      least =
-          tabulate<Value>([&](int i) { return q == 0 ? value[i] : std::min(least[i], value[i]); });
-      most =
-          tabulate<Value>([&](int i) { return q == 0 ? value[i] : std::max(most[i], value[i]); });
-    }
+      least = tabulate<Value>([&](int i) { return std::min(least[i], value[i]); });
+      most = tabulate<Value>([&](int i) { return std::max(most[i], value[i]); });
+    });
 
     for (int c = 0; c < n_corners<dim>; ++c) {
-      // Just inside the corner, so that a jump on the cell's edge is not taken for one within it.
-      const auto unit = 1e-9 * piece.middle() + (1 - 1e-9) * piece.unit_corner(c);
-      const Value miss = f(origin + piece.at(unit)) - extrapolated[c];
+      const Value miss = values[n_nodes + c] - extrapolated[c];
       for (int i = 0; i < Value::n_components; ++i)
         smooth &= !(std::abs(miss[i]) > 0.05 * (most[i] - least[i]) + 1e-12 * std::abs(most[i]));
     }

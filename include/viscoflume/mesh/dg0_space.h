@@ -8,39 +8,54 @@
 
 namespace viscoflume::internal {
 
-/// The DG0 space on a forest, numbered so that a rank's i-th degree of freedom is slot i.
+/// The DG0 space on the cells in a forest's leaves.
 template <int dim>
 class DG0Space {
 public:
   using CellIterator = typename Forest<dim>::CellIterator;
 
-  explicit DG0Space(const Forest<dim> &forest);
+  /// Both must outlive it.
+  DG0Space(const Forest<dim> &forest, const Domain<dim> &domain, Blocks<dim> blocks);
 
   /// Numbers the present cells, and makes their grid. Collective.
   Grid<dim> distribute();
 
+  /// One degree of freedom a leaf. In blocks of one cell, a rank's i-th is slot i.
   const dealii::DoFHandler<dim> &dof_handler() const { return dofs; }
 
-  /// The cell in each owned slot.
-  const std::vector<CellIterator> &cells() const { return owned; }
+  /// Those of the cells in an owned leaf, row by row. Some may be `empty`.
+  std::span<const Index> slots_of(const CellIterator &leaf) const {
+    return layout->slots_of(numbers[leaf->active_cell_index()]);
+  }
 
 private:
+  using Partitioner = dealii::Utilities::MPI::Partitioner;
+  using Global = dealii::types::global_dof_index;
+
   struct Entry {
     CellKey key;
     CellIterator cell;
-    Index turn; ///< its place among the owned cells on the space-filling curve
+    Index turn; ///< its place among the owned leaves on the space-filling curve
   };
 
-  std::vector<Entry> sorted_cells() const;
-  dealii::types::global_dof_index dof(const CellIterator &cell) const;
-  void number_owned_cells(const std::vector<Entry> &entries);
-  Link link(const CellIterator &cell, int side, const std::vector<Index> &position) const;
-  void update_ghosts(Fields &fields);
+  std::vector<Entry> sorted_leaves() const;
+  Global dof(const CellIterator &cell) const;
+  void number_owned_leaves(const std::vector<Entry> &entries);
+  Link link(const Entry &entry, int side) const;
+  std::vector<Global> global_numbers(const std::vector<Entry> &entries,
+                                     const std::vector<Index> &places, Global first);
+  std::unique_ptr<Partitioner> make_partitioner(const dealii::IndexSet &owned,
+                                                std::vector<Global> ghosts) const;
+  void add_ghosts(const std::vector<Entry> &entries);
+  void update_ghosts(const Partitioner &between, Fields &fields);
 
   const Forest<dim> &forest;
+  const Domain<dim> &domain;
+  const Blocks<dim> blocks;
   dealii::DoFHandler<dim> dofs;
-  std::vector<CellIterator> owned;
-  std::unique_ptr<dealii::Utilities::MPI::Partitioner> partitioner;
+  std::vector<Index> numbers; ///< of the leaves in the layout, by active cell index
+  std::optional<Layout<dim>> layout;
+  std::unique_ptr<Partitioner> partitioner; ///< of the cells
   std::vector<double> send_buffer;
   std::vector<std::vector<MPI_Request>> requests;
 };

@@ -14,6 +14,11 @@ template <int dim>
 struct Box {
   Point<dim> lower, upper;
   std::array<std::uint32_t, dim> cells;
+
+  /// The width of its cells along direction d, after some halvings.
+  double step(int d, unsigned level) const {
+    return (upper[d] - lower[d]) / (cells[d] * double(std::uint64_t{1} << level));
+  }
 };
 
 /// The unrefined mesh, which every rank holds: a box, or a list of coarse cells.
@@ -47,8 +52,19 @@ struct Domain {
   /// rounding and the cells of a box are alike to the last bit.
   Cell<dim> cell(const CellKey &key) const;
 
+  Point<dim> centre(const CellKey &key) const {
+    if (!box)
+      return cell(key).centre;
+    return tabulate<Point<dim>>([&](int d) {
+      return box->lower[d] + ((d == 0 ? key.i : key.j) + 0.5) * box->step(d, key.level);
+    });
+  }
+
   /// Of the unrefined cells, in the order of the triangulation's.
   CellKey key(std::size_t number) const;
+
+  /// Whether a cell of any level lies in the box, and has not been removed. True for other meshes.
+  bool has(const CellKey &key) const;
 
   /// Not for a box.
   Edge edge(std::uint32_t tree, int side) const;

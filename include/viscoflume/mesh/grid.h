@@ -57,7 +57,7 @@ struct Grid {
 
   /// Every inner face or hanging sub-face of an owned cell, once. Their order and sense do not
   /// depend on the partition, so neither does any sum over a cell's faces. Padding joins the
-  /// spare slot to itself.
+  /// spare slot to itself, and ends with a whole block, so that a pack may begin at any face.
   std::vector<Index> left, right, shape_of_face;
   std::vector<FaceShape<dim>> face_shapes;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/mesh/domain.h>
+#include <viscoflume/mesh/blocks.h>
 #include <viscoflume/mesh/grid.h>
 #include <viscoflume/mesh/ranks.h>
 
@@ -20,44 +20,63 @@ class DG0Space;
 
 enum class Change : std::int8_t { none, refine, coarsen };
 
-/// What a cell takes with it through a remeshing.
+/// What a cell takes with it through a remeshing: its values, and for its children their slopes.
 template <int dim>
 using Parcel = std::array<double, dim == 1 ? 10 : 23>;
+template <int dim>
+inline constexpr std::size_t n_parcel_values = dim == 1 ? 6 : 9;
 
-/// How parcels are divided among children, and joined in their parent.
+/// How the cells' contents pass to a new mesh.
 template <int dim>
 struct TransferRules {
   using Family = std::array<Parcel<dim>, n_corners<dim>>;
 
+  std::function<Parcel<dim>(Index old_slot, bool with_slopes)> pack;
   std::function<Family(const CellKey &parent, const Parcel<dim> &)> divide;
   std::function<Parcel<dim>(const CellKey &parent, const Family &)> join;
+  std::function<void()> prepare; ///< called once the new grid stands
+  std::function<void(Index new_slot, const Parcel<dim> &)> unpack;
+
+  /// The work on a cell, over that on a moving one. If empty, all count alike.
+  std::function<double(Index old_slot)> work;
 };
 
-/// The triangulation, its DG0 space, and the flat grid made from them. Owned slot i of the grid is
-/// the rank's i-th degree of freedom. All that changes the mesh is collective.
+/// The triangulation, the DG0 space on the cells in its leaves, and the flat grid made from them.
+/// All that changes the mesh is collective.
 template <int dim>
 class Mesh {
 public:
-  Mesh(Domain<dim> domain, const Ranks &ranks);
+  Mesh(Domain<dim> domain, const Ranks &ranks, Blocks<dim> blocks = {});
   ~Mesh();
 
-  const Domain<dim> &domain() const;
-  const dealii::DoFHandler<dim, dim> &dof_handler() const;
+  const Domain<dim> &domain() const { return whole; }
+  const Blocks<dim> &blocks() const { return leaf_blocks; }
   const Grid<dim> &grid() const { return flat; }
 
-  /// Changes the owned cells as asked, as far as balance allows, and repartitions. Returns false,
-  /// and does nothing, if no cell would change.
+  /// Of the leaves. In blocks of one cell, owned slot i is the rank's i-th degree of freedom.
+  const dealii::DoFHandler<dim, dim> &dof_handler() const;
+
+  /// Starts again from the unrefined mesh.
+  void reset(Blocks<dim> blocks);
+
+  /// Changes the owned cells as asked, as far as balance allows, and repartitions. A block is
+  /// refined if any of its cells asks for it, and coarsened if all do. Returns false, and does
+  /// nothing, if no cell would change.
   bool remesh(const std::vector<Change> &changes);
 
-  /// The same, with a parcel from each old slot and one to each new slot.
-  bool remesh(const std::vector<Change> &changes, const TransferRules<dim> &rules,
-              const std::function<Parcel<dim>(Index)> &pack,
-              const std::function<void(const std::function<const Parcel<dim> &(Index)> &)> &unpack);
+  /// The same, with the cells' contents.
+  bool remesh(const std::vector<Change> &changes, const TransferRules<dim> &rules);
+
+  /// Shares the work out anew among the ranks. 2D only.
+  void rebalance(const TransferRules<dim> &rules);
 
 private:
   bool set_flags(const std::vector<Change> &changes);
+  void carry_over(const TransferRules<dim> &rules);
 
-  Ranks ranks;
+  const Domain<dim> whole;
+  const Ranks ranks;
+  Blocks<dim> leaf_blocks;
   std::unique_ptr<Forest<dim>> forest;
   std::unique_ptr<DG0Space<dim>> space;
   Grid<dim> flat;

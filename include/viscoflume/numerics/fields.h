@@ -2,7 +2,10 @@
 
 #include <boost/align/aligned_allocator.hpp>
 
+#include <sys/mman.h>
+
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace viscoflume::internal {
@@ -14,6 +17,20 @@ inline constexpr Index block_size = 16;
 
 inline Index padded(std::size_t count) {
   return static_cast<Index>((count + block_size - 1) / block_size * block_size);
+}
+
+/// Reserves room in huge pages, where the system has them. Faulting in small ones would take half
+/// of the time of a set-up.
+template <typename Values>
+void reserve_large(Values &values, std::size_t count) {
+  values.reserve(count);
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = 2U << 20U;
+  void *start = values.data();
+  std::size_t bytes = count * sizeof(values[0]);
+  if (std::align(huge_page, huge_page, start, bytes) != nullptr)
+    madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
 }
 
 /// Where the components of a Fields lie. Hot loops copy it, so that it stays in registers.
@@ -31,8 +48,10 @@ public:
   Fields() = default;
 
   // An odd number of cache lines between components keeps them in different cache sets.
-  Fields(int n_components, std::size_t n_slots)
-      : n(n_components), stride(padded(n_slots) + 8 * 5), values(n * stride) {}
+  Fields(int n_components, std::size_t n_slots) : n(n_components), stride(padded(n_slots) + 8 * 5) {
+    reserve_large(values, n * stride);
+    values.resize(n * stride);
+  }
 
   int n_components() const { return n; }
 

@@ -47,14 +47,50 @@ void store_tuple(const FieldsView<double> &fields, Index slot, const T &value, i
   unrolled<n>([&](int i) { store(fields[first + i] + slot, value[i]); });
 }
 
-/// Whether index[k] = index[0] + step k in every lane.
+/// Asks for the values some packs after `slot`. A pass walks more arrays than the processor
+/// follows.
+template <int n, typename Value>
+void prefetch(const FieldsView<Value> &fields, Index slot) {
+  constexpr Index ahead = 16; // within the gap between components
+  unrolled<n>([&](int i) {
+    __builtin_prefetch(fields[i] + slot + ahead, !std::is_const_v<Value>);
+    asm volatile(""); // or GCC finds that this function has no effect, and drops its calls
+  });
+}
+
+/// For how many lanes from the first index[k] = index[0] + step k.
 template <typename Number>
-bool in_progression(const Index *index, Index step) {
+Index progression(const Index *index, Index step) {
   using Indices =
       std::experimental::simd<Index, std::experimental::simd_abi::deduce_t<Index, n_lanes<Number>>>;
   const Indices ramp([&](auto k) { return Index(k * step); });
-  return all_of(Indices(index, std::experimental::element_aligned) - ramp == index[0]);
+  const auto strays = Indices(index, std::experimental::element_aligned) - ramp != index[0];
+  return none_of(strays) ? n_lanes<Number> : Index(find_first_set(strays));
 }
+
+template <typename Number>
+bool in_progression(const Index *index, Index step) {
+  return progression<Number>(index, step) == n_lanes<Number>;
+}
+
+/// Set in the first `count` lanes.
+template <typename Number>
+Mask<Number> first_lanes(Index count) {
+  return from_lanes<Number>([](unsigned k) { return double(k); }) < double(count);
+}
+
+/// Slots that are known to be consecutive.
+template <typename Number>
+struct RowOfSlots {
+  Number read(const double *values) const { return load<Number>(values + first); }
+
+  template <Tuple T, int n = T::n_components, typename View>
+  T read(const View &fields, int first_component = 0) const {
+    return load_tuple<T, n>(fields, first, first_component);
+  }
+
+  Index first;
+};
 
 /// One slot a lane. Consecutive slots, the rule on a box, take one load and not a gather.
 template <typename Number>

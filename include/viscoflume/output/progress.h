@@ -10,7 +10,7 @@ namespace viscoflume::internal {
 struct Progress {
   double step = 0, time = 0, dt = 0;
   double cell_updates = 0, first_order_updates = 0, repeated_steps = 0;
-  double remeshings = 0, last_remesh_time = 0;
+  double remeshings = 0, last_remesh_time = 0, rebalancings = 0, block_width = 1;
   double initial_mass = 0, initial_energy = 0, front_energy = 0;
   double top_speed = 0, last_motion = 0; ///< in the last step, and the end of the last that had any
   Supply supply;
@@ -49,6 +49,7 @@ struct Moment {
   const Model<dim> &model;
   const Progress &progress;
   const Ranks &ranks;
+  const Activity &activity; ///< no cell that sleeps has changed in the last step
 
   /// An owned cell's values, over the bed that users see.
   CellValues<dim> visible(Index cell) const {

@@ -13,6 +13,10 @@ bool is_name(std::string_view text);
 /// The pieces between commas that are outside all brackets.
 std::vector<std::string_view> split_outside_brackets(std::string_view text);
 
+/// A postfix operator. muParser's own square of a bracket calls pow(), the slowest part of a
+/// set-up.
+inline constexpr std::string_view square_operator = "{sq}";
+
 /// A formula as muParser needs it.
 struct ScannedFormula {
   std::string expression;

@@ -22,6 +22,7 @@ struct Settings {
     Source lower{"0"}, upper{"1"}, cells{"256"}, file;
     Given<bool> from_bed;
     Given<double> cell_size;
+    unsigned block_width = 0;
   } mesh;
 
   /// σxx, σxy, σyy and σzz.

@@ -8,6 +8,10 @@
 
 namespace viscoflume::internal {
 
+/// In 2D, without this share of the squared shear speed, the terms beyond the Hessian would cost
+/// smooth flows a second pass.
+inline constexpr double speed_margin = 0.04;
+
 /// Speeds that bound the Hessian of e at the side's own state.
 template <int dim, typename Number>
 Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const HalfFan<dim, Number> &side) {
@@ -16,13 +20,11 @@ Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const HalfFan<dim,
   if constexpr (dim == 1) {
     return {{sqrt(sound + (2 - fluid.k) * modulus * trace(s))}};
   } else {
-    // Without a margin, the terms beyond the Hessian would cost smooth flows a second pass.
-    constexpr double margin = 0.04;
     const Number stiffening = 2.0 * fluid.inverse_ell * side.f;
     const Number coupling = stiffening * abs((s.zz - s.xx) * s.xy);
     const Number shear = modulus * (s.xx + stiffening * s.xy * s.xy + coupling);
-    const Number pressure = sound + modulus * coupling + margin * shear;
-    const Number shear_with_margin = (1 + margin) * shear;
+    const Number pressure = sound + modulus * coupling + speed_margin * shear;
+    const Number shear_with_margin = (1 + speed_margin) * shear;
     return {{sqrt(greater(pressure, shear_with_margin)), sqrt(shear_with_margin)}};
   }
 }
@@ -76,6 +78,16 @@ struct EnergyBalance {
   }
 };
 
+/// Whether the strains are so small that the margin covers all terms beyond the Hessian. With
+/// q² = m² + s², those come to at most G f q³ (σxx + 4.5 σzz + 8 f (f − 1) tr σ).
+template <typename Number>
+Mask<Number> within_margin(const HalfFan<2, Number> &side) {
+  const Conformation<2, Number> &s = side.state.sigma;
+  const Number beyond = s.xx + 4.5 * s.zz + 8.0 * side.f * (side.f - 1.0) * trace(s);
+  return dot(side.strain, side.strain) * (beyond * beyond) <=
+         speed_margin * speed_margin * (s.xx * s.xx);
+}
+
 /// Raises the speeds of a side whose star states do not dissipate. Returns where all do.
 template <int dim, typename Number>
 Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side, double give) {
@@ -95,27 +107,43 @@ Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side
   return holds;
 }
 
-/// `give` is the inverse square of the f beyond which the spring need not stiffen; see
-/// Relaxation::give().
+/// Gives a fan its first speeds. Returns false if it has no waves, and so is finished.
 template <int dim, typename Number>
-void open_checked_fan(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double give) {
+bool guess_speeds(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan) {
   using Side = HalfFan<dim, Number>;
   fan.for_both_sides([&](Side &side, int) { side.speed = estimated_speeds(fluid, side); });
   if (fan.leave_closed())
-    return;
+    return false;
   const auto bounds = jump_bounds(fan);
   fan.for_both_sides([&](Side &side, int sign) { side.speed[0] += 2.0 * bounds[sign > 0].Y; });
+  return true;
+}
 
+/// Opens a fan. Returns whether it dissipates; if not, its speeds are raised for another try.
+/// `give` is the inverse square of the f beyond which the spring need not stiffen; see
+/// Relaxation::give().
+template <int dim, typename Number>
+bool open_and_check(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double give) {
+  fan.open(fluid);
+  if constexpr (dim == 2)
+    if (all_of(within_margin(fan.left) && within_margin(fan.right))) [[likely]]
+      return true;
+  Mask<Number> passed(true);
+  fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
+    passed = check_and_raise(fluid, side, give) && passed;
+  });
+  return all_of(passed);
+}
+
+template <int dim, typename Number>
+void open_checked_fan(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double give) {
+  if (!guess_speeds(fluid, fan))
+    return;
   // Large speeds always pass, so only data that are not numbers use up the passes.
   constexpr int most_passes = 2000;
-  for (int pass = 0; pass < most_passes; ++pass) {
-    fan.open(fluid);
-    Mask<Number> passed(true);
-    fan.for_both_sides(
-        [&](Side &side, int) { passed = check_and_raise(fluid, side, give) && passed; });
-    if (all_of(passed)) [[likely]]
+  for (int pass = 0; pass < most_passes; ++pass)
+    if (open_and_check(fluid, fan, give)) [[likely]]
       return;
-  }
   fan.u_star[0] = fan.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
 }
 

@@ -185,6 +185,32 @@ public:
   }
 };
 
+/// A normal along an axis, as the compiler knows it.
+template <int d>
+struct Axis {};
+
+template <int dim, typename Number>
+State<dim, Number> to_frame(const State<dim, Number> &state, Axis<0> /*n*/) {
+  return state;
+}
+
+template <int dim, typename Number>
+State<dim, Number> from_frame(const State<dim, Number> &state, Axis<0> /*n*/) {
+  return state;
+}
+
+template <typename Number>
+State<2, Number> to_frame(const State<2, Number> &state, Axis<1> /*n*/) {
+  const auto &s = state.sigma;
+  return {state.h, {{state.u[1], -state.u[0]}}, {s.yy, -s.xy, s.xx, s.zz}};
+}
+
+template <typename Number>
+State<2, Number> from_frame(State<2, Number> state, Axis<1> n) {
+  state.u = {{-state.u[0], -state.u[1]}};
+  return to_frame(state, n);
+}
+
 /// The state in the frame whose x axis is the unit vector n.
 template <int dim, typename Number>
 State<dim, Number> to_frame(State<dim, Number> state, const Vector<dim, Number> &n) {
@@ -197,7 +223,7 @@ State<dim, Number> to_frame(State<dim, Number> state, const Vector<dim, Number> 
     if (all_of(n[1] == 0.0)) // the faces of a box need no arithmetic
       return {state.h, n[0] * u, s};
     if (all_of(n[0] == 0.0))
-      return {state.h, {{n[1] * u[1], -n[1] * u[0]}}, {s.yy, -s.xy, s.xx, s.zz}};
+      return to_frame(State<2, Number>{state.h, n[1] * u, s}, Axis<1>());
     const Number cc = n[0] * n[0], ss = n[1] * n[1], cs = n[0] * n[1];
     const Number mixed = 2.0 * cs * s.xy;
     return {state.h,

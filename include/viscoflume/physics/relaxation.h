@@ -73,17 +73,18 @@ public:
     return toward_equilibrium(sigma, r);
   }
 
-  /// FENE-P's implicit Euler step of r relaxation times.
+  /// FENE-P's implicit Euler step of so many relaxation times.
   template <typename Number, typename Time>
   Conformation<dim, Number> toward_equilibrium(const Conformation<dim, Number> &sigma,
-                                               const Time &r) const {
-    // σ_new = (σ + r I) 2/(b + √(b² − 4R/ℓ)), with R = tr σ + n r and b = 1 + r + R/ℓ. All is
-    // divided by 1 + r, so that r may be infinite, and the root's argument is written as a sum of
-    // non-negative terms, so that it keeps its digits near full stretch.
-    const auto [keep, pull] = shares(r);
-    const auto pulled = Number(keep) * sigma + Conformation<dim, Number>::isotropic(Number(pull));
+                                               const Time &times) const {
+    // σ_new = (σ + r I) 2/(1 + r + y + √((1 + r + y)² − 4y)), with y = tr(σ + r I)/ℓ. The root's
+    // argument is written as a sum of non-negative terms, so that it keeps its digits near full
+    // stretch.
+    constexpr double endless = 1e100; // ends at equilibrium as infinity would, and has a square
+    const Time r = lesser(times, Time(endless)), grown = 1.0 + r;
+    const auto pulled = sigma + Conformation<dim, Number>::isotropic(Number(r));
     const Number y = trace(pulled) * fluid.inverse_ell;
-    const Number factor = 2.0 / (1.0 + y + sqrt((1.0 - y) * (1.0 - y) + 4.0 * pull * y));
+    const Number factor = 2.0 / (grown + y + sqrt((grown - y) * (grown - y) + 4.0 * r * y));
     return select(at_equilibrium(sigma), sigma, factor * pulled);
   }
 

@@ -13,6 +13,7 @@ template <int dim, typename Number>
 struct FaceFlux {
   Averaged<dim, Number> left, right; ///< the paper's F_l and F_r; they differ in h σ alone
   Number speed_left, speed_right;    ///< of the fastest wave that enters each cell, or 0
+  std::array<Number, 2> fastest;     ///< |u| + c/h in each cell, or 0 if it is dry
   /// The flux of F, without the elastic energy of the upwind cell that the mass brings.
   Number work;
   std::array<Number, 2> held_work{}; ///< what each cell gains by the tractions that friction holds
@@ -35,21 +36,31 @@ public:
   Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r,
                                 const Looseness<Number> &loose = {}) const {
     Fan<dim, Number, elastic> result(fluid, l, r, loose);
-    if constexpr (!elastic)
-      open_fan(fluid, result);
-    else if (dim == 2 || (conservative && choice == WaveSpeeds::guaranteed))
-      open_checked_fan(fluid, result, give);
-    else if constexpr (dim == 1)
-      open_papers_fan(fluid, result, choice);
+    open(result);
     return result;
+  }
+
+  /// Opens a fan as fan() does, if the first speeds serve. Returns whether they do.
+  template <typename Number>
+  bool open_at_once(Fan<dim, Number, elastic> &waves) const {
+    if constexpr (elastic)
+      if (checks_speeds())
+        return !guess_speeds(fluid, waves) || open_and_check(fluid, waves, give);
+    open(waves);
+    return true;
+  }
+
+  template <typename Number>
+  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
+                             const Looseness<Number> &loose = {}) const {
+    auto waves = fan(l, r, loose);
+    return flux(waves, loose.resisted);
   }
 
   /// (eq:FlFr), summed by parts: the flux of the state on the face, and for h σ what each wave
   /// adds by stretching, which goes to the cell that the wave enters.
   template <typename Number>
-  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
-                             const Looseness<Number> &loose = {}) const {
-    auto waves = fan(l, r, loose);
+  FaceFlux<dim, Number> flux(Fan<dim, Number, elastic> &waves, bool resisted) const {
     const Number &u_star = waves.u_star[0];
     const Mask<Number> from_left = u_star >= 0.0;
 
@@ -77,13 +88,17 @@ public:
     if constexpr (elastic && dim == 2)
       if (conservative)
         spread_shear(waves, mass, result);
+    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
+      result.fastest[sign > 0] = only(side.wet(), Number(abs(side.state.u[0]) + side.speed[0]));
+    });
     result.speed_left = positive_part(Number(-crossing[0].front));
     result.speed_right = positive_part(crossing[1].front);
 
-    const Number e = select(from_left, relaxed_energy(waves.left, crossing[0]),
-                            relaxed_energy(waves.right, crossing[1]));
-    result.work = mass * (0.5 * dot(on_face.u, on_face.u) + e) + dot(traction, on_face.u);
-    if (loose.resisted)
+    const Number energy = select(from_left, relaxed_energy(waves.left, crossing[0]),
+                                 relaxed_energy(waves.right, crossing[1]));
+    result.work =
+        0.5 * mass * dot(on_face.u, on_face.u) + on_face.u[0] * energy + dot(traction, on_face.u);
+    if (resisted)
       waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
         unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
           const Number work = side.held[w] * side.opening[w];
@@ -98,6 +113,20 @@ public:
   double give = 0; ///< lets star states pass full stretch; see Relaxation::give()
 
 private:
+  bool checks_speeds() const {
+    return dim == 2 || (conservative && choice == WaveSpeeds::guaranteed);
+  }
+
+  template <typename Number>
+  void open(Fan<dim, Number, elastic> &waves) const {
+    if constexpr (!elastic)
+      open_fan(fluid, waves);
+    else if (checks_speeds())
+      open_checked_fan(fluid, waves, give);
+    else if constexpr (dim == 1)
+      open_papers_fan(fluid, waves, choice);
+  }
+
   /// Where the waves of one side lie relative to the face.
   template <typename Number>
   struct Crossing {
@@ -165,16 +194,17 @@ private:
     });
   }
 
-  /// ê on the face, less the data's elastic energy. Each wave between the two adds
-  /// −P Δτ + c² Δτ²/2, or its shear twin.
+  /// h ê on the face, less the data's elastic energy. Each wave between the two adds
+  /// −P Δτ + c² Δτ²/2 to ê, or its shear twin.
   template <typename Number>
   Number relaxed_energy(const HalfFan<dim, Number> &side, const Crossing<Number> &crossing) const {
-    Number e = 0.5 * fluid.g * side.state.h;
+    const Number &h = side.state.h;
+    Number energy = fluid.hydrostatic_pressure(h);
     unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
-      const Number work = (side.traction[w] + side.held[w]) / (side.impedance(w) + tiny);
-      e += only(crossing.home[w], Number(side.opening[w] * (0.5 * side.opening[w] - work)));
+      const Number work = (side.traction[w] + side.held[w]) * side.strain[w];
+      energy += only(crossing.home[w], Number(0.5 * h * side.opening[w] * side.opening[w] - work));
     });
-    return e;
+    return select(crossing.home[0], Number(side.rho * energy), energy);
   }
 
   WaveSpeeds choice;

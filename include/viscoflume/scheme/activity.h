@@ -18,7 +18,7 @@ public:
 
   Activity() = default;
 
-  /// All blocks start awake. Those near a ghost, or near one of the `restless` cells, stay so.
+  /// All blocks start awake. Those of the `restless` cells stay so.
   template <int dim>
   Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bool may_sleep);
 
@@ -26,28 +26,47 @@ public:
   std::span<const Run> faces() const { return face_runs; }
   bool awake(Index cell) const { return wakers[cell / block_size] > 0; }
 
+  Index n_awake() const {
+    Index count = 0;
+    for (const Run run : cell_runs)
+      count += run.end - run.begin;
+    return count;
+  }
+
   /// Records how the step went in the awake block that starts at `first_cell`.
   void report(Index first_cell, bool calm) { stirred_now[first_cell / block_size] = !calm; }
 
   /// Acts on the reports. Returns the first cells of the blocks that have woken.
   std::span<const Index> settle();
 
+  /// The same for the ghosts, before a step. Of them only a dry one is known to be calm, and it
+  /// passes nothing on.
+  std::span<const Index> follow_ghosts(const double *depths);
+
 private:
   /// Lists of indices, one list a row.
   struct Table {
     std::vector<Index> starts = {0}, entries;
+
+    /// From pairs of a row and an entry.
+    static Table of(const std::vector<std::pair<Index, Index>> &pairs, Index n_rows);
 
     std::span<const Index> operator[](Index row) const {
       return {entries.data() + starts[row], entries.data() + starts[row + 1]};
     }
   };
 
-  void find_runs();
+  /// Gives each of the blocks one more reason to be awake, or one less.
+  void rouse(std::span<const Index> blocks, int change);
+  /// Returns `woken`.
+  std::span<const Index> find_runs();
 
-  bool enabled = false;
-  Table nearby;   ///< for each block of cells, the blocks within two faces
-  Table touching; ///< for each block of cells, the blocks of faces that touch it
+  bool enabled = false, runs_are_stale = true;
+  Table nearby;     ///< for each block of cells, the blocks within two faces
+  Table touching;   ///< for each block of cells, the blocks of faces that touch it
+  Table near_ghost; ///< for each ghost, the blocks within two faces
   std::vector<std::uint8_t> stirred, stirred_now;
+  std::vector<std::uint8_t> wet_ghosts; ///< one bit for this step, and one for the last
   std::vector<int> wakers;     ///< for each block of cells, the reasons that it has to be awake
   std::vector<int> face_users; ///< for each block of faces, the awake blocks that it touches
   std::vector<Run> cell_runs, face_runs;

@@ -3,6 +3,7 @@
 // What a step needs to know of the bed. All is collective, and needs the bed in every slot.
 
 #include <viscoflume/mesh/cell_average.h>
+#include <viscoflume/mesh/cell_cache.h>
 #include <viscoflume/scheme/limiter.h>
 #include <viscoflume/scheme/model.h>
 
@@ -41,13 +42,11 @@ std::vector<double> visible_beds(const Grid<dim> &grid, const double *bed,
   return beds;
 }
 
-using KnownGrips = std::vector<std::pair<CellKey, Grip<>>>;
-
 /// Each cell's Grip, from the means of the coefficients over it. Those may be costly, so `known`
 /// carries them from one mesh to the next.
 template <int dim>
 Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &model,
-                 const Ranks &ranks, KnownGrips &known) {
+                 const Ranks &ranks, CellCache<Grip<>> &known) {
   const Function<dim> &of_law = *model.friction_coefficient, &coulomb = *model.coulomb_coefficient;
   const auto mean = [&](const Function<dim> &function, Index cell) {
     const auto coefficient = [&](const Point<dim> &point) {
@@ -64,10 +63,6 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
                 : coefficient(grid.centres[cell]))[0];
   };
   const auto grip_of = [&](Index cell) -> Grip<> {
-    const auto found =
-        std::ranges::lower_bound(known, grid.keys[cell], {}, &KnownGrips::value_type::first);
-    if (found != known.end() && found->first == grid.keys[cell])
-      return found->second;
     const double g = model.fluid.gravity;
     return {model.friction.bed == FrictionLaw::none
                 ? 0
@@ -77,15 +72,12 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
 
   Fields grips(Grip<>::n_components, grid.n_slots);
   ranks.together([&] {
-    for (Index cell = 0; cell < grid.n_owned; ++cell)
-      store_tuple<Grip<>::n_components>(grips.view(), cell, grip_of(cell));
+    known.pass(grid, std::isfinite(std::min(of_law.detail(), coulomb.detail())), grip_of,
+               [&](Index cell, const Grip<> &grip) {
+                 store_tuple<Grip<>::n_components>(grips.view(), cell, grip);
+               });
   });
   grid.update_ghosts(grips);
-  known.clear();
-  if (std::isfinite(std::min(of_law.detail(), coulomb.detail())))
-    for (Index cell = 0; cell < grid.n_owned; ++cell)
-      known.emplace_back(grid.keys[cell], load_tuple<Grip<>>(grips, cell));
-  std::ranges::sort(known, {}, &KnownGrips::value_type::first);
   return grips;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/scheme/face.h>
+#include <viscoflume/scheme/side_reader.h>
 
 namespace viscoflume::internal {
 
@@ -165,9 +166,9 @@ private:
   [[gnu::noinline, gnu::flatten]] Gain<Solver, double>
   solve(const BoundaryFace<dim> &face, const Side &inside, const Side &outside,
         const Resistance<dim, double> &resisted) const {
-    return solve_face(
-        physics, inside, outside, face.shape.normal, face.shape.length, [] { return 0.0; },
-        resisted)[0];
+    return Face(physics, inside, outside, resisted).solve(face.shape.normal, face.shape.length, [] {
+      return 0.0;
+    })[0];
   }
 
   const Physics<Solver> &physics;

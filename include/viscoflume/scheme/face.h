@@ -5,49 +5,8 @@
 
 #include <viscoflume/physics/riemann_solver.h>
 #include <viscoflume/scheme/face_resistance.h>
-#include <viscoflume/scheme/limiter.h>
 
 namespace viscoflume::internal {
-
-/// Reads the sides of faces: cell values at first order, the predictor's planes at second.
-template <typename Solver, int order>
-class SideReader {
-public:
-  static constexpr int dim = Solver::dim, n = Solver::n_fields;
-
-  SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
-      : centres(order == 1 ? work.solution.state.read() : work.next.read()),
-        slopes(work.slopes.read()), bed(physics.has_bed ? work.solution.bed() : nullptr),
-        g(physics.solver.fluid.g) {}
-
-  template <typename Number>
-  FaceSide<dim, Number> read(const Slots<Number> &cells, const Vector<dim, Number> &offset,
-                             const Vector<dim, Number> &normal) const {
-    using Cells = State<dim, Number>;
-    FaceSide<dim, Number> side{cells.template read<Cells, n>(centres)};
-    if (bed != nullptr)
-      side.bed = cells.read(bed);
-    if constexpr (order == 2) {
-      Slopes<dim, Number> slope;
-      unrolled<dim>([&](int d) { slope[d] = cells.template read<Cells, n>(slopes, d * n); });
-      const Cells change = change_over(slope, offset);
-      if (bed != nullptr) {
-        side.slope = cells.template read<Vector<dim, Number>>(slopes, dim * n);
-        side.rise = dot(side.slope, offset);
-      }
-      unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
-      side.lean = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
-      side.state = side.state + change;
-    }
-    side.state = to_frame(side.state, normal);
-    return side;
-  }
-
-private:
-  FieldsView<const double> centres, slopes;
-  const double *bed;
-  double g;
-};
 
 /// A face's terms in the `sums` of one cell.
 template <typename Solver, typename Number>
@@ -74,77 +33,124 @@ template <typename Solver, typename Number, int dim = Solver::dim>
   (sign < 0 ? flux.speed_left : flux.speed_right) += share * wall.speed_left;
 }
 
-/// The gains of the left and the right cell. cliff() is the height by which the bed can step at
-/// this face, beyond what its slope explains.
+/// Finds the gains of the left and the right cell.
 ///
 /// Each cell's own hydrostatic pressure sums to zero around it, and is left out of its momentum
 /// flux. What remains vanishes face by face in a lake at rest.
-template <typename Solver, typename Number, typename Cliff, int dim = Solver::dim>
-std::array<Gain<Solver, Number>, 2>
-solve_face(const Physics<Solver> &physics, FaceSide<dim, Number> left, FaceSide<dim, Number> right,
-           const Vector<dim, Number> &normal, const Number &length, const Cliff &cliff,
-           const Resistance<dim, Number> &resistance = {}) {
-  using Sum = typename Workspace<Solver>::Sum;
-  const auto &fluid = physics.solver.fluid;
-  if (resistance.loose.resisted) {
-    left.rise -= 0.5 * resistance.tilt;
-    right.rise += 0.5 * resistance.tilt;
-    left.lean -= resistance.pull[0];
-    right.lean += resistance.pull[1];
-  }
+template <typename Solver, typename Number>
+class Face {
+public:
+  static constexpr int dim = Solver::dim;
+  using Gains = std::array<Gain<Solver, Number>, 2>;
 
-  // h' = (h + b − max(b_l, b_r))₊
-  Number climb_left(0.0), climb_right(0.0);
-  if (physics.has_bed) {
-    const Number step = bed_step(left, right);
-    climb_left = positive_part(step);
-    climb_right = positive_part(Number(-step));
-  }
-  const auto above_step = [&](State<dim, Number> state, const Number &climb) {
-    const Number h = state.h - climb;
-    state.h = only(h > physics.dry_depth, h);
-    return state;
-  };
-  const State<dim, Number> l = above_step(left.state, climb_left);
-  const State<dim, Number> r = above_step(right.state, climb_right);
-  auto flux = physics.solver.flux(l, r, resistance.loose);
-  if constexpr (Solver::elastic) {
-    const auto meet_bank = [&](const State<dim, Number> &own, const Number &climb,
-                               const Number &h_above, int sign) {
-      const Mask<Number> below =
-          own.h < climb && own.h > greater(h_above, Number(physics.dry_depth));
-      if (any_of(below)) [[unlikely]]
-        if (const Mask<Number> bank = below && own.h < cliff(); any_of(bank))
-          add_bank(physics, own, only(bank, Number(1.0 - h_above / own.h)),
-                   resistance.loose_at_bank[sign > 0], sign, flux);
-    };
+  Face(const Physics<Solver> &the_physics, const FaceSide<dim, Number> &left_side,
+       const FaceSide<dim, Number> &right_side, const Resistance<dim, Number> &the_resistance)
+      : physics(the_physics), resistance(the_resistance), sides{left_side, right_side} {
+    if (resistance.loose.resisted) {
+      sides[0].rise -= 0.5 * resistance.tilt;
+      sides[1].rise += 0.5 * resistance.tilt;
+      sides[0].lean -= resistance.pull[0];
+      sides[1].lean += resistance.pull[1];
+    }
     if (physics.has_bed) {
-      meet_bank(left.state, climb_left, r.h, -1);
-      meet_bank(right.state, climb_right, l.h, +1);
+      const Number step = bed_step(sides[0], sides[1]);
+      climb = {positive_part(step), positive_part(Number(-step))};
     }
+    unrolled<2>([&](int side) { // h' = (h + b − max(b_l, b_r))₊
+      above[side] = sides[side].state;
+      const Number h = above[side].h - climb[side];
+      above[side].h = only(h > physics.dry_depth, h);
+    });
   }
 
-  const auto gain = [&](State<dim, Number> q, const FaceSide<dim, Number> &side, const Number &h,
-                        const Number &climb, const Number &speed, double inward) {
-    q.u[0] = (q.u[0] - fluid.hydrostatic_pressure(h)) + side.lean;
-    q = from_frame(q, normal);
-    Gain<Solver, Number> result{};
-    unrolled<Solver::n_fields>([&](int i) { result[i] = inward * length * q[i]; });
-    // The cell's own velocity counts only where the step leaves it no wave.
-    result[Sum::entering] = length * greater(speed, Number(inward * side.state.u[0]));
-    const Number lift = fluid.g * (side.rise + climb) * q.h;
-    result[Sum::work] = inward * length * (flux.work + lift);
-    if (resistance.loose.resisted)
-      result[Sum::work] += length * flux.held_work[inward > 0];
-    if (physics.audit) [[unlikely]] {
-      const Number carried = q.h * fluid.elastic_energy(select(q.h > 0.0, l.sigma, r.sigma));
-      result[Sum::elastic_energy] = inward * length * carried;
-      result[Sum::energy_traffic] = length * (abs(flux.work) + abs(carried) + abs(lift));
-    }
+  /// cliff() is the height by which the bed can step here, beyond what its slope explains.
+  template <typename Normal, typename Cliff>
+  Gains solve(const Normal &normal, const Number &length, const Cliff &cliff) const {
+    auto flux = physics.solver.flux(above[0], above[1], resistance.loose);
+    if constexpr (Solver::elastic)
+      unrolled<2>([&](int side) {
+        const State<dim, Number> &own = sides[side].state;
+        if (physics.has_bed && any_of(below_step(side))) [[unlikely]]
+          if (const Mask<Number> bank = below_step(side) && own.h < cliff(); any_of(bank))
+            add_bank(physics, own, only(bank, Number(1.0 - above[1 - side].h / own.h)),
+                     resistance.loose_at_bank[side], 2 * side - 1, flux);
+      });
+    return gains(flux, normal, length, /*with_work=*/true);
+  }
+
+  /// Calls use(gains) and returns true, unless there may be a bank, or the first wave speeds fail.
+  /// Without those the code is straight, and stays in registers.
+  template <typename Normal, typename Use>
+  bool solve_if_plain(const Normal &normal, const Number &length, bool with_work,
+                      const Use &use) const {
+    if (Solver::elastic && physics.has_bed && any_of(below_step(0) || below_step(1))) [[unlikely]]
+      return false;
+    Fan<dim, Number, Solver::elastic> waves(physics.solver.fluid, above[0], above[1],
+                                            resistance.loose);
+    if (!physics.solver.open_at_once(waves)) [[unlikely]]
+      return false;
+    use(gains(physics.solver.flux(waves, resistance.loose.resisted), normal, length, with_work));
+    return true;
+  }
+
+private:
+  Mask<Number> below_step(int side) const {
+    const Number &h = sides[side].state.h;
+    return h < climb[side] && h > greater(above[1 - side].h, Number(physics.dry_depth));
+  }
+
+  template <typename Normal>
+  Gains gains(const FaceFlux<dim, Number> &flux, const Normal &normal, const Number &length,
+              bool with_work) const {
+    using Sum = typename Workspace<Solver>::Sum;
+    const auto &fluid = physics.solver.fluid;
+    Gains result{};
+    unrolled<2>([&](int s) {
+      const FaceSide<dim, Number> &side = sides[s];
+      const Number inward = s == 0 ? Number(-length) : length;
+      Gain<Solver, Number> &gain = result[s];
+      Averaged<dim, Number> q = s == 0 ? flux.left : flux.right;
+      q.u[0] = (q.u[0] - fluid.hydrostatic_pressure(above[s].h)) + side.lean;
+      q = from_frame(q, normal);
+      unrolled<Solver::n_fields>([&](int i) { gain[i] = inward * q[i]; });
+
+      // The cell's own velocity counts only where the step leaves it no wave.
+      const Number &u = side.state.u[0];
+      Number entering =
+          s == 0 ? greater(flux.speed_left, Number(-u)) : greater(flux.speed_right, u);
+      if (physics.long_steps)
+        entering = greater(entering, greater(flux.fastest[s], abs(u)));
+      gain[Sum::entering] = length * entering;
+    });
+    if (with_work)
+      add_work(flux, length, result);
     return result;
-  };
-  return {gain(flux.left, left, l.h, climb_left, flux.speed_left, -1),
-          gain(flux.right, right, r.h, climb_right, flux.speed_right, +1)};
-}
+  }
+
+  void add_work(const FaceFlux<dim, Number> &flux, const Number &length, Gains &result) const {
+    using Sum = typename Workspace<Solver>::Sum;
+    const auto &fluid = physics.solver.fluid;
+    unrolled<2>([&](int s) {
+      const Number inward = s == 0 ? Number(-length) : length, &mass = flux.left.h;
+      Gain<Solver, Number> &gain = result[s];
+      const Number lift = fluid.g * (sides[s].rise + climb[s]) * mass;
+      gain[Sum::work] = inward * (flux.work + lift);
+      if (resistance.loose.resisted)
+        gain[Sum::work] += length * flux.held_work[s];
+      if (physics.audit) [[unlikely]] {
+        const Number carried =
+            mass * fluid.elastic_energy(select(mass > 0.0, above[0].sigma, above[1].sigma));
+        gain[Sum::elastic_energy] = inward * carried;
+        gain[Sum::energy_traffic] = length * (abs(flux.work) + abs(carried) + abs(lift));
+      }
+    });
+  }
+
+  const Physics<Solver> &physics;
+  const Resistance<dim, Number> &resistance;
+  std::array<FaceSide<dim, Number>, 2> sides;
+  std::array<Number, 2> climb{};
+  std::array<State<dim, Number>, 2> above; ///< what reaches over the step in the bed
+};
 
 } // namespace viscoflume::internal

@@ -20,10 +20,11 @@ struct Resistance {
 };
 
 /// The two cells of a face, beyond what its sides tell.
-template <int dim, typename Number>
+template <int dim, typename Number, typename Normal>
 struct Surroundings {
   std::array<Grip<Number>, 2> grip;
-  Vector<dim, Number> normal, from_left, from_right; ///< as in FaceShape
+  Normal normal;
+  Vector<dim, Number> from_left, from_right; ///< as in FaceShape
   Number cliff; ///< the height by which the bed can step, beyond its slope
 };
 
@@ -35,7 +36,8 @@ Number looseness_alone(const FrictionLaws &laws, const Grip<Number> &grip,
 }
 
 /// Finds the Resistance of a face, in its frame.
-template <typename Solver, typename Number, int order>
+template <typename Solver, typename Number, int order,
+          typename Normal = Vector<Solver::dim, Number>>
 class FaceFriction {
 public:
   static constexpr int dim = Solver::dim;
@@ -43,7 +45,7 @@ public:
 
   static Resistance<dim, Number> resistance(const Physics<Solver> &physics, const Side &left,
                                             const Side &right,
-                                            const Surroundings<dim, Number> &around) {
+                                            const Surroundings<dim, Number, Normal> &around) {
     Resistance<dim, Number> result{{true}};
     if (Solver::elastic && physics.friction.can_hold())
       result.loose_at_bank = {looseness_alone(physics.friction, around.grip[0], left.state),
@@ -60,7 +62,7 @@ private:
   using Velocity = Vector<dim, Number>;
 
   FaceFriction(const Physics<Solver> &the_physics, const Side &left, const Side &right,
-               const Surroundings<dim, Number> &surroundings)
+               const Surroundings<dim, Number, Normal> &surroundings)
       : physics(the_physics), around(surroundings), sides{left, right},
         way(around.from_left - around.from_right), fall(-bed_step(left, right)),
         drop((left.state.h - right.state.h) + fall), whole_drop(drop),
@@ -68,9 +70,10 @@ private:
         lower(select(drop > 0.0, right.state.h, left.state.h)), flows(upper > physics.dry_depth) {
     if constexpr (order == 2)
       whole_drop += dot(right.slope, around.from_right) - dot(left.slope, around.from_left);
-    // Of a lake under a film, only as much takes part as the film can push.
+    // Of a lake under a film, only as much takes part as the film can push. Where a plane of second
+    // order dips below the bed, the side is dry, as it is for the Riemann solver.
     for (Side &side : sides)
-      side.state.h = select(flows, lesser(side.state.h, Number(2.0 * upper)), Number(1.0));
+      side.state.h = select(flows, minmod(side.state.h, Number(2.0 * upper)), Number(1.0));
     depth = 0.5 * (sides[0].state.h + sides[1].state.h);
     inverse_depth = 1.0 / depth;
   }
@@ -170,7 +173,7 @@ private:
   }
 
   const Physics<Solver> &physics;
-  const Surroundings<dim, Number> around;
+  const Surroundings<dim, Number, Normal> around;
   std::array<Side, 2> sides;
   const Velocity way;        ///< from the left centre to the right one, in the frame of the mesh
   const Number fall, drop;   ///< of the bed and of the surface, at the face

@@ -41,7 +41,8 @@ public:
         grid, solution, Activity(grid, forced_cells, parameters.skip_still_cells && !physics.audit),
         Fields(physics.audit ? Workspace<Solver>::n_sums : Workspace<Solver>::n_needed(order),
                grid.n_slots),
-        solution.state});
+        Fields(n, grid.n_slots)});
+    work->next = solution.state; // a cell that sleeps, or is none, must be the same in both
     block_rates.assign(grid.first_ghost / block_size, 0);
     survey_bed();
     if (physics.keeps_exchange)
@@ -59,7 +60,11 @@ public:
 
   StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
     physics.dry_depth = memory.dry_depth();
+    // In 1D they would blur shocks. Faces that friction holds shut are stable only for short ones.
+    physics.long_steps =
+        dim == 2 && order == 2 && request.fixed_step == 0 && !physics.friction.can_hold();
     work->grid.share(work->solution.state);
+    wake(work->activity.follow_ghosts(work->solution.state[0] + work->grid.first_ghost));
     survey_boundaries();
     if (order == 2 || Solver::elastic)
       boundaries().extend_state();
@@ -90,6 +95,8 @@ public:
   }
 
   const Exchange &exchange() const override { return work->exchange; }
+
+  const Activity &activity() const override { return work->activity; }
 
   Totals<dim> totals() const override {
     auto sums = local_totals<Number>(physics, *work);
@@ -161,7 +168,7 @@ private:
       pass.fastest_wave = std::max(pass.fastest_wave, result.fastest_wave);
     });
     work->held.correct(work->activity, work->sums);
-    pass.rate = local_rate();
+    pass.rate = (physics.long_steps ? 0.5 : 1) * local_rate();
     return pass;
   }
 
@@ -267,6 +274,10 @@ private:
       if (report.dt * pass.rate > 1) {
         clear_suspects(/*everywhere=*/true);
         choose_step(request, pass.rate, std::min(parameters.cfl_number, 0.9), report);
+      } else if (physics.long_steps && pass.any_failed && !pass.update.new_suspects &&
+                 report.dt * pass.rate > 0.5) {
+        clear_suspects(/*everywhere=*/true); // theory protects first order in half of a long step
+        choose_step(request, pass.rate, 0.45, report);
       } else if (pass.update.new_suspects) {
         work->any_suspect = true;
         work->grid.share(work->suspect);
@@ -279,6 +290,12 @@ private:
   void clear_sums(Index first, Index count) {
     for (int sum = 0; sum < work->sums.n_components(); ++sum)
       std::fill_n(work->sums[sum] + first, count, 0.0);
+  }
+
+  /// While they slept, faces nearby added to their sums.
+  void wake(std::span<const Index> blocks) {
+    for (const Index block : blocks)
+      clear_sums(block, block_size);
   }
 
   void clear_suspects(bool everywhere = false) {
@@ -318,8 +335,7 @@ private:
     memory.fastest_wave = std::max(memory.fastest_wave, pass.fastest_wave);
 
     std::swap(work->solution.state, work->next);
-    for (const Index block : work->activity.settle()) // while it slept, faces nearby added to it
-      clear_sums(block, block_size);
+    wake(work->activity.settle());
   }
 
   const Model<dim> model;
@@ -327,7 +343,7 @@ private:
   const Ranks ranks;
   Physics<Solver> physics;
   std::optional<Workspace<Solver>> work;
-  KnownGrips known_grips;
+  CellCache<Grip<>> known_grips;
   std::vector<double> block_rates;
   Index tightest = 0;
 };

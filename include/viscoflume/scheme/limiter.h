@@ -13,13 +13,15 @@ struct Limiter {
 
   std::array<Vector<dim, Number>, n_sides<dim>> weights;
   std::array<Vector<dim, Number>, n_corners<dim>> corners;
+  bool rectangle = false;
 
   /// For the cells from `first` on.
   static Limiter of(const Grid<dim> &grid, Index first) {
     using Shape = CellShape<dim>;
     return read_shapes<Number>(
-        grid.cell_shapes.data(), &grid.shape_of_cell[first], [](const auto &number) {
+        grid.cell_shapes.data(), &grid.shape_of_cell[first], [&](const auto &number) {
           Limiter limiter;
+          limiter.rectangle = grid.is_box;
           unrolled<n_sides<dim> * dim>([&](int entry) {
             const int i = entry / dim, d = entry % dim;
             limiter.weights[i][d] = number([&](const Shape &s) { return s.weights[i][d]; });
@@ -40,9 +42,28 @@ struct Limiter {
       return along(0) + along(1);
   }
 
+  /// slope() in a rectangle among neighbours of its own size, for fewer operations.
+  Vector<dim, Number> slope_in_lattice(const Differences &difference) const {
+    return within_rectangle(tabulate<Vector<dim, Number>>([&](int d) -> Number {
+                              return difference[2 * d] * weights[2 * d][d] +
+                                     difference[2 * d + 1] * weights[2 * d + 1][d];
+                            }),
+                            difference);
+  }
+
+  /// Whether slope_in_lattice() serves.
+  bool in_lattice() const {
+    Mask<Number> aligned(rectangle);
+    unrolled<n_sides<dim> *(dim - 1)>(
+        [&](int side) { aligned = aligned && weights[side][1 - side / 2] == 0.0; });
+    return all_of(aligned);
+  }
+
   /// The gradient, scaled so that the middle of no side leaves the range of the neighbours (Barth
   /// and Jespersen). On a uniform 1D mesh this is van Leer's MC limiter.
   Vector<dim, Number> slope(const Differences &difference) const {
+    if (rectangle)
+      return within_rectangle(gradient(difference), difference);
     const Vector<dim, Number> full = gradient(difference);
     Number highest(0.0), lowest(0.0), rise(0.0), fall(0.0);
     unrolled<n_sides<dim>>([&](int side) {
@@ -60,6 +81,20 @@ struct Limiter {
   }
 
 private:
+  /// The same scaling where opposite sides rise and fall alike.
+  Vector<dim, Number> within_rectangle(const Vector<dim, Number> &full,
+                                       const Differences &difference) const {
+    Number highest = difference[0], lowest = difference[0], need = abs(full[0] * corners.back()[0]);
+    unrolled<n_sides<dim> - 1>([&](int side) {
+      highest = greater(highest, difference[side + 1]);
+      lowest = lesser(lowest, difference[side + 1]);
+    });
+    if constexpr (dim == 2)
+      need = greater(need, Number(abs(full[1] * corners.back()[1])));
+    const Number room = positive_part(lesser(highest, Number(-lowest)));
+    return lesser(Number(room / (need + tiny)), Number(1.0)) * full;
+  }
+
   Vector<dim, Number> middle(int side) const {
     if constexpr (dim == 1)
       return corners[side];
@@ -86,10 +121,10 @@ Number distance_from_plane(const Limiter<dim, Number> &limiter,
 template <int dim, typename Number>
 using Slopes = std::array<State<dim, Number>, dim>;
 
-/// The change of a state over `offset`.
-template <int dim, typename Number>
-State<dim, Number> change_over(const std::type_identity_t<Slopes<dim, Number>> &slopes,
-                               const Vector<dim, Number> &offset) {
+/// The change over `offset` of what has these derivatives.
+template <typename Derivatives, int dim, typename Number>
+typename Derivatives::value_type change_over(const Derivatives &slopes,
+                                             const Vector<dim, Number> &offset) {
   if constexpr (dim == 1)
     return offset[0] * slopes[0];
   else

@@ -51,7 +51,8 @@ private:
     if (physics.has_bed)
       profile.usable = profile.usable && own.h > load<Number>(roughness + first);
     if (physics.friction.can_hold()) { // slopes would keep it trembling where it should stop
-      const Number stopped = dt * physics.friction.limit(workspace.template grip<Number>(first), Number(1.0 / (own.h + 1e-100)));
+      const Number stopped = dt * physics.friction.limit(workspace.template grip<Number>(first),
+                                                         Number(1.0 / (own.h + 1e-100)));
       profile.usable = profile.usable && dot(own.u, own.u) >= stopped * stopped;
     }
     profile.trusted =
@@ -70,15 +71,23 @@ private:
         profile.trusted = profile.trusted && across.read(suspect) == 0.0;
     });
 
-    unrolled<n>([&](int i) {
-      const Vector<dim, Number> slope = limiter.slope(differences[i]);
-      unrolled<dim>([&](int d) { profile.slopes[d][i] = slope[d]; });
-    });
-    if (physics.has_bed)
-      profile.surface_slope = grid.is_box || dim == 1 ? limiter.slope(surface)
-                                                      : slope_of_skewed(first, limiter, surface);
-    else
-      unrolled<dim>([&](int d) { profile.surface_slope[d] = profile.slopes[d].h; });
+    const auto take_slopes = [&](const auto &slope_of) {
+      unrolled<n>([&](int i) {
+        const Vector<dim, Number> slope = slope_of(differences[i]);
+        unrolled<dim>([&](int d) { profile.slopes[d][i] = slope[d]; });
+      });
+      if (physics.has_bed)
+        profile.surface_slope = slope_of(surface);
+      else
+        unrolled<dim>([&](int d) { profile.surface_slope[d] = profile.slopes[d].h; });
+    };
+    if (limiter.in_lattice()) [[likely]] {
+      take_slopes([&](const Differences &of) { return limiter.slope_in_lattice(of); });
+    } else {
+      take_slopes([&](const Differences &of) { return limiter.slope(of); });
+      if (dim == 2 && physics.has_bed && !grid.is_box)
+        profile.surface_slope = slope_of_skewed(first, limiter, surface);
+    }
     return profile;
   }
 
@@ -143,12 +152,32 @@ private:
     return fluid.admissible(sigma) && fluid.slack(sigma) > share * fluid.slack(of);
   }
 
+  /// Whether a rectangle's corners would keep their slack even with twice the slopes, each at its
+  /// worst.
+  Mask<Number> has_room(const Conformation<dim, Number> &sigma, const Profile &profile,
+                        const Limiter<dim, Number> &limiter) const {
+    const Vector<dim, Number> across = Number(2.0) * limiter.corners.back();
+    const auto most = tabulate<Conformation<dim, Number>>([&](int i) {
+      return dot(across, tabulate<Vector<dim, Number>>(
+                             [&](int d) { return abs(profile.slopes[d].sigma[i]); }));
+    });
+    auto least = sigma - most;
+    if constexpr (dim == 2)
+      least.xy = abs(sigma.xy) + most.xy;
+    const auto &fluid = physics.solver.fluid;
+    return is_admissible(least, 0) &&
+           fluid.inverse_ell * trace(most) < (1 - threshold::slack_at_corners) * fluid.slack(sigma);
+  }
+
   /// Takes from σ a half step or a slope that would nearly lock the spring. Returns where the other
   /// fields may keep theirs: where it kept both, or the polymer is weak.
   Mask<Number> limit_sigma(const Cells &own, Cells &centre, Profile &profile,
                            const Limiter<dim, Number> &limiter) const {
     const Mask<Number> stepped =
         keeps_slack(centre.sigma, threshold::slack_after_half_step, own.sigma);
+    if (dim == 2 && limiter.rectangle &&
+        all_of(stepped && has_room(centre.sigma, profile, limiter))) [[likely]]
+      return stepped;
     Mask<Number> sloped = stepped;
     unrolled<n_corners<dim>>([&](int c) { // the admissible set is convex, so corners decide
       const auto sigma = (centre + change_over(profile.slopes, limiter.corners[c])).sigma;
@@ -162,6 +191,12 @@ private:
   }
 
   Mask<Number> predict(Index first) const {
+    if constexpr (dim == 2) {
+      prefetch<n>(state, grid.neighbours[3][first]);
+      prefetch<n>(centres, first);
+      prefetch<dim * n>(slopes, first);
+      prefetch<n + 1>(sums, first);
+    }
     const Cells own = load_tuple<Cells, n>(state, first);
     const auto limiter = Limiter<dim, Number>::of(grid, first);
     Profile profile = reconstruct(first, own, limiter);
@@ -176,7 +211,8 @@ private:
       usable = limit_sigma(own, centre, profile, limiter) && usable;
     }
     if (physics.has_friction())
-      centre.u = Friction<Number>(physics.friction, workspace.template grip<Number>(first), select(usable, centre.h, Number(1.0)))
+      centre.u = Friction<Number>(physics.friction, workspace.template grip<Number>(first),
+                                  select(usable, centre.h, Number(1.0)))
                      .first_order(centre.u, Number(dt / 2));
     if (!all_of(usable)) [[unlikely]] {
       centre = select(usable, centre, own);

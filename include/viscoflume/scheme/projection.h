@@ -2,6 +2,7 @@
 
 // From functions of space to the values of cells.
 
+#include <viscoflume/mesh/cell_cache.h>
 #include <viscoflume/scheme/scheme.h>
 
 namespace viscoflume::internal {
@@ -28,10 +29,11 @@ struct InitialState {
 template <int dim>
 State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial);
 
-/// The mean over each cell of h, h u and h σ. Collective.
+/// The mean over each cell of h, h u and h σ. `known` has those of the last mesh. Collective.
 template <int dim>
 Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
-                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks);
+                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks,
+                      CellCache<CellValues<dim>> &known);
 
 /// A solution whose cells are all dry.
 template <int dim>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/physics/method.h>
+#include <viscoflume/scheme/activity.h>
 #include <viscoflume/scheme/exchange.h>
 #include <viscoflume/scheme/model.h>
 
@@ -89,6 +90,9 @@ public:
   virtual const Exchange &exchange() const = 0;
 
   virtual Totals<dim> totals() const = 0;
+
+  /// Which cells the next step works on.
+  virtual const Activity &activity() const = 0;
 
   /// Where the cell lies that limited the last step.
   virtual std::string tightest_cell() const = 0;

@@ -32,8 +32,7 @@ public:
 
 private:
   Number least_jump_squared(const Cells &old) const {
-    constexpr double least_jump = threshold::shock_jump<order>;
-    return least_jump * least_jump * (fluid.g * old.h + fluid.G * trace(old.sigma));
+    return least_shock<order>(Number(fluid.g * old.h + fluid.G * trace(old.sigma)));
   }
 
   /// A cell's new mass: what came in, and what stayed of its own, each in its old state.

@@ -15,6 +15,12 @@ struct ShockFrame {
   Number jump_squared;                  ///< of the velocity
 };
 
+/// The squared jump from which a shock is corrected, for a squared wave speed.
+template <int order, typename Number>
+Number least_shock(const Number &speed_squared) {
+  return threshold::shock_jump<order> * threshold::shock_jump<order> * speed_squared;
+}
+
 /// Writes and reads Workspace::jumps: the largest squared jump of the velocity to a wet neighbour,
 /// and in 2D its gradient.
 template <int dim, typename Number>
@@ -29,6 +35,10 @@ public:
     const auto state = work.solution.state.read();
     const auto out = work.jumps.view();
     for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
+      if constexpr (dim == 2) {
+        prefetch<1 + dim>(state, grid.neighbours[3][first]);
+        prefetch<n_components>(out, first);
+      }
       const auto own = load_tuple<Cells, 1 + dim>(state, first);
       std::array<Vector<dim, Number>, n_sides<dim>> jumps;
       Number largest(0.0);

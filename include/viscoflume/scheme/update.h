@@ -149,6 +149,11 @@ private:
 
   /// Returns whether the cells are calm.
   bool advance(Index first, Extremes &most, UpdateResult &result) const {
+    if constexpr (dim == 2) {
+      prefetch<n>(state, first);
+      prefetch<n>(sums, first);
+      prefetch<n>(next, first);
+    }
     const Cells old = load_tuple<Cells, n>(state, first), gain = load_tuple<Cells, n>(sums, first);
     const Number weight = dt * load<Number>(inverse_size + first);
     const Cells change = weight * gain;

@@ -65,6 +65,8 @@ struct Physics {
   double downhill; ///< the acceleration along x on a periodic incline
   bool audit, conservative, keeps_exchange;
   bool has_bed = false;
+  /// `entering` counts the waves that leave too, and the rate is half of it.
+  bool long_steps = false;
   double dry_depth = 0;
 };
 

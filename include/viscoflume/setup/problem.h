@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/mesh/domain.h>
+#include <viscoflume/mesh/blocks.h>
 #include <viscoflume/parameters/settings.h>
 #include <viscoflume/scheme/projection.h>
 #include <viscoflume/setup/geography.h>
@@ -10,11 +10,13 @@ namespace viscoflume::internal {
 /// What a program supplies in place of parameters. Each part may be empty.
 template <int dim>
 struct Extensions {
-  std::optional<Domain<dim>> domain;
-  std::function<State<dim>(const Point<dim> &)> initial_state;
-  RelaxationLaw<dim> law;
-  std::function<unsigned(Index cell, unsigned suggested)> refinement_indicator;
-  std::function<void()> observer;
+  std::optional<Domain<dim>> domain{};
+  std::function<State<dim>(const Point<dim> &)> initial_state{};
+  RelaxationLaw<dim> law{};
+  std::function<unsigned(Index cell, unsigned suggested)> refinement_indicator{};
+  std::function<void()> observer{};
+  /// The program may ask for deal.II's cells. So each is a leaf, and only remeshing moves them.
+  bool shows_cells = false;
 };
 
 /// The settings turned into geometry and functions, and checked against each other.
@@ -24,6 +26,7 @@ struct Problem {
   Problem(const Settings &settings, const Extensions<dim> &extensions, const Ranks &ranks);
 
   Domain<dim> domain;
+  Blocks<dim> blocks;
   Model<dim> model;
   Bed<dim> bed;
   InitialState<dim> initial;

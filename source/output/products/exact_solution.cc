@@ -118,7 +118,7 @@ public:
       if (exact)
         write_csv<1>(context.directory / snapshot_name("exact", number, ".csv"),
                      sheet_of<1>({moment.grid, exact->solution(moment), moment.model,
-                                  moment.progress, moment.ranks}));
+                                  moment.progress, moment.ranks, moment.activity}));
   }
 
   void close(const Moment<dim> &moment, Summary &summary) override {

@@ -1,3 +1,4 @@
+#include <viscoflume/numerics/lanes.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/product.h>
 
@@ -27,11 +28,26 @@ struct Record {
   }
 };
 
-using Archive = std::map<CellKey, Record>;
+/// One record for each cell, in the order of their keys.
+using Archive = std::vector<Record>;
 
-void file_away(const Record &record, Archive &archive) {
-  if (const auto [entry, is_new] = archive.emplace(record.key, record); !is_new)
-    entry->second.absorb(record);
+void file_away(std::vector<Record> records, Archive &archive) {
+  if (!std::ranges::is_sorted(records, {}, &Record::key))
+    std::ranges::sort(records, {}, &Record::key);
+  const auto more = archive.insert(archive.end(), records.begin(), records.end());
+  std::ranges::inplace_merge(archive, more, {}, &Record::key);
+  std::size_t n_kept = 0;
+  for (const Record &record : archive)
+    if (n_kept > 0 && archive[n_kept - 1].key == record.key)
+      archive[n_kept - 1].absorb(record);
+    else
+      archive[n_kept++] = record;
+  archive.resize(n_kept);
+}
+
+void append_records(std::string_view bytes, std::vector<Record> &records) {
+  while (bytes.size() >= sizeof(Record))
+    records.push_back(take_bytes<Record>(bytes));
 }
 
 /// The extremes over every step. Each cell keeps a record of its own lifetime, and remeshing only
@@ -43,9 +59,7 @@ public:
       : context(the_context), output(context.settings.output) {}
 
   void follow_mesh(const Grid<dim> & /*grid*/) override {
-    for (const Record &record : live)
-      file_away(record, archive);
-    live.clear();
+    file_away(std::exchange(live, {}), archive);
   }
 
   void open(const OutputPosition &position) override {
@@ -60,8 +74,9 @@ public:
     else if (position.mark("arrival_depth") != output.arrival_depth)
       context.warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
                                   exact(position.mark("arrival_depth")));
-    for (std::string_view rest = position.peaks; rest.size() >= sizeof(Record);)
-      file_away(take_bytes<Record>(rest), archive);
+    std::vector<Record> saved;
+    append_records(position.peaks, saved);
+    file_away(std::move(saved), archive);
   }
 
   void before_step(const Moment<dim> &moment) override {
@@ -78,7 +93,7 @@ public:
     if (!output.peaks)
       return;
     position.marks["arrival_depth"] = output.arrival_depth;
-    for (const auto &[key, record] : gathered(moment))
+    for (const Record &record : gathered(moment))
       append_bytes(position.peaks, record);
   }
 
@@ -115,36 +130,41 @@ public:
 private:
   void see(const Moment<dim> &moment) {
     const Solution<dim> &solution = moment.solution;
+    const bool is_first_look = live.empty();
+    live.reserve(moment.grid.n_owned);
     for (Index cell = Index(live.size()); cell < moment.grid.n_owned; ++cell)
       live.push_back(
           {moment.grid.keys[cell], moment.visible(cell).bed, 0, 0, trace(solution.dry.sigma)});
     const double dry_depth = moment.progress.memory.dry_depth();
-    const double *const depth = solution.state[0];
-    for (Index cell = 0; cell < moment.grid.n_owned; ++cell)
-      if (depth[cell] > dry_depth) {
-        Record &record = live[cell];
-        const State<dim> state = solution.at(cell).state;
-        record.depth = std::max(record.depth, state.h);
-        record.speed = std::max(record.speed, std::sqrt(dot(state.u, state.u)));
-        record.stretch = std::max(record.stretch, trace(state.sigma));
-        if (state.h > output.arrival_depth)
-          record.arrival = std::min(record.arrival, moment.progress.time);
-      }
+    const Activity::Run all = {0, moment.grid.n_owned};
+    for_each_in(is_first_look ? std::span(&all, 1) : moment.activity.cells(), 1, [&](Index cell) {
+      const double h = solution.state[0][cell];
+      if (h <= dry_depth || cell >= all.end)
+        return;
+      Record &record = live[cell];
+      const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
+      record.depth = std::max(record.depth, h);
+      record.speed = std::max(record.speed, std::sqrt(dot(u, u)));
+      if (solution.n_fields() > 1 + dim)
+        record.stretch = std::max(
+            record.stretch, trace(load_tuple<Conformation<dim>>(solution.state, cell, 1 + dim)));
+      if (h > output.arrival_depth)
+        record.arrival = std::min(record.arrival, moment.progress.time);
+    });
   }
 
   /// The records of all ranks, on the root.
   Archive gathered(const Moment<dim> &moment) {
     see(moment);
-    std::vector<Record> own = live;
-    for (const auto &[key, record] : archive)
-      own.push_back(record);
-    Archive all;
+    std::vector<Record> records;
     context.ranks.funnel(
-        own.size(), [&](std::size_t row, std::string &bytes) { append_bytes(bytes, own[row]); },
-        [&](const std::string &piece) {
-          for (std::string_view rest = piece; !rest.empty();)
-            file_away(take_bytes<Record>(rest), all);
-        });
+        live.size() + archive.size(),
+        [&](std::size_t row, std::string &bytes) {
+          append_bytes(bytes, row < live.size() ? live[row] : archive[row - live.size()]);
+        },
+        [&](const std::string &piece) { append_records(piece, records); });
+    Archive all;
+    file_away(std::move(records), all);
     return all;
   }
 
@@ -154,17 +174,20 @@ private:
       return CellKey{key.tree, key.level - 1, key.j / 2, key.i / 2};
     };
     std::set<CellKey> divided;
-    for (const auto &[key, record] : all)
-      for (CellKey above = key; above.level > 0 && divided.insert(above = parent(above)).second;) {
+    for (const Record &record : all)
+      for (CellKey above = record.key;
+           above.level > 0 && divided.insert(above = parent(above)).second;) {
       }
     std::vector<Record> leaves;
-    for (const auto &[key, record] : all) {
-      if (divided.contains(key))
+    for (const Record &record : all) {
+      if (divided.contains(record.key))
         continue;
       Record &leaf = leaves.emplace_back(record);
-      for (CellKey above = key; above.level > 0;)
-        if (const auto found = all.find(above = parent(above)); found != all.end())
-          leaf.absorb(found->second);
+      for (CellKey above = record.key; above.level > 0;)
+        if (const auto found =
+                std::ranges::lower_bound(all, above = parent(above), {}, &Record::key);
+            found != all.end() && found->key == above)
+          leaf.absorb(*found);
     }
     if (dim == 1)
       std::sort(leaves.begin(), leaves.end(), [&](const Record &a, const Record &b) {

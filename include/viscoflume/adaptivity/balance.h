@@ -1,0 +1,30 @@
+#pragma once
+
+#include <viscoflume/mesh/ranks.h>
+
+namespace viscoflume::internal {
+
+/// Decides when cells should move between ranks: once waiting for the busiest has cost as much as
+/// moving them would. Work is counted in updates of a moving cell, and never timed, so that a run
+/// can be repeated.
+class Balance {
+public:
+  static constexpr unsigned steps_between_looks = 8;
+  static constexpr double still_cell = 0.01; ///< the work on one
+
+  /// Takes this rank's counts of cells. Collective.
+  bool due(double n_awake, double n_owned, const Ranks &ranks) {
+    constexpr double moving_a_cell = 10, setting_up = 2e5;
+    const double work = n_awake + still_cell * (n_owned - n_awake);
+    const double mean = ranks.sum(work) / ranks.size();
+    lost += steps_between_looks * (ranks.max(work) - mean);
+    return lost > moving_a_cell * ranks.max(n_owned) + setting_up;
+  }
+
+  void reset() { lost = 0; }
+
+private:
+  double lost = 0;
+};
+
+} // namespace viscoflume::internal

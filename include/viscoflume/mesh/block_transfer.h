@@ -1,0 +1,99 @@
+#pragma once
+
+#include <viscoflume/mesh/dg0_space.h>
+#include <viscoflume/mesh/mesh.h>
+
+#include <cstring>
+
+namespace viscoflume::internal {
+
+/// What p4est carries for a leaf through a remeshing: the values in the leaves that it becomes.
+/// They are made before the mesh changes, while each cell still has its neighbours.
+struct BlockTransfer {
+  using Iterator = Forest<2>::CellIterator;
+  using Status = dealii::Triangulation<2>::CellStatus;
+  static constexpr Status refined = dealii::Triangulation<2>::CELL_REFINE;
+  static constexpr Status coarsened = dealii::Triangulation<2>::CELL_COARSEN;
+  static constexpr std::size_t cell_bytes = n_parcel_values<2> * sizeof(double);
+
+  const Forest<2> &forest;
+  const DG0Space<2> &space;
+  const Blocks<2> blocks;
+  const TransferRules<2> &rules;
+
+  std::vector<char> pack(const Iterator &leaf, Status status) const {
+    std::vector<char> bytes(cell_bytes * blocks.n_places() * (status == refined ? 4 : 1));
+    const auto put = [&](Index place, const Parcel<2> &parcel) {
+      std::memcpy(&bytes[place * cell_bytes], parcel.data(), cell_bytes);
+    };
+    const CellKey key = status == refined || status == coarsened ? forest.key(leaf) : CellKey();
+    const auto cell = [&](Index place) {
+      return blocks.cell(key, place % blocks.width, place / blocks.width);
+    };
+    if (status == coarsened) {
+      for (Index place = 0; place < blocks.n_places(); ++place)
+        if (const auto family = pack_children(leaf, place))
+          put(place, rules.join(cell(place), *family));
+      return bytes;
+    }
+    const std::span<const Index> slots = space.slots_of(leaf);
+    for (Index place = 0; place < slots.size(); ++place) {
+      if (slots[place] == empty)
+        continue;
+      const Parcel<2> parcel = rules.pack(slots[place], status == refined);
+      if (status == refined) {
+        const auto family = rules.divide(cell(place), parcel);
+        for (int c = 0; c < 4; ++c)
+          put(child_place(place, c), family[c]);
+      } else {
+        put(place, parcel);
+      }
+    }
+    return bytes;
+  }
+
+  void unpack(const Iterator &leaf, Status status, std::span<const char> bytes) const {
+    Parcel<2> parcel{};
+    for (int c = 0; c < (status == refined ? 4 : 1); ++c)
+      for (const Index slot : space.slots_of(status == refined ? leaf->child(c) : leaf)) {
+        std::memcpy(parcel.data(), bytes.data(), cell_bytes);
+        bytes = bytes.subspan(cell_bytes);
+        if (slot != empty)
+          rules.unpack(slot, parcel);
+      }
+  }
+
+  /// Of each leaf that it becomes.
+  unsigned weight(const Iterator &leaf, Status status) const {
+    const int n_leaves = status == coarsened ? 4 : 1;
+    double work = 0;
+    for (int c = 0; c < n_leaves; ++c)
+      for (const Index slot : space.slots_of(status == coarsened ? leaf->child(c) : leaf))
+        work += slot == empty ? 0 : rules.work(slot);
+    constexpr double full = 1000;
+    return 1 + unsigned(full * work / (n_leaves * blocks.n_places()));
+  }
+
+private:
+  /// That of a cell's child, counted through the four children of its leaf.
+  Index child_place(Index place, int child) const {
+    const unsigned width = blocks.width, a = 2 * (place % width) + child % 2,
+                   b = 2 * (place / width) + child / 2;
+    return (2 * (b / width) + a / width) * blocks.n_places() + b % width * width + a % width;
+  }
+
+  std::optional<TransferRules<2>::Family> pack_children(const Iterator &parent, Index place) const {
+    TransferRules<2>::Family family;
+    for (int c = 0; c < 4; ++c) {
+      const Index fine = child_place(place, c);
+      const Index slot =
+          space.slots_of(parent->child(fine / blocks.n_places()))[fine % blocks.n_places()];
+      if (slot == empty)
+        return std::nullopt;
+      family[c] = rules.pack(slot, false);
+    }
+    return family;
+  }
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <viscoflume/scheme/face_side.h>
+#include <viscoflume/scheme/limiter.h>
+#include <viscoflume/scheme/workspace.h>
+
+namespace viscoflume::internal {
+
+/// Reads the sides of faces: cell values at first order, the predictor's planes at second.
+template <typename Solver, int order>
+class SideReader {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+
+  SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
+      : centres(order == 1 ? work.solution.state.read() : work.next.read()),
+        slopes(work.slopes.read()), bed(physics.has_bed ? work.solution.bed() : nullptr),
+        g(physics.solver.fluid.g) {}
+
+  /// `offset` leads from the centroids to the faces. It must lie along a normal that is an Axis.
+  template <typename Cells, typename Number, typename Normal>
+  FaceSide<dim, Number> read(const Cells &cells, const Vector<dim, Number> &offset,
+                             const Normal &normal) const {
+    using Values = State<dim, Number>;
+    FaceSide<dim, Number> side{cells.template read<Values, n>(centres)};
+    if (bed != nullptr)
+      side.bed = cells.read(bed);
+    if constexpr (order == 2) {
+      Slopes<dim, Number> slope;
+      unrolled<dim>([&](int d) { slope[d] = cells.template read<Values, n>(slopes, d * n); });
+      const Values change = along(normal, offset, slope);
+      if (bed != nullptr) {
+        side.slope = cells.template read<Vector<dim, Number>>(slopes, dim * n);
+        side.rise = along(normal, offset, side.slope.components);
+      }
+      unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
+      side.lean = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
+      side.state = side.state + change;
+    }
+    side.state = to_frame(side.state, normal);
+    return side;
+  }
+
+  void prefetch(Index cell) const {
+    internal::prefetch<n>(centres, cell);
+    if constexpr (order == 2)
+      internal::prefetch<dim * n>(slopes, cell);
+  }
+
+private:
+  template <typename Number, typename Derivatives>
+  static auto along(const Vector<dim, Number> & /*normal*/, const Vector<dim, Number> &offset,
+                    const Derivatives &slope) {
+    return change_over(slope, offset);
+  }
+
+  template <int d, typename Number, typename Derivatives>
+  static auto along(Axis<d> /*normal*/, const Vector<dim, Number> &offset,
+                    const Derivatives &slope) {
+    return offset[d] * slope[d];
+  }
+
+  FieldsView<const double> centres, slopes;
+  const double *bed;
+  double g;
+};
+
+} // namespace viscoflume::internal
