@@ -109,15 +109,17 @@ template <int dim>
 TransferRules<dim> Adaptivity<dim>::moving(Solution<dim> &solution, const Work &work) const {
   static_assert(sizeof(CellValues<dim>) == n_parcel_values<dim> * sizeof(double));
   TransferRules<dim> rules;
-  rules.pack = [&solution](Index cell, bool /*with_slopes*/) {
-    return wrap<dim>({solution.at(cell), {}});
-  };
   rules.prepare = [this, &solution] {
     solution = {};
     solution = empty_solution(mesh.grid(), indicator.model);
   };
-  rules.unpack = [&solution](Index cell, const Parcel<dim> &parcel) {
-    solution.set(cell, unwrap<dim>(parcel).values);
+  rules.columns = [&solution] {
+    Columns<dim> columns{};
+    for (int i = 0; i < solution.n_fields(); ++i)
+      columns[i] = solution.state[i];
+    for (int i = 0; i < solution.terrain.n_components(); ++i)
+      columns[State<dim>::n_components + i] = solution.terrain[i];
+    return columns;
   };
   rules.work = work;
   return rules;

@@ -2,6 +2,7 @@
 #include <viscoflume/numerics/lanes.h>
 
 #include <algorithm>
+#include <span>
 
 namespace viscoflume::internal {
 
@@ -48,16 +49,15 @@ public:
       losses.push_back(loss_through(shape.outline, buffer_width));
   }
 
-  /// Sweeps there and back. Returns whether anything rose.
+  /// Sweeps from the finest cells to the coarsest, and back. Returns whether anything rose.
   [[gnu::flatten]] bool spread() {
     grid.update_ghosts(field);
-    for (Index p = 0; p < grid.pairs.size(); ++p)
-      passed_on[grid.first_pair + p] =
-          std::max(passed_on[grid.pairs[p][0]], passed_on[grid.pairs[p][1]]);
+
     const Index n_packs = (grid.n_owned + width - 1) / width;
     bool rose = false;
     for (Index turn = 0; turn < 2 * n_packs; ++turn)
-      if (const Index pack = std::min(turn, 2 * n_packs - 1 - turn); pending[pack] != 0)
+      if (const Index pack = turn < n_packs ? n_packs - 1 - turn : turn - n_packs;
+          pending[pack] != 0)
         rose |= relax(pack * width);
     return rose;
   }
@@ -71,12 +71,31 @@ public:
   }
 
 private:
+  /// A pair passes on the greater of its two. Returns whether the pack has a ghost beside it.
+  bool fill_pairs(Index first) {
+    bool is_exposed = false;
+    for (const std::vector<Index> &across : grid.neighbours) {
+      if (std::ranges::max(std::span(&across[first], width)) < grid.first_ghost)
+        continue;
+      for (const Index slot : std::span(&across[first], width))
+        if (slot >= grid.first_pair && slot < grid.first_outside) {
+          const auto [a, b] = grid.pairs[slot - grid.first_pair];
+          passed_on[slot] = std::max(passed_on[a], passed_on[b]);
+          is_exposed |= std::max(a, b) >= grid.first_ghost;
+        } else {
+          is_exposed |= slot >= grid.first_ghost && slot < grid.first_pair;
+        }
+    }
+    return is_exposed;
+  }
+
   bool relax(Index first) {
     const auto loss =
         read_shapes<Levels>(losses.data(), &grid.shape_of_cell[first], [](const auto &number) {
           return tabulate<Vector<dim, Levels>>(
               [&](int d) { return number([&](const Vector<dim> &of) { return of[d]; }); });
         });
+    const bool is_exposed = fill_pairs(first); // ghosts change unannounced
     bool rose = false;
     for (;; rose = true) {
       const Levels own = load<Levels>(passed_on + first), more = leaving(arriving(first), loss);
@@ -84,13 +103,9 @@ private:
         break;
       store(passed_on + first, greater(more, own));
     }
-    bool is_exposed = false; // to ghosts and pairs, which change unannounced
-    for (const std::vector<Index> &across : grid.neighbours)
-      for (Index cell = first; cell < first + width; ++cell)
-        is_exposed |= across[cell] - grid.first_ghost < grid.first_outside - grid.first_ghost;
+    pending[first / width] = is_exposed ? 1 : 0;
     for (Index cell = first; rose && cell < first + width; ++cell)
       grid.for_adjacent(cell, [&](Index other) { pending[other / width] = 1; });
-    pending[first / width] = is_exposed ? 1 : 0;
     return rose;
   }
 

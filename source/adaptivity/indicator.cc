@@ -49,14 +49,16 @@ Scales find_scales(const Grid<dim> &grid, const Solution<dim> &solution, double 
 /// The scheme's local error, up to a constant: the largest jump at first order, and the distance
 /// from a plane at second.
 template <int dim>
-double roughness(const Indicator<dim> &indicator, const Grid<dim> &grid,
-                 const Solution<dim> &solution, Index cell, const Scales &scales) {
+[[gnu::flatten]] double roughness(const Indicator<dim> &indicator, const Grid<dim> &grid,
+                                  const Solution<dim> &solution, Index cell, const Scales &scales) {
   const Neighbourhood<dim> around(grid, solution, cell);
   const auto limiter = Limiter<dim, double>::of(grid, cell);
   const auto measure = [&](int first, int last) {
     double largest = 0;
     for (int field = first; field < last; ++field) {
       const auto differences = around.differences(field);
+      if (differences == decltype(differences){})
+        continue;
       if (indicator.order == 2)
         largest =
             std::max(largest, distance_from_plane(limiter, grid.shape(cell).reach, differences));

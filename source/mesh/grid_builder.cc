@@ -44,13 +44,13 @@ public:
   Grid<dim> grid;
 
 private:
-  using Links = std::array<Link, n_sides<dim>>;
   using Row = typename Layout<dim>::Row;
 
   Outline<dim> outline(Index place) const { return domain.cell(layout.key(place)).outline; }
 
   /// The face on a side of a cell, or its half number `half` if the neighbours are finer.
-  FaceShape<dim> face_shape(Index place, int side, const Link &link, int half) const {
+  [[gnu::noinline]] FaceShape<dim> face_shape(Index place, int side, const Link &link,
+                                              int half) const {
     const bool split = link.kind == Link::Kind::finer;
     const Outline<dim> own = outline(place);
     const Vector<dim> n = own.side_vector(side);
@@ -69,13 +69,14 @@ private:
     return shape;
   }
 
-  CellShape<dim> cell_shape(Index place, const Links &links) const {
+  [[gnu::noinline]] CellShape<dim> cell_shape(Index place) const {
     CellShape<dim> shape;
     shape.outline = outline(place);
     for (int side = 0; side < n_sides<dim>; ++side) {
-      const int n_halves = links[side].kind == Link::Kind::finer ? 2 : 1;
+      const Link link = layout.link(place, side);
+      const int n_halves = link.kind == Link::Kind::finer ? 2 : 1;
       for (int half = 0; half < n_halves; ++half) {
-        const FaceShape<dim> face = face_shape(place, side, links[side], half);
+        const FaceShape<dim> face = face_shape(place, side, link, half);
         shape.reach[side] = shape.reach[side] + 1.0 / n_halves * (face.from_left - face.from_right);
       }
     }
@@ -110,10 +111,14 @@ private:
   void add_cell(Index place) {
     const Index slot = layout.slots[place];
     const CellKey key = layout.key(place);
-    Links links;
     unsigned kind = key.level;
     unrolled<n_sides<dim>>([&](int side) {
-      const Link &link = links[side] = layout.link(place, side);
+      if (const Index other = layout.equal_beside(place, side); other != unknown) [[likely]] {
+        kind *= n_kinds;
+        grid.neighbours[side][slot] = layout.slots[other];
+        return;
+      }
+      const Link link = layout.link(place, side);
       kind = kind * n_kinds + kind_of(link, key.level);
       Index &neighbour = grid.neighbours[side][slot];
       if (link.kind == Link::Kind::boundary) {
@@ -129,10 +134,10 @@ private:
     grid.keys.push_back(key);
     grid.centres.push_back(domain.centre(key));
     grid.shape_of_cell[slot] =
-        number_of(grid.cell_shapes, known_cells, kind, [&] { return cell_shape(place, links); });
+        number_of(grid.cell_shapes, known_cells, kind, [&] { return cell_shape(place); });
   }
 
-  void add_cells() {
+  [[gnu::flatten]] void add_cells() {
     reserve_large(grid.keys, grid.n_owned);
     reserve_large(grid.centres, grid.n_owned);
     grid.shape_of_cell.resize(grid.first_ghost);
@@ -180,7 +185,7 @@ private:
 
   /// Row by row and side by side, so that runs of faces have runs of cells on both sides.
   /// Hanging faces would break them up, and come last.
-  void add_faces() {
+  [[gnu::flatten]] void add_faces() {
     const std::size_t expected =
         padded(dim * std::size_t{grid.first_pair} + grid.pairs.size()) + block_size;
     for (std::vector<Index> *table : {&grid.left, &grid.right, &grid.shape_of_face})
@@ -195,7 +200,9 @@ private:
           row.for_places([&](Index place) {
             if (layout.slots[place] >= empty)
               return;
-            if (const Link link = layout.link(place, side); link.kind == Link::Kind::equal)
+            if (const Index other = layout.equal_beside(place, side); other != unknown) [[likely]]
+              add_face(place, side, Link::to_equal(other, side), 0);
+            else if (const Link link = layout.link(place, side); link.kind == Link::Kind::equal)
               add_face(place, side, link, 0);
             else if (link.kind != Link::Kind::boundary)
               hanging.emplace_back(place, side);

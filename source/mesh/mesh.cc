@@ -156,9 +156,14 @@ void Mesh<1>::carry_over(const TransferRules<1> &rules) {
 
   flat = space->distribute();
   rules.prepare();
+  const Columns<1> columns = rules.columns();
   for (const CellIterator &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned())
-      rules.unpack(space->slots_of(cell)[0], after[cell->active_cell_index()]);
+    if (cell->is_locally_owned()) {
+      const Index slot = space->slots_of(cell)[0];
+      for (std::size_t i = 0; i < columns.size(); ++i)
+        if (columns[i] != nullptr)
+          columns[i][slot] = after[cell->active_cell_index()][i];
+    }
 }
 
 template <>
@@ -177,10 +182,10 @@ void Mesh<2>::carry_over(const TransferRules<2> &rules) {
   flat = {};
   flat = space->distribute();
   rules.prepare();
-  triangulation.notify_ready_to_unpack(
-      handle, [&](const auto &leaf, auto status, const auto &bytes) {
-        transfer.unpack(leaf, status, {&*bytes.begin(), bytes.size()});
-      });
+  triangulation.notify_ready_to_unpack(handle,
+                                       [&](const auto &leaf, auto status, const auto &bytes) {
+                                         transfer.unpack(leaf, status, &*bytes.begin());
+                                       });
 }
 
 template <int dim>

@@ -14,7 +14,6 @@ struct BlockTransfer {
   using Status = dealii::Triangulation<2>::CellStatus;
   static constexpr Status refined = dealii::Triangulation<2>::CELL_REFINE;
   static constexpr Status coarsened = dealii::Triangulation<2>::CELL_COARSEN;
-  static constexpr std::size_t cell_bytes = n_parcel_values<2> * sizeof(double);
 
   const Forest<2> &forest;
   const DG0Space<2> &space;
@@ -22,9 +21,15 @@ struct BlockTransfer {
   const TransferRules<2> &rules;
 
   std::vector<char> pack(const Iterator &leaf, Status status) const {
+    const Columns<2> columns = rules.columns();
+    const std::size_t cell_bytes =
+        sizeof(double) * (columns.size() - std::ranges::count(columns, nullptr));
     std::vector<char> bytes(cell_bytes * blocks.n_places() * (status == refined ? 4 : 1));
-    const auto put = [&](Index place, const Parcel<2> &parcel) {
-      std::memcpy(&bytes[place * cell_bytes], parcel.data(), cell_bytes);
+    const auto put = [&](Index place, const auto &value) {
+      char *to = &bytes[place * cell_bytes];
+      for (std::size_t i = 0; i < columns.size(); ++i)
+        if (columns[i] != nullptr)
+          std::memcpy(std::exchange(to, to + sizeof(double)), value(i), sizeof(double));
     };
     const CellKey key = status == refined || status == coarsened ? forest.key(leaf) : CellKey();
     const auto cell = [&](Index place) {
@@ -32,35 +37,36 @@ struct BlockTransfer {
     };
     if (status == coarsened) {
       for (Index place = 0; place < blocks.n_places(); ++place)
-        if (const auto family = pack_children(leaf, place))
-          put(place, rules.join(cell(place), *family));
+        if (const auto family = pack_children(leaf, place)) {
+          const Parcel<2> parent = rules.join(cell(place), *family);
+          put(place, [&](std::size_t i) { return &parent[i]; });
+        }
       return bytes;
     }
     const std::span<const Index> slots = space.slots_of(leaf);
     for (Index place = 0; place < slots.size(); ++place) {
       if (slots[place] == empty)
         continue;
-      const Parcel<2> parcel = rules.pack(slots[place], status == refined);
       if (status == refined) {
-        const auto family = rules.divide(cell(place), parcel);
+        const auto family = rules.divide(cell(place), rules.pack(slots[place], true));
         for (int c = 0; c < 4; ++c)
-          put(child_place(place, c), family[c]);
+          put(child_place(place, c), [&](std::size_t i) { return &family[c][i]; });
       } else {
-        put(place, parcel);
+        put(place, [&](std::size_t i) { return columns[i] + slots[place]; });
       }
     }
     return bytes;
   }
 
-  void unpack(const Iterator &leaf, Status status, std::span<const char> bytes) const {
-    Parcel<2> parcel{};
+  void unpack(const Iterator &leaf, Status status, const char *bytes) const {
+    const Columns<2> columns = rules.columns();
     for (int c = 0; c < (status == refined ? 4 : 1); ++c)
-      for (const Index slot : space.slots_of(status == refined ? leaf->child(c) : leaf)) {
-        std::memcpy(parcel.data(), bytes.data(), cell_bytes);
-        bytes = bytes.subspan(cell_bytes);
-        if (slot != empty)
-          rules.unpack(slot, parcel);
-      }
+      for (const Index slot : space.slots_of(status == refined ? leaf->child(c) : leaf))
+        for (double *const column : columns) {
+          if (column != nullptr && slot != empty)
+            std::memcpy(column + slot, bytes, sizeof(double));
+          bytes += column != nullptr ? sizeof(double) : 0;
+        }
   }
 
   /// Of each leaf that it becomes.

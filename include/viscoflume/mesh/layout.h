@@ -16,6 +16,11 @@ struct Link {
   std::uint8_t half = 0; ///< which half of a coarser neighbour's side this is
   /// The neighbour's number or place; two if they are finer; or the boundary id.
   std::array<Index, 2> target{};
+
+  /// In a box.
+  static Link to_equal(Index other, int side) {
+    return {Kind::equal, std::uint8_t(side ^ 1), 0, {other}};
+  }
 };
 
 /// In place of a neighbour that this rank does not know, and of a cell that the domain lacks.
@@ -49,15 +54,26 @@ public:
   }
   bool owned(Index place) const { return slots[place] < n_owned; }
 
+  /// In blocks: the place of the cell of the same size across one side. Else `unknown`.
+  Index equal_beside(Index place, int side) const {
+    if (dim == 1 || bits == 0)
+      return unknown;
+    const Index stride = side < 2 ? 1 : blocks.width, step = side % 2 == 0 ? -stride : stride;
+    Index other = place + step;
+    if (at_rim(place, side)) {
+      const Link &outer = leaf_of(place).links[side];
+      if (outer.kind != Link::Kind::equal || outer.target[0] == unknown)
+        return unknown;
+      other = this->place(outer.target[0], column(place), row(place)) - (blocks.width - 1) * step;
+    }
+    return slots[other] == empty ? unknown : other;
+  }
+
   /// To the places across one side of a cell.
   Link link(Index place, int side) const {
-    const unsigned across = side < 2 ? column(place) : row(place);
-    if (across == (side % 2 == 0 ? 0 : blocks.width - 1))
-      return link_out_of_leaf(place, side);
-    const Index stride = side < 2 ? 1 : blocks.width,
-                other = side % 2 == 0 ? place - stride : place + stride;
-    return slots[other] == empty ? edge(place, side)
-                                 : Link{Link::Kind::equal, std::uint8_t(side ^ 1), 0, {other}};
+    if (const Index other = equal_beside(place, side); other != unknown)
+      return Link::to_equal(other, side);
+    return at_rim(place, side) ? link_out_of_leaf(place, side) : edge(place, side);
   }
 
   /// Calls visit(row) for each Row, in the order of the slots.
@@ -105,6 +121,10 @@ public:
   Index n_owned = 0;
 
 private:
+  bool at_rim(Index place, int side) const {
+    return (side < 2 ? column(place) : row(place)) == (side % 2 == 0 ? 0 : blocks.width - 1);
+  }
+
   Link link_out_of_leaf(Index place, int side) const;
 
   /// The boundary where a box or its data end.

@@ -26,6 +26,9 @@ using Parcel = std::array<double, dim == 1 ? 10 : 23>;
 template <int dim>
 inline constexpr std::size_t n_parcel_values = dim == 1 ? 6 : 9;
 
+template <int dim>
+using Columns = std::array<double *, n_parcel_values<dim>>;
+
 /// How the cells' contents pass to a new mesh.
 template <int dim>
 struct TransferRules {
@@ -35,7 +38,9 @@ struct TransferRules {
   std::function<Family(const CellKey &parent, const Parcel<dim> &)> divide;
   std::function<Parcel<dim>(const CellKey &parent, const Family &)> join;
   std::function<void()> prepare; ///< called once the new grid stands
-  std::function<void(Index new_slot, const Parcel<dim> &)> unpack;
+
+  /// For each of a parcel's values its array, or null: before prepare() the old, and then the new.
+  std::function<Columns<dim>()> columns;
 
   /// The work on a cell, over that on a moving one. If empty, all count alike.
   std::function<double(Index old_slot)> work;
