@@ -101,7 +101,7 @@ void Driver<dim>::time_loop(bool quiet) {
 
 template <int dim>
 void Driver<dim>::start(const RunOptions &options) {
-  adaptivity.refine_initially(solution, [&, known = CellCache<CellValues<dim>>()]() mutable {
+  adaptivity.refine_initially(solution, [&, known = KnownCells<dim>()]() mutable {
     return project(the_mesh.grid(), problem.model, problem.bed, problem.initial,
                    problem.adaptivity.levels, ranks, known);
   });

@@ -85,7 +85,8 @@ def radial_error(cells: Cells) -> float:
 
 def depth_image(cells: Cells) -> Array:
     x, y, _, h = cells
-    return h[np.lexsort((x, y))].reshape(round(len(h)**0.5), -1)
+    ordered: Array = h[np.lexsort((x, y))]
+    return ordered.reshape(round(len(h)**0.5), -1)
 
 
 def distance_from(job: Job) -> Callable[[Cells], float]:
@@ -173,8 +174,8 @@ def laws(bench: Bench) -> None:
               "FENE-P, dissipative": ["Scheme/Formulation=dissipative"]}
     ratios = []
     for order in (FIRST, SECOND):
-        base, *runs = bench.race(*(bench.job([*WAVE, "Mesh/Cells=256", order, *changes])
-                                   for changes in [[], *others.values()]))
+        base, *runs = bench.race(*[bench.job([*WAVE, "Mesh/Cells=256", order, *changes])
+                                   for changes in [[POLYMER], *others.values()]])
         ratios.append([run.seconds / base.seconds for run in runs])
     for name, first, second in zip(others, *ratios):
         row(name, first, second)
@@ -210,11 +211,11 @@ def size(bench: Bench) -> None:
     heading("Circular dam break, 2048² cells", "Release's set-up, s", "Set-up, s",
             "Release's bytes a cell", "Bytes a cell")
     idle = bench.with_release(["dam_break.prm"])
-    for name, changes in [("Newtonian, order 2", []), ("FENE-P, order 1", [POLYMER, FIRST]),
+    for name, changes in [("Newtonian, order 2", [SECOND]), ("FENE-P, order 1", [POLYMER, FIRST]),
                           ("FENE-P, order 2", [POLYMER])]:
         runs = bench.with_release([*CIRCLE, "Mesh/Cells=2048", "Time/End time=1e-5", *changes])
-        row(name, *(run.setup for run in runs),
-            *((run.memory - empty.memory) / run.cells for run, empty in zip(runs, idle)))
+        sizes = [(run.memory - empty.memory) / run.cells for run, empty in zip(runs, idle)]
+        row(name, runs[0].setup, runs[1].setup, sizes[0], sizes[1])
 
 
 def package(bench: Bench) -> None:
@@ -224,10 +225,10 @@ def package(bench: Bench) -> None:
     heading("The package's time over the native build's", *hidden)
     for name, case in [("The wave, FENE-P, order 2", WAVE), ("The paper's dam break", PAPER),
                        ("The reservoir, 512² cells", [*UNIFORM_FLOOD, "Mesh/Cells=512"])]:
-        native, *runs = bench.race(bench.job(case), *(
-            Job(bench.package, case, environment={"GLIBC_TUNABLES": f"glibc.cpu.hwcaps={features}"})
-            for features in hidden.values()))
-        row(name, *(run.seconds / native.seconds for run in runs))
+        jobs = [Job(bench.package, case, environment={"GLIBC_TUNABLES": f"glibc.cpu.hwcaps={mask}"})
+                for mask in hidden.values()]
+        native, *runs = bench.race(bench.job(case), *jobs)
+        row(name, *[run.seconds / native.seconds for run in runs])
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {

@@ -66,8 +66,10 @@ std::vector<Change> Adaptivity<dim>::changes_toward(const std::vector<unsigned> 
   const auto n_refined = double(std::count(changes.begin(), changes.end(), Change::refine));
   const double n_cells =
       double(mesh.grid().n_global_cells) + (n_corners<dim> - 1) * indicator.ranks.sum(n_refined);
+  const double bytes =
+      cell_bytes(dim, indicator.model.elastic(), mesh.blocks().n_places(), indicator.ranks);
   if (const std::string lack =
-          lack_of_memory(n_cells, dim, indicator.ranks, double(mesh.grid().n_global_cells));
+          lack_of_memory(n_cells, bytes, indicator.ranks, double(mesh.grid().n_global_cells));
       !lack.empty())
     throw InputError("refinement needs " + lack + ". Lower Adaptivity/Levels");
   return changes;

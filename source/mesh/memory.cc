@@ -68,10 +68,16 @@ std::string lack_of_memory(double bytes) {
   return bytes > left ? shortage(bytes, "", left) : "";
 }
 
-std::string lack_of_memory(double n_cells, int dim, const Ranks &ranks, double n_held) {
+double cell_bytes(int dim, bool elastic, unsigned n_places, const Ranks &ranks) {
+  if (dim == 1) // every rank holds the whole triangulation
+    return 300 + 300 * ranks.size();
+  constexpr double leaf = 450;
+  return (elastic ? 750 : 500) + leaf / n_places;
+}
+
+std::string lack_of_memory(double n_cells, double bytes_a_cell, const Ranks &ranks, double n_held) {
   constexpr double most_cells = 2e9; // deal.II numbers them in 32 bits by default
-  // In 1D every rank holds the whole triangulation.
-  const double needed = (n_cells - n_held / 2) * (dim == 1 ? 300 + 300 * ranks.size() : 1200);
+  const double needed = (n_cells - n_held / 2) * bytes_a_cell;
   constexpr double trifle = 2e7;
   if (needed < trifle)
     return "";

@@ -58,7 +58,7 @@ double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, cons
 template <int dim>
 Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
                       const InitialState<dim> &initial, unsigned levels, const Ranks &ranks,
-                      CellCache<CellValues<dim>> &known) {
+                      KnownCells<dim> &known) {
   Solution<dim> solution = empty_solution(grid, model);
   const auto values_of = [&](Index i) {
     const Cell<dim> cell = grid.cell(i);
@@ -90,7 +90,7 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<
   template double greatest_depth(const Grid<dim> &, const Solution<dim> &, const Ranks &);         \
   template Solution<dim> project(const Grid<dim> &, const Model<dim> &, const Bed<dim> &,          \
                                  const InitialState<dim> &, unsigned, const Ranks &,               \
-                                 CellCache<CellValues<dim>> &);
+                                 KnownCells<dim> &);
 VISCOFLUME_INSTANTIATE(1)
 VISCOFLUME_INSTANTIATE(2)
 

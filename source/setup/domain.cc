@@ -50,7 +50,11 @@ Box<dim> read_box(const Settings &s, const Survey<dim> *survey, const Ranks &ran
   for (int d = 0; cell_size > 0 && d < dim; ++d)
     counts[d] = std::max(std::round((upper[d] - lower[d]) / cell_size), 1.0);
   const double n_cells = counts[0] * (dim == 1 ? 1 : counts[dim - 1]);
-  if (const std::string lack = lack_of_memory(n_cells, dim, ranks); !lack.empty())
+  constexpr unsigned widest_block =
+      256; // Problem looks again once it knows the blocks and the fluid
+  if (const std::string lack =
+          lack_of_memory(n_cells, cell_bytes(dim, false, widest_block, ranks), ranks);
+      !lack.empty())
     source.refuse("That needs " + lack + ".");
 
   for (int d = 0; d < dim; ++d) {
@@ -84,7 +88,8 @@ Domain<dim> read_domain(const Settings &s, const std::optional<Domain<dim>> &sup
   } else {
     try {
       domain = read_gmsh(s.mesh.file.text, ranks);
-      if (const std::string lack = lack_of_memory(2 * double(domain.n_cells()), dim, ranks);
+      if (const std::string lack =
+              lack_of_memory(double(domain.n_cells()), 2 * cell_bytes(dim, true, 1, ranks), ranks);
           !lack.empty()) // its cells are all coarse, and unlike
         throw InputError(s.mesh.file.text + ": the mesh needs " + lack);
     } catch (const InputError &error) {

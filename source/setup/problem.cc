@@ -1,3 +1,4 @@
+#include <viscoflume/mesh/memory.h>
 #include <viscoflume/setup/subjects.h>
 
 namespace viscoflume::internal {
@@ -28,6 +29,10 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   };
 
   read_fluid(settings, model);
+  const double bytes = cell_bytes(dim, model.elastic(), blocks.n_places(), ranks);
+  if (const std::string lack = lack_of_memory(double(domain.n_cells()), bytes, ranks);
+      !lack.empty())
+    throw InputError("the mesh needs " + lack);
   if (extensions.law)
     model.law = extensions.law;
   read_friction(settings, vocabulary, model);

@@ -62,7 +62,8 @@ TEST(Blocks, RemeshingKeepsMassAndSimdChangesNoBit) {
   for (const std::string order : {"1", "2"})
     for (const Case &mesh : {hills + Case{"Mesh/Cells=21, 10"}, with_holes()}) {
       // The correction of shocks takes logarithms, whose SIMD versions round otherwise.
-const Case flow = splash + sweep + mesh + in_blocks(4) + Case{"Scheme/Order=" + order, "Scheme/Formulation=dissipative"};
+      const Case flow = splash + sweep + mesh + in_blocks(4) +
+                        Case{"Scheme/Order=" + order, "Scheme/Formulation=dissipative"};
       const auto result = run<2>(flow, {}, expect_admissible<2>(10));
       EXPECT_GT(result.summary.progress.remeshings, 3);
       EXPECT_LE(std::abs(result.summary.mass_drift()), 1e-13);

@@ -58,7 +58,7 @@ double audit_of_one_step() {
       settings_of(audited + Case{"Initial state/Velocity=x < 0.5 ? 0.1 : 0"}, 1);
   const Problem<1> problem(settings, {}, ranks);
   const Mesh<1> mesh(problem.domain, ranks);
-  CellCache<CellValues<1>> known;
+  KnownCells<1> known;
   Solution<1> solution =
       project(mesh.grid(), problem.model, problem.bed, problem.initial, 0, ranks, known);
   FiniteVolumeScheme<Solver, double, 1> scheme(problem.model, settings.scheme, ranks);

@@ -7,7 +7,7 @@
 namespace viscoflume::testing {
 namespace {
 
-const std::array<std::string, 2> orders = {"1", "2"};
+const std::array<std::string, 2> both_orders = {"1", "2"};
 
 template <int dim>
 double discharge_error(const Case &parameters, double discharge, const Vector<dim> &direction) {
@@ -39,7 +39,7 @@ TEST(Muds, UniformFlowHasTheSpeedOfItsLaw) {
   const std::string triangles = gmsh_mesh(rectangle(1, 1, 0.2));
   double worst = 0;
   for (const auto &[law, U] : laws)
-    for (const std::string &order : orders) {
+    for (const std::string &order : both_orders) {
       const Case layer = law + Case{"Scheme/Order=" + order, "Initial state/Depth=0.1",
                                     "Mesh/Cells=12", "Time/End time=2"};
       const Case oblique =
@@ -82,7 +82,7 @@ TEST(Muds, AViscousSlumpSpreadsAsHuppertsDoes) {
   const double spreading = g * 60 / 0.03, area = 0.005, volume = pi * 0.04 * 0.05;
   const double front = 1.411 * std::pow(spreading * std::pow(area, 3), 0.2);
   const double radius = 0.894 * std::pow(spreading * std::pow(volume, 3), 0.125);
-  for (const std::string &order : orders) {
+  for (const std::string &order : both_orders) {
     const Case slump = stored("mud/viscous_slump") + Case{"Scheme/Order=" + order};
     at_most("Huppert's viscous slump, 100 cells, order " + order + ": L1 error of h",
             relative_error(run(slump),
@@ -109,7 +109,7 @@ TEST(Muds, ACoulombDamBreakOnASlopeConvergesToTheExactOne) {
   const auto depth = [](double x) { // Ritter's, in a frame that falls at g (S − μ)
     return std::pow(std::clamp((2 - (x / 2 - 0.2 * g) / std::sqrt(g)) / 3, 0.0, 1.0), 2);
   };
-  for (const std::string &order : orders) {
+  for (const std::string &order : both_orders) {
     const auto error = [&](const std::string &cells) {
       return relative_error(
           run(newtonian + Case{"Scheme/Order=" + order, "Mesh/Cells=" + cells,
@@ -153,7 +153,7 @@ void check_saramitos_limits(const std::string &order) {
 }
 
 TEST(Saramito, IsMaxwellWithoutAYieldStressAndASolidBelowIt) {
-  for (const std::string &order : orders) {
+  for (const std::string &order : both_orders) {
     check_saramitos_limits<1>(order);
     check_saramitos_limits<2>(order);
   }

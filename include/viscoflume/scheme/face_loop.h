@@ -56,8 +56,8 @@ private:
         const FaceShape<dim> &shape = shapes[shape_of_face[first]];
         if (lies_along(shape, 0))
           next = solve_rows<resisted, 0>(first, end);
-        else if (lies_along(shape, dim - 1))
-          next = solve_rows<resisted, dim - 1>(first, end);
+        else if constexpr (dim == 2)
+          next = lies_along(shape, 1) ? solve_rows<resisted, 1>(first, end) : first;
       }
     if (next > first)
       return next;

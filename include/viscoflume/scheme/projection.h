@@ -29,11 +29,14 @@ struct InitialState {
 template <int dim>
 State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial);
 
+template <int dim>
+using KnownCells = CellCache<CellValues<dim>>;
+
 /// The mean over each cell of h, h u and h σ. `known` has those of the last mesh. Collective.
 template <int dim>
 Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
                       const InitialState<dim> &initial, unsigned levels, const Ranks &ranks,
-                      CellCache<CellValues<dim>> &known);
+                      KnownCells<dim> &known);
 
 /// A solution whose cells are all dry.
 template <int dim>
