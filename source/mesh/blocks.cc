@@ -24,6 +24,7 @@ Domain<dim> Blocks<dim>::leaves_of(const Domain<dim> &domain) const {
   for (std::uint32_t number = 0; number < is_used.size(); ++number)
     if (is_used[number])
       leaves.kept.push_back(number);
+  leaves.n_removed = is_used.size() - leaves.kept.size();
   return leaves;
 }
 

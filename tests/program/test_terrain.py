@@ -173,7 +173,7 @@ def test_a_checkpoint_of_format_2_keeps_its_peaks(tmp_path):
 def test_a_mesh_beyond_the_address_space_is_refused(tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (3 << 29, 3 << 29))
-    assert "GB are left" in run("circular_dam_break.prm", tmp_path, "Mesh/Cells=1001", status=2,
+    assert "GB are left" in run("circular_dam_break.prm", tmp_path, "Mesh/Cells=1501", status=2,
                                 preexec_fn=cap).stderr
 
 
