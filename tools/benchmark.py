@@ -140,6 +140,7 @@ def plane(bench: Bench) -> None:
     for name, case, measure in [
             ("The wave, FENE-P, order 2", WAVE, wave_error),
             ("The same, order 1", [*WAVE, FIRST], wave_error),
+            ("The same, dissipative", [*WAVE, FIRST, "Scheme/Formulation=dissipative"], None),
             ("The wave, Newtonian, order 2", WATER_WAVE, None),
             ("Circular dam break, FENE-P, order 2", [*CIRCLE, POLYMER], None),
             ("The same, Newtonian", CIRCLE, radial_error),
@@ -171,6 +172,7 @@ def laws(bench: Bench) -> None:
               "PTT": ["Fluid/Model=PTT", "Fluid/PTT parameter=0.1"],
               "Saramito, with its yield stress on the bed": [
                   "Fluid/Model=Saramito", "Fluid/Yield stress=0.01"],
+              "FENE-P, with the same stress on the bed": ["Fluid/Yield stress=0.01"],
               "FENE-P, dissipative": ["Scheme/Formulation=dissipative"]}
     ratios = []
     for order in (FIRST, SECOND):
