@@ -57,8 +57,6 @@ template <int dim>
     double largest = 0;
     for (int field = first; field < last; ++field) {
       const auto differences = around.differences(field);
-      if (differences == decltype(differences){})
-        continue;
       if (indicator.order == 2)
         largest =
             std::max(largest, distance_from_plane(limiter, grid.shape(cell).reach, differences));

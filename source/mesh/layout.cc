@@ -38,6 +38,8 @@ Link Layout<dim>::link_out_of_leaf(Index from, int side) const {
     return link;
   if (link.kind == Link::Kind::boundary)
     return edge(from, side);
+  if (link.kind == Link::Kind::equal) // and yet equal_beside() has found no cell
+    return link.target[0] == unknown ? link : edge(from, side);
 
   const unsigned width = blocks.width, along = side < 2 ? row(from) : column(from);
   const auto across = [&](Index leaf, unsigned position) {
@@ -46,9 +48,7 @@ Link Layout<dim>::link_out_of_leaf(Index from, int side) const {
            : side < 2      ? place(leaf, facing, position)
                            : place(leaf, position, facing);
   };
-  if (link.kind == Link::Kind::equal) {
-    link.target[0] = across(link.target[0], along);
-  } else if (link.kind == Link::Kind::coarser) {
+  if (link.kind == Link::Kind::coarser) {
     link.target[0] = across(link.target[0], (link.half * width + along) / 2);
     link.half = along % 2;
   } else {

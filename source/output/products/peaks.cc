@@ -130,16 +130,15 @@ public:
 private:
   void see(const Moment<dim> &moment) {
     const Solution<dim> &solution = moment.solution;
-    const bool is_first_look = live.empty();
     live.reserve(moment.grid.n_owned);
     for (Index cell = Index(live.size()); cell < moment.grid.n_owned; ++cell)
       live.push_back(
           {moment.grid.keys[cell], moment.visible(cell).bed, 0, 0, trace(solution.dry.sigma)});
     const double dry_depth = moment.progress.memory.dry_depth();
-    const Activity::Run all = {0, moment.grid.n_owned};
-    for_each_in(is_first_look ? std::span(&all, 1) : moment.activity.cells(), 1, [&](Index cell) {
+    // On a new mesh all cells are awake.
+    for_each_in(moment.activity.cells(), 1, [&](Index cell) {
       const double h = solution.state[0][cell];
-      if (h <= dry_depth || cell >= all.end)
+      if (h <= dry_depth || cell >= moment.grid.n_owned)
         return;
       Record &record = live[cell];
       const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
