@@ -96,6 +96,31 @@ TEST(Riemann, GuaranteedFansAreAdmissibleAndDissipate) {
   check_random_fans<2>(500000);
 }
 
+TEST(Riemann, FansWithinTheMarginPassTheFullCheck) {
+  Random random(15);
+  int n_within = 0, n_beyond = 0;
+  for (int pair = 0; pair < 500000; ++pair) {
+    FluidParameters parameters = random.fluid(2);
+    const bool has_weight = random.chance(0.5); // the polymer needs no allowance for compression
+    parameters.gravity *= has_weight ? 1 : 0;
+    const RiemannSolver<2, true> solver(parameters, WaveSpeeds::guaranteed);
+    const State<2> l = random.state<2>(parameters), other = random.state<2>(parameters);
+    const State<2> r = l + random.decades(-5, 0) * (other - l);
+    Fan<2, double, true> fan(solver.fluid, l, r);
+    fan.for_both_sides([&](auto &side, int) { side.speed = estimated_speeds(solver.fluid, side); });
+    if (has_weight)
+      allow_for_compression(fan);
+    fan.open(solver.fluid);
+    for (auto *side : {&fan.left, &fan.right}) {
+      const bool within = within_margin(*side);
+      ++(within ? n_within : n_beyond);
+      ASSERT_TRUE(!within || check_and_raise(solver.fluid, *side, 0))
+          << describe(l) << " | " << describe(r);
+    }
+  }
+  EXPECT_GT(std::min(n_within, n_beyond), 100000);
+}
+
 TEST(Riemann, PaperSpeedsCanCreateEnergy) {
   const FluidParameters parameters{10, 0.1, 1, 10, 0};
   const State<1> l{0.2, {{-0.25}}, {6, 1}}, r{0.2, {{0.25}}, {6, 1}};

@@ -13,29 +13,35 @@ namespace viscoflume::internal {
 using Register = std::experimental::native_simd<double>;
 
 #if defined(__x86_64__) && defined(__GLIBCXX__) && defined(__GLIBC__)
-// libstdc++ takes log and exp lane by lane, and its min and max cannot be inlined. The compiler's
-// vector type gives the single instructions, and glibc's libmvec the functions, by their ABI names.
+// libstdc++ takes log and exp lane by lane, so those are glibc's libmvec's, by their ABI names. Its
+// min and max cannot be inlined, and GCC makes a slow blend of `a > 0 ? a : 0`, so those are
+// intrinsics.
 using RawRegister = double __attribute__((vector_size(sizeof(Register))));
 
 #if defined(__AVX512F__)
 #define VISCOFLUME_LIBMVEC(name) __asm__("_ZGVeN8v_" name)
+#define VISCOFLUME_INTRINSIC(name) _mm512_##name##_pd
 #elif defined(__AVX2__)
 #define VISCOFLUME_LIBMVEC(name) __asm__("_ZGVdN4v_" name)
+#define VISCOFLUME_INTRINSIC(name) _mm256_##name##_pd
 #elif defined(__AVX__)
 #define VISCOFLUME_LIBMVEC(name) __asm__("_ZGVcN4v_" name)
+#define VISCOFLUME_INTRINSIC(name) _mm256_##name##_pd
 #else
 #define VISCOFLUME_LIBMVEC(name) __asm__("_ZGVbN2v_" name)
+#define VISCOFLUME_INTRINSIC(name) _mm_##name##_pd
 #endif
 [[gnu::const]] RawRegister register_log(RawRegister) noexcept VISCOFLUME_LIBMVEC("log");
 [[gnu::const]] RawRegister register_exp(RawRegister) noexcept VISCOFLUME_LIBMVEC("exp");
-#undef VISCOFLUME_LIBMVEC
 
 inline RawRegister register_max(RawRegister a, RawRegister b) {
-  return a > b ? a : b;
+  return VISCOFLUME_INTRINSIC(max)(a, b);
 }
 inline RawRegister register_min(RawRegister a, RawRegister b) {
-  return a < b ? a : b;
+  return VISCOFLUME_INTRINSIC(min)(a, b);
 }
+#undef VISCOFLUME_LIBMVEC
+#undef VISCOFLUME_INTRINSIC
 #else
 using RawRegister = Register;
 
@@ -86,7 +92,11 @@ struct PackMask {
     unrolled<n - 1>([&](int i) { all = all && a.registers[i + 1]; });
     return all_of(all);
   }
-  friend bool any_of(const PackMask &a) { return !all_of(!a); }
+  friend bool any_of(const PackMask &a) {
+    Register::mask_type any = a.registers[0];
+    unrolled<n - 1>([&](int i) { any = any || a.registers[i + 1]; });
+    return any_of(any);
+  }
 };
 
 /// n registers that act as one number. A Riemann solver is one long chain of roots and divisions;

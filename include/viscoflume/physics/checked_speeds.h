@@ -4,8 +4,6 @@
 
 #include <viscoflume/physics/three_wave_speeds.h>
 
-#include <limits>
-
 namespace viscoflume::internal {
 
 /// In 2D, without this share of the squared shear speed, the terms beyond the Hessian would cost
@@ -79,13 +77,15 @@ struct EnergyBalance {
 };
 
 /// Whether the strains are so small that the margin covers all terms beyond the Hessian. With
-/// q² = m² + s², those come to at most G f q³ (σxx + 4.5 σzz + 8 f (f − 1) tr σ).
+/// q = |m| + |s| ≤ 0.04 and D = |σxx − σzz| + |σxy| + 1.6 q tr σ, which bounds |δ|/(2 √(m² + s²)),
+/// the polymer's come to at most G f (m² + s²) (4.5 |m| σzz + 6.4 f (f − 1) q D). Those of the
+/// weight have the allowance for compression.
 template <typename Number>
 Mask<Number> within_margin(const HalfFan<2, Number> &side) {
   const Conformation<2, Number> &s = side.state.sigma;
-  const Number beyond = s.xx + 4.5 * s.zz + 8.0 * side.f * (side.f - 1.0) * trace(s);
-  return dot(side.strain, side.strain) * (beyond * beyond) <=
-         speed_margin * speed_margin * (s.xx * s.xx);
+  const Number m = abs(side.strain[0]), q = m + abs(side.strain[1]);
+  const Number D = abs(s.zz - s.xx) + abs(s.xy) + 1.6 * trace(s) * q;
+  return q <= 0.04 && 4.5 * s.zz * m + 6.4 * side.f * (side.f - 1.0) * q * D <= speed_margin * s.xx;
 }
 
 /// Raises the speeds of a side whose star states do not dissipate. Returns where all do.
@@ -107,18 +107,6 @@ Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side
   return holds;
 }
 
-/// Gives a fan its first speeds. Returns false if it has no waves, and so is finished.
-template <int dim, typename Number>
-bool guess_speeds(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan) {
-  using Side = HalfFan<dim, Number>;
-  fan.for_both_sides([&](Side &side, int) { side.speed = estimated_speeds(fluid, side); });
-  if (fan.leave_closed())
-    return false;
-  const auto bounds = jump_bounds(fan);
-  fan.for_both_sides([&](Side &side, int sign) { side.speed[0] += 2.0 * bounds[sign > 0].Y; });
-  return true;
-}
-
 /// Opens a fan. Returns whether it dissipates; if not, its speeds are raised for another try.
 /// `give` is the inverse square of the f beyond which the spring need not stiffen; see
 /// Relaxation::give().
@@ -133,18 +121,6 @@ bool open_and_check(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double
     passed = check_and_raise(fluid, side, give) && passed;
   });
   return all_of(passed);
-}
-
-template <int dim, typename Number>
-void open_checked_fan(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double give) {
-  if (!guess_speeds(fluid, fan))
-    return;
-  // Large speeds always pass, so only data that are not numbers use up the passes.
-  constexpr int most_passes = 2000;
-  for (int pass = 0; pass < most_passes; ++pass)
-    if (open_and_check(fluid, fan, give)) [[likely]]
-      return;
-  fan.u_star[0] = fan.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
 }
 
 } // namespace viscoflume::internal

@@ -78,14 +78,17 @@ struct Fan {
     });
   }
 
-  /// If no velocity and no traction jumps, sets what open() would for any speeds, and returns true.
-  bool leave_closed() {
+  /// Whether no velocity and no traction jumps.
+  bool is_level() const {
     Mask<Number> level(true);
     unrolled<n_waves_a_side>([&](int w) {
       level = level && left.state.u[w] == right.state.u[w] && left.traction[w] == right.traction[w];
     });
-    if (!all_of(level))
-      return false;
+    return all_of(level);
+  }
+
+  /// Sets what open() would in a level fan, for any speeds.
+  void leave_closed() {
     for_both_sides([](HalfFan<dim, Number> &side, int) {
       side.opening = side.strain = {};
       side.rho = 1.0;
@@ -94,7 +97,6 @@ struct Fan {
     });
     u_star = left.state.u;
     traction_star = left.traction;
-    return true;
   }
 
 private:
@@ -115,6 +117,8 @@ private:
     for_both_sides([&](HalfFan<dim, Number> &side, int) {
       side.traction[0] +=
           common + loose.weight * (fluid.hydrostatic_pressure(side.state.h) - common);
+      // To the last bit as without friction, which other lanes may have.
+      side.traction = select(loose.weight == 1.0 && loose.stress == 1.0, side.held, side.traction);
       side.held = side.held - side.traction;
     });
   }

@@ -2,6 +2,8 @@
 
 #include <viscoflume/physics/checked_speeds.h>
 
+#include <limits>
+
 namespace viscoflume::internal {
 
 /// Values in the layout of a state that belong to (h, h u, h σ).
@@ -35,19 +37,22 @@ public:
   template <typename Number>
   Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r,
                                 const Looseness<Number> &loose = {}) const {
-    Fan<dim, Number, elastic> result(fluid, l, r, loose);
-    open(result);
-    return result;
+    Fan<dim, Number, elastic> waves(fluid, l, r, loose);
+    guess_speeds(waves);
+    // Large speeds always pass, so only data that are not numbers use up the passes.
+    constexpr int most_passes = 2000;
+    for (int pass = 0; pass < most_passes; ++pass)
+      if (try_to_open(waves)) [[likely]]
+        return waves;
+    waves.u_star[0] = waves.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
+    return waves;
   }
 
   /// Opens a fan as fan() does, if the first speeds serve. Returns whether they do.
   template <typename Number>
   bool open_at_once(Fan<dim, Number, elastic> &waves) const {
-    if constexpr (elastic)
-      if (checks_speeds())
-        return !guess_speeds(fluid, waves) || open_and_check(fluid, waves, give);
-    open(waves);
-    return true;
+    guess_speeds(waves);
+    return try_to_open(waves);
   }
 
   template <typename Number>
@@ -81,10 +86,8 @@ public:
     if constexpr (elastic)
       result.left.sigma = mass * on_face.sigma;
     result.right = result.left;
-    if constexpr (elastic) {
-      result.left.sigma = result.left.sigma - (crossing[0].stays + crossing[1].passes);
-      result.right.sigma = result.right.sigma + (crossing[1].stays + crossing[0].passes);
-    }
+    if constexpr (elastic)
+      add_stretching(waves, crossing, result);
     if constexpr (elastic && dim == 2)
       if (conservative)
         spread_shear(waves, mass, result);
@@ -117,14 +120,33 @@ private:
     return dim == 2 || (conservative && choice == WaveSpeeds::guaranteed);
   }
 
+  /// A Newtonian fluid's a + 2Y always dissipates (Bouchut).
   template <typename Number>
-  void open(Fan<dim, Number, elastic> &waves) const {
+  void guess_speeds(Fan<dim, Number, elastic> &waves) const {
+    waves.for_both_sides([&](HalfFan<dim, Number> &side, int) {
+      if constexpr (elastic)
+        if (checks_speeds()) {
+          side.speed = estimated_speeds(fluid, side);
+          return;
+        }
+      side.speed[0] = sqrt(fluid.sound_speed_squared(side.state, side.f) + tiny);
+    });
+    if (!elastic || (checks_speeds() && !waves.is_level()))
+      allow_for_compression(waves);
+  }
+
+  /// Returns whether the present speeds serve, and else raises them.
+  template <typename Number>
+  bool try_to_open(Fan<dim, Number, elastic> &waves) const {
     if constexpr (!elastic)
-      open_fan(fluid, waves);
+      waves.open(fluid);
+    else if (waves.is_level())
+      waves.leave_closed();
     else if (checks_speeds())
-      open_checked_fan(fluid, waves, give);
+      return open_and_check(fluid, waves, give);
     else if constexpr (dim == 1)
       open_papers_fan(fluid, waves, choice);
+    return true;
   }
 
   /// Where the waves of one side lie relative to the face.
@@ -134,7 +156,6 @@ private:
     std::array<Mask<Number>, dim> home; ///< whether each wave runs into its own side's cell
     State<dim, Number> state;           ///< on the face, if this side is upwind of the contact
     Vector<dim, Number> traction;
-    Conformation<dim, Number> stays, passes; ///< stretching in its own cell, and in the other
   };
 
   template <typename Number>
@@ -154,21 +175,43 @@ private:
     star.u[0] = waves.u_star[0];
     c.state = select(c.home[0], star, side.state);
     c.traction[0] = select(c.home[0], waves.traction_star[0], side.traction[0]);
-    if constexpr (elastic) {
-      const auto stretch = side.impedance(0) * (side.outer.sigma - side.state.sigma);
-      c.stays = only(c.home[0], stretch);
-      c.passes = only(!c.home[0], stretch);
-    }
     if constexpr (elastic && dim == 2) {
       c.home[1] = runs_home(outward(waves.u_star[0], side.speed[1] * (1.0 + side.strain[0])));
       c.state.u[1] = select(c.home[1], waves.u_star[1], c.state.u[1]);
       c.state.sigma = select(c.home[1], side.inner, c.state.sigma);
       c.traction[1] = select(c.home[1], waves.traction_star[1], side.traction[1]);
-      const auto stretch = side.impedance(1) * (side.inner - side.outer.sigma);
-      c.stays = c.stays + only(c.home[1], stretch);
-      c.passes = c.passes + only(!c.home[1], stretch);
     }
     return c;
+  }
+
+  /// Each cell takes the waves from its own outermost one on, so that mirrored flows agree to the
+  /// last bit.
+  template <typename Number>
+  static void add_stretching(const Fan<dim, Number, elastic> &waves,
+                             const std::array<Crossing<Number>, 2> &crossing,
+                             FaceFlux<dim, Number> &flux) {
+    unrolled<2>([&](int cell) {
+      Conformation<dim, Number> &sum = cell == 0 ? flux.left.sigma : flux.right.sigma;
+      unrolled<2 * dim>([&](int turn) {
+        const int s = turn < dim ? cell : 1 - cell, w = turn < dim ? turn : 2 * dim - 1 - turn;
+        const HalfFan<dim, Number> &side = s == 0 ? waves.left : waves.right;
+        const auto jump =
+            w == 0 ? side.outer.sigma - side.state.sigma : side.inner - side.outer.sigma;
+        unrolled<2 * dim>([&](int i) {
+          if (!changes(w, i))
+            return;
+          const Number stretch = side.impedance(w) * jump[i];
+          const Number more = cell == 0 ? sum[i] - stretch : sum[i] + stretch;
+          sum[i] = s == cell ? select(crossing[s].home[w], more, sum[i])
+                             : select(crossing[s].home[w], sum[i], more);
+        });
+      });
+    });
+  }
+
+  /// Whether a wave changes a component of σ: that of pressure all but yy, that of shear xy and yy.
+  static constexpr bool changes(int wave, int component) {
+    return wave == 0 ? component != 2 : component == 1 || component == 2;
   }
 
   /// A weak polymer's shear wave is slow, and shears a sliver by a large γ, which adds σxx γ² to
@@ -176,12 +219,17 @@ private:
   template <typename Number>
   static void spread_shear(Fan<dim, Number, elastic> &waves, const Number &mass,
                            FaceFlux<dim, Number> &flux) {
-    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
-      constexpr double harmless = 1e-3; // leaving this much of γ² spares smooth flows the work
+    constexpr double harmless = 1e-3; // leaving this much of γ² spares smooth flows the work
+    const auto gamma_squared = [](const HalfFan<dim, Number> &side) -> Number {
       const Number gamma = side.strain[1] * side.rho;
-      const Number excess = side.outer.sigma.xx * positive_part(Number(gamma * gamma - harmless));
-      if (!any_of(excess > 0.0)) [[likely]]
-        return;
+      return gamma * gamma;
+    };
+    if (!any_of(greater(gamma_squared(waves.left), gamma_squared(waves.right)) > harmless))
+        [[likely]]
+      return;
+    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
+      const Number excess =
+          side.outer.sigma.xx * positive_part(Number(gamma_squared(side) - harmless));
       const auto saved = [&](const Number &sheared, const Number &reached) {
         return excess * sheared * (reached - sheared) / (reached + tiny);
       };

@@ -28,16 +28,12 @@ std::array<JumpBounds<Number>, 2> jump_bounds(const Fan<dim, Number, elastic> &f
           bounds(fan.right.wet(), closing + rightward, parting + leftward)};
 }
 
-/// Opens the fan of a Newtonian fluid with c/h = a + 2Y, which always dissipates (Bouchut).
-template <int dim, typename Number>
-void open_fan(const Fluid<dim, false> &fluid, Fan<dim, Number, false> &fan) {
-  fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
-    side.speed[0] = sqrt(fluid.sound_speed_squared(side.state, side.f) + tiny);
-  });
+/// Adds 2Y to the speeds of the pressure waves.
+template <int dim, typename Number, bool elastic>
+void allow_for_compression(Fan<dim, Number, elastic> &fan) {
   const auto bounds = jump_bounds(fan);
   fan.for_both_sides(
       [&](HalfFan<dim, Number> &side, int sign) { side.speed[0] += 2.0 * bounds[sign > 0].Y; });
-  fan.open(fluid);
 }
 
 /// The admissible h*/h lie between ρ₋ and ρ₊, where ρ±^k = (ℓ ± √(ℓ² − 4 σxx σzz))/(2 σzz).
@@ -100,16 +96,12 @@ Number guaranteed_speed(const Fluid<1> &fluid, const State<1, Number> &state, co
   return greater(least, Number(sqrt(greater(required_at(-bounds.Y), required_at(bounds.W)))));
 }
 
-/// Opens the fan with the paper's speeds, and again with the guaranteed ones where those fail.
+/// Opens a fan that has the speeds of sound with the paper's, and again with the guaranteed ones
+/// where those fail.
 template <typename Number>
 void open_papers_fan(const Fluid<1> &fluid, Fan<1, Number, true> &fan, WaveSpeeds choice) {
   using Side = HalfFan<1, Number>;
-  std::array<Number, 2> a;
-  fan.for_both_sides([&](Side &side, int sign) {
-    side.speed[0] = a[sign > 0] = sqrt(fluid.sound_speed_squared(side.state, side.f));
-  });
-  if (fan.leave_closed())
-    return;
+  const std::array<Number, 2> a = {fan.left.speed[0], fan.right.speed[0]};
   const auto bounds = jump_bounds(fan);
   fan.for_both_sides([&](Side &side, int sign) {
     side.speed[0] = paper_speed(fluid, side.state.sigma, a[sign > 0], bounds[sign > 0]);
