@@ -8,6 +8,8 @@ namespace viscoflume::internal {
 
 namespace {
 
+using Cells = Pack<1>;
+
 /// What counts as a large difference in each field, so that ripples on a deep lake are resolved
 /// like a dam break, and rounding in a still one is not.
 struct Scales {
@@ -21,16 +23,22 @@ Scales find_scales(const Grid<dim> &grid, const Solution<dim> &solution, double 
   constexpr int n = State<dim>::n_components;
   std::array<double, 2 * n + 1> extremes; // of each field, of its negative, and of the depth
   extremes.fill(-std::numeric_limits<double>::max() / 4);
-  for (Index cell = 0; cell < grid.n_owned; ++cell) {
-    const double h = solution.state[0][cell];
-    if (h <= dry_depth)
-      continue;
-    extremes[2 * n] = std::max(extremes[2 * n], h);
-    for (int i = 0; i < solution.n_fields(); ++i) {
-      const double value = i == 0 ? h + solution.bed()[cell] : solution.state[i][cell];
-      extremes[i] = std::max(extremes[i], value);
-      extremes[n + i] = std::max(extremes[n + i], -value);
-    }
+  const Cells none(extremes[0]);
+  const auto survey = [&](int entry, const auto &value) {
+    Cells most = none;
+    for (Index first = 0; first < grid.n_owned; first += n_lanes<Cells>)
+      most = greater(select(load<Cells>(solution.state[0] + first) > dry_depth, value(first), none),
+                     most);
+    extremes[entry] = largest_lane(most);
+  };
+  survey(2 * n, [&](Index first) { return load<Cells>(solution.state[0] + first); });
+  for (int i = 0; i < solution.n_fields(); ++i) {
+    const auto value = [&](Index first) {
+      const auto own = load<Cells>(solution.state[i] + first);
+      return i == 0 ? own + load<Cells>(solution.bed() + first) : own;
+    };
+    survey(i, value);
+    survey(n + i, [&](Index first) { return -value(first); });
   }
   ranks.max(extremes);
   const auto range = [&](int first, int last) {
@@ -49,31 +57,32 @@ Scales find_scales(const Grid<dim> &grid, const Solution<dim> &solution, double 
 /// The scheme's local error, up to a constant: the largest jump at first order, and the distance
 /// from a plane at second.
 template <int dim>
-[[gnu::flatten]] double roughness(const Indicator<dim> &indicator, const Grid<dim> &grid,
-                                  const Solution<dim> &solution, Index cell, const Scales &scales) {
-  const Neighbourhood<dim> around(grid, solution, cell);
-  const auto limiter = Limiter<dim, double>::of(grid, cell);
-  const auto measure = [&](int first, int last) {
-    double largest = 0;
-    for (int field = first; field < last; ++field) {
-      const auto differences = around.differences(field);
+[[gnu::flatten]] Cells roughness(const Indicator<dim> &indicator, const Grid<dim> &grid,
+                                 const Solution<dim> &solution, Index first, const Scales &scales) {
+  const auto limiter = Limiter<dim, Cells>::of(grid, first);
+  const auto reach = reach_of<Cells>(grid, first);
+  const auto measure = [&](int first_field, int end_field) {
+    Cells largest(0.0);
+    for (int field = first_field; field < end_field; ++field) {
+      const auto differences = differences_around<Cells>(grid, solution, first, field);
       if (indicator.order == 2)
-        largest =
-            std::max(largest, distance_from_plane(limiter, grid.shape(cell).reach, differences));
+        largest = greater(distance_from_plane(limiter, reach, differences), largest);
       else
-        for (const double difference : differences)
-          largest = std::max(largest, std::abs(difference));
+        for (const Cells &difference : differences)
+          largest = greater(abs(difference), largest);
     }
     return largest;
   };
 
   const AdaptivityRules<dim> &rules = indicator.rules;
-  double error = rules.watch_surface ? measure(0, 1) / scales.surface : 0;
+  Cells error = rules.watch_surface ? measure(0, 1) / scales.surface : Cells(0.0);
   if (rules.watch_velocity)
-    error = std::max(error, measure(1, 1 + dim) / scales.velocity);
-  if (rules.watch_conformation && indicator.model.elastic())
-    error = std::max(error, measure(1 + dim, solution.n_fields()) /
-                                (scales.conformation * trace(solution.at(cell).state.sigma)));
+    error = greater(measure(1, 1 + dim) / scales.velocity, error);
+  if (rules.watch_conformation && indicator.model.elastic()) {
+    const auto sigma = load_tuple<Conformation<dim, Cells>>(solution.state, first, 1 + dim);
+    error = greater(measure(1 + dim, solution.n_fields()) / (scales.conformation * trace(sigma)),
+                    error);
+  }
   return error;
 }
 
@@ -110,13 +119,16 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
 
   std::vector<unsigned> wanted(grid.n_owned, 0);
   ranks.together([&] {
+    std::array<double, n_lanes<Cells>> errors{};
     for (Index cell = 0; cell < grid.n_owned; ++cell) {
+      if (cell % errors.size() == 0 && any_of(load<Cells>(solution.state[0] + cell) > dry_depth))
+        store(errors.data(), roughness(*this, grid, solution, cell, scales));
       unsigned &level = wanted[cell];
       // Only on the finest level can a shore keep both its mass and its rest.
-      const bool shore = Neighbourhood<dim>(grid, solution, cell).at_shore(dry_depth);
+      const bool shore = at_shore(grid, solution, cell, dry_depth);
       if (!shore && solution.state[0][cell] > dry_depth)
-        level = level_for(roughness(*this, grid, solution, cell, scales), threshold,
-                          grid.keys[cell].level, order, rules.levels);
+        level = level_for(errors[cell % errors.size()], threshold, grid.keys[cell].level, order,
+                          rules.levels);
       if (rules.overrule)
         level = std::min(rules.overrule(cell, level), rules.levels);
       if (rules.minimum_level)

@@ -86,12 +86,12 @@ template <int dim>
 SlopedCell<dim> Transfer<dim>::with_slopes(const Grid<dim> &grid, const Solution<dim> &solution,
                                            Index cell) const {
   SlopedCell<dim> result{solution.at(cell), {}};
-  const Neighbourhood<dim> around(grid, solution, cell);
-  if (result.values.state.h <= dry_depth || around.at_shore(dry_depth))
+  if (result.values.state.h <= dry_depth || at_shore(grid, solution, cell, dry_depth))
     return result;
   const auto limiter = Limiter<dim, double>::of(grid, cell);
   for (int field = 0; field < solution.n_fields(); ++field) {
-    const Vector<dim> slope = limiter.slope(around.differences(field));
+    const Vector<dim> slope =
+        limiter.slope(differences_around<double>(grid, solution, cell, field));
     for (int d = 0; d < dim; ++d)
       result.slopes[d][field] = slope[d];
   }

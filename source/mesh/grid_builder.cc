@@ -39,6 +39,7 @@ public:
     grid.first_pair = grid.first_ghost + n_ghosts;
     add_cells();
     add_faces();
+    measure_rows();
   }
 
   Grid<dim> grid;
@@ -218,6 +219,21 @@ private:
     grid.right.resize(grid.left.size(), grid.n_slots - 1);
     grid.shape_of_face.resize(grid.left.size(), Index(grid.face_shapes.size()));
     grid.face_shapes.push_back({{{1.0}}, 1, {}, {}});
+  }
+
+  void measure_rows() {
+    grid.row_lengths.resize(grid.left.size(), 1);
+    const Index *const left = grid.left.data(), *const right = grid.right.data(),
+                       *const shape = grid.shape_of_face.data();
+    std::uint8_t *const lengths = grid.row_lengths.data();
+    unsigned length = 1;
+    for (std::size_t next = grid.left.size() - 1; next > 0; --next) {
+      const std::size_t face = next - 1;
+      const bool goes_on = left[next] == left[face] + 1 && right[next] == right[face] + 1 &&
+                           shape[next] == shape[face] && right[face] > left[face];
+      length = goes_on ? length + 1 : 1;
+      lengths[face] = std::uint8_t(std::min(length, 255U));
+    }
   }
 
   const Layout<dim> &layout;

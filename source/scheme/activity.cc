@@ -116,7 +116,8 @@ std::span<const Index> Activity::settle() {
         rouse(nearby[block], change);
       }
     });
-  return find_runs();
+  find_runs();
+  return woken;
 }
 
 std::span<const Index> Activity::follow_ghosts(const double *depths) {
@@ -127,15 +128,15 @@ std::span<const Index> Activity::follow_ghosts(const double *depths) {
     if ((now == 0) != (before == 0))
       rouse(near_ghost[ghost], now == 0 ? -1 : +1);
   }
-  return find_runs();
+  find_runs();
+  return woken;
 }
 
-std::span<const Index> Activity::find_runs() {
+void Activity::find_runs() {
   if (std::exchange(runs_are_stale, false)) {
     collect_runs(wakers, cell_runs);
     collect_runs(face_users, face_runs);
   }
-  return woken;
 }
 
 template Activity::Activity(const Grid<1> &, const std::vector<Index> &, bool);

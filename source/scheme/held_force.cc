@@ -1,6 +1,8 @@
 #include <viscoflume/numerics/lanes.h>
 #include <viscoflume/scheme/held_force.h>
 
+#include <optional>
+
 namespace viscoflume::internal {
 
 namespace {
@@ -22,37 +24,46 @@ std::array<Vector<dim>, dim> inverse(const std::array<Vector<dim>, dim> &m) {
     return {scale * Vector<2>{{m[1][1], -m[0][1]}}, scale * Vector<2>{{-m[1][0], m[0][0]}}};
 }
 
+/// |K| M⁻¹ − I, unless that is 0. Each bit of `idle_sides` leaves one side out of M.
+template <int dim>
+std::optional<std::array<Vector<dim>, dim>> correction_for(const CellShape<dim> &shape,
+                                                           unsigned idle_sides) {
+  std::array<Vector<dim>, dim> moment{}; // M/|K|
+  const double scale = 0.5 / shape.outline.size();
+  for (int side = 0; side < n_sides<dim>; ++side)
+    for (int d = 0; (idle_sides >> side) % 2 == 0 && d < dim; ++d)
+      moment[d] = moment[d] + scale * shape.outline.side_vector(side)[d] * shape.reach[side];
+
+  constexpr double too_few_faces = 0.1, rounding = 1e-9;
+  if (determinant<dim>(moment) < too_few_faces)
+    return std::nullopt;
+  auto correction = inverse<dim>(moment);
+  double size = 0;
+  for (int d = 0; d < dim; ++d) {
+    correction[d][d] -= 1;
+    size += dot(correction[d], correction[d]);
+  }
+  return size > rounding * rounding ? std::optional(correction) : std::nullopt;
+}
+
 } // namespace
 
 template <int dim>
 HeldForce<dim>::HeldForce(const Grid<dim> &grid,
                           const std::function<bool(const BoundaryFace<dim> &)> &pushes,
                           bool audited) {
-  std::vector<Matrix> moments(grid.n_owned); // M/|K|
-  const auto add = [&](Index cell, const FaceShape<dim> &face) {
-    for (int d = 0; cell < grid.n_owned && d < dim; ++d)
-      moments[cell][d] = moments[cell][d] + face.length * face.normal[d] * grid.inverse_size[cell] /
-                                                2 * (face.from_left - face.from_right);
-  };
-  for (Index face = 0; face < grid.left.size(); ++face)
-    for (const Index cell : {grid.left[face], grid.right[face]})
-      add(cell, grid.face_shapes[grid.shape_of_face[face]]);
+  std::vector<std::uint8_t> idle_sides(grid.n_owned);
   for (const BoundaryFace<dim> &face : grid.boundary_faces)
-    if (pushes(face))
-      add(face.cell, face.shape);
+    if (!pushes(face))
+      idle_sides[face.cell] |= 1U << face.side;
 
+  std::optional<Matrix> correction;
   for (Index cell = 0; cell < grid.n_owned; ++cell) {
-    constexpr double too_few_faces = 0.1, rounding = 1e-9;
-    if (determinant<dim>(moments[cell]) < too_few_faces)
-      continue;
-    Matrix correction = inverse<dim>(moments[cell]);
-    double size = 0;
-    for (int d = 0; d < dim; ++d) {
-      correction[d][d] -= 1;
-      size += dot(correction[d], correction[d]);
-    }
-    if (size > rounding * rounding)
-      corrections.emplace_back(cell, correction);
+    if (cell == 0 || grid.shape_of_cell[cell] != grid.shape_of_cell[cell - 1] ||
+        idle_sides[cell] != idle_sides[cell - 1])
+      correction = correction_for(grid.shape(cell), idle_sides[cell]);
+    if (correction)
+      corrections.emplace_back(cell, *correction);
   }
   if (audited || !corrections.empty())
     sums = Fields(dim, grid.n_slots);

@@ -60,6 +60,9 @@ struct Grid {
   /// spare slot to itself, and ends with a whole block, so that a pack may begin at any face.
   std::vector<Index> left, right, shape_of_face;
   std::vector<FaceShape<dim>> face_shapes;
+  /// How many faces from each one on have its shape and a row of cells on each side, up to 255. If
+  /// they are several, the right row begins after the left one.
+  std::vector<std::uint8_t> row_lengths;
 
   std::vector<BoundaryFace<dim>> boundary_faces; ///< face b has the slot first_outside + b
   std::vector<std::array<Index, 2>> pairs;

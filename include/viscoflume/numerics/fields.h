@@ -53,6 +53,15 @@ public:
     values.resize(n * stride);
   }
 
+  Fields copy() const {
+    Fields result;
+    result.n = n;
+    result.stride = stride;
+    reserve_large(result.values, values.size());
+    result.values = values;
+    return result;
+  }
+
   int n_components() const { return n; }
 
   double *operator[](int component) { return view()[component]; }

@@ -58,19 +58,13 @@ void prefetch(const FieldsView<Value> &fields, Index slot) {
   });
 }
 
-/// For how many lanes from the first index[k] = index[0] + step k.
+/// Whether index[k] = index[0] + step k in every lane.
 template <typename Number>
-Index progression(const Index *index, Index step) {
+bool in_progression(const Index *index, Index step) {
   using Indices =
       std::experimental::simd<Index, std::experimental::simd_abi::deduce_t<Index, n_lanes<Number>>>;
   const Indices ramp([&](auto k) { return Index(k * step); });
-  const auto strays = Indices(index, std::experimental::element_aligned) - ramp != index[0];
-  return none_of(strays) ? n_lanes<Number> : Index(find_first_set(strays));
-}
-
-template <typename Number>
-bool in_progression(const Index *index, Index step) {
-  return progression<Number>(index, step) == n_lanes<Number>;
+  return all_of(Indices(index, std::experimental::element_aligned) - ramp == index[0]);
 }
 
 /// Set in the first `count` lanes.
@@ -99,16 +93,23 @@ struct Slots {
       : index(slots), first(slots[0]), consecutive(in_progression<Number>(slots, 1)) {}
 
   Number read(const double *values) const {
-    return consecutive ? load<Number>(values + first) : gather(values);
+    return consecutive ? row().read(values) : gather(values);
   }
 
   template <Tuple T, int n = T::n_components, typename View>
   T read(const View &fields, int first_component = 0) const {
     if (consecutive) [[likely]]
-      return load_tuple<T, n>(fields, first, first_component);
+      return row().template read<T, n>(fields, first_component);
     T result;
     unrolled<n>([&](int i) { result[i] = gather(fields[first_component + i]); });
     return result;
+  }
+
+  RowOfSlots<Number> row() const { return {first}; }
+
+  /// Set where the slot is less than `end`.
+  Mask<Number> before(Index end) const {
+    return from_lanes<Number>([&](unsigned k) { return double(index[k]); }) < double(end);
   }
 
   const Index *index;

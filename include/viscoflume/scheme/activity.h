@@ -58,8 +58,7 @@ private:
 
   /// Gives each of the blocks one more reason to be awake, or one less.
   void rouse(std::span<const Index> blocks, int change);
-  /// Returns `woken`.
-  std::span<const Index> find_runs();
+  void find_runs();
 
   bool enabled = false, runs_are_stale = true;
   Table nearby;     ///< for each block of cells, the blocks within two faces

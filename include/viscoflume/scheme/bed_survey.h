@@ -19,14 +19,17 @@ bool is_uneven(const Grid<dim> &grid, const double *bed, const Ranks &ranks) {
 
 /// How far the bed around each cell is from a plane.
 template <int dim>
-Fields bed_roughness(const Grid<dim> &grid, const double *bed) {
+[[gnu::flatten]] Fields bed_roughness(const Grid<dim> &grid, const double *bed) {
+  using Number = Pack<1>;
   Fields roughness(1, grid.n_slots);
-  for (Index cell = 0; cell < grid.n_owned; ++cell) {
-    std::array<double, n_sides<dim>> difference;
-    for (int side = 0; side < n_sides<dim>; ++side)
-      difference[side] = bed[grid.neighbours[side][cell]] - bed[cell];
-    roughness[0][cell] = distance_from_plane(Limiter<dim, double>::of(grid, cell),
-                                             grid.shape(cell).reach, difference);
+  for (Index first = 0; first < grid.n_owned; first += n_lanes<Number>) {
+    std::array<Number, n_sides<dim>> difference;
+    unrolled<n_sides<dim>>([&](int side) {
+      difference[side] =
+          Slots<Number>(&grid.neighbours[side][first]).read(bed) - load<Number>(bed + first);
+    });
+    store(roughness[0] + first, distance_from_plane(Limiter<dim, Number>::of(grid, first),
+                                                    reach_of<Number>(grid, first), difference));
   }
   grid.update_ghosts(roughness);
   return roughness;
@@ -71,11 +74,16 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
   };
 
   Fields grips(Grip<>::n_components, grid.n_slots);
+  const auto set = [&](Index cell, const Grip<> &grip) {
+    store_tuple<Grip<>::n_components>(grips.view(), cell, grip);
+  };
   ranks.together([&] {
-    known.pass(grid, std::isfinite(std::min(of_law.detail(), coulomb.detail())), grip_of,
-               [&](Index cell, const Grip<> &grip) {
-                 store_tuple<Grip<>::n_components>(grips.view(), cell, grip);
-               });
+    if (of_law.varies_in_place() || coulomb.varies_in_place())
+      return known.pass(grid, std::isfinite(std::min(of_law.detail(), coulomb.detail())), grip_of,
+                        set);
+    const Grip<> everywhere = grid.n_owned > 0 ? grip_of(0) : Grip<>();
+    for (Index cell = 0; cell < grid.n_owned; ++cell)
+      set(cell, everywhere);
   });
   grid.update_ghosts(grips);
   return grips;

@@ -81,12 +81,13 @@ public:
     for (const BoundaryFace<dim> &face : grid.boundary_faces) {
       if (!work.activity.awake(face.cell))
         continue;
-      const Side inside =
-          reader.read(Slots<double>(&face.cell), face.shape.from_left, face.shape.normal);
+      const Side inside = reader.read(Slots<double>(&face.cell), face.shape.from_left,
+                                      face.shape.normal, physics.has_bed);
       const Vector<dim> &normal = face.shape.normal, &way = face.shape.from_left;
       const Side abreast =
           order == 2 && condition(face).beyond() == Beyond::copy
-              ? reader.read(Slots<double>(&face.cell), way - dot(way, normal) * normal, normal)
+              ? reader.read(Slots<double>(&face.cell), way - dot(way, normal) * normal, normal,
+                            physics.has_bed)
               : inside;
       const auto influx = [&](const Side &trial) {
         return solve(face, inside, trial, resistance(face, inside, trial))[0] / face.shape.length;
@@ -159,8 +160,9 @@ private:
     if (condition(face).forced())
       return {{true, 1, looseness_alone(physics.friction, grip, inside.state)}};
     return FaceFriction<Solver, double, 1>::resistance(
-        physics, inside, outside,
-        {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right, 0});
+        physics, inside, outside, [&]() -> Surroundings<dim, double, Vector<dim>> {
+          return {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right, 0};
+        });
   }
 
   [[gnu::noinline, gnu::flatten]] Gain<Solver, double>

@@ -19,16 +19,16 @@ public:
     FaceLoop loop(physics, work);
     for (const Activity::Run run : work.activity.faces())
       for (Index first = run.begin; first < run.end;)
-        first = physics.has_friction() ? loop.solve_some<true>(first, run.end)
-                                       : loop.solve_some<false>(first, run.end);
+        first = loop.solve_some(first, run.end);
     return largest_lane(loop.fastest);
   }
 
 private:
   using Gains = typename Face<Solver, Number>::Gains;
   static constexpr Index width = n_lanes<Number>;
-  static constexpr Index shortest_row =
-      std::min(width, Index{3}); ///< below it, gathering is faster
+  static constexpr Index shortest_row = std::min(width, Index{3});
+
+  enum class Ground { flat, uneven, rough };
 
   /// The shapes of a pack of faces.
   template <typename Normal>
@@ -41,36 +41,45 @@ private:
   FaceLoop(const Physics<Solver> &the_physics, Workspace<Solver> &work)
       : physics(the_physics), reader(physics, work), sums(work.sums.view()),
         left(work.grid.left.data()), right(work.grid.right.data()),
-        shape_of_face(work.grid.shape_of_face.data()), shapes(work.grid.face_shapes.data()),
-        into_left(work.exchange.into_left()), into_right(work.exchange.into_right()),
+        shape_of_face(work.grid.shape_of_face.data()), row_lengths(work.grid.row_lengths.data()),
+        shapes(work.grid.face_shapes.data()), into_left(work.exchange.into_left()),
         roughness(work.roughness[0]), depths(work.solution.state[0]), jumps(work.jumps[0]),
         grips(work.grips.read()), held(work.held.sums.view()),
         has_rows(work.grid.is_box && !physics.audit) {}
 
   /// Solves at least one face, and returns the next. It may go beyond `end`, among sleeping cells.
-  template <bool resisted>
   Index solve_some(Index first, Index end) {
-    Index next = first;
     if constexpr (width > 1)
-      if (has_rows && row_length(first) >= shortest_row) {
-        const FaceShape<dim> &shape = shapes[shape_of_face[first]];
-        if (lies_along(shape, 0))
-          next = solve_rows<resisted, 0>(first, end);
-        else if constexpr (dim == 2)
-          next = lies_along(shape, 1) ? solve_rows<resisted, 1>(first, end) : first;
+      if (has_rows && begins_row(first)) {
+        const Index next = physics.has_friction() ? solve_rows<Ground::rough>(first, end)
+                           : physics.has_bed      ? solve_rows<Ground::uneven>(first, end)
+                                                  : solve_rows<Ground::flat>(first, end);
+        if (next > first)
+          return next;
       }
-    if (next > first)
-      return next;
-    solve_any<resisted>(first);
-    return first + width;
+    Index count = 1; // it leaves a long row whole, whose packs then fit cache lines
+    while (count < width && !(has_rows && row_lengths[first + count] >= 2 * width &&
+                              row_lengths[first + count - 1] == 1))
+      ++count;
+    physics.has_friction() ? solve_any<true>(first, count) : solve_any<false>(first, count);
+    return first + count;
   }
 
-  /// How many faces of a pack have the shape of the first, and a row of cells on each side.
-  Index row_length(Index first) const {
-    const Index length =
-        std::min({progression<Number>(shape_of_face + first, 0),
-                  progression<Number>(left + first, 1), progression<Number>(right + first, 1)});
-    return right[first] > left[first] ? length : 0;
+  /// A shorter one is faster to gather, unless it is alone.
+  bool begins_row(Index first) const {
+    const Index length = row_lengths[first];
+    return length >= shortest_row || row_lengths[first + length] >= width;
+  }
+
+  template <Ground ground>
+  Index solve_rows(Index first, Index end) {
+    const FaceShape<dim> &shape = shapes[shape_of_face[first]];
+    if (lies_along(shape, 0))
+      return solve_rows_along<ground, 0>(first, end);
+    if constexpr (dim == 2)
+      if (lies_along(shape, 1))
+        return solve_rows_along<ground, 1>(first, end);
+    return first;
   }
 
   static bool lies_along(const FaceShape<dim> &shape, int d) {
@@ -79,52 +88,56 @@ private:
   }
 
   /// Solves rows for as long as they have one shape and nothing unusual. Returns the next face.
-  template <bool resisted, int d>
-  [[gnu::noinline, gnu::flatten]] Index solve_rows(Index first, Index end) {
+  template <Ground ground, int d>
+  [[gnu::noinline, gnu::flatten]] Index solve_rows_along(Index first, Index end) {
+    constexpr bool resisted = ground == Ground::rough;
     FaceLoop self = *this;      // no store can be thought to change a copy
-    self.physics.audit = false; // as it is, but now the compiler knows
+    self.physics.audit = false; // as they are, but now the compiler knows
+    if (!resisted)
+      self.physics.has_bed = ground == Ground::uneven;
     const Index number = shape_of_face[first];
-    const auto face =
+    const auto shape =
         geometry<Axis<d>>([&](const auto &get) { return Number(get(shapes[number])); });
     Number most(0.0);
-    while (first < end && self.shape_of_face[first] == number) {
-      const Index count = self.row_length(first);
+    while (first < end && self.shape_of_face[first] == number && self.begins_row(first)) {
+      const Index count = std::min(Index{self.row_lengths[first]}, width);
       const RowOfSlots<Number> l{self.left[first]}, r{self.right[first]};
-      if constexpr (d == 1) { // the first visit to the row above
-        self.reader.prefetch(r.first);
-        prefetch<n_needed>(self.sums, r.first);
-      }
-      if constexpr (dim == 2) {
-        if (self.physics.keeps_exchange)
-          prefetch<2>(
-              FieldsView<double>{self.into_left, std::size_t(self.into_right - self.into_left)},
-              first);
-      }
+      self.prefetch_for<d>(first, r.first);
       const auto solve = [&](const auto &problem, const auto &keep) {
         const bool with_work = self.needs_work(l) || self.needs_work(r);
-        return problem.solve_if_plain(face.normal, face.length, with_work, keep);
+        return problem.solve_if_plain(shape.normal, shape.length, with_work, keep);
       };
-      if (count < shortest_row || !self.visit<resisted>(first, count, face, l, r, solve, most))
+      if (!self.visit<resisted>(first, count, shape, l, r, solve, most))
         break;
       first += count;
     }
-    fastest = greater(Number(most / face.length), fastest);
+    fastest = greater(Number(most / shape.length), fastest);
     return first;
   }
 
+  template <int d>
+  void prefetch_for(Index face, Index right_cell) const {
+    if constexpr (d == 1) { // the first visit to the row above
+      reader.prefetch(right_cell);
+      prefetch<n_needed>(sums, right_cell);
+    }
+    if (dim == 2 && physics.keeps_exchange)
+      prefetch<1>(FieldsView<double>{into_left, 0}, face);
+  }
+
   template <bool resisted>
-  [[gnu::noinline, gnu::flatten]] void solve_any(Index first) {
-    const auto face = read_shapes<Number>(shapes, shape_of_face + first, [](const auto &number) {
+  [[gnu::noinline, gnu::flatten]] void solve_any(Index first, Index count) {
+    const auto shape = read_shapes<Number>(shapes, shape_of_face + first, [](const auto &number) {
       return geometry<Vector<dim, Number>>(number);
     });
     const Slots<Number> l(left + first), r(right + first);
     const auto solve = [&](const auto &problem, const auto &keep) {
-      keep(problem.solve(face.normal, face.length, [&] { return cliff(l, r); }));
+      keep(problem.solve(shape.normal, shape.length, [&] { return cliff(l, r); }));
       return true;
     };
     Number most(0.0);
-    visit<resisted>(first, width, face, l, r, solve, most);
-    fastest = greater(Number(most / face.length), fastest);
+    visit<resisted>(first, count, shape, l, r, solve, most);
+    fastest = greater(Number(most / shape.length), fastest);
   }
 
   /// Only the correction of shocks at first order reads it.
@@ -159,46 +172,55 @@ private:
   /// Works on `count` faces. Returns solve(problem, keep), which calls keep(gains) if it finds
   /// them.
   template <bool resisted, typename Normal, typename Cells, typename Solve>
-  bool visit(Index first, Index count, const Geometry<Normal> &face, const Cells &l, const Cells &r,
-             const Solve &solve, Number &most_entering) const {
-    const auto drop_spare_lanes = [&](Number &x) { x = only(first_lanes<Number>(count), x); };
-    auto left_side = reader.read(l, face.from_left, face.normal);
-    auto right_side = reader.read(r, face.from_right, face.normal);
+  bool visit(Index first, Index count, const Geometry<Normal> &shape, const Cells &l,
+             const Cells &r, const Solve &solve, Number &most_entering) const {
+    auto left_side = reader.read(l, shape.from_left, shape.normal, physics.has_bed);
+    auto right_side = reader.read(r, shape.from_right, shape.normal, physics.has_bed);
     if (count < width) [[unlikely]] {
-      drop_spare_lanes(left_side.state.h);
-      drop_spare_lanes(right_side.state.h);
+      left_side.state.h = only(first_lanes<Number>(count), left_side.state.h);
+      right_side.state.h = only(first_lanes<Number>(count), right_side.state.h);
     }
     Resistance<dim, Number> resistance;
     if constexpr (resisted)
       resistance = FaceFriction<Solver, Number, order, Normal>::resistance(
-          physics, left_side, right_side,
-          {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
-           face.normal,
-           face.from_left,
-           face.from_right,
-           cliff(l, r)});
-    return solve(Face(physics, left_side, right_side, resistance), [&](Gains gains) {
-      std::array forces = {face.length * resistance.held[0], face.length * resistance.held[1]};
-      if (count < width) [[unlikely]]
-        unrolled<2>([&](int side) {
-          unrolled<n_needed>([&](int i) { drop_spare_lanes(gains[side][i]); });
-          unrolled<dim>([&](int d) { drop_spare_lanes(forces[side][d]); });
-        });
-      add<0, n_needed>(sums, l, r, gains);
-      if (resisted && held.data != nullptr)
+          physics, left_side, right_side, [&]() -> Surroundings<dim, Number, Normal> {
+            return {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
+                    shape.normal,
+                    shape.from_left,
+                    shape.from_right,
+                    cliff(l, r)};
+          });
+    return solve(Face(physics, left_side, right_side, resistance), [&](const Gains &gains) {
+      if (resisted && resistance.loose.resisted && held.data != nullptr) {
+        std::array forces = {shape.length * resistance.held[0], shape.length * resistance.held[1]};
+        drop_spare_lanes<dim>(count, forces);
         add<0, dim>(held, l, r, forces);
-      if (physics.keeps_exchange) { // spare lanes are faces that come next, or that sleep
-        store(into_left + first, gains[0][0]);
-        store(into_right + first, gains[1][0]);
       }
-      if (physics.audit) [[unlikely]]
-        add<n_needed, Workspace<Solver>::n_sums - n_needed>(sums, l, r, gains);
-      constexpr int entering = Workspace<Solver>::entering;
-      most_entering = greater(greater(gains[0][entering], gains[1][entering]), most_entering);
+      keep(first, count, l, r, gains, most_entering);
     });
   }
 
-  /// The right row must not begin before the left one.
+  template <typename Cells>
+  void keep(Index first, Index count, const Cells &l, const Cells &r, Gains gains,
+            Number &most_entering) const {
+    drop_spare_lanes<n_needed>(count, gains);
+    add<0, n_needed>(sums, l, r, gains);
+    if (physics.keeps_exchange) // spare lanes are faces that come next, or that sleep
+      store(into_left + first, gains[0][0]);
+    if (physics.audit) [[unlikely]]
+      add<n_needed, Workspace<Solver>::n_sums - n_needed>(sums, l, r, gains);
+    constexpr int entering = Workspace<Solver>::entering;
+    most_entering = greater(greater(gains[0][entering], gains[1][entering]), most_entering);
+  }
+
+  template <int n, typename Terms>
+  static void drop_spare_lanes(Index count, std::array<Terms, 2> &terms) {
+    if (count < width) [[unlikely]]
+      for (Terms &side : terms)
+        unrolled<n>([&](int i) { side[i] = only(first_lanes<Number>(count), side[i]); });
+  }
+
+  /// Of several faces, the right row must not begin before the left one.
   template <int first_sum, int n_sums, typename Terms>
   static void add(const FieldsView<double> &sums, const RowOfSlots<Number> &l,
                   const RowOfSlots<Number> &r, const std::array<Terms, 2> &gains) {
@@ -224,7 +246,7 @@ private:
   static void add(const FieldsView<double> &sums, const Slots<Number> &l, const Slots<Number> &r,
                   const std::array<Terms, 2> &gains) {
     if (l.consecutive && r.consecutive && r.first >= l.first)
-      return add<first_sum, n_sums>(sums, RowOfSlots<Number>{l.first}, {r.first}, gains);
+      return add<first_sum, n_sums>(sums, l.row(), r.row(), gains);
     std::array<std::array<std::array<double, width>, n_sums>, 2> lanes;
     unrolled<n_sums>([&](int i) {
       store(lanes[0][i].data(), gains[0][first_sum + i]);
@@ -241,8 +263,9 @@ private:
   const SideReader<Solver, order> reader;
   const FieldsView<double> sums;
   const Index *const left, *const right, *const shape_of_face;
+  const std::uint8_t *const row_lengths;
   const FaceShape<dim> *const shapes;
-  double *const into_left, *const into_right;
+  double *const into_left;
   const double *const roughness, *const depths, *const jumps;
   const FieldsView<const double> grips;
   const FieldsView<double> held;

@@ -43,14 +43,23 @@ public:
   static constexpr int dim = Solver::dim;
   using Side = FaceSide<dim, Number>;
 
+  /// surroundings() is called only if they matter.
+  template <typename Around>
   static Resistance<dim, Number> resistance(const Physics<Solver> &physics, const Side &left,
-                                            const Side &right,
-                                            const Surroundings<dim, Number, Normal> &around) {
+                                            const Side &right, const Around &surroundings) {
+    Number share(1.0);
+    if constexpr (order == 2) {
+      const auto [push, least] = push_and_least(physics, left, right);
+      if (!any_of(push > least && greater(left.state.h, right.state.h) > physics.dry_depth))
+        return {};
+      share = onset(push, least);
+    }
+    const Surroundings<dim, Number, Normal> around = surroundings();
     Resistance<dim, Number> result{{true}};
     if (Solver::elastic && physics.friction.can_hold())
       result.loose_at_bank = {looseness_alone(physics.friction, around.grip[0], left.state),
                               looseness_alone(physics.friction, around.grip[1], right.state)};
-    FaceFriction face(physics, left, right, around);
+    FaceFriction face(physics, left, right, around, share);
     if (any_of(face.flows)) {
       face.balance();
       face.share_out(result);
@@ -62,8 +71,8 @@ private:
   using Velocity = Vector<dim, Number>;
 
   FaceFriction(const Physics<Solver> &the_physics, const Side &left, const Side &right,
-               const Surroundings<dim, Number, Normal> &surroundings)
-      : physics(the_physics), around(surroundings), sides{left, right},
+               const Surroundings<dim, Number, Normal> &surroundings, const Number &the_share)
+      : physics(the_physics), around(surroundings), share(the_share), sides{left, right},
         way(around.from_left - around.from_right), fall(-bed_step(left, right)),
         drop((left.state.h - right.state.h) + fall), whole_drop(drop),
         upper(select(drop > 0.0, left.state.h, right.state.h)),
@@ -76,6 +85,25 @@ private:
       side.state.h = select(flows, minmod(side.state.h, Number(2.0 * upper)), Number(1.0));
     depth = 0.5 * (sides[0].state.h + sides[1].state.h);
     inverse_depth = 1.0 / depth;
+  }
+
+  /// A bound on the push of the jumps, and the least that is worth holding: both squared, and times
+  /// (2 h)² g h. Slopes leave far less in most of a flood, which is then spared the work.
+  static std::array<Number, 2> push_and_least(const Physics<Solver> &physics, const Side &left,
+                                              const Side &right) {
+    const auto &fluid = physics.solver.fluid;
+    const State<dim, Number> &l = left.state, &r = right.state;
+    const Number h = positive_part(lesser(l.h, r.h)), weight = fluid.g * h;
+    Number jump = weight * abs((l.h - r.h) - bed_step(left, right));
+    if constexpr (Solver::elastic) {
+      const auto traction = [&](const auto &s) {
+        return fluid.elastic_traction(s.sigma, Number(fluid.peterlin(s.sigma) * s.h));
+      };
+      const Velocity stress = traction(l) - traction(r);
+      unrolled<dim>([&](int d) { jump += abs(stress[d]); });
+    }
+    const Number slight = 2 * threshold::slight_push * h;
+    return {jump * jump + tiny, slight * slight * weight * lesser(dot(l.u, l.u), dot(r.u, r.u))};
   }
 
   static Number unit(const Number &x) { return lesser(positive_part(x), Number(1.0)); }
@@ -128,9 +156,10 @@ private:
     const Number per_push = 1.0 / (greater(dot(push, push), dot(jump, jump)) + 1e-150);
     loose = select(flows, unit(kept + dot(kept * unpushed - u, jump) * per_push), Number(1.0));
     if constexpr (order == 2) {
+      loose = share * loose + (1.0 - share);
       unsloped = dot(jump, jump) * per_push;
       if (physics.friction.can_hold())
-        near_rest = only(flows, unit(time * friction.limit() / (speed + tiny)));
+        near_rest = only(flows, Number(share * unit(time * friction.limit() / (speed + tiny))));
     }
   }
 
@@ -156,7 +185,7 @@ private:
           unsloped * minmod(held, fall); // a step between slopes is the limiter's, and damps
       result.loose.weight = select(result.tilt == 0.0, loose,
                                    unit(loose * abs(drop) / (abs(drop - result.tilt) + tiny)));
-      head = result.tilt + lacking_head(result.tilt);
+      head = result.tilt + share * lacking_head(result.tilt);
     }
     unrolled<2>([&](int side) {
       // Near rest a side bears half of what its own slope leaves of the drop. Its whole force then
@@ -174,6 +203,7 @@ private:
 
   const Physics<Solver> &physics;
   const Surroundings<dim, Number, Normal> around;
+  const Number share; ///< of friction, that takes part
   std::array<Side, 2> sides;
   const Velocity way;        ///< from the left centre to the right one, in the frame of the mesh
   const Number fall, drop;   ///< of the bed and of the surface, at the face

@@ -41,12 +41,11 @@ public:
         grid, solution, Activity(grid, forced_cells, parameters.skip_still_cells && !physics.audit),
         Fields(physics.audit ? Workspace<Solver>::n_sums : Workspace<Solver>::n_needed(order),
                grid.n_slots),
-        Fields(n, grid.n_slots)});
-    work->next = solution.state; // a cell that sleeps, or is none, must be the same in both
+        solution.state.copy()}); // a cell that sleeps, or is none, must be the same in both
     block_rates.assign(grid.first_ghost / block_size, 0);
     survey_bed();
     if (physics.keeps_exchange)
-      work->exchange = Exchange(grid);
+      work->exchange = Exchange(grid, physics.conservative);
     if (physics.conservative) {
       work->jumps = Fields(ShockSensor<dim, Number>::n_components, grid.n_slots);
       if (dim == 2 && !grid.is_box)

@@ -105,6 +105,20 @@ private:
   }
 };
 
+/// CellShape::reach of the cells from `first` on.
+template <typename Number, int dim>
+std::array<Vector<dim, Number>, n_sides<dim>> reach_of(const Grid<dim> &grid, Index first) {
+  return read_shapes<Number>(
+      grid.cell_shapes.data(), &grid.shape_of_cell[first], [](const auto &number) {
+        std::array<Vector<dim, Number>, n_sides<dim>> ways;
+        unrolled<n_sides<dim> * dim>([&](int i) {
+          ways[i / dim][i % dim] =
+              number([&](const CellShape<dim> &s) { return s.reach[i / dim][i % dim]; });
+        });
+        return ways;
+      });
+}
+
 /// How far the neighbours' values lie from the best plane through a cell's own.
 template <int dim, typename Number>
 Number distance_from_plane(const Limiter<dim, Number> &limiter,

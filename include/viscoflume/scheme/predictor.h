@@ -94,16 +94,7 @@ private:
   /// In a skewed cell the limiter may cut even the slope of a plane, which would leave steps in it.
   Vector<dim, Number> slope_of_skewed(Index first, const Limiter<dim, Number> &limiter,
                                       const Differences &surface) const {
-    using Shape = CellShape<dim>;
-    const auto reach = read_shapes<Number>(
-        grid.cell_shapes.data(), &grid.shape_of_cell[first], [](const auto &number) {
-          std::array<Vector<dim, Number>, n_sides<dim>> ways;
-          unrolled<n_sides<dim> * dim>([&](int i) {
-            ways[i / dim][i % dim] =
-                number([&](const Shape &s) { return s.reach[i / dim][i % dim]; });
-          });
-          return ways;
-        });
+    const auto reach = reach_of<Number>(grid, first);
     const Vector<dim, Number> full = limiter.gradient(surface), limited = limiter.slope(surface);
     const Number span = abs(surface[1] - surface[0]) + abs(surface.back() - surface[2 * dim - 2]);
     const Number bent =

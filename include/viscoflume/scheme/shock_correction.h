@@ -51,11 +51,11 @@ private:
       all.stretch += share * trace(parcel.sigma);
     };
     Number stayed(1.0);
-    for (const Exchange::Links &links : work.exchange.links) {
-      const Number inflow = Slots<Number>(&links.entry[first]).read(work.exchange.inflows());
-      const Number share = lesser(positive_part(Number(inflow * per_mass)), stayed);
+    for (std::size_t link = 0; link < work.exchange.n_links(); ++link) {
+      const auto inflow = work.exchange.template inflow<Number>(work.grid, link, first);
+      const Number share = lesser(positive_part(Number(inflow.rate * per_mass)), stayed);
       if (any_of(share > 0.0)) {
-        const Slots<Number> others(&links.other[first]);
+        const Slots<Number> others(inflow.from.data());
         add(share,
             select(share > 0.0, others.template read<Cells>(work.solution.state.read()), old));
         stayed -= share;

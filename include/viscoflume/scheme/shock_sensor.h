@@ -136,9 +136,8 @@ private:
     const auto edges = edges_of(grid, first);
     const auto pull = [&](int side) {
       const Slots<Number> slots(&grid.neighbours[side][first]);
-      const Number slot = from_lanes<Number>([&](unsigned k) { return double(slots.index[k]); });
       const Entries d =
-          only(slot < double(grid.first_outside), slots.template read<Entries>(jumps, 1) - own);
+          only(slots.before(grid.first_outside), slots.template read<Entries>(jumps, 1) - own);
       const Vector<2, Number> &e = edges[side];
       const Number scale = (1.0 / 6) / dot(e, e);
       const Number u = scale * (e[0] * d[0] + e[1] * d[2]), v = scale * (e[0] * d[1] + e[1] * d[3]);

@@ -14,22 +14,21 @@ public:
 
   SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
       : centres(order == 1 ? work.solution.state.read() : work.next.read()),
-        slopes(work.slopes.read()), bed(physics.has_bed ? work.solution.bed() : nullptr),
-        g(physics.solver.fluid.g) {}
+        slopes(work.slopes.read()), bed(work.solution.bed()), g(physics.solver.fluid.g) {}
 
   /// `offset` leads from the centroids to the faces. It must lie along a normal that is an Axis.
   template <typename Cells, typename Number, typename Normal>
   FaceSide<dim, Number> read(const Cells &cells, const Vector<dim, Number> &offset,
-                             const Normal &normal) const {
+                             const Normal &normal, bool has_bed) const {
     using Values = State<dim, Number>;
     FaceSide<dim, Number> side{cells.template read<Values, n>(centres)};
-    if (bed != nullptr)
+    if (has_bed)
       side.bed = cells.read(bed);
     if constexpr (order == 2) {
       Slopes<dim, Number> slope;
       unrolled<dim>([&](int d) { slope[d] = cells.template read<Values, n>(slopes, d * n); });
       const Values change = along(normal, offset, slope);
-      if (bed != nullptr) {
+      if (has_bed) {
         side.slope = cells.template read<Vector<dim, Number>>(slopes, dim * n);
         side.rise = along(normal, offset, side.slope.components);
       }

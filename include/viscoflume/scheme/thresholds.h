@@ -21,6 +21,10 @@ inline constexpr double weak_polymer = 0.01;
 /// A surface is taken for a plane if it strays from one by less than this share of its change.
 inline constexpr double plane_surface = 0.05;
 
+/// The velocity that the jump at a face adds, over that of the flow, below which second order lets
+/// no friction act on it. It bounds the error of the discharge.
+inline constexpr double slight_push = 1e-3;
+
 // Where the conservative formulation corrects σ. It begins at the value and is whole at twice that.
 
 /// The jump of the velocity between cells, over the wave speed. What a smaller one leaves wrong is
