@@ -31,7 +31,8 @@ Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_C
       results(settings, problem, ranks,
               [this](const std::string &topic, const std::string &text) { warn_now(topic, text); }),
       the_mesh(problem.domain, ranks, problem.blocks),
-      adaptivity(the_mesh, problem.adaptivity, problem.model, problem.bed, settings.scheme, ranks),
+      beds(problem.domain, problem.bed, problem.adaptivity.levels),
+      adaptivity(the_mesh, problem.adaptivity, problem.model, beds, settings.scheme, ranks),
       scheme(make_scheme(problem.model, problem.scheme, ranks)) {}
 
 template <int dim>
@@ -102,8 +103,7 @@ void Driver<dim>::time_loop(bool quiet) {
 template <int dim>
 void Driver<dim>::start(const RunOptions &options) {
   adaptivity.refine_initially(solution, [&, known = KnownCells<dim>()]() mutable {
-    return project(the_mesh.grid(), problem.model, problem.bed, problem.initial,
-                   problem.adaptivity.levels, ranks, known);
+    return project(the_mesh.grid(), problem.model, beds, problem.initial, ranks, known);
   });
   follow_mesh();
   scheme->check_data({progress.time, settings.time.end.value - progress.time});
@@ -131,7 +131,7 @@ void Driver<dim>::resume() {
       blocks.width != the_mesh.blocks().width)
     the_mesh.reset(blocks);
   progress.block_width = the_mesh.blocks().width;
-  solution = restore(saved, the_mesh, problem.model, ranks);
+  solution = restore(saved, the_mesh, problem.model, problem.adaptivity.levels, ranks);
   follow_mesh();
   scheme->check_data({progress.time, settings.time.end.value - progress.time});
 

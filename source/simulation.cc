@@ -100,9 +100,9 @@ void Simulation<dim>::set_refinement_indicator(
                                                internal::Index cell, unsigned suggested) {
     const internal::Moment<dim> now = parts->running().now();
     const internal::CellValues<dim> values = now.visible(cell);
-    return indicator({internal::to_dealii(now.grid.centres[cell]), now.grid.size(cell), values.bed,
+    return indicator({internal::to_dealii(now.grid.centre(cell)), now.grid.size(cell), values.bed,
                       values.state, dof_handler().locally_owned_dofs().nth_index_in_set(cell),
-                      now.grid.keys[cell].level, suggested});
+                      now.grid.key(cell).level, suggested});
   };
 }
 

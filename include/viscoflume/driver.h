@@ -50,6 +50,7 @@ private:
   const Problem<dim> problem;
   Results<dim> results;
   Mesh<dim> the_mesh;
+  BedPyramid<dim> beds;
   Adaptivity<dim> adaptivity;
   const std::unique_ptr<Scheme<dim>> scheme;
 

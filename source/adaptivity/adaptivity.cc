@@ -26,9 +26,9 @@ SlopedCell<dim> unwrap(const Parcel<dim> &parcel) {
 
 template <int dim>
 Adaptivity<dim>::Adaptivity(Mesh<dim> &the_mesh, const AdaptivityRules<dim> &rules,
-                            const Model<dim> &model, const Bed<dim> &the_bed,
+                            const Model<dim> &model, BedPyramid<dim> &the_beds,
                             const SchemeParameters &scheme, const Ranks &ranks)
-    : mesh(the_mesh), bed(the_bed),
+    : mesh(the_mesh), beds(the_beds),
       formulation(scheme.formulation), indicator{rules, model, ranks, scheme.order, 0, 0} {
   const Domain<dim> &domain = mesh.domain();
   indicator.finest_cells_across =
@@ -60,7 +60,7 @@ template <int dim>
 std::vector<Change> Adaptivity<dim>::changes_toward(const std::vector<unsigned> &levels) const {
   std::vector<Change> changes(levels.size(), Change::none);
   for (Index cell = 0; cell < levels.size(); ++cell)
-    if (const unsigned level = mesh.grid().keys[cell].level; levels[cell] != level)
+    if (const unsigned level = mesh.grid().key(cell).level; levels[cell] != level)
       changes[cell] = levels[cell] > level ? Change::refine : Change::coarsen;
 
   const auto n_refined = double(std::count(changes.begin(), changes.end(), Change::refine));
@@ -98,7 +98,7 @@ bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_dep
     // One pass keeps up with a moving wave. A new one may lack several levels at once.
     bool far_behind = false;
     for (Index cell = 0; cell < levels.size(); ++cell)
-      far_behind |= levels[cell] > mesh.grid().keys[cell].level + 2;
+      far_behind |= levels[cell] > mesh.grid().key(cell).level + 2;
     if (!remesh(solution, changes_toward(levels), dry_depth, pass == 0 ? work : nullptr))
       return pass > 0;
     if (indicator.ranks.max(far_behind ? 1.0 : 0.0) == 0 || pass == indicator.rules.levels)
@@ -113,7 +113,7 @@ TransferRules<dim> Adaptivity<dim>::moving(Solution<dim> &solution, const Work &
   TransferRules<dim> rules;
   rules.prepare = [this, &solution] {
     solution = {};
-    solution = empty_solution(mesh.grid(), indicator.model);
+    solution = empty_solution(mesh.grid(), indicator.model, beds.levels);
   };
   rules.columns = [&solution] {
     Columns<dim> columns{};
@@ -135,8 +135,7 @@ void Adaptivity<dim>::rebalance(Solution<dim> &solution, const Work &work) {
 template <int dim>
 bool Adaptivity<dim>::remesh(Solution<dim> &solution, const std::vector<Change> &changes,
                              double dry_depth, const Work &work) {
-  const Transfer<dim> transfer{mesh.domain(),          indicator.model, bed,
-                               indicator.rules.levels, dry_depth,       formulation};
+  const Transfer<dim> transfer{mesh.domain(), indicator.model, beds, dry_depth, formulation};
   std::exception_ptr error; // from the bed; it must not escape through deal.II's communication
   TransferRules<dim> rules = moving(solution, work);
   rules.pack = [&](Index cell, bool with_slopes) {

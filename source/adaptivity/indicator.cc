@@ -127,7 +127,7 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
       // Only on the finest level can a shore keep both its mass and its rest.
       const bool shore = at_shore(grid, solution, cell, dry_depth);
       if (!shore && solution.state[0][cell] > dry_depth)
-        level = level_for(errors[cell % errors.size()], threshold, grid.keys[cell].level, order,
+        level = level_for(errors[cell % errors.size()], threshold, grid.key(cell).level, order,
                           rules.levels);
       if (rules.overrule)
         level = std::min(rules.overrule(cell, level), rules.levels);
@@ -151,7 +151,7 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
   for (Index cell = 0; model.friction.can_hold() && cell < grid.n_owned; ++cell)
     if (const State<dim> state = solution.at(cell).state;
         state.h > dry_depth && dot(state.u, state.u) == 0)
-      wanted[cell] = std::max(wanted[cell], grid.keys[cell].level);
+      wanted[cell] = std::max(wanted[cell], grid.key(cell).level);
   return wanted;
 }
 

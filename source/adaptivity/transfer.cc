@@ -107,9 +107,9 @@ auto Transfer<dim>::divide(const CellKey &key, const SlopedCell<dim> &parent) co
   std::array<State<dim>, n_corners<dim>> changes;
   Mean<Vector<1>> mean_bed;
   for (int c = 0; c < n_corners<dim>; ++c) {
-    const Cell<dim> child = domain.cell(key.child<dim>(c));
-    bed.sample(child, levels - key.level - 1, children[c]);
-    sizes[c] = child.outline.size();
+    const auto [bed, crest] = beds.of(key.child<dim>(c));
+    children[c] = {{}, bed, crest};
+    sizes[c] = domain.cell(key.child<dim>(c)).outline.size();
     mean_bed.add({{children[c].bed}}, sizes[c]);
     changes[c] = change_over(parent.slopes, outline.child(c).centroid());
   }

@@ -33,6 +33,7 @@ class GridBuilder {
 public:
   GridBuilder(const Layout<dim> &the_layout, Index n_ghosts)
       : layout(the_layout), domain(layout.domain) {
+    grid.layout = &layout;
     grid.n_owned = layout.n_owned;
     grid.is_box = domain.box.has_value();
     grid.first_ghost = padded(grid.n_owned);
@@ -132,15 +133,13 @@ private:
         neighbour = layout.slots[link.target[0]];
       }
     });
-    grid.keys.push_back(key);
-    grid.centres.push_back(domain.centre(key));
+    grid.places.push_back(place);
     grid.shape_of_cell[slot] =
         number_of(grid.cell_shapes, known_cells, kind, [&] { return cell_shape(place); });
   }
 
   [[gnu::flatten]] void add_cells() {
-    reserve_large(grid.keys, grid.n_owned);
-    reserve_large(grid.centres, grid.n_owned);
+    reserve_large(grid.places, grid.n_owned);
     grid.shape_of_cell.resize(grid.first_ghost);
     for (std::vector<Index> &across : grid.neighbours) {
       reserve_large(across, grid.first_ghost);

@@ -185,10 +185,11 @@ void for_records(const Checkpoint &checkpoint, int n_fields, const Ranks &ranks,
 /// Finds owned cells by key.
 class KeyIndex {
 public:
-  explicit KeyIndex(const std::vector<CellKey> &keys) {
-    sorted.reserve(keys.size());
-    for (const CellKey &key : keys)
-      sorted.emplace_back(key, Index(sorted.size()));
+  template <int dim>
+  explicit KeyIndex(const Grid<dim> &grid) {
+    sorted.reserve(grid.n_owned);
+    for (Index cell = 0; cell < grid.n_owned; ++cell)
+      sorted.emplace_back(grid.key(cell), cell);
     std::sort(sorted.begin(), sorted.end());
   }
 
@@ -228,7 +229,7 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
       [&](std::size_t row, std::string &bytes) {
         const Index cell = moment.grid.output_order[row];
         const CellValues<dim> values = moment.solution.at(cell);
-        append_bytes(bytes, moment.grid.keys[cell]);
+        append_bytes(bytes, moment.grid.key(cell));
         append_bytes(bytes, values.bed);
         append_bytes(bytes, values.crest);
         for (int i = 0; i < moment.solution.n_fields(); ++i)
@@ -285,10 +286,10 @@ Checkpoint open_checkpoint(const fs::path &directory, const Identity &identity,
 
 template <int dim>
 Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
-                      const Ranks &ranks) {
+                      unsigned levels, const Ranks &ranks) {
   const int n_fields = model.n_fields();
   for (std::uint32_t level = 0; double(mesh.grid().n_global_cells) < checkpoint.n_cells; ++level) {
-    const KeyIndex index(mesh.grid().keys);
+    const KeyIndex index(mesh.grid());
     std::vector<Change> changes(mesh.grid().n_owned, Change::none);
     for_records<dim>(checkpoint, n_fields, ranks, [&](const CellKey &key, const CellValues<dim> &) {
       const std::uint32_t below = key.level - level;
@@ -300,8 +301,8 @@ Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model
       break;
   }
 
-  Solution<dim> solution = empty_solution(mesh.grid(), model);
-  const KeyIndex index(mesh.grid().keys);
+  Solution<dim> solution = empty_solution(mesh.grid(), model, levels);
+  const KeyIndex index(mesh.grid());
   double n_found = 0;
   for_records<dim>(checkpoint, n_fields, ranks,
                    [&](const CellKey &key, const CellValues<dim> &values) {
@@ -318,7 +319,9 @@ Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model
 
 template void write_checkpoint(const fs::path &, Checkpoint, const Moment<1> &);
 template void write_checkpoint(const fs::path &, Checkpoint, const Moment<2> &);
-template Solution<1> restore(const Checkpoint &, Mesh<1> &, const Model<1> &, const Ranks &);
-template Solution<2> restore(const Checkpoint &, Mesh<2> &, const Model<2> &, const Ranks &);
+template Solution<1> restore(const Checkpoint &, Mesh<1> &, const Model<1> &, unsigned,
+                             const Ranks &);
+template Solution<2> restore(const Checkpoint &, Mesh<2> &, const Model<2> &, unsigned,
+                             const Ranks &);
 
 } // namespace viscoflume::internal

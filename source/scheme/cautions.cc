@@ -55,7 +55,7 @@ std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solu
     const State<dim> state = solution.at(where).state;
     const double stretch = trace(state.sigma);
     return "the steps are about " + rounded(ratio, 2) +
-           " times shorter than in a relaxed fluid: at " + describe(grid.centres[where]) +
+           " times shorter than in a relaxed fluid: at " + describe(grid.centre(where)) +
            ", where h = " + rounded(state.h, 3) + ", the polymer is stretched to " +
            (fluid.inverse_ell > 0
                 ? rounded(100 * stretch * fluid.inverse_ell, 4) + " % of its Extensibility"
@@ -89,7 +89,7 @@ std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2
   if (ranks.max(worst) < threshold::overwhelming_tension)
     return std::nullopt;
   return ranks.text_of_largest(worst, [&] {
-    return "the tension along the edge of the fluid at " + describe(grid.centres[where]) + " is " +
+    return "the tension along the edge of the fluid at " + describe(grid.centre(where)) + " is " +
            rounded(worst, 2) +
            " times its pressure. Such an edge can fray where it crosses the cells, and refining "
            "may not cure that: compare with another mesh";

@@ -127,7 +127,7 @@ const std::vector<double> &Forcing<dim>::means(const Span &span) {
 template <int dim>
 Site<dim> Forcing<dim>::middle(std::size_t place) const {
   if (grid != nullptr)
-    return {grid->centres[place], 0, beds[place]};
+    return {grid->centre(place), 0, beds[place]};
   return {0.5 * (segments[place].from + segments[place].to)};
 }
 

@@ -6,6 +6,14 @@ namespace viscoflume::internal {
 
 template <int dim>
 State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial) {
+  if (initial.depth_at) {
+    const auto depth = [&](const Point<dim> &point) {
+      return Vector<1>{{initial.depth_at(point, bed)}};
+    };
+    State<dim> state = initial.uniform;
+    state.h = detailed_average(cell, depth, initial.detail)[0];
+    return state.h > 0 ? state : initial.at(cell.centre, bed);
+  }
   // Departures from the centre's values are averaged, so that a uniform state stays exact.
   const State<dim> centre = initial.at(cell.centre, bed);
   const State<dim> mean = detailed_average(
@@ -23,30 +31,9 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
 }
 
 template <int dim>
-void Bed<dim>::sample(const Cell<dim> &cell, unsigned levels_left, CellValues<dim> &values) const {
-  // Beyond some thousand samples a cell, the adaptive quadrature has to do.
-  levels_left = std::min(levels_left, dim == 1 ? 12U : 5U);
-  if (level) {
-    values.bed = values.crest = height(cell.centre);
-  } else if (levels_left == 0) {
-    values.bed = values.crest = mean(cell);
-  } else {
-    Mean<Vector<1>> of_parts;
-    values.crest = -std::numeric_limits<double>::infinity();
-    for (int c = 0; c < n_corners<dim>; ++c) {
-      const Cell<dim> child = cell.child(c);
-      CellValues<dim> part;
-      sample(child, levels_left - 1, part);
-      of_parts.add({{part.bed}}, child.outline.size());
-      values.crest = std::max(values.crest, part.crest);
-    }
-    values.bed = of_parts.value()[0];
-  }
-}
-
-template <int dim>
-Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model) {
-  return {grid, model.n_fields(), Fluid<dim>(model.fluid).equilibrium()};
+Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model, unsigned levels) {
+  return {grid, model.n_fields(), Fluid<dim>(model.fluid).equilibrium(),
+          /*with_crests=*/levels > 0};
 }
 
 template <int dim>
@@ -56,20 +43,18 @@ double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, cons
 }
 
 template <int dim>
-Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
-                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks,
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid<dim> &beds,
+                      const InitialState<dim> &initial, const Ranks &ranks,
                       KnownCells<dim> &known) {
-  Solution<dim> solution = empty_solution(grid, model);
-  const auto values_of = [&](Index i) {
+  Solution<dim> solution = empty_solution(grid, model, beds.levels);
+  const auto values_of = [&](Index i) -> CellValues<dim> {
     const Cell<dim> cell = grid.cell(i);
-    CellValues<dim> values;
-    bed.sample(cell, levels - grid.keys[i].level, values);
+    const auto [bed, crest] = beds.of(grid.key(i));
     // The initial state is stated over the bed that users see, which includes the whole slope.
-    values.state = mean_state(cell, model.visible_bed(values.bed, cell.centre), initial);
-    return values;
+    return {mean_state(cell, model.visible_bed(bed, cell.centre), initial), bed, crest};
   };
   ranks.together([&] {
-    known.pass(grid, levels > 0, values_of,
+    known.pass(grid, beds.levels > 0, values_of,
                [&](Index i, const CellValues<dim> &values) { solution.set(i, values); });
   });
 
@@ -85,12 +70,10 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<
 
 #define VISCOFLUME_INSTANTIATE(dim)                                                                \
   template State<dim> mean_state(const Cell<dim> &, double, const InitialState<dim> &);            \
-  template struct Bed<dim>;                                                                        \
-  template Solution<dim> empty_solution(const Grid<dim> &, const Model<dim> &);                    \
+  template Solution<dim> empty_solution(const Grid<dim> &, const Model<dim> &, unsigned);          \
   template double greatest_depth(const Grid<dim> &, const Solution<dim> &, const Ranks &);         \
-  template Solution<dim> project(const Grid<dim> &, const Model<dim> &, const Bed<dim> &,          \
-                                 const InitialState<dim> &, unsigned, const Ranks &,               \
-                                 KnownCells<dim> &);
+  template Solution<dim> project(const Grid<dim> &, const Model<dim> &, BedPyramid<dim> &,         \
+                                 const InitialState<dim> &, const Ranks &, KnownCells<dim> &);
 VISCOFLUME_INSTANTIATE(1)
 VISCOFLUME_INSTANTIATE(2)
 

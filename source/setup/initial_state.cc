@@ -30,24 +30,36 @@ InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &v
   const auto sigma = model.elastic() ? conformation_function<dim>(formulas, model.fluid) : nullptr;
   const Conformation<dim> equilibrium = Fluid<dim>(model.fluid).equilibrium();
 
-  const auto at = [=](const Point<dim> &point, double bed) {
+  const auto depth = [=](const Point<dim> &point, double bed) {
     const Site<dim> site{point, 0, bed};
-    State<dim> state{
-        from_surface ? std::max(level.value(site) - bed, 0.0) : level.value(site), {}, equilibrium};
-    if (state.h < 0)
-      level.refuse_at(site, "the depth is negative, " + rounded(state.h) + ". Allowed: 0 or more.");
+    const double h = from_surface ? std::max(level.value(site) - bed, 0.0) : level.value(site);
+    if (h < 0)
+      level.refuse_at(site, "the depth is negative, " + rounded(h) + ". Allowed: 0 or more.");
+    return h;
+  };
+  const auto with_depth = [=](double h, const Site<dim> &site) {
+    State<dim> state{h, {}, equilibrium};
     if (state.h == 0) // formulas need make no sense where there is no fluid
       return state;
     for (int d = 0; d < dim; ++d)
       state.u[d] = velocity[d].value(site);
     if (sigma)
-      state.sigma = sigma(point, 0);
+      state.sigma = sigma(site.point, 0);
     return state;
   };
-  double detail = level.detail();
+
+  InitialState<dim> initial{[=](const Point<dim> &point, double bed) {
+                              return with_depth(depth(point, bed), {point, 0, bed});
+                            },
+                            level.detail()};
   for (const Formula<dim> &component : velocity)
-    detail = std::min(detail, component.detail());
-  return {at, detail};
+    initial.detail = std::min(initial.detail, component.detail());
+  if (std::ranges::all_of(velocity, &Formula<dim>::is_constant) &&
+      std::ranges::all_of(formulas, [](const auto &f) { return !f || f->is_constant(); })) {
+    initial.uniform = with_depth(1, {});
+    initial.depth_at = depth;
+  }
+  return initial;
 }
 
 template <int dim>

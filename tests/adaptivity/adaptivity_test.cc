@@ -135,11 +135,11 @@ TEST(Adaptivity, TransferKeepsMassMomentumAndAdmissibilityOnSkewedCells) {
   const Model<2> model;
   const auto height = [](const Point<2> &p) { return std::sin(3 * p[0]) * std::cos(p[1]); };
   const Bed<2> bed{height, false, [&](const Cell<2> &cell) { return height(cell.centre); }};
-  const Transfer<2> transfer{domain, model, bed, 1, 1e-12};
+  BedPyramid<2> beds(domain, bed, 1);
+  const Transfer<2> transfer{domain, model, beds, 1e-12};
   Random random(41);
   for (int trial = 0; trial < 500; ++trial) {
-    SlopedCell<2> parent{{random.state<2>({}, 3, 3)}, {}};
-    bed.sample(domain.cell({}), 1, parent.values);
+    SlopedCell<2> parent{{random.state<2>({}, 3, 3), beds.of({}).mean, beds.of({}).crest}, {}};
     for (State<2> &slope : parent.slopes)
       slope = random.decades(-5, 0) * (random.state<2>({}) - random.state<2>({}));
     const auto children = transfer.divide({}, parent);
@@ -169,7 +169,7 @@ Observer<dim> expect_fine_shock(const Vector<dim> &direction, unsigned finest) {
     const Point<dim> shock = Outline<dim>::middle() + exact_speed * now.progress.time * direction;
     for (Index i = 0; i < now.grid.n_owned; ++i)
       if (now.grid.cell(i).touches(shock)) {
-        ASSERT_EQ(now.grid.keys[i].level, finest) << "at t = " << now.progress.time;
+        ASSERT_EQ(now.grid.key(i).level, finest) << "at t = " << now.progress.time;
       }
   };
 }

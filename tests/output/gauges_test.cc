@@ -53,7 +53,7 @@ TEST(Gauges, WhatPassesARingOfSectionsIsTheChangeInsideIt) {
                for (std::size_t i = 0; i < 3; ++i) {
                  const Vector<2> way = ring[(i + 1) % 3] - ring[i],
                                  offset =
-                                     now.grid.centres[cell] + Vector<2>{{1e-9, 1.41e-9}} - ring[i];
+                                     now.grid.centre(cell) + Vector<2>{{1e-9, 1.41e-9}} - ring[i];
                  is_in &= way[0] * offset[1] > way[1] * offset[0];
                }
                volume += is_in ? now.grid.size(cell) * now.solution.state[0][cell] : 0;

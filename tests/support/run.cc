@@ -85,7 +85,7 @@ Outcome<dim> run(const Case &parameters, Extensions<dim> extensions,
   const Moment<dim> end = driver->now();
   for (const Index i : end.grid.output_order)
     outcome.cells.push_back({end.grid.cell(i), end.grid.size(i), end.visible(i).bed,
-                             end.grid.keys[i].level, end.visible(i).state});
+                             end.grid.key(i).level, end.visible(i).state});
   return outcome;
 }
 

@@ -13,7 +13,7 @@ public:
   using Work = decltype(TransferRules<dim>::work);
 
   Adaptivity(Mesh<dim> &mesh, const AdaptivityRules<dim> &rules, const Model<dim> &model,
-             const Bed<dim> &bed, const SchemeParameters &scheme, const Ranks &ranks);
+             BedPyramid<dim> &beds, const SchemeParameters &scheme, const Ranks &ranks);
 
   /// Whether a wave that has come this far since the last remeshing may soon leave the buffer.
   bool due(double travel) const { return indicator.rules.levels > 0 && travel >= longest_travel; }
@@ -38,7 +38,7 @@ private:
               const Work &work);
 
   Mesh<dim> &mesh;
-  const Bed<dim> &bed;
+  BedPyramid<dim> &beds;
   const Formulation formulation;
   Indicator<dim> indicator;
   double longest_travel;

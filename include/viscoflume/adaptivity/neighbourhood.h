@@ -31,7 +31,7 @@ template <int dim>
 bool at_shore(const Grid<dim> &grid, const Solution<dim> &solution, Index cell, double dry_depth) {
   const double *const h = solution.state[0];
   const bool wet = h[cell] > dry_depth;
-  bool shore = wet && solution.terrain[1][cell] - solution.bed()[cell] > h[cell];
+  bool shore = wet && solution.crest()[cell] - solution.bed()[cell] > h[cell];
   grid.for_adjacent(cell, [&](Index other) { shore |= (h[other] > dry_depth) != wet; });
   return shore;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <viscoflume/mesh/domain.h>
 #include <viscoflume/scheme/projection.h>
 
 namespace viscoflume::internal {
@@ -21,8 +20,7 @@ struct Transfer {
 
   const Domain<dim> &domain;
   const Model<dim> &model;
-  const Bed<dim> &bed;
-  unsigned levels;
+  BedPyramid<dim> &beds;
   double dry_depth;
   Formulation formulation = Formulation::conservative;
 

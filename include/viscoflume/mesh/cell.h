@@ -29,6 +29,9 @@ struct CellKey {
     return {tree, level + 1, dim == 1 ? 0 : 2 * j + number / 2, 2 * i + number % 2};
   }
 
+  CellKey parent() const { return {tree, level - 1, j / 2, i / 2}; }
+  unsigned child_number() const { return 2 * (j % 2) + i % 2; }
+
   // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 that the compiler compares with
   auto operator<=>(const CellKey &) const = default;
 };

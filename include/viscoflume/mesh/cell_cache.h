@@ -15,7 +15,7 @@ public:
     std::vector<Entry> fresh;
     auto next = entries.begin();
     for (Index cell = 0; cell < grid.n_owned; ++cell) {
-      const CellKey &key = grid.keys[cell];
+      const CellKey &key = grid.key(cell);
       if (next == entries.end() || next->first != key)
         next = std::ranges::lower_bound(entries, key, {}, &Entry::first);
       const Value value = next != entries.end() && next->first == key ? next++->second : find(cell);

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <viscoflume/mesh/cell.h>
-#include <viscoflume/numerics/fields.h>
-
-#include <functional>
+#include <viscoflume/mesh/layout.h>
 
 namespace viscoflume::internal {
 
@@ -51,8 +48,8 @@ struct Grid {
   std::vector<CellShape<dim>> cell_shapes;
 
   // For owned cells.
-  std::vector<CellKey> keys;
-  std::vector<Point<dim>> centres;
+  const Layout<dim> *layout = nullptr;
+  std::vector<Index> places;       ///< in the layout
   std::vector<Index> output_order; ///< the same cells in turn on any number of ranks; in 1D by x
 
   /// Every inner face or hanging sub-face of an owned cell, once. Their order and sense do not
@@ -80,14 +77,16 @@ struct Grid {
     }
   }
 
+  CellKey key(Index cell) const { return layout->key(places[cell]); }
+  Point<dim> centre(Index cell) const { return layout->domain.centre(key(cell)); }
   const CellShape<dim> &shape(Index cell) const { return cell_shapes[shape_of_cell[cell]]; }
-  Cell<dim> cell(Index index) const { return {centres[index], shape(index).outline}; }
+  Cell<dim> cell(Index index) const { return {centre(index), shape(index).outline}; }
   double size(Index cell) const { return shape(cell).outline.size(); }
 
   /// A boundary face from end to end, just inside its cell.
   Segment<dim> segment(const BoundaryFace<dim> &face) const {
     const auto end = [&](double along) {
-      return centres[face.cell] + (1 - 1e-12) * shape(face.cell).outline.on_side(face.side, along);
+      return centre(face.cell) + (1 - 1e-12) * shape(face.cell).outline.on_side(face.side, along);
     };
     return {end(0), end(1)};
   }

@@ -55,6 +55,6 @@ Checkpoint open_checkpoint(const std::filesystem::path &directory, const Identit
 /// Refines an unrefined mesh into the checkpoint's, and returns its solution. Collective.
 template <int dim>
 Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
-                      const Ranks &ranks);
+                      unsigned levels, const Ranks &ranks);
 
 } // namespace viscoflume::internal

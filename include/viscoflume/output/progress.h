@@ -54,7 +54,7 @@ struct Moment {
   /// An owned cell's values, over the bed that users see.
   CellValues<dim> visible(Index cell) const {
     CellValues<dim> values = solution.at(cell);
-    values.bed = model.visible_bed(values.bed, grid.centres[cell]);
+    values.bed = model.visible_bed(values.bed, grid.centre(cell));
     return values;
   }
 };

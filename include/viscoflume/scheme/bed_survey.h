@@ -41,7 +41,7 @@ std::vector<double> visible_beds(const Grid<dim> &grid, const double *bed,
                                  const Model<dim> &model) {
   std::vector<double> beds(grid.n_owned);
   for (Index cell = 0; cell < grid.n_owned; ++cell)
-    beds[cell] = model.visible_bed(bed[cell], grid.centres[cell]);
+    beds[cell] = model.visible_bed(bed[cell], grid.centre(cell));
   return beds;
 }
 
@@ -53,7 +53,7 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
   const Function<dim> &of_law = *model.friction_coefficient, &coulomb = *model.coulomb_coefficient;
   const auto mean = [&](const Function<dim> &function, Index cell) {
     const auto coefficient = [&](const Point<dim> &point) {
-      const Site<dim> site{point, 0, model.visible_bed(bed[cell], grid.centres[cell])};
+      const Site<dim> site{point, 0, model.visible_bed(bed[cell], grid.centre(cell))};
       const double value = function.value(site);
       if (&function == &of_law && model.friction.bed == FrictionLaw::chezy && value <= 0)
         function.refuse_at(site, "Allowed for Chezy's law: a number above 0.");
@@ -63,7 +63,7 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
     };
     return (function.varies_in_place()
                 ? detailed_average(grid.cell(cell), coefficient, function.detail())
-                : coefficient(grid.centres[cell]))[0];
+                : coefficient(grid.centre(cell)))[0];
   };
   const auto grip_of = [&](Index cell) -> Grip<> {
     const double g = model.fluid.gravity;

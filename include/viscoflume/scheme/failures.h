@@ -13,7 +13,7 @@ namespace viscoflume::internal {
 
 template <int dim>
 std::string describe_cell(const Grid<dim> &grid, const Solution<dim> &solution, Index cell) {
-  return "the cell at " + describe(grid.centres[cell]) + " (" +
+  return "the cell at " + describe(grid.centre(cell)) + " (" +
          describe(solution.at(cell).state, solution.n_fields()) + ")";
 }
 

@@ -308,7 +308,7 @@ private:
       report.energy_residual = ranks.max(worst.residual);
       const bool is_here = worst.residual == report.energy_residual;
       const bool is_first = -ranks.max(is_here ? -ranks.rank() : -ranks.size()) == ranks.rank();
-      report.worst_cell = is_first ? work->grid.centres[worst.cell] : Point<dim>();
+      report.worst_cell = is_first ? work->grid.centre(worst.cell) : Point<dim>();
       ranks.sum(report.worst_cell.components);
     }
     double front_energy = 0;

@@ -3,26 +3,20 @@
 // From functions of space to the values of cells.
 
 #include <viscoflume/mesh/cell_cache.h>
+#include <viscoflume/scheme/bed.h>
 #include <viscoflume/scheme/scheme.h>
 
 namespace viscoflume::internal {
-
-template <int dim>
-struct Bed {
-  std::function<double(const Point<dim> &)> height;
-  bool level = false; ///< the height is the same everywhere
-  std::function<double(const Cell<dim> &)> mean{};
-
-  /// Sets the bed and the crest of a cell from the cells that `levels_left` halvings make of it,
-  /// so that a parent's bed is the mean of its children's.
-  void sample(const Cell<dim> &cell, unsigned levels_left, CellValues<dim> &values) const;
-};
 
 template <int dim>
 struct InitialState {
   /// The state at a point, over a bed of the given height.
   std::function<State<dim>(const Point<dim> &, double bed)> at;
   double detail = std::numeric_limits<double>::infinity(); ///< see Function
+
+  /// If u and σ are the same wherever there is fluid: they, and the depth alone, which is cheaper.
+  State<dim> uniform{};
+  std::function<double(const Point<dim> &, double bed)> depth_at{};
 };
 
 /// The mean over a cell of h, h u and h σ.
@@ -34,13 +28,12 @@ using KnownCells = CellCache<CellValues<dim>>;
 
 /// The mean over each cell of h, h u and h σ. `known` has those of the last mesh. Collective.
 template <int dim>
-Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, const Bed<dim> &bed,
-                      const InitialState<dim> &initial, unsigned levels, const Ranks &ranks,
-                      KnownCells<dim> &known);
+Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid<dim> &beds,
+                      const InitialState<dim> &initial, const Ranks &ranks, KnownCells<dim> &known);
 
 /// A solution whose cells are all dry.
 template <int dim>
-Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model);
+Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model, unsigned levels);
 
 /// Collective.
 template <int dim>

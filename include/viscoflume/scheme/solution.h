@@ -22,17 +22,20 @@ struct Solution {
   Solution() = default;
 
   /// All slots start dry, and those that are no cell stay so.
-  Solution(const Grid<dim> &grid, int n_fields, const Conformation<dim> &equilibrium)
-      : state(n_fields, grid.n_slots), terrain(2, grid.n_slots), dry{0, {}, equilibrium} {
+  Solution(const Grid<dim> &grid, int n_fields, const Conformation<dim> &equilibrium,
+           bool with_crests)
+      : state(n_fields, grid.n_slots),
+        terrain(with_crests ? 2 : 1, grid.n_slots), dry{0, {}, equilibrium} {
     for (int i = 1 + dim; i < n_fields; ++i)
       std::fill_n(state[i], grid.n_slots, dry[i]);
   }
 
   int n_fields() const { return state.n_components(); }
   const double *bed() const { return terrain[0]; }
+  const double *crest() const { return terrain[terrain.n_components() - 1]; }
 
   CellValues<dim> at(Index slot) const {
-    CellValues<dim> values{dry, terrain[0][slot], terrain[1][slot]};
+    CellValues<dim> values{dry, bed()[slot], crest()[slot]};
     for (int i = 0; i < n_fields(); ++i)
       values.state[i] = state[i][slot];
     return values;
@@ -41,12 +44,12 @@ struct Solution {
   void set(Index slot, const CellValues<dim> &values) {
     for (int i = 0; i < n_fields(); ++i)
       state[i][slot] = values.state[i];
-    terrain[0][slot] = values.bed;
-    terrain[1][slot] = values.crest;
+    for (int i = 0; i < terrain.n_components(); ++i)
+      terrain[i][slot] = i == 0 ? values.bed : values.crest;
   }
 
   Fields state;
-  Fields terrain; ///< bed and crest
+  Fields terrain; ///< the bed; and the crest, unless the mesh is never refined
   State<dim> dry;
 };
 

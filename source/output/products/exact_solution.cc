@@ -72,8 +72,7 @@ Solution<1> ExactComparison::solution(const Moment<1> &moment) const {
   Solution<1> exact = moment.solution;
   const double time = std::max(moment.progress.time, 1e-100); // x/t at t = 0 is the jump itself
   for (Index cell = 0; cell < moment.grid.n_owned; ++cell) {
-    const double x = moment.grid.centres[cell][0] - jump_position,
-                 half = moment.grid.size(cell) / 2;
+    const double x = moment.grid.centre(cell)[0] - jump_position, half = moment.grid.size(cell) / 2;
     CellValues<1> values = exact.at(cell);
     values.state = riemann->mean((x - half) / time, (x + half) / time);
     exact.set(cell, values);

@@ -133,7 +133,7 @@ private:
     live.reserve(moment.grid.n_owned);
     for (Index cell = Index(live.size()); cell < moment.grid.n_owned; ++cell)
       live.push_back(
-          {moment.grid.keys[cell], moment.visible(cell).bed, 0, 0, trace(solution.dry.sigma)});
+          {moment.grid.key(cell), moment.visible(cell).bed, 0, 0, trace(solution.dry.sigma)});
     const double dry_depth = moment.progress.memory.dry_depth();
     // On a new mesh all cells are awake.
     for_each_in(moment.activity.cells(), 1, [&](Index cell) {

@@ -50,7 +50,7 @@ public:
     const auto add = [&](Index cell, const Vector<dim> &way, Index face, int outward,
                          bool on_boundary) {
       for (std::size_t s = 0; cell < grid.n_owned && s < lines.size(); ++s)
-        if (const int sign = crossing(lines[s], grid.centres[cell], grid.centres[cell] + way))
+        if (const int sign = crossing(lines[s], grid.centre(cell), grid.centre(cell) + way))
           terms.push_back({s, face, -sign * outward, on_boundary});
     };
     for (Index face = 0; face < grid.left.size(); ++face) {

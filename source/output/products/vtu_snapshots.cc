@@ -43,7 +43,7 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
   sheet.add("free_energy",
             of_cell([=](const State<dim> &s, double bed) { return fluid.free_energy(s, bed); }));
   sheet.add("level", [&moment](std::size_t row) {
-    return double(moment.grid.keys[moment.grid.output_order[row]].level);
+    return double(moment.grid.key(moment.grid.output_order[row]).level);
   });
   if constexpr (dim == 2) {
     const auto field = [&](int i) { return sheet.columns[2 + i].components[0]; };

@@ -49,12 +49,12 @@ public:
     for (std::size_t f = 0; conformation.at && f < inflow_sigma.size(); ++f) {
       const BoundaryFace<dim> &face = place().faces[f];
       const Conformation<dim> sample = conformation.at(
-          place().grid.centres[face.cell] + face.shape.from_left, span.start + span.length / 2);
+          place().grid.centre(face.cell) + face.shape.from_left, span.start + span.length / 2);
       const auto mean = tabulate<Conformation<dim>>([&](int i) {
         return conformation.components[i] ? conformation.components[i]->means(span)[f] : sample[i];
       });
       if (!fluid.admissible(mean))
-        data.function().refuse_at({place().grid.centres[face.cell], span.start},
+        data.function().refuse_at({place().grid.centre(face.cell), span.start},
                                   "the Sigma that flows in is not admissible.");
       inflow_sigma[f] = to_frame(State<dim>{0, {}, mean}, face.shape.normal).sigma;
     }

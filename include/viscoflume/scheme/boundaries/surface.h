@@ -19,7 +19,7 @@ private:
     const auto &place = this->place();
     const Index cell = place.faces[face].cell;
     return this->means[face] -
-           place.model.visible_bed(place.solution.bed()[cell], place.grid.centres[cell]);
+           place.model.visible_bed(place.solution.bed()[cell], place.grid.centre(cell));
   }
 
   double depth_brought(std::size_t face) const override { return positive_part(above_bed(face)); }
