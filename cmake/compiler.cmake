@@ -17,6 +17,10 @@ function(viscoflume_set_flags target)
     -fno-semantic-interposition # lets a shared library inline its own functions
     $<$<CONFIG:>:-O3>
     $<$<BOOL:${VISCOFLUME_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # Or it copies a struct of packs with memcpy, and spills every register to do so.
+    target_compile_options(${target} PRIVATE --param=sra-max-scalarization-size-Ospeed=4096)
+  endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
     # GCC 12 raises these inside its own <string> and <immintrin.h> (bugs 105651 and 105593).
     target_compile_options(${target} PRIVATE -Wno-restrict -Wno-maybe-uninitialized)

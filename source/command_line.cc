@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <iostream>
 
 namespace viscoflume {
@@ -133,10 +134,21 @@ void carry_out(const Request &request, const Ranks &ranks) {
     Driver<2>(settings, {}, ranks.communicator()).run(request.options);
 }
 
+/// Started by no launcher, Open MPI would spend a third of a second on a daemon and on networks.
+void spare_a_lone_start() {
+  for (const char *const sign_of_launcher :
+       {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_PROCID"})
+    if (std::getenv(sign_of_launcher) != nullptr)
+      return;
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", /*overwrite=*/0);
+  setenv("OMPI_MCA_pml", "ob1", /*overwrite=*/0);
+}
+
 } // namespace
 
 int run_command_line(int argc, char **argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
+  spare_a_lone_start();
   int no_arguments = 1; // PETSc, which deal.II starts, would take ours for its own
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(no_arguments, argv, /*max_num_threads=*/1);
   const Ranks ranks(MPI_COMM_WORLD);

@@ -15,7 +15,7 @@ template <int dim>
 Vector<dim> loss_through(const Outline<dim> &outline, double buffer_width) {
   return tabulate<Vector<dim>>([&](int d) {
     const Vector<dim> section = 0.5 * (outline.side_vector(2 * d + 1) - outline.side_vector(2 * d));
-    return outline.size() / std::sqrt(dot(section, section)) / buffer_width;
+    return outline.size() / norm(section) / buffer_width;
   });
 }
 

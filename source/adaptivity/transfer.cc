@@ -50,7 +50,7 @@ public:
         return outline.child(to).centroid() - outline.child(from).centroid();
       };
       const Vector<2> level = (h(3) - h(0)) * way(2, 1) - (h(2) - h(1)) * way(3, 0);
-      if (const double length = std::sqrt(dot(level, level)); length > 0)
+      if (const double length = norm(level); length > 0)
         normal = {{level[1] / length, -level[0] / length}};
     }
     for (int c = 0; c < n_corners<dim>; ++c)

@@ -13,8 +13,8 @@ Polygons::Polygons(const std::vector<Polygon> &polygons) : extents(polygons.size
         of_sides.push_back(Extent().add(side.a).add(side.b));
         extents[p].add(side.a);
         const Vector<2> from = side.a - ring[0], way = side.b - side.a;
-        twice += from[0] * way[1] - from[1] * way[0];
-        perimeter += std::sqrt(dot(way, way));
+        twice += cross(from, way);
+        perimeter += norm(way);
       }
       area += (&ring == polygons[p].data() ? 0.5 : -0.5) * std::abs(twice);
     }

@@ -57,7 +57,7 @@ void for_pieces(const Lattice &pixels, const Cell<2> &cell, double width, const 
       for (std::size_t i = 2; i < piece.n; ++i) {
         const Vector<2> a = piece.corners[i - 1] - piece.corners[0],
                         b = piece.corners[i] - piece.corners[0];
-        centroid.add(a + b, std::abs(a[0] * b[1] - a[1] * b[0]) / 2);
+        centroid.add(a + b, std::abs(cross(a, b)) / 2);
       }
       if (centroid.weight() > 0)
         visit(piece.corners[0] + 1.0 / 3 * centroid.value(), centroid.weight());

@@ -16,10 +16,6 @@ std::vector<Extent> extents_of(const Domain<2> &domain) {
   return extents;
 }
 
-double cross(const Vector<2> &a, const Vector<2> &b) {
-  return a[0] * b[1] - a[1] * b[0];
-}
-
 } // namespace
 
 CoarseCells::CoarseCells(Domain<2> the_domain)

@@ -56,7 +56,7 @@ private:
     const bool split = link.kind == Link::Kind::finer;
     const Outline<dim> own = outline(place);
     const Vector<dim> n = own.side_vector(side);
-    const double length = std::sqrt(dot(n, n));
+    const double length = norm(n);
 
     FaceShape<dim> shape;
     shape.normal = tabulate<Vector<dim>>([&](int d) { return n[d] / length; });

@@ -77,9 +77,7 @@ private:
   State<1> at(double z) const { return fluid.compressed(data, std::exp(z), std::exp(-z)); }
   double tau(double z) const { return std::exp(-z) / data.h; }
 
-  double sound_speed(double z) const {
-    return std::sqrt(fluid.sound_speed_squared(at(z), fluid.peterlin(at(z).sigma)));
-  }
+  double sound_speed(double z) const { return fluid.sound_speed(at(z)); }
 
   /// φ² = −∂P/∂τ
   double phi_squared(double z) const { return std::pow(sound_speed(z) / tau(z), 2); }

@@ -22,8 +22,7 @@ double fastest_wave(const Fluid<dim> &fluid, State<dim> state) {
     if (s.xx + s.yy < 2 * s.zz)
       std::swap(s.xx, s.yy);
   }
-  return std::sqrt(dot(state.u, state.u)) +
-         std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
+  return norm(state.u) + fluid.sound_speed(state);
 }
 
 } // namespace

@@ -12,7 +12,7 @@ double determinant(const std::array<Vector<dim>, dim> &m) {
   if constexpr (dim == 1)
     return m[0][0];
   else
-    return m[0][0] * m[1][1] - m[0][1] * m[1][0];
+    return cross(m[0], m[1]);
 }
 
 template <int dim>

@@ -127,6 +127,35 @@ TEST(Adaptivity, HangingFacesAndSeamsConserveAndDissipate) {
   EXPECT_LE(skewed.summary.progress.worst_residual, 1e-13);
 }
 
+TEST(Adaptivity, ACellsBedIsTheSameWhateverWasAskedBefore) {
+  const auto domain = Domain<2>::of_box({{}, {{1, 1}}, {1, 1}});
+  const auto height = [](const Point<2> &p) { return p[0] + 3 * p[1] * p[1]; };
+  int n_samples = 0;
+  const Bed<2> bed{height, false, [&](const Cell<2> &cell) {
+                     ++n_samples;
+                     return height(cell.centre);
+                   }};
+  for (const unsigned levels : {4, 7}) {
+    BedPyramid<2> beds(domain, bed, levels);
+    for (CellKey key; key.level <= levels; key = key.child<2>(int(key.level + 1) % 4)) {
+      const auto fresh = BedPyramid<2>(domain, bed, levels).of(key);
+      n_samples = 0;
+      const auto [mean, crest] = beds.of(key);
+      EXPECT_EQ(mean, fresh.mean);
+      EXPECT_EQ(crest, fresh.crest);
+      if (key.level > 0 && key.level < levels && key.level + 5 > levels)
+        EXPECT_EQ(n_samples, 0);
+
+      // The midpoint rule in parts of this width, in a cell of that.
+      const double part = std::exp2(-double(std::min(levels, key.level + 5))),
+                   width = std::exp2(-double(key.level)), to_last = (width - part) / 2;
+      const Point<2> centre = domain.centre(key);
+      EXPECT_NEAR(mean, height(centre) + (width * width - part * part) / 4, 1e-14);
+      EXPECT_NEAR(crest, height(centre + Vector<2>{{to_last, to_last}}), 1e-14);
+    }
+  }
+}
+
 TEST(Adaptivity, TransferKeepsMassMomentumAndAdmissibilityOnSkewedCells) {
   Domain<2> domain;
   domain.vertices = {

@@ -1,5 +1,6 @@
 // Packs, sums and roots.
 
+#include <viscoflume/numerics/cube_root.h>
 #include <viscoflume/numerics/lanes.h>
 #include <viscoflume/numerics/root.h>
 #include <viscoflume/numerics/sums.h>
@@ -19,6 +20,14 @@ TEST(Numerics, EachLaneOfAPackHasTheResultOfADouble) {
   const Pack<2> result = formula(from_lanes<Pack<2>>(value));
   for (unsigned k = 0; k < n_lanes<Pack<2>>; ++k)
     EXPECT_NEAR(lane(result, k), std::clamp(std::pow(value(k), 1.7) / 1.5 - 1, 0.0, 1.0), 1e-14);
+}
+
+TEST(Numerics, InverseCubeRootsAreRightToRoundingAtEveryMagnitude) {
+  for (int i = -30000; i <= 30000; ++i) {
+    const double x = std::pow(10.0, i / 100.0), root = inverse_cube_root(x);
+    ASSERT_LE(std::abs(root * std::cbrt(static_cast<long double>(x)) - 1), 3e-16) << x;
+    ASSERT_EQ(lane(inverse_cube_root(Pack<2>(x)), 1), root) << x;
+  }
 }
 
 TEST(Numerics, SumsKeepWhatPlainAdditionLoses) {

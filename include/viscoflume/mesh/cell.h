@@ -64,7 +64,7 @@ struct Outline {
       const Vector<2> twist = (corners[3] - corners[2]) - (corners[1] - corners[0]);
       const Vector<2> a = corners[1] - corners[0] + unit[1] * twist;
       const Vector<2> b = corners[2] - corners[0] + unit[0] * twist;
-      return a[0] * b[1] - a[1] * b[0];
+      return cross(a, b);
     }
   }
 
@@ -137,10 +137,10 @@ struct Cell {
   /// Whether the point lies inside or, up to rounding, on the edge.
   bool touches(const Point<dim> &point) const {
     const double width = dim == 1 ? outline.size() : std::sqrt(outline.size());
-    const double rounding = 1e-9 * width + 1e-15 * std::sqrt(dot(point, point));
+    const double rounding = 1e-9 * width + 1e-15 * norm(point);
     for (int side = 0; side < n_sides<dim>; ++side) {
       const Vector<dim> n = outline.side_vector(side);
-      if (dot(point - centre - outline.on_side(side), n) > rounding * std::sqrt(dot(n, n)))
+      if (dot(point - centre - outline.on_side(side), n) > rounding * norm(n))
         return false;
     }
     return true;

@@ -3,6 +3,7 @@
 // Small fixed-size values, and their arithmetic component by component.
 
 #include <array>
+#include <cmath>
 #include <utility>
 
 namespace viscoflume {
@@ -67,5 +68,22 @@ Number dot(const Vector<dim, Number> &a, const Vector<dim, Number> &b) {
   else
     return a[0] * b[0] + a[1] * b[1];
 }
+
+namespace internal {
+
+template <int dim, typename Number>
+Number norm(const Vector<dim, Number> &a) {
+  using std::abs, std::sqrt;
+  if constexpr (dim == 1)
+    return abs(a[0]);
+  else
+    return sqrt(dot(a, a));
+}
+
+inline double cross(const Vector<2> &a, const Vector<2> &b) {
+  return a[0] * b[1] - a[1] * b[0];
+}
+
+} // namespace internal
 
 } // namespace viscoflume

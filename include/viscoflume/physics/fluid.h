@@ -96,6 +96,10 @@ public:
     }
   }
 
+  double sound_speed(const State<dim> &state) const {
+    return std::sqrt(sound_speed_squared(state, peterlin(state.sigma)));
+  }
+
   /// The state after a compression along x by ρ = h*/h = 1/E: σxx ρ^−k, σxy/ρ, σzz ρ^k.
   template <typename Number>
   State<dim, Number> compressed(State<dim, Number> state, const Number &rho,

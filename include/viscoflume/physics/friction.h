@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/numerics/cube_root.h>
 #include <viscoflume/physics/herschel_bulkley.h>
 
 namespace viscoflume::internal {
@@ -63,7 +64,7 @@ public:
     else if (laws.bed == FrictionLaw::chezy)
       quadratic = grip.strength * inverse_h;
     else if (laws.bed == FrictionLaw::manning)
-      quadratic = grip.strength * power(inverse_h, 4.0 / 3);
+      quadratic = grip.strength * inverse_h * inverse_cube_root(depth);
     if (fluid.yield_stress == 0 && fluid.flow_index == 1) // the laminar law needs no iteration
       linear += 3 * std::exchange(fluid.consistency, 0) * inverse_h * inverse_h;
   }
@@ -99,7 +100,7 @@ public:
   /// The implicit Euler step from u.
   template <int dim>
   Vector<dim, Number> first_order(const Vector<dim, Number> &u, const Number &dt) const {
-    return kept(sqrt(dot(u, u)), dt) * u;
+    return kept(norm(u), dt) * u;
   }
 
   /// A second-order step in which the other forces alone would lead from `before` to `after`.
@@ -108,7 +109,7 @@ public:
   Vector<dim, Number> second_order(const Vector<dim, Number> &before,
                                    const Vector<dim, Number> &after, const Number &dt) const {
     const Vector<dim, Number> middle = Number(0.5) * (before + after);
-    const Number speed = sqrt(dot(middle, middle)), k = kept(speed, dt / 2);
+    const Number speed = norm(middle), k = kept(speed, dt / 2);
     Vector<dim, Number> u = damped(k, before, after);
     Mask<Number> goes_on = k > 0.0;
     if (can_hold) { // along the path this part is a constant force, and is taken exactly

@@ -130,8 +130,7 @@ private:
       };
       stress = traction(sides[0].state) - traction(sides[1].state);
     }
-    const Number distance = sqrt(dot(way, way)), slowness = 0.5 / sqrt(sound),
-                 time = slowness * distance;
+    const Number distance = norm(way), slowness = 0.5 / sqrt(sound), time = slowness * distance;
     const Velocity along =
         to_frame(State<dim, Number>{0.0, 1.0 / distance * way, {}}, around.normal).u;
     const Velocity push = slowness * (fluid.g * whole_drop * along + stress);
@@ -144,14 +143,14 @@ private:
     if constexpr (dim == 2) {
       // The forces across the way are not known here, and are taken to balance friction. But the
       // least motion must not use up all that it can hold, or deposits would leak for ever.
-      const Number speed = sqrt(dot(u, u));
+      const Number speed = norm(u);
       Number stiffness = time * friction.drag(speed);
       if (physics.friction.can_hold())
         stiffness += unit(time * friction.limit() / (speed + tiny));
       unpushed = unpushed + stiffness * (u - dot(u, along) * along);
     }
     const Velocity free = unpushed + push;
-    const Number speed = sqrt(dot(free, free)), kept = friction.kept(speed, time);
+    const Number speed = norm(free), kept = friction.kept(speed, time);
 
     const Number per_push = 1.0 / (greater(dot(push, push), dot(jump, jump)) + 1e-150);
     loose = select(flows, unit(kept + dot(kept * unpushed - u, jump) * per_push), Number(1.0));

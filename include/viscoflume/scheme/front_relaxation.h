@@ -56,7 +56,7 @@ private:
   Number rate(Index first, const Cells &cells) const {
     const auto &fluid = physics.solver.fluid;
     const auto weights = Limiter<dim, Number>::of(work.grid, first).weights; // 1/(2 Δx) long
-    const Number speed = sqrt(dot(cells.u, cells.u));
+    const Number speed = norm(cells.u);
     const Number wave = speed + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G);
     const Number crossing =
         2.0 *
@@ -75,8 +75,7 @@ private:
   /// The strain that the step may have added, by the cells' motion or by what has flowed into them.
   Number straining(Index first, const Cells &cells) const {
     const Number per_width = power(load<Number>(&work.grid.inverse_size[first]), 1.0 / dim);
-    return abs(1.0 - load<Number>(depth + first) / cells.h) +
-           dt * per_width * sqrt(dot(cells.u, cells.u));
+    return abs(1.0 - load<Number>(depth + first) / cells.h) + dt * per_width * norm(cells.u);
   }
 
   Number relax(Index first) const {

@@ -23,23 +23,28 @@ public:
                                            double dt) {
     const Update update(physics, work, dt);
     UpdateResult result;
-    Extremes most;
+    Tally tally;
     for_each_in(work.activity.cells(), block_size, [&](Index block) {
       bool calm = true;
       for (Index first = block; first < block + block_size; first += n_lanes<Number>)
-        calm &= update.advance(first, most, result);
+        calm &= update.advance(first, tally, result);
       work.activity.report(block, calm);
     });
-    result.greatest_depth = largest_lane(most.depth);
-    result.top_speed = std::sqrt(largest_lane(most.speed_squared));
+    result.greatest_depth = largest_lane(tally.depth);
+    result.top_speed = std::sqrt(largest_lane(tally.speed_squared));
+    result.supply = {.source_net = sum_of_lanes(tally.source_net),
+                     .source_in = sum_of_lanes(tally.source_in),
+                     .energy = sum_of_lanes(tally.energy)};
     return result;
   }
 
 private:
   using Cells = State<dim, Number>;
 
-  struct Extremes {
+  /// An UpdateResult's numbers, lane by lane.
+  struct Tally {
     Number depth{}, speed_squared{};
+    Number source_net{}, source_in{}, energy{};
   };
 
   Update(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
@@ -97,7 +102,7 @@ private:
   }
 
   /// Books the depth that sources have added to the new cells, and the work of a periodic slope.
-  void account(Index first, const Cells &cells, const Number &added, Supply &supply) const {
+  void account(Index first, const Cells &cells, const Number &added, Tally &tally) const {
     const auto &fluid = physics.solver.fluid;
     const Number inverse = load<Number>(inverse_size + first);
     const Number size = only(inverse > 0.0, Number(1.0 / inverse)), volume = size * added;
@@ -109,10 +114,9 @@ private:
       store(sums[Workspace<Solver>::work] + first,
             Number(load<Number>(sums[Workspace<Solver>::work] + first) + volume * head / dt));
     head += fluid.g * load<Number>(workspace.solution.bed() + first);
-    supply += {.source_net = sum_of_lanes(volume),
-               .source_in = sum_of_lanes(positive_part(volume)),
-               .energy = sum_of_lanes(
-                   Number(volume * head + dt * physics.downhill * size * cells.h * cells.u[0]))};
+    tally.source_net += volume;
+    tally.source_in += positive_part(volume);
+    tally.energy += volume * head + dt * physics.downhill * size * cells.h * cells.u[0];
   }
 
   static Mask<Number> finite_flow(const Cells &cells) {
@@ -148,7 +152,7 @@ private:
   }
 
   /// Returns whether the cells are calm.
-  bool advance(Index first, Extremes &most, UpdateResult &result) const {
+  bool advance(Index first, Tally &tally, UpdateResult &result) const {
     if constexpr (dim == 2) {
       prefetch<n>(state, first);
       prefetch<n>(sums, first);
@@ -184,16 +188,16 @@ private:
       object(first, select(valid, select(trusted, Number(0.0), Number(1.0)), Number(2.0)), result);
 
     if (workspace.supply != nullptr || physics.downhill != 0) [[unlikely]]
-      account(first, cells, added, result.supply);
+      account(first, cells, added, tally);
     store_tuple<n>(next, first, cells);
     if (order == 1 && !physics.audit)
       unrolled<Workspace<Solver>::n_needed(1)>([&](int i) { store(sums[i] + first, Number(0.0)); });
-    most.depth = greater(cells.h, most.depth);
-    most.speed_squared = greater(dot(cells.u, cells.u), most.speed_squared);
+    tally.depth = greater(cells.h, tally.depth);
+    tally.speed_squared = greater(dot(cells.u, cells.u), tally.speed_squared);
     if (physics.friction.can_hold()) { // a face may yield between cells that rest
       const Number per_width = dim == 1 ? Number(1.0) : sqrt(load<Number>(inverse_size + first));
       const Number creep = dry_fraction / (physics.dry_depth + tiny) * per_width * gain.h;
-      most.speed_squared = greater(Number(creep * creep), most.speed_squared);
+      tally.speed_squared = greater(Number(creep * creep), tally.speed_squared);
     }
     return calm(old, cells, gain);
   }

@@ -143,7 +143,7 @@ private:
       Record &record = live[cell];
       const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
       record.depth = std::max(record.depth, h);
-      record.speed = std::max(record.speed, std::sqrt(dot(u, u)));
+      record.speed = std::max(record.speed, norm(u));
       if (solution.n_fields() > 1 + dim)
         record.stretch = std::max(
             record.stretch, trace(load_tuple<Conformation<dim>>(solution.state, cell, 1 + dim)));

@@ -142,12 +142,7 @@ private:
     const FaceShape<dim> &face = place().faces[edge.number].shape;
     const double h = edge.inside.state.h;
     return fluid.g * std::abs(depth + higher - h) <=
-           this->friction(edge.number, (h + depth) / 2).limit() *
-               std::sqrt(dot(face.from_left, face.from_left));
-  }
-
-  double sound_speed(const State<dim> &state) const {
-    return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
+           this->friction(edge.number, (h + depth) / 2).limit() * norm(face.from_left);
   }
 
   /// What flows in, along the normal.
@@ -159,7 +154,7 @@ private:
   State<dim> state_at_depth(const Edge<dim> &edge, const State<dim> &inside, double depth) const {
     if (inside.h <= edge.dry_depth)
       return inflow(edge, depth, -std::sqrt(fluid.g * depth));
-    const double a = sound_speed(inside), froude = inside.u[0] / a;
+    const double a = fluid.sound_speed(inside), froude = inside.u[0] / a;
     // A supercritical outflow ignores a depth too low to push a jump upstream (Bélanger).
     if (froude > 1 && depth < inside.h * (std::sqrt(1 + 8 * froude * froude) - 1) / 2)
       return inside;
@@ -168,11 +163,12 @@ private:
     outside.h = depth;
     const double root_sum = std::sqrt(inside.h) + std::sqrt(depth);
     // For a Newtonian fluid this is u + 2√(g h) = const.
-    outside.u[0] += 2 * (inside.h - depth) * (a + sound_speed(outside)) / (root_sum * root_sum);
+    outside.u[0] +=
+        2 * (inside.h - depth) * (a + fluid.sound_speed(outside)) / (root_sum * root_sum);
     if (outside.u[0] >= 0)
       return outside;
     // A depth alone can drive no more than a critical inflow.
-    return inflow(edge, depth, std::max(outside.u[0], -sound_speed(outside)));
+    return inflow(edge, depth, std::max(outside.u[0], -fluid.sound_speed(outside)));
   }
 
   /// The state whose velocity makes the face's own mass flux the given discharge. Without a depth
@@ -192,7 +188,7 @@ private:
       return edge.influx(outside) - discharge;
     };
 
-    const double a = sound_speed(outside.state);
+    const double a = fluid.sound_speed(outside.state);
     const double fastest = std::max(inside.state.u[0], 0.0) + 4 * a;
     const double guess = std::min(-discharge / depth, fastest), miss = excess(guess);
     if (std::abs(miss) <= 1e-15 * std::abs(discharge))

@@ -84,9 +84,9 @@ private:
     const auto share = [&](double head) {
       return std::min(threshold::open_pull * std::abs(head) / depth, 1.0);
     };
-    const double drag = friction.drag(std::sqrt(dot(state.u, state.u)));
+    const double drag = friction.drag(norm(state.u));
     const double head_loss = drag * state.u[0] * start.width / fluid.g;
-    const double a = sound_speed(state), c = relaxes() ? std::sqrt(fluid.g * state.h) : a;
+    const double a = fluid.sound_speed(state), c = relaxes() ? std::sqrt(fluid.g * state.h) : a;
     const double stress =
         relaxes() ? fluid.elastic_traction(state.sigma, fluid.peterlin(state.sigma))[0] : 0;
     // Of u − 2√(g h) − N/(a + c), which a leaving wave keeps. A layer on a slope may gather speed,
@@ -129,10 +129,6 @@ private:
   }
 
   bool relaxes() const { return fluid.G > 0 && !std::isinf(place().model.fluid.relaxation_time); }
-
-  double sound_speed(const State<dim> &state) const {
-    return std::sqrt(fluid.sound_speed_squared(state, fluid.peterlin(state.sigma)));
-  }
 
   /// The plane that best fits the inner neighbours changes by Σ weight × (neighbour − cell) on the
   /// way to the cell beyond.
