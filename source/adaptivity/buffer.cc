@@ -11,27 +11,37 @@ namespace {
 using Levels = Pack<1>;
 
 /// How a level fades on its way through a cell: by one for each buffer's width.
-template <int dim>
-Vector<dim> loss_through(const Outline<dim> &outline, double buffer_width) {
-  return tabulate<Vector<dim>>([&](int d) {
-    const Vector<dim> section = 0.5 * (outline.side_vector(2 * d + 1) - outline.side_vector(2 * d));
-    return outline.size() / norm(section) / buffer_width;
-  });
-}
+template <int dim, typename Number = double>
+struct Loss {
+  Vector<dim, Number> straight;
+  Vector<dim, Number> weights; ///< of what arrives from each direction, on the diagonal
+  Number diagonal;
 
-/// The upwind solution v of max(|∂₀v|, |∂₁v|, (|∂₀v| + |∂₁v|)/√2) = 1. It never falls as its
-/// argument grows, even by rounding, so sweeps in any order end with the same bits.
-template <int dim>
-Levels leaving(const Vector<dim, Levels> &arriving, const Vector<dim, Levels> &loss) {
-  const Levels straight = arriving[0] - loss[0];
-  if constexpr (dim == 1) {
-    return straight;
-  } else {
-    const Levels diagonal =
-        (arriving[0] * loss[1] + arriving[1] * loss[0] - std::sqrt(2.0) * loss[0] * loss[1]) /
-        (loss[0] + loss[1]);
-    return greater(greater(straight, arriving[1] - loss[1]), diagonal);
+  static Loss through(const Outline<dim> &outline, double buffer_width) {
+    const auto l = tabulate<Vector<dim>>([&](int d) {
+      const Vector<dim> section =
+          0.5 * (outline.side_vector(2 * d + 1) - outline.side_vector(2 * d));
+      return outline.size() / norm(section) / buffer_width;
+    });
+    const double sum = l[0] + l[dim - 1];
+    return {l, tabulate<Vector<dim>>([&](int d) { return l[dim - 1 - d] / sum; }),
+            std::sqrt(2.0) * l[0] * l[dim - 1] / sum};
   }
+
+  /// The upwind solution v of max(|∂₀v|, |∂₁v|, (|∂₀v| + |∂₁v|)/√2) = 1. It never falls as its
+  /// argument grows, even by rounding, so sweeps in any order end with the same bits.
+  Number leaving(const Vector<dim, Number> &arriving) const {
+    const Vector<dim, Number> left = arriving - straight;
+    if constexpr (dim == 1)
+      return left[0];
+    else
+      return greater(greater(left[0], left[1]), dot(weights, arriving) - diagonal);
+  }
+};
+
+Levels shifted_down(const Levels &x) {
+  return from_lanes<Levels>(
+      [&](unsigned k) { return k + 1 == n_lanes<Levels> ? 0.0 : lane(x, k + 1); });
 }
 
 /// What each cell passes on: a level less the buffers crossed since.
@@ -46,7 +56,7 @@ public:
     std::copy(levels.begin(), levels.end(), passed_on);
     losses.reserve(grid.cell_shapes.size());
     for (const CellShape<dim> &shape : grid.cell_shapes)
-      losses.push_back(loss_through(shape.outline, buffer_width));
+      losses.push_back(Loss<dim>::through(shape.outline, buffer_width));
   }
 
   /// Sweeps from the finest cells to the coarsest, and back. Returns whether anything rose.
@@ -89,30 +99,52 @@ private:
     return is_exposed;
   }
 
+  Loss<dim, Levels> loss_in(Index first) const {
+    return read_shapes<Levels>(losses.data(), &grid.shape_of_cell[first], [](const auto &number) {
+      Loss<dim, Levels> loss;
+      unrolled<dim>([&](int d) {
+        loss.straight[d] = number([&](const Loss<dim> &of) { return of.straight[d]; });
+        loss.weights[d] = number([&](const Loss<dim> &of) { return of.weights[d]; });
+      });
+      loss.diagonal = number([](const Loss<dim> &of) { return of.diagonal; });
+      return loss;
+    });
+  }
+
+  /// Set where the neighbour on side 0 or 1 is the next lane that way.
+  Mask<Levels> joined(Index first, int side) const {
+    return from_lanes<Levels>([&](unsigned k) {
+             return double(int(grid.neighbours[side][first + k] - (first + k)));
+           }) == 2.0 * side - 1;
+  }
+
   bool relax(Index first) {
-    const auto loss =
-        read_shapes<Levels>(losses.data(), &grid.shape_of_cell[first], [](const auto &number) {
-          return tabulate<Vector<dim, Levels>>(
-              [&](int d) { return number([&](const Vector<dim> &of) { return of[d]; }); });
-        });
+    const Loss<dim, Levels> loss = loss_in(first);
     const bool is_exposed = fill_pairs(first); // ghosts change unannounced
-    bool rose = false;
-    for (;; rose = true) {
-      const Levels own = load<Levels>(passed_on + first), more = leaving(arriving(first), loss);
-      if (!any_of(more > own))
-        break;
-      store(passed_on + first, greater(more, own));
-    }
+    Vector<dim, Levels> coming = arriving(first);
+    Levels own = load<Levels>(passed_on + first), more = loss.leaving(coming);
     pending[first / width] = is_exposed ? 1 : 0;
-    for (Index cell = first; rose && cell < first + width; ++cell)
-      grid.for_adjacent(cell, [&](Index other) { pending[other / width] = 1; });
-    return rose;
+    if (!any_of(more > own))
+      return false;
+
+    const std::array is_joined = {joined(first, 0), joined(first, 1)};
+    do { // along a row, without a trip through memory
+      own = greater(more, own);
+      coming[0] = greater(coming[0], greater(only(is_joined[0], shifted_up(own)),
+                                             only(is_joined[1], shifted_down(own))));
+      more = loss.leaving(coming);
+    } while (any_of(more > own));
+    store(passed_on + first, own);
+    grid.for_adjacent_runs(first, width, [&](Index other, Index count) {
+      pending[other / width] = pending[(other + count - 1) / width] = 1;
+    });
+    return true;
   }
 
   const Grid<dim> &grid;
   Fields field;
   double *const passed_on;
-  std::vector<Vector<dim>> losses;   ///< of each shape
+  std::vector<Loss<dim>> losses;     ///< of each shape
   std::vector<std::uint8_t> pending; ///< for each pack: a neighbour may have changed
 };
 

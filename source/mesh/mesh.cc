@@ -170,11 +170,19 @@ template <>
 void Mesh<2>::carry_over(const TransferRules<2> &rules) {
   auto &triangulation = forest->triangulation;
   const BlockTransfer transfer{*forest, *space, leaf_blocks, rules};
+  // deal.II copies bytes one by one, so a rank that is alone keeps them, and hands in their number.
+  const bool is_alone = ranks.size() == 1;
+  std::vector<std::vector<char>> kept;
   const unsigned handle = triangulation.register_data_attach(
-      [&](const auto &leaf, auto status) { return transfer.pack(leaf, status); },
+      [&](const auto &leaf, auto status) {
+        if (!is_alone)
+          return transfer.pack(leaf, status);
+        kept.push_back(transfer.pack(leaf, status));
+        return dealii::Utilities::pack(kept.size() - 1, /*allow_compression=*/false);
+      },
       /*returns_variable_size_data=*/true);
   boost::signals2::scoped_connection weights;
-  if (rules.work && ranks.size() > 1)
+  if (rules.work && !is_alone)
     weights = triangulation.signals.weight.connect(
         [&](const auto &leaf, auto status) { return transfer.weight(leaf, status); });
   triangulation.execute_coarsening_and_refinement();
@@ -182,10 +190,14 @@ void Mesh<2>::carry_over(const TransferRules<2> &rules) {
   flat = {};
   flat = space->distribute();
   rules.prepare();
-  triangulation.notify_ready_to_unpack(handle,
-                                       [&](const auto &leaf, auto status, const auto &bytes) {
-                                         transfer.unpack(leaf, status, &*bytes.begin());
-                                       });
+  triangulation.notify_ready_to_unpack(
+      handle, [&](const auto &leaf, auto status, const auto &bytes) {
+        const auto number = [&] {
+          return dealii::Utilities::unpack<std::size_t>(bytes.begin(), bytes.end(),
+                                                        /*allow_compression=*/false);
+        };
+        transfer.unpack(leaf, status, is_alone ? kept[number()].data() : &*bytes.begin());
+      });
 }
 
 template <int dim>

@@ -43,14 +43,20 @@ Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bo
         ++wakers[block];
       }
     };
+    const auto note_run = [&](Index first, Index count) {
+      note(first);
+      if (count > 1)
+        note(first + count - 1);
+    };
     note(block * block_size);
-    for (Index cell = block * block_size; cell < (block + 1) * block_size; ++cell)
-      grid.for_adjacent(cell, [&](Index next) {
-        if (next / block_size == block) // it has its own turn
-          return;
-        note(next);
+    constexpr Index run = block_size / 2; // the width of an adaptive mesh's leaves
+    for (const Index first : {block * block_size, block * block_size + run})
+      grid.for_adjacent_runs(first, run, [&](Index next, Index count) {
+        if (next / block_size == block && (next + count - 1) / block_size == block)
+          return; // they have their own turn
+        note_run(next, count);
         if (next < grid.first_ghost)
-          grid.for_adjacent(next, note);
+          grid.for_adjacent_runs(next, count, note_run);
       });
     nearby.starts.push_back(Index(nearby.entries.size()));
   }
@@ -62,14 +68,17 @@ Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bo
 
     std::fill(last_seen_by.begin(), last_seen_by.end(), nobody);
     contacts.clear();
-    for (Index face = 0; face < grid.left.size(); ++face)
-      for (const Index slot : {grid.left[face], grid.right[face]})
+    for (Index face = 0, count = 0; face < grid.left.size(); face += count) {
+      count = std::min(Index{grid.row_lengths[face]}, block_size - face % block_size);
+      const Index left = grid.left[face], right = grid.right[face];
+      for (const Index slot : {left, left + count - 1, right, right + count - 1})
         if (const Index block = slot / block_size, faces = face / block_size;
             slot < grid.first_ghost && last_seen_by[block] != faces) {
           last_seen_by[block] = faces;
           contacts.emplace_back(block, faces);
           ++face_users[faces];
         }
+    }
     touching = Table::of(contacts, n_blocks);
   }
 

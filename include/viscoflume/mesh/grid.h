@@ -107,6 +107,22 @@ struct Grid {
     for (int side = 0; side < n_sides<dim>; ++side)
       for_adjacent(cell, side, visit);
   }
+
+  /// The same for a run of cells, as visit(first, count). Only owned cells come several at a time.
+  template <typename Visit>
+  void for_adjacent_runs(Index first, Index count, const Visit &visit) const {
+    for (int side = 0; side < n_sides<dim>; ++side) {
+      const Index *const across = &neighbours[side][first];
+      Index gaps = 0;
+      for (Index k = 0; k < count; ++k)
+        gaps |= across[k] - across[0] - k;
+      if (gaps == 0 && across[0] + count <= first_ghost)
+        visit(across[0], count);
+      else
+        for (Index cell = first; cell < first + count; ++cell)
+          for_adjacent(cell, side, [&](Index other) { visit(other, Index{1}); });
+    }
+  }
 };
 
 } // namespace viscoflume::internal
