@@ -148,6 +148,11 @@ def plane(bench: Bench) -> None:
         old, new = bench.with_release(case, measure)
         row(name, old.seconds, new.seconds, old.seconds / new.seconds, new.steps, old.error,
             new.error)
+    old, new = bench.race(Job(bench.release, WAVE), bench.job([*WAVE, "Mesh/Cells=448"]))
+    error = bench.job([*WAVE, "Mesh/Cells=448"]).run(
+        distance_from(bench.job([*WAVE, "Mesh/Cells=896"]))).error
+    row("The first row, now on 448² cells", old.seconds, new.seconds, old.seconds / new.seconds,
+        new.steps, None, error)
 
 
 def line(bench: Bench) -> None:
@@ -184,8 +189,8 @@ def laws(bench: Bench) -> None:
 
 
 def adaptive(bench: Bench) -> None:
-    heading("Order 2", "Uniform, s", "Adaptive, s", "Gain", "Memory over uniform",
-            "Error over uniform")
+    heading("Order 2", "Uniform, s", "Adaptive, s", "Gain", "Gain with set-up",
+            "Memory over uniform", "Error over uniform")
     idle = bench.job(["dam_break.prm"]).run().memory
     for name, case, levels, measure in [("Circular dam break", CIRCLE, 4, radial_error),
                                         ("Circular dam break", CIRCLE, 5, radial_error),
@@ -196,6 +201,7 @@ def adaptive(bench: Bench) -> None:
             bench.job([*case, f"Mesh/Cells={cells}", "Adaptivity/Levels=0"]),
             bench.job([*case, "Mesh/Cells=64", f"Adaptivity/Levels={levels}"]), measure=measure)
         row(f"{name}, {cells}²", fine.seconds, refined.seconds, fine.seconds / refined.seconds,
+            (fine.seconds + fine.setup) / (refined.seconds + refined.setup),
             (refined.memory - idle) / (fine.memory - idle),
             refined.error / fine.error if refined.error and fine.error else None)
 

@@ -10,9 +10,10 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
     const auto depth = [&](const Point<dim> &point) {
       return Vector<1>{{initial.depth_at(point, bed)}};
     };
-    State<dim> state = initial.uniform;
-    state.h = detailed_average(cell, depth, initial.detail)[0];
-    return state.h > 0 ? state : initial.at(cell.centre, bed);
+    const double h = detailed_average(cell, depth, initial.detail)[0];
+    State<dim> state = h > 0 ? initial.uniform : initial.at(cell.centre, bed);
+    state.h = h;
+    return state;
   }
   // Departures from the centre's values are averaged, so that a uniform state stays exact.
   const State<dim> centre = initial.at(cell.centre, bed);

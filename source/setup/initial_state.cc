@@ -54,8 +54,7 @@ InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &v
                             level.detail()};
   for (const Formula<dim> &component : velocity)
     initial.detail = std::min(initial.detail, component.detail());
-  if (std::ranges::all_of(velocity, &Formula<dim>::is_constant) &&
-      std::ranges::all_of(formulas, [](const auto &f) { return !f || f->is_constant(); })) {
+  if (!sigma && std::ranges::all_of(velocity, &Formula<dim>::is_constant)) {
     initial.uniform = with_depth(1, {});
     initial.depth_at = depth;
   }

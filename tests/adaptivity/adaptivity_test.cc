@@ -143,8 +143,8 @@ TEST(Adaptivity, ACellsBedIsTheSameWhateverWasAskedBefore) {
       const auto [mean, crest] = beds.of(key);
       EXPECT_EQ(mean, fresh.mean);
       EXPECT_EQ(crest, fresh.crest);
-      if (key.level > 0 && key.level < levels && key.level + 5 > levels)
-        EXPECT_EQ(n_samples, 0);
+      const bool is_known = key.level > 0 && key.level < levels && key.level + 5 > levels;
+      EXPECT_EQ(n_samples == 0, is_known);
 
       // The midpoint rule in parts of this width, in a cell of that.
       const double part = std::exp2(-double(std::min(levels, key.level + 5))),

@@ -59,8 +59,8 @@ double audit_of_one_step() {
   const Problem<1> problem(settings, {}, ranks);
   const Mesh<1> mesh(problem.domain, ranks);
   KnownCells<1> known;
-  Solution<1> solution =
-      project(mesh.grid(), problem.model, problem.bed, problem.initial, 0, ranks, known);
+  BedPyramid<1> beds(problem.domain, problem.bed, 0);
+  Solution<1> solution = project(mesh.grid(), problem.model, beds, problem.initial, ranks, known);
   FiniteVolumeScheme<Solver, double, 1> scheme(problem.model, settings.scheme, ranks);
   scheme.attach(mesh.grid(), solution);
   SchemeMemory memory;

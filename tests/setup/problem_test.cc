@@ -44,6 +44,19 @@ TEST(Setup, InitialStatesAreCellAverages) {
   EXPECT_NEAR(result.cells[3].state.sigma.zz, 10.0 / 12, 1e-15);
 }
 
+TEST(Setup, AUniformVelocityFillsTheWetCellsAlone) {
+  const auto result = run({"Mesh/Cells=4", "Time/End time=0", "Initial state/Depth=x < 0.3 ? 2 : 0",
+                           "Initial state/Velocity=0.7"});
+  EXPECT_NEAR(result.cells[1].state.h, 0.4, 1e-9);
+  EXPECT_EQ(result.cells[1].state.u[0], 0.7);
+  EXPECT_EQ(result.cells[2].state.u[0], 0);
+
+  // A needle at a cell's very centre is no column that fills it.
+  const auto needle = run<2>({"Mesh/Cells=1", "Time/End time=0",
+                              "Initial state/Depth=abs(x - 0.5) + abs(y - 0.5) < 1e-6 ? 1 : 0"});
+  EXPECT_NEAR(needle.cells[0].state.h, 2e-12, 1e-6);
+}
+
 TEST(Setup, WhatIs1DOnlySaysSo) {
   for (const std::string entry :
        {"Fluid/Slip parameter=0.1", "Scheme/Wave speeds=paper", "Output/Exact solution=true"})

@@ -14,7 +14,7 @@ struct InitialState {
   std::function<State<dim>(const Point<dim> &, double bed)> at;
   double detail = std::numeric_limits<double>::infinity(); ///< see Function
 
-  /// If u and σ are the same wherever there is fluid: they, and the depth alone, which is cheaper.
+  /// Optional, where all fluid has one u and σ: those, and the depth alone, which is cheaper.
   State<dim> uniform{};
   std::function<double(const Point<dim> &, double bed)> depth_at{};
 };
