@@ -39,11 +39,6 @@ struct Loss {
   }
 };
 
-Levels shifted_down(const Levels &x) {
-  return from_lanes<Levels>(
-      [&](unsigned k) { return k + 1 == n_lanes<Levels> ? 0.0 : lane(x, k + 1); });
-}
-
 /// What each cell passes on: a level less the buffers crossed since.
 template <int dim>
 class FadingLevels {

@@ -25,6 +25,19 @@ TEST(Boundaries, ADischargeEntersExactlyEvenLateAndIntoADryChannel) {
   }
 }
 
+TEST(Boundaries, ALayerThatRunsAwayDragsInNoMoreThanTheDischarge) {
+  for (const std::string order : {"1", "2"})
+    for (const std::string modulus : {"0.001", "1"})
+      for (const std::string velocity : {"2.6", "6"}) {
+        const auto result =
+            run({"Fluid/Elastic modulus=" + modulus, "Fluid/Relaxation time=1", "Mesh/Cells=100",
+                 "Initial state/Depth=0.1", "Initial state/Velocity=" + velocity,
+                 "Boundaries/Discharge=left: 0.001", "Boundaries/Wall=right", "Time/End time=0.1",
+                 "Scheme/Order=" + order});
+        EXPECT_NEAR(result.summary.mass, 0.1 + 0.001 * 0.1, 1e-14);
+      }
+}
+
 TEST(Boundaries, ADepthBoundaryFillsADryChannelAndFollowsATide) {
   const auto result =
       run(water + Case{"Initial state/Depth=0", "Boundaries/Wall=right", "Mesh/Cells=50",

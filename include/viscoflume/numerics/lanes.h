@@ -34,6 +34,13 @@ Number shifted_up(const Number &x) {
   return from_lanes<Number>([&](unsigned k) { return k == 0 ? 0.0 : lane(x, k - 1); });
 }
 
+/// Lane k holds lane k + 1 of x, and the last is zero.
+template <typename Number>
+Number shifted_down(const Number &x) {
+  return from_lanes<Number>(
+      [&](unsigned k) { return k + 1 == n_lanes<Number> ? 0.0 : lane(x, k + 1); });
+}
+
 /// Components first, ..., first + n − 1 of consecutive slots, as the first n of a tuple.
 template <Tuple T, int n = T::n_components, typename View>
 T load_tuple(const View &fields, Index slot, int first = 0) {

@@ -31,6 +31,15 @@ struct Edge {
   }
 };
 
+/// What a boundary makes up beyond a face. Where no one state gives a discharge, the face takes a
+/// mean of the fans of two.
+template <int dim>
+struct Outside {
+  FaceSide<dim, double> side;
+  FaceSide<dim, double> other{};
+  double other_share = 0;
+};
+
 /// A kind of boundary. To the scheme its faces are ordinary ones, with a state made up outside.
 template <int dim>
 class Boundary {
@@ -74,7 +83,7 @@ public:
   /// Takes the means of its data over a step, which outside() then uses.
   virtual void prepare(const Span & /*span*/) {}
 
-  virtual Side outside(const Edge<dim> &edge) const = 0;
+  virtual Outside<dim> outside(const Edge<dim> &edge) const = 0;
 
   /// The greatest rate at which waves that its data start in a span would cross a dry cell.
   virtual double rate_ahead(const Span & /*span*/) { return 0; }

@@ -92,11 +92,13 @@ public:
       const auto influx = [&](const Side &trial) {
         return solve(face, inside, trial, resistance(face, inside, trial))[0] / face.shape.length;
       };
-      const Side outside = condition(face).outside(
+      const auto [outside, other, other_share] = condition(face).outside(
           {work.face_numbers[index(face)], inside, abreast, physics.dry_depth, std::cref(influx)});
 
       const Resistance<dim, double> resisted = resistance(face, inside, outside);
-      const auto gain = solve(face, inside, outside, resisted);
+      auto gain = solve(face, inside, outside, resisted);
+      if (other_share > 0)
+        mix(gain, other_share, solve(face, inside, other, resisted));
       for (int d = 0; d < work.held.sums.n_components(); ++d)
         work.held.sums[d][face.cell] += face.shape.length * resisted.held[0][d];
       for (int i = 0; i < work.sums.n_components(); ++i)
@@ -125,6 +127,13 @@ private:
 
   const Boundary<dim> &condition(const BoundaryFace<dim> &face) const {
     return *model.boundaries[face.id];
+  }
+
+  /// A mean of two fans keeps the guarantees of both, in a step that suits the faster.
+  static void mix(Gain<Solver, double> &gain, double share, const Gain<Solver, double> &other) {
+    for (int i = 0; i < Workspace<Solver>::n_sums; ++i)
+      gain[i] = i == Workspace<Solver>::entering ? std::max(gain[i], other[i])
+                                                 : std::lerp(gain[i], other[i], share);
   }
 
   /// Leaves what comes in through a face, and how much, where the shock correction looks for it.

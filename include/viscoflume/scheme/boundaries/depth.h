@@ -10,14 +10,12 @@ namespace viscoflume::internal {
 template <int dim>
 class Depth final : public Forced<dim> {
 public:
-  using typename Forced<dim>::Side;
-
   Depth(const FluidParameters &parameters, Forcing<dim> given, Bed<dim> the_bed)
       : Forced<dim>(parameters, std::move(given)), bed(std::move(the_bed)) {}
 
   /// The mean depth, under the level of the part that is wet. So a lake stays at rest even where
   /// its shore crosses a face.
-  Side outside(const Edge<dim> &edge) const override {
+  Outside<dim> outside(const Edge<dim> &edge) const override {
     const double depth = depth_brought(edge.number);
     Mean<Vector<1>> floor;
     double lowest = std::numeric_limits<double>::infinity();

@@ -8,7 +8,7 @@ namespace viscoflume::internal {
 template <int dim>
 class Discharge final : public Forced<dim> {
 public:
-  using typename Forced<dim>::Side, Forced<dim>::Forced;
+  using Forced<dim>::Forced;
 
   std::optional<Forcing<dim>> depth;
 
@@ -16,7 +16,7 @@ public:
     return Forced<dim>::varies_in_time() || (depth && depth->function().varies_in_time());
   }
 
-  Side outside(const Edge<dim> &edge) const override {
+  Outside<dim> outside(const Edge<dim> &edge) const override {
     return this->with_discharge(edge, this->means[edge.number], depth ? depths[edge.number] : 0);
   }
 

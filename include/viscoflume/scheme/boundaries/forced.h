@@ -108,26 +108,34 @@ protected:
     return std::cbrt(discharge * discharge / fluid.g);
   }
 
-  /// The outside that sends in a discharge, at the given depth if that is not 0.
-  Side with_discharge(const Edge<dim> &edge, double discharge, double depth = 0) const {
-    Side inside = edge.inside, outside = inside;
+  /// The outside whose velocity makes the face's own mass flux the given discharge. Without a depth
+  /// it has the depth inside, but flows in no faster than critically.
+  Outside<dim> with_discharge(const Edge<dim> &edge, double discharge, double depth = 0) const {
+    Side inside = edge.inside;
     inside.state.h = std::max(inside.state.h, 0.0);
     if (discharge < 0 && discharge < edge.influx(emptied(inside)))
-      return emptied(inside);
-    outside.state = state_with_discharge(edge, inside, discharge, depth);
-    return outside;
+      return {emptied(inside)};
+    if (depth == 0)
+      depth = std::max(inside.state.h, discharge > 0 ? critical_depth(discharge) : 0);
+    if (discharge == 0 || depth <= edge.dry_depth)
+      return {mirrored(inside)};
+
+    Side outside = inside;
+    if (discharge > 0)
+      outside.state = inflow(edge, depth, 0);
+    return with_velocity_for(edge, outside, discharge, depth);
   }
 
   /// The outside of a given depth, whose bed lies `higher` than that of the inside at the face.
-  Side at_depth(const Edge<dim> &edge, double depth, double higher) const {
+  Outside<dim> at_depth(const Edge<dim> &edge, double depth, double higher) const {
     if (bears(edge, depth, higher))
-      return mirrored(edge.inside);
+      return {mirrored(edge.inside)};
     Side outside = edge.inside;
     outside.bed += positive_part(higher);
     outside.state.h = positive_part(outside.state.h - positive_part(higher));
     outside.state =
         state_at_depth(edge, outside.state, positive_part(depth - positive_part(-higher)));
-    return edge.no_more_than_overfall(outside);
+    return {edge.no_more_than_overfall(outside)};
   }
 
   Fluid<dim> fluid;
@@ -171,36 +179,36 @@ private:
     return inflow(edge, depth, std::max(outside.u[0], -fluid.sound_speed(outside)));
   }
 
-  /// The state whose velocity makes the face's own mass flux the given discharge. Without a depth
-  /// it has the depth inside, but flows in no faster than critically.
-  State<dim> state_with_discharge(const Edge<dim> &edge, const Side &inside, double discharge,
-                                  double depth) const {
-    if (depth == 0)
-      depth = std::max(inside.state.h, discharge > 0 ? critical_depth(discharge) : 0);
-    if (discharge == 0 || depth <= edge.dry_depth)
-      return mirrored(inside.state);
-
-    Side outside = inside;
-    if (discharge > 0)
-      outside.state = inflow(edge, depth, 0);
+  Outside<dim> with_velocity_for(const Edge<dim> &edge, Side outside, double discharge,
+                                 double depth) const {
     const auto excess = [&](double u) {
       outside.state.u[0] = u;
       return edge.influx(outside) - discharge;
     };
 
     const double a = fluid.sound_speed(outside.state);
-    const double fastest = std::max(inside.state.u[0], 0.0) + 4 * a;
+    const double fastest = std::max(edge.inside.state.u[0], 0.0) + 4 * a;
     const double guess = std::min(-discharge / depth, fastest), miss = excess(guess);
     if (std::abs(miss) <= 1e-15 * std::abs(discharge))
-      return outside.state;
+      return {outside};
     double other = guess, stride = std::copysign(std::min(4 * std::abs(miss) / depth, a), miss);
     for (int widening = 0; widening < 60; ++widening, stride *= 2) {
       other = std::min(guess + stride, fastest);
       if (other == fastest || excess(other) * miss <= 0)
         break;
     }
-    outside.state.u[0] = root_between(excess, guess, other, 1e-15 * a);
-    return outside.state;
+    const auto [low, high] = bracket_root(excess, guess, other, 1e-15 * a);
+    const double left_over = excess(low);
+    if (std::abs(left_over) <= 1e-14 * a * depth)
+      return {outside};
+
+    // The flux jumps where the solver raises its speeds. And an elastic layer that runs away drags
+    // in too much at any modest velocity, which a share of a wall or of an overfall makes good.
+    Side second = outside;
+    second.state.u[0] = high;
+    if (low == high)
+      second = discharge > 0 ? mirrored(edge.inside) : emptied(edge.inside);
+    return {outside, second, left_over / (left_over - (edge.influx(second) - discharge))};
   }
 
   std::vector<Conformation<dim>> inflow_sigma;

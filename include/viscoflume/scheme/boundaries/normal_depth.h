@@ -8,12 +8,12 @@ namespace viscoflume::internal {
 template <int dim>
 class NormalDepth final : public Forced<dim> {
 public:
-  using typename Forced<dim>::Side, Forced<dim>::Forced;
+  using Forced<dim>::Forced;
 
-  Side outside(const Edge<dim> &edge) const override {
+  Outside<dim> outside(const Edge<dim> &edge) const override {
     const double h = edge.inside.state.h;
     if (h <= edge.dry_depth)
-      return mirrored(edge.inside);
+      return {mirrored(edge.inside)};
     return this->with_discharge(edge,
                                 -h * this->friction(edge.number, h)
                                          .terminal_speed(this->fluid.g * this->means[edge.number]));

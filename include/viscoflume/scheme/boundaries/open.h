@@ -34,14 +34,14 @@ public:
             this->rests(face) ? State<dim>() : leaving_wave(place().faces[face], starts[face]);
   }
 
-  Side outside(const Edge<dim> &edge) const override {
+  Outside<dim> outside(const Edge<dim> &edge) const override {
     const Start &start = starts[edge.number];
     Side side = edge.abreast; // the incoming wave must not be extrapolated against its way
     if (std::min(side.state.h, edge.inside.state.h) <= edge.dry_depth)
-      return edge.inside;
+      return {edge.inside};
     if (this->rests(edge.number)) { // a deposit goes on no more steeply than its surface began
       side.bed -= minmod(start.fall, start.fall - start.deepening);
-      return side;
+      return {side};
     }
     const bool is_sloped =
         edge.inside.rise != edge.abreast.rise || edge.inside.state.h != side.state.h;
@@ -60,8 +60,8 @@ public:
     if (change > threshold::open_draw * std::sqrt(fluid.g * side.state.h))
       side = edge.no_more_than_overfall(side);
     if (start.depth == 0 && edge.influx(side) > 0)
-      return mirrored(edge.inside);
-    return side;
+      return {mirrored(edge.inside)};
+    return {side};
   }
 
 private:

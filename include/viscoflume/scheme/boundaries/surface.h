@@ -8,9 +8,9 @@ namespace viscoflume::internal {
 template <int dim>
 class Surface final : public Forced<dim> {
 public:
-  using typename Forced<dim>::Side, Forced<dim>::Forced;
+  using Forced<dim>::Forced;
 
-  Side outside(const Edge<dim> &edge) const override {
+  Outside<dim> outside(const Edge<dim> &edge) const override {
     return this->at_depth(edge, positive_part(above_bed(edge.number) - edge.inside.rise), 0);
   }
 

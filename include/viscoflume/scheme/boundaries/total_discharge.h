@@ -10,7 +10,7 @@ namespace viscoflume::internal {
 template <int dim>
 class TotalDischarge final : public Forced<dim> {
 public:
-  using typename Forced<dim>::Side, Forced<dim>::Forced;
+  using Forced<dim>::Forced;
 
   void survey() override {
     std::vector<double> own;
@@ -31,7 +31,7 @@ public:
     still_depth = section.empty() ? 0 : depth_for(area, 1);
   }
 
-  Side outside(const Edge<dim> &edge) const override {
+  Outside<dim> outside(const Edge<dim> &edge) const override {
     return this->with_discharge(edge, shares[edge.number]);
   }
 

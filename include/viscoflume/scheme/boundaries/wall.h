@@ -8,10 +8,10 @@ namespace viscoflume::internal {
 template <int dim>
 class Wall final : public Boundary<dim> {
 public:
-  using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
+  using typename Boundary<dim>::Beyond;
 
   Beyond beyond() const override { return Beyond::mirror; }
-  Side outside(const Edge<dim> &edge) const override { return mirrored(edge.inside); }
+  Outside<dim> outside(const Edge<dim> &edge) const override { return {mirrored(edge.inside)}; }
 };
 
 } // namespace viscoflume::internal
