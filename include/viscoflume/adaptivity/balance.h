@@ -10,11 +10,12 @@ namespace viscoflume::internal {
 class Balance {
 public:
   static constexpr unsigned steps_between_looks = 8;
-  static constexpr double still_cell = 0.01; ///< the work on one
+  /// The work on one. It is less, but the ranks of dry ground must not get too many cells to store.
+  static constexpr double still_cell = 0.01;
 
   /// Takes this rank's counts of cells. Collective.
   bool due(double n_awake, double n_owned, const Ranks &ranks) {
-    constexpr double moving_a_cell = 10, setting_up = 2e5;
+    constexpr double moving_a_cell = 4, setting_up = 2e5;
     const double work = n_awake + still_cell * (n_owned - n_awake);
     const double mean = ranks.sum(work) / ranks.size();
     lost += steps_between_looks * (ranks.max(work) - mean);
