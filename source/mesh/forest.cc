@@ -104,12 +104,8 @@ void Forest<dim>::create_clipped_box() {
 
   for (const CellIterator &cell : triangulation.cell_iterators_on_level(0))
     for (int side = 0; side < n_sides<dim>; ++side)
-      if (cell->at_boundary(side)) {
-        const CellKey key = domain.key(cell->index());
-        const bool on_box =
-            (side < 2 ? key.i : key.j) == (side % 2 == 0 ? 0 : box.cells[side / 2] - 1);
-        cell->face(side)->set_boundary_id(on_box ? side : n_sides<dim>);
-      }
+      if (cell->at_boundary(side))
+        cell->face(side)->set_boundary_id(domain.box_boundary_id(domain.key(cell->index()), side));
 }
 
 template <int dim>

@@ -25,10 +25,7 @@ Layout<dim>::Layout(const Domain<dim> &the_domain, Blocks<dim> the_blocks,
 
 template <int dim>
 Link Layout<dim>::edge(Index place, int side) const {
-  const CellKey cell = key(place);
-  const std::uint32_t last = (domain.box->cells[side / 2] << cell.level) - 1;
-  const bool on_box = (side < 2 ? cell.i : cell.j) == (side % 2 == 0 ? 0 : last);
-  return {Link::Kind::boundary, 0, 0, {Index(on_box ? side : n_sides<dim>)}};
+  return {Link::Kind::boundary, 0, 0, {domain.box_boundary_id(key(place), side)}};
 }
 
 template <int dim>

@@ -66,6 +66,12 @@ struct Domain {
   /// Whether a cell of any level lies in the box, and has not been removed. True for other meshes.
   bool has(const CellKey &key) const;
 
+  /// The id of a box's boundary on a side of a cell: that side, or else the edge of removed cells.
+  unsigned box_boundary_id(const CellKey &key, int side) const {
+    const std::uint32_t last = (box->cells[side / 2] << key.level) - 1;
+    return (side < 2 ? key.i : key.j) == (side % 2 == 0 ? 0 : last) ? side : n_sides<dim>;
+  }
+
   /// Not for a box.
   Edge edge(std::uint32_t tree, int side) const;
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/boundaries/open_start.h>
 #include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {
@@ -66,15 +66,7 @@ public:
 
 private:
   using Boundary<dim>::place;
-
-  /// How the cell of a face began.
-  struct Start {
-    double depth, outflow;
-    double width, fall;                       ///< to the cell beyond
-    std::array<double, n_sides<dim>> weights; ///< see continuing()
-    bool is_channel;      ///< it was dry, or its surface followed its bed; else it is a lake
-    double deepening = 0; ///< to the cell beyond
-  };
+  using Start = OpenStart<dim>;
 
   double pull(const Start &start, const Side &side, const Friction<> &friction) const {
     const State<dim> &state = side.state;
@@ -130,76 +122,11 @@ private:
 
   bool relaxes() const { return fluid.G > 0 && !std::isinf(place().model.fluid.relaxation_time); }
 
-  /// The plane that best fits the inner neighbours changes by Σ weight × (neighbour − cell) on the
-  /// way to the cell beyond.
-  std::array<double, n_sides<dim>> continuing(const BoundaryFace<dim> &face) const {
-    const auto &reach = place().grid.shape(face.cell).reach;
-    const double width = dot(reach[face.side], face.shape.normal);
-    std::array<double, n_sides<dim>> n{}, t{}, weights{};
-    double nn = 0, nt = 0, tt = 1e-20;
-    for (int side = 0; side < n_sides<dim>; ++side)
-      if (place().grid.neighbours[side][face.cell] < place().grid.first_outside) {
-        const Vector<dim> way =
-            to_frame(State<dim>{0, 1 / width * reach[side], {}}, face.shape.normal).u;
-        n[side] = way[0];
-        t[side] = dim == 1 ? 0 : way[dim - 1];
-        nn += n[side] * n[side];
-        nt += n[side] * t[side];
-        tt += t[side] * t[side];
-      }
-    const double determinant = nn * tt - nt * nt;
-    for (int side = 0; determinant > 1e-6 * tt && side < n_sides<dim>; ++side)
-      weights[side] = (tt * n[side] - nt * t[side]) / determinant;
-    return weights;
-  }
-
-  Start start_of(const BoundaryFace<dim> &face) const {
-    const Model<dim> &model = place().model;
-    const Grid<dim> &grid = place().grid;
-    const Solution<dim> &solution = place().solution;
-    const Cell<dim> cell = grid.cell(face.cell);
-    const auto &reach = grid.shape(face.cell).reach;
-    const double bed = solution.bed()[face.cell];
-    std::array<double, n_sides<dim>> rise;
-    for (int side = 0; side < n_sides<dim>; ++side)
-      rise[side] = solution.bed()[grid.neighbours[side][face.cell]] - bed;
-    const auto depth_at = [&](const Point<dim> &point, double height) {
-      return initial.at(point, model.visible_bed(height, point)).h;
-    };
-
-    const State<dim> state = mean_state(cell, model.visible_bed(bed, cell.centre), initial);
-    Start start{state.h,
-                dot(state.u, face.shape.normal),
-                dot(reach[face.side], face.shape.normal),
-                0,
-                continuing(face),
-                true};
-    const auto continued = [&](const auto &change) {
-      double sum = 0;
-      for (int side = 0; side < n_sides<dim>; ++side)
-        sum += start.weights[side] != 0 ? start.weights[side] * change(side) : 0;
-      return sum;
-    };
-    start.fall = model.slope_in_bed * reach[face.side][0] - continued([&](int side) {
-                   return rise[side] + model.slope_in_bed * reach[side][0];
-                 });
-    if (std::abs(start.fall) < 1e-12 * (std::abs(bed) + start.width)) // rounding has no direction
-      start.fall = 0;
-    if (state.h > 0) {
-      start.deepening = continued([&](int side) {
-        const double depth = depth_at(cell.centre + reach[side], bed + rise[side]);
-        return depth > 0 ? depth - depth_at(cell.centre, bed) : -rise[side];
-      });
-      start.is_channel = std::abs(start.deepening) < std::abs(start.fall) / 2;
-    }
-    return start;
-  }
-
   void follow_mesh() override {
     starts.clear();
     changes.assign(place().faces.size(), {});
     for (const BoundaryFace<dim> &face : place().faces)
-      starts.push_back(start_of(face));
+      starts.push_back(open_start(place(), face, initial));
   }
 
   Fluid<dim> fluid;
