@@ -35,6 +35,8 @@ public:
       unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
       side.lean = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
       side.state = side.state + change;
+      const Number dip = lesser(side.state.h, Number(0.0)); // what lies below the bed has no weight
+      side.lean -= 0.5 * g * dip * dip;
     }
     side.state = to_frame(side.state, normal);
     return side;
