@@ -169,6 +169,30 @@ TEST(Elastic, AFrontThatFrictionStopsConvergesInTheNewtonianSteps) {
   EXPECT_EQ(plain.summary.progress.front_energy, 0);
 }
 
+TEST(Elastic, RelaxingFrontsLeavesAStiffMudItsTension) {
+  for (const std::string order : {"1", "2"}) {
+    const auto change = [&](const std::string &outer_depth) {
+      const Case disc = {"Fluid/Elastic modulus=0.5",
+                         "Fluid/Extensibility=40",
+                         "Fluid/Relaxation time=inf",
+                         "Fluid/Yield stress=0.05",
+                         "Mesh/Cells=40",
+                         "Mesh/Upper corner=0.5",
+                         "Boundaries/Default=wall",
+                         "Time/End time=0.15",
+                         "Scheme/Order=" + order,
+                         "Initial state/Velocity=0",
+                         "Initial state/Depth=x^2 + y^2 < 0.04 ? 0.2 : " + outer_depth};
+      const auto relaxed = run<2>(disc), plain = run<2>(disc + Case{"Scheme/Relax fronts=false"});
+      return relaxed.l1_error(0, [&](const Sample<2> &c) {
+        return plain.cells[&c - relaxed.cells.data()].state.h;
+      }) / plain.summary.mass;
+    };
+    EXPECT_EQ(change("0.02"), 0); // a layer that is nowhere thin has no tail
+    EXPECT_LE(change("0"), 0.03); // and a tail holds about that share of the volume
+  }
+}
+
 TEST(Elastic, ANegligiblePolymerTakesTheNewtonianStepsDownAGorge) {
   const auto water = run<2>(stored("elastic/gorge") + newtonian);
   double steps = 0;

@@ -5,8 +5,7 @@
 // refinement removes. A neck that tears locks in the same way. Such strain is not resolved, so it
 // is let go.
 
-#include <viscoflume/scheme/limiter.h>
-#include <viscoflume/scheme/workspace.h>
+#include <viscoflume/scheme/shock_sensor.h>
 
 namespace viscoflume::internal {
 
@@ -51,8 +50,8 @@ private:
     return 1.0 - (shallowest + tiny) / (deepest + tiny);
   }
 
-  /// The addition to 1/λ in a steep front: ω ((C κ/ω)² + (f √(tr σ/n) − 3)₊ if thin). Here u' = −κ
-  /// u is the friction, and ω the rate at which the waves of a relaxed fluid cross the cell.
+  /// The addition to 1/λ in a tail: ω ((C κ/ω)² if compressed + (f √(tr σ/n) − 3)₊). Here κ is the
+  /// rate of friction, and ω that at which the waves of a relaxed fluid cross the cell.
   Number rate(Index first, const Cells &cells) const {
     const auto &fluid = physics.solver.fluid;
     const auto weights = Limiter<dim, Number>::of(work.grid, first).weights; // 1/(2 Δx) long
@@ -66,10 +65,15 @@ private:
     const Friction<Number> friction(physics.friction, work.template grip<Number>(first), cells.h);
     const Number stopping =
         threshold::stopping_cells * lesser(friction.rate(speed), friction.rate(wave));
-    const Number faster =
-        fluid.peterlin(cells.sigma) * sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
-    const Number locking = positive_part(Number(faster - threshold::stiffening));
-    return stopping * stopping / crossing + crossing * locking * onset(Number(thin), cells.h);
+    // Tension is what holds the edge together, and must stay.
+    const Number compressed = onset(cells.sigma.zz, Number(fluid.sigma_equilibrium));
+    Number stretch = sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
+    if (physics.conservative) // a stretched film that a shock runs into is no tail, until it locks
+      stretch += (1.0 - stretch) *
+                 ShockSensor<dim, Number>(work).violence(first, shock_scale(fluid, cells));
+    const Number locking =
+        positive_part(Number(fluid.peterlin(cells.sigma) * stretch - threshold::stiffening));
+    return compressed * stopping * stopping / crossing + crossing * locking;
   }
 
   /// The strain that the step may have added, by the cells' motion or by what has flowed into them.
@@ -79,7 +83,7 @@ private:
   }
 
   Number relax(Index first) const {
-    if (!physics.has_friction() && !any_of(load<Number>(next[0] + first) < thin))
+    if (!any_of(load<Number>(next[0] + first) < thin))
       return Number(0.0);
     const Number steep = onset(steepness(first), Number(threshold::steep_front));
     if (!any_of(steep > 0.0)) [[likely]]
@@ -89,7 +93,7 @@ private:
     const Mask<Number> wet = before.h > physics.dry_depth;
     Cells cells = before;
     cells.h = select(wet, before.h, Number(1.0));
-    Number times = dt * steep * rate(first, cells);
+    Number times = dt * steep * onset(Number(thin), cells.h) * rate(first, cells);
     if (physics.friction.can_hold()) // the edge of a deposit is no front
       times = lesser(times, Number(threshold::stopping_cells * threshold::stopping_cells *
                                    straining(first, cells)));

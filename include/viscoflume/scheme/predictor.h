@@ -3,8 +3,7 @@
 // The first half of a second-order step, after van Leer and Hancock: limited slopes in each cell,
 // and the state at its centre half a step on. A cell that cannot have them stays at first order.
 
-#include <viscoflume/scheme/limiter.h>
-#include <viscoflume/scheme/workspace.h>
+#include <viscoflume/scheme/shock_sensor.h>
 
 namespace viscoflume::internal {
 
@@ -55,6 +54,9 @@ private:
                                                          Number(1.0 / (own.h + 1e-100)));
       profile.usable = profile.usable && dot(own.u, own.u) >= stopped * stopped;
     }
+    if constexpr (Solver::elastic)
+      if (physics.conservative)
+        profile.usable = profile.usable && !in_violent_shock(first, own);
     profile.trusted =
         suspect == nullptr ? Mask<Number>(true) : load<Number>(suspect + first) == 0.0;
 
@@ -89,6 +91,21 @@ private:
         profile.surface_slope = slope_of_skewed(first, limiter, surface);
     }
     return profile;
+  }
+
+  /// The correction takes what flows in for the neighbours' means. With slopes it is far from them
+  /// in such a shock, which would then get a wrong state, or lock the spring.
+  Mask<Number> in_violent_shock(Index first, const Cells &own) const {
+    const ShockSensor<dim, Number> sensor(workspace);
+    const Number scale = shock_scale(physics.solver.fluid, own);
+    const Mask<Number> jumps =
+        sensor.jump_squared(first) > threshold::violent_shock * threshold::violent_shock * scale;
+    if (!any_of(jumps)) [[likely]]
+      return jumps;
+    // That error can stretch a weak polymer until it is strong, so only a far weaker one is spared.
+    const Number head = threshold::weak_polymer * physics.solver.fluid.g * own.h;
+    return jumps && sensor.violence(first, scale) == 1.0 &&
+           physics.strength(own.sigma, head) == 1.0;
   }
 
   /// In a skewed cell the limiter may cut even the slope of a plane, which would leave steps in it.

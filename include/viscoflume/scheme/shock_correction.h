@@ -32,7 +32,7 @@ public:
 
 private:
   Number least_jump_squared(const Cells &old) const {
-    return least_shock<order>(Number(fluid.g * old.h + fluid.G * trace(old.sigma)));
+    return least_shock<order>(shock_scale(fluid, old));
   }
 
   /// A cell's new mass: what came in, and what stayed of its own, each in its old state.
@@ -157,7 +157,12 @@ private:
       highest = greater(highest, other_label);
       lowest = lesser(lowest, other_label);
     });
-    return 1.0 - onset(Number(highest / lowest - 1.0), Number(threshold::contact_spread));
+    // A strong shock that goes uncorrected changes the label itself. If that made it a contact, it
+    // would stay uncorrected for good. But a spring near its limit has fast waves, and is spared.
+    const Number mildness =
+        1.0 - sensor.violence(first, shock_scale(fluid, own, fluid.peterlin(own.sigma)));
+    return 1.0 - onset(Number(mildness * mildness * (highest / lowest - 1.0)),
+                       Number(threshold::contact_spread));
   }
 
   /// A σ near the target, with no more energy than the target would have with the trace `most`.

@@ -21,12 +21,19 @@ Number least_shock(const Number &speed_squared) {
   return threshold::shock_jump<order> * threshold::shock_jump<order> * speed_squared;
 }
 
+/// The squared wave speed, roughly, for Peterlin's factor f.
+template <typename AnyFluid, int dim, typename Number>
+Number shock_scale(const AnyFluid &fluid, const State<dim, Number> &state,
+                   const Number &f = Number(1.0)) {
+  return fluid.g * state.h + fluid.G * f * f * trace(state.sigma);
+}
+
 /// Writes and reads Workspace::jumps: the largest squared jump of the velocity to a wet neighbour,
-/// and in 2D its gradient.
+/// and then its change across the cell in 1D, or its gradient in 2D.
 template <int dim, typename Number>
 class ShockSensor {
 public:
-  static constexpr int n_components = dim == 1 ? 1 : 5;
+  static constexpr int n_components = 1 + dim * dim;
 
   template <typename Solver>
   [[gnu::flatten]] static void survey(Workspace<Solver> &work, double dry_depth) {
@@ -49,7 +56,9 @@ public:
         largest = greater(dot(jumps[side], jumps[side]), largest);
       });
       store(out[0] + first, largest);
-      if constexpr (dim == 2)
+      if constexpr (dim == 1)
+        store(out[1] + first, Number(0.5 * (jumps[1][0] - jumps[0][0])));
+      else
         store_gradient(out, first, gauss_gradient(grid, first, jumps));
     });
     if constexpr (dim == 2) {
@@ -63,6 +72,16 @@ public:
   explicit ShockSensor(const Workspace<Solver> &work) : grid(work.grid), jumps(work.jumps.read()) {}
 
   Number jump_squared(Index first) const { return load<Number>(jumps[0] + first); }
+
+  /// 0 where the cells are not being compressed, rising to 1 in a violent shock.
+  Number violence(Index first, const Number &speed_squared) const {
+    Number opening = load<Number>(jumps[1] + first);
+    if constexpr (dim == 2)
+      opening = (opening + load<Number>(jumps[4] + first)) /
+                sqrt(load<Number>(&grid.inverse_size[first]) + tiny);
+    const Number violent = threshold::violent_shock * sqrt(speed_squared + tiny);
+    return lesser(positive_part(Number(-opening / violent)), Number(1.0));
+  }
 
   /// The normal is the direction in which the velocity changes most. Where none stands out, the
   /// jump counts for nothing.

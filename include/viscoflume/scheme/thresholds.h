@@ -18,6 +18,10 @@ inline constexpr double left_after_step = 0.1;
 /// cannot disturb the flow, and so must cost it neither slopes nor steps.
 inline constexpr double weak_polymer = 0.01;
 
+/// The speed at which a cell's sides close in, over the wave speed, from which its shock is
+/// violent. It is then not taken for a contact or a front either.
+inline constexpr double violent_shock = 0.5;
+
 /// A surface is taken for a plane if it strays from one by less than this share of its change.
 inline constexpr double plane_surface = 0.05;
 
@@ -68,10 +72,10 @@ inline constexpr double steep_front = 0.1;
 /// A front relaxes within one cell if friction would stop it within this many.
 inline constexpr double stopping_cells = 30;
 
-/// A front is thin below this share of the greatest depth: its stress is then too small to matter.
+/// A front relaxes only below this share of the greatest depth, where its stress hardly matters.
 inline constexpr double thin_front = 0.03;
 
-/// A thin front relaxes if stretch has made its elastic waves this many times faster.
+/// It also relaxes if stretch has made its elastic waves this many times faster.
 inline constexpr double stiffening = 3;
 
 } // namespace viscoflume::internal::threshold
