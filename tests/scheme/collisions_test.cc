@@ -34,9 +34,7 @@ struct Collision {
     const auto result = run(parameters(order) + Case{"Mesh/Cells=" + std::to_string(cells),
                                                      "Time/End time=" + exact(time)},
                             extensions);
-    return result.l1_error(0, [&](const Sample<1> &c) {
-      return solution.mean((c.x() - c.size / 2 - 0.5) / time, (c.x() + c.size / 2 - 0.5) / time).h;
-    }) / result.summary.mass;
+    return relative_error(result, [&](double x) { return solution.sample((x - 0.5) / time).h; });
   }
 };
 

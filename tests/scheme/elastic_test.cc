@@ -21,6 +21,12 @@ std::function<double(double)> profile(const std::string &name, int column, doubl
   };
 }
 
+/// The L1 distance between the depths of two results on one mesh, over the volume of `b`.
+double depth_change(const Outcome<2> &a, const Outcome<2> &b) {
+  return a.l1_error(0, [&](const Sample<2> &c) { return b.cells[&c - a.cells.data()].state.h; }) /
+         b.summary.mass;
+}
+
 const State<2> behind_strong_shock = {
     0.251839440337, {{2.07208743917, 0}}, {0.157671249358, 0, 1, 6.34231037091}};
 
@@ -183,10 +189,7 @@ TEST(Elastic, RelaxingFrontsLeavesAStiffMudItsTension) {
                          "Scheme/Order=" + order,
                          "Initial state/Velocity=0",
                          "Initial state/Depth=x^2 + y^2 < 0.04 ? 0.2 : " + outer_depth};
-      const auto relaxed = run<2>(disc), plain = run<2>(disc + Case{"Scheme/Relax fronts=false"});
-      return relaxed.l1_error(0, [&](const Sample<2> &c) {
-        return plain.cells[&c - relaxed.cells.data()].state.h;
-      }) / plain.summary.mass;
+      return depth_change(run<2>(disc), run<2>(disc + Case{"Scheme/Relax fronts=false"}));
     };
     EXPECT_EQ(change("0.02"), 0); // a layer that is nowhere thin has no tail
     EXPECT_LE(change("0"), 0.03); // and a tail holds about that share of the volume
@@ -200,10 +203,7 @@ TEST(Elastic, ANegligiblePolymerTakesTheNewtonianStepsDownAGorge) {
     const auto result =
         run<2>(stored("elastic/gorge") + Case{"Fluid/Elastic modulus=" + exact(modulus)});
     steps = std::max(steps, double(result.steps.size()) / double(water.steps.size()));
-    const auto depth = [&](const Sample<2> &c) {
-      return water.cells[&c - result.cells.data()].state.h;
-    };
-    EXPECT_LE(result.l1_error(0, depth) / water.summary.mass, std::sqrt(modulus));
+    EXPECT_LE(depth_change(result, water), std::sqrt(modulus));
   }
   at_most("A gorge, G from 1e-3 to 1e-9: steps over the Newtonian ones", steps, 1.1);
 }
