@@ -177,7 +177,7 @@ TEST(Elastic, AFrontThatFrictionStopsConvergesInTheNewtonianSteps) {
 
 TEST(Elastic, RelaxingFrontsLeavesAStiffMudItsTension) {
   for (const std::string order : {"1", "2"}) {
-    const auto change = [&](const std::string &outer_depth) {
+    const auto change = [&](const std::string &outer_depth, const Case &more = {}) {
       const Case disc = {"Fluid/Elastic modulus=0.5",
                          "Fluid/Extensibility=40",
                          "Fluid/Relaxation time=inf",
@@ -189,10 +189,13 @@ TEST(Elastic, RelaxingFrontsLeavesAStiffMudItsTension) {
                          "Scheme/Order=" + order,
                          "Initial state/Velocity=0",
                          "Initial state/Depth=x^2 + y^2 < 0.04 ? 0.2 : " + outer_depth};
-      return depth_change(run<2>(disc), run<2>(disc + Case{"Scheme/Relax fronts=false"}));
+      return depth_change(run<2>(disc + more),
+                          run<2>(disc + more + Case{"Scheme/Relax fronts=false"}));
     };
     EXPECT_EQ(change("0.02"), 0); // a layer that is nowhere thin has no tail
     EXPECT_LE(change("0"), 0.03); // and a tail holds about that share of the volume
+    // Viscosity stops the whole tail, and what is displaced counts twice in the distance.
+    EXPECT_LE(change("0", {"Fluid/Viscosity=0.016"}), 2 * 0.03);
   }
 }
 
