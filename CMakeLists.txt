@@ -5,6 +5,7 @@ project(viscoflume VERSION 0.1.0 LANGUAGES C CXX
 option(VISCOFLUME_NATIVE "Use all SIMD instructions of this machine; OFF runs on any of its kind" ON)
 option(VISCOFLUME_WERROR "Treat compiler warnings as errors" OFF)
 option(VISCOFLUME_GDAL "Read and write GeoTIFF and polygons, if GDAL is found" ON)
+option(VISCOFLUME_UNITY "Compile the sources of a folder as one unit, which is faster" ON)
 option(VISCOFLUME_TESTS "Build the tests, if GoogleTest is found" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -37,6 +38,7 @@ find_library(GMSH_LIBRARY gmsh)
 
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
+include(cmake/unity.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
@@ -82,6 +84,7 @@ if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY)
   target_link_libraries(viscoflume_library PRIVATE ${GMSH_LIBRARY})
 endif()
 viscoflume_set_flags(viscoflume_library)
+viscoflume_set_units(viscoflume_library)
 
 add_executable(viscoflume source/main.cc)
 target_link_libraries(viscoflume PRIVATE viscoflume::viscoflume)

@@ -3,7 +3,7 @@
 #include <viscoflume/output/progress_line.h>
 #include <viscoflume/output/schedule.h>
 #include <viscoflume/output/stopwatch.h>
-#include <viscoflume/scheme/cautions.h>
+#include <viscoflume/scheme/checks/cautions.h>
 
 #include <atomic>
 #include <iostream>

@@ -2,7 +2,7 @@
 
 #include <viscoflume/adaptivity/indicator.h>
 #include <viscoflume/mesh/mesh.h>
-#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/data/projection.h>
 
 namespace viscoflume::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <viscoflume/scheme/limiter.h>
-#include <viscoflume/scheme/solution.h>
+#include <viscoflume/scheme/data/solution.h>
+#include <viscoflume/scheme/second_order/limiter.h>
 
 namespace viscoflume::internal {
 

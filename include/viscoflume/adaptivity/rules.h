@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/solution.h>
+#include <viscoflume/scheme/data/solution.h>
 
 namespace viscoflume::internal {
 

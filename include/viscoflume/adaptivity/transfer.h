@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/data/projection.h>
 
 namespace viscoflume::internal {
 

@@ -2,7 +2,7 @@
 
 #include <viscoflume/formats/table.h>
 #include <viscoflume/parameters/source.h>
-#include <viscoflume/scheme/forcing.h>
+#include <viscoflume/scheme/data/forcing.h>
 
 #include <map>
 #include <memory>

@@ -4,8 +4,8 @@
 
 #include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/mesh/cell_cache.h>
-#include <viscoflume/scheme/limiter.h>
-#include <viscoflume/scheme/model.h>
+#include <viscoflume/scheme/data/model.h>
+#include <viscoflume/scheme/second_order/limiter.h>
 
 namespace viscoflume::internal {
 

@@ -1,15 +1,15 @@
 #pragma once
 
 #include <viscoflume/scheme/bed_survey.h>
-#include <viscoflume/scheme/boundary_loop.h>
-#include <viscoflume/scheme/budgets.h>
-#include <viscoflume/scheme/face_loop.h>
+#include <viscoflume/scheme/boundaries/boundary_loop.h>
+#include <viscoflume/scheme/checks/budgets.h>
+#include <viscoflume/scheme/checks/failures.h>
 #include <viscoflume/scheme/factory.h>
-#include <viscoflume/scheme/failures.h>
-#include <viscoflume/scheme/front_relaxation.h>
-#include <viscoflume/scheme/predictor.h>
+#include <viscoflume/scheme/fronts/front_relaxation.h>
+#include <viscoflume/scheme/paper/face_loop.h>
+#include <viscoflume/scheme/paper/update.h>
+#include <viscoflume/scheme/second_order/predictor.h>
 #include <viscoflume/scheme/step_length.h>
-#include <viscoflume/scheme/update.h>
 
 #include <optional>
 

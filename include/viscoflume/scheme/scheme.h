@@ -2,8 +2,8 @@
 
 #include <viscoflume/physics/method.h>
 #include <viscoflume/scheme/activity.h>
-#include <viscoflume/scheme/exchange.h>
-#include <viscoflume/scheme/model.h>
+#include <viscoflume/scheme/data/model.h>
+#include <viscoflume/scheme/parcels/exchange.h>
 
 namespace viscoflume::internal {
 

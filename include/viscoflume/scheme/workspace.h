@@ -4,8 +4,8 @@
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/relaxation.h>
 #include <viscoflume/scheme/activity.h>
-#include <viscoflume/scheme/exchange.h>
-#include <viscoflume/scheme/held_force.h>
+#include <viscoflume/scheme/friction/held_force.h>
+#include <viscoflume/scheme/parcels/exchange.h>
 #include <viscoflume/scheme/scheme.h>
 #include <viscoflume/scheme/thresholds.h>
 

@@ -3,7 +3,7 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/numerics/root.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/scheme/model.h>
+#include <viscoflume/scheme/data/model.h>
 
 namespace viscoflume::internal {
 

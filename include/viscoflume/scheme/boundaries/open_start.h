@@ -1,8 +1,8 @@
 #pragma once
 
-#include <viscoflume/scheme/boundary.h>
-#include <viscoflume/scheme/model.h>
-#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/boundaries/boundary.h>
+#include <viscoflume/scheme/data/model.h>
+#include <viscoflume/scheme/data/projection.h>
 
 namespace viscoflume::internal {
 

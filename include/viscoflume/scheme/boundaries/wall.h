@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/boundary.h>
+#include <viscoflume/scheme/boundaries/boundary.h>
 
 namespace viscoflume::internal {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <viscoflume/scheme/face.h>
-#include <viscoflume/scheme/shock_sensor.h>
-#include <viscoflume/scheme/side_reader.h>
+#include <viscoflume/scheme/paper/face.h>
+#include <viscoflume/scheme/paper/side_reader.h>
+#include <viscoflume/scheme/shocks/shock_sensor.h>
 
 namespace viscoflume::internal {
 

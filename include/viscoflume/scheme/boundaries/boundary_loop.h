@@ -1,7 +1,7 @@
 #pragma once
 
-#include <viscoflume/scheme/face.h>
-#include <viscoflume/scheme/side_reader.h>
+#include <viscoflume/scheme/paper/face.h>
+#include <viscoflume/scheme/paper/side_reader.h>
 
 namespace viscoflume::internal {
 

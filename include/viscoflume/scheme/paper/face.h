@@ -4,7 +4,7 @@
 // Audusse, Bouchut, Bristeau, Klein and Perthame.
 
 #include <viscoflume/physics/riemann_solver.h>
-#include <viscoflume/scheme/face_resistance.h>
+#include <viscoflume/scheme/friction/face_resistance.h>
 
 namespace viscoflume::internal {
 

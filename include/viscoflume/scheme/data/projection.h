@@ -3,7 +3,7 @@
 // From functions of space to the values of cells.
 
 #include <viscoflume/mesh/cell_cache.h>
-#include <viscoflume/scheme/bed.h>
+#include <viscoflume/scheme/data/bed.h>
 #include <viscoflume/scheme/scheme.h>
 
 namespace viscoflume::internal {

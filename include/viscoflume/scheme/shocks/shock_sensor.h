@@ -2,7 +2,7 @@
 
 // Finds the cells in which the velocity jumps, and in 2D the direction of the jump.
 
-#include <viscoflume/scheme/limiter.h>
+#include <viscoflume/scheme/second_order/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {

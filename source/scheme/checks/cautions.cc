@@ -1,7 +1,7 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/scheme/cautions.h>
-#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/checks/cautions.h>
+#include <viscoflume/scheme/data/projection.h>
 #include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {

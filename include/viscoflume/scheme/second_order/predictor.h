@@ -3,7 +3,7 @@
 // The first half of a second-order step, after van Leer and Hancock: limited slopes in each cell,
 // and the state at its centre half a step on. A cell that cannot have them stays at first order.
 
-#include <viscoflume/scheme/shock_sensor.h>
+#include <viscoflume/scheme/shocks/shock_sensor.h>
 
 namespace viscoflume::internal {
 

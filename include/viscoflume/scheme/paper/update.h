@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/shock_correction.h>
+#include <viscoflume/scheme/shocks/shock_correction.h>
 
 #include <optional>
 

@@ -3,7 +3,7 @@
 // Friction between the centres of two cells. A jump in pressure that it holds moves no mass, and
 // the part of a step in the bed that it holds is a slope. doc/scheme.md derives this.
 
-#include <viscoflume/scheme/face_side.h>
+#include <viscoflume/scheme/paper/face_side.h>
 #include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {

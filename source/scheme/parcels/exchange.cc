@@ -1,4 +1,4 @@
-#include <viscoflume/scheme/exchange.h>
+#include <viscoflume/scheme/parcels/exchange.h>
 
 namespace viscoflume::internal {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/grid.h>
-#include <viscoflume/scheme/function.h>
+#include <viscoflume/scheme/data/function.h>
 
 namespace viscoflume::internal {
 

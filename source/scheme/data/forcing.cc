@@ -1,6 +1,6 @@
 #include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/numerics/quadrature.h>
-#include <viscoflume/scheme/forcing.h>
+#include <viscoflume/scheme/data/forcing.h>
 
 namespace viscoflume::internal {
 

@@ -2,9 +2,9 @@
 
 #include <viscoflume/mesh/ranks.h>
 #include <viscoflume/physics/friction.h>
-#include <viscoflume/scheme/face_side.h>
-#include <viscoflume/scheme/forcing.h>
-#include <viscoflume/scheme/solution.h>
+#include <viscoflume/scheme/data/forcing.h>
+#include <viscoflume/scheme/data/solution.h>
+#include <viscoflume/scheme/paper/face_side.h>
 
 namespace viscoflume::internal {
 

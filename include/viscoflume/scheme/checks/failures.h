@@ -5,7 +5,7 @@
 #include <viscoflume/errors.h>
 #include <viscoflume/mesh/ranks.h>
 #include <viscoflume/physics/state_text.h>
-#include <viscoflume/scheme/solution.h>
+#include <viscoflume/scheme/data/solution.h>
 
 #include <optional>
 

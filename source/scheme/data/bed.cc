@@ -1,5 +1,5 @@
 #include <viscoflume/numerics/sums.h>
-#include <viscoflume/scheme/bed.h>
+#include <viscoflume/scheme/data/bed.h>
 
 namespace viscoflume::internal {
 

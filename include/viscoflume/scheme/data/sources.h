@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/locator.h>
-#include <viscoflume/scheme/forcing.h>
+#include <viscoflume/scheme/data/forcing.h>
 
 namespace viscoflume::internal {
 

@@ -1,5 +1,5 @@
 #include <viscoflume/numerics/lanes.h>
-#include <viscoflume/scheme/held_force.h>
+#include <viscoflume/scheme/friction/held_force.h>
 
 #include <optional>
 

@@ -4,8 +4,8 @@
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/implicit_law.h>
 #include <viscoflume/physics/laws.h>
-#include <viscoflume/scheme/boundary.h>
-#include <viscoflume/scheme/sources.h>
+#include <viscoflume/scheme/boundaries/boundary.h>
+#include <viscoflume/scheme/data/sources.h>
 
 namespace viscoflume::internal {
 

@@ -1,6 +1,6 @@
 #include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/scheme/projection.h>
+#include <viscoflume/scheme/data/projection.h>
 
 namespace viscoflume::internal {
 

@@ -5,7 +5,7 @@
 // Deformation instead.
 
 #include <viscoflume/physics/deformation.h>
-#include <viscoflume/scheme/shock_sensor.h>
+#include <viscoflume/scheme/shocks/shock_sensor.h>
 
 namespace viscoflume::internal {
 

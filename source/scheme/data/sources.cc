@@ -1,5 +1,5 @@
 #include <viscoflume/numerics/number_text.h>
-#include <viscoflume/scheme/sources.h>
+#include <viscoflume/scheme/data/sources.h>
 
 namespace viscoflume::internal {
 

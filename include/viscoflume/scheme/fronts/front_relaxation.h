@@ -5,7 +5,7 @@
 // refinement removes. A neck that tears locks in the same way. Such strain is not resolved, so it
 // is let go.
 
-#include <viscoflume/scheme/shock_sensor.h>
+#include <viscoflume/scheme/shocks/shock_sensor.h>
 
 namespace viscoflume::internal {
 

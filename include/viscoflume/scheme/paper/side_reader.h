@@ -1,7 +1,7 @@
 #pragma once
 
-#include <viscoflume/scheme/face_side.h>
-#include <viscoflume/scheme/limiter.h>
+#include <viscoflume/scheme/paper/face_side.h>
+#include <viscoflume/scheme/second_order/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
