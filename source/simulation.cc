@@ -1,7 +1,7 @@
 #include <viscoflume/driver.h>
 #include <viscoflume/mesh/dealii_point.h>
 #include <viscoflume/parameter_access.h>
-#include <viscoflume/physics/state_text.h>
+
 #include <viscoflume/simulation.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -57,7 +57,7 @@ struct Simulation<dim>::Parts {
   std::optional<internal::Driver<dim>> driver{};
 
   const internal::Driver<dim> &running() const {
-    if (!driver || driver->now().solution.n_fields() == 0)
+    if (!driver || driver->now().solution.fields.size() == 0)
       throw std::logic_error("the simulation has no solution before run()");
     return *driver;
   }
@@ -139,19 +139,19 @@ dealii::LinearAlgebra::distributed::Vector<double>
 Simulation<dim>::solution(const std::string &field) const {
   const internal::Moment<dim> now = parts->running().now();
   std::vector<std::string> names = {"bed"};
-  for (int i = 0; i < now.solution.n_fields(); ++i)
-    names.push_back(internal::field_name<dim>(i));
-  const int number = int(std::find(names.begin(), names.end(), field) - names.begin());
-  if (number == int(names.size()))
+  for (const internal::StoredField &shown : now.solution.fields.in_snapshots())
+    names.emplace_back(shown.name);
+  if (std::ranges::find(names, field) == names.end())
     throw std::invalid_argument("there is no field " + internal::quote(field) + ". " +
                                 internal::suggestion(field, names));
 
   dealii::LinearAlgebra::distributed::Vector<double> values(
       dof_handler().locally_owned_dofs(),
       dealii::DoFTools::extract_locally_relevant_dofs(dof_handler()), parts->communicator);
+  const int column = now.solution.fields.column_of(field);
   for (internal::Index cell = 0; cell < now.grid.n_owned; ++cell)
     values.local_element(cell) =
-        number == 0 ? now.visible(cell).bed : now.solution.state[number - 1][cell];
+        column < 0 ? now.visible(cell).bed : now.solution.state[column][cell];
   values.update_ghost_values();
   return values;
 }

@@ -81,7 +81,8 @@ void Adaptivity<dim>::refine_initially(Solution<dim> &solution,
   solution = projection();
   while (indicator.rules.levels > 0) {
     attach_sources(solution);
-    const double dry_depth = dry_fraction * greatest_depth(mesh.grid(), solution, indicator.ranks);
+    const double dry_depth =
+        threshold::dry_fraction * greatest_depth(mesh.grid(), solution, indicator.ranks);
     std::vector<Change> changes = changes_toward(wanted_levels(solution, 0, dry_depth));
     std::replace(changes.begin(), changes.end(), Change::coarsen, Change::none);
     if (!mesh.remesh(changes))
@@ -109,7 +110,7 @@ bool Adaptivity<dim>::adapt(Solution<dim> &solution, double time, double dry_dep
 
 template <int dim>
 TransferRules<dim> Adaptivity<dim>::moving(Solution<dim> &solution, const Work &work) const {
-  static_assert(sizeof(CellValues<dim>) == n_parcel_values<dim> * sizeof(double));
+
   TransferRules<dim> rules;
   rules.prepare = [this, &solution] {
     solution = {};
@@ -117,10 +118,10 @@ TransferRules<dim> Adaptivity<dim>::moving(Solution<dim> &solution, const Work &
   };
   rules.columns = [&solution] {
     Columns<dim> columns{};
-    for (int i = 0; i < solution.n_fields(); ++i)
-      columns[i] = solution.state[i];
+    for (const StoredField &field : solution.fields)
+      columns[CellValues<dim>::offset(field.place)] = solution.state[field.column];
     for (int i = 0; i < solution.terrain.n_components(); ++i)
-      columns[State<dim>::n_components + i] = solution.terrain[i];
+      columns[CellValues<dim>::bed_offset + i] = solution.terrain[i];
     return columns;
   };
   rules.work = work;

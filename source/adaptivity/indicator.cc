@@ -32,7 +32,7 @@ Scales find_scales(const Grid<dim> &grid, const Solution<dim> &solution, double 
     extremes[entry] = largest_lane(most);
   };
   survey(2 * n, [&](Index first) { return load<Cells>(solution.state[0] + first); });
-  for (int i = 0; i < solution.n_fields(); ++i) {
+  for (int i = 0; i < int(solution.fields.of_state().size()); ++i) {
     const auto value = [&](Index first) {
       const auto own = load<Cells>(solution.state[i] + first);
       return i == 0 ? own + load<Cells>(solution.bed() + first) : own;
@@ -80,8 +80,8 @@ template <int dim>
     error = greater(measure(1, 1 + dim) / scales.velocity, error);
   if (rules.watch_conformation && indicator.model.elastic()) {
     const auto sigma = load_tuple<Conformation<dim, Cells>>(solution.state, first, 1 + dim);
-    error = greater(measure(1 + dim, solution.n_fields()) / (scales.conformation * trace(sigma)),
-                    error);
+    error = greater(
+        measure(1 + dim, State<dim>::n_components) / (scales.conformation * trace(sigma)), error);
   }
   return error;
 }

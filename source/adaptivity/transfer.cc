@@ -31,11 +31,6 @@ PerChild<dim> fill_to_level(PerChild<dim> depths, const PerChild<dim> &sizes, do
   return depths;
 }
 
-template <int dim>
-State<dim> settled(const State<dim> &state, const Fluid<dim> &fluid, double dry_depth) {
-  return state.h > dry_depth ? state : State<dim>{state.h, {}, fluid.equilibrium()};
-}
-
 /// The children of a cell as the conservative formulation mixes them: in the frame of their change
 /// of depth, which is that of any shock among them.
 template <int dim>
@@ -89,11 +84,11 @@ SlopedCell<dim> Transfer<dim>::with_slopes(const Grid<dim> &grid, const Solution
   if (result.values.state.h <= dry_depth || at_shore(grid, solution, cell, dry_depth))
     return result;
   const auto limiter = Limiter<dim, double>::of(grid, cell);
-  for (int field = 0; field < solution.n_fields(); ++field) {
+  for (const StoredField &field : fields.of_state()) {
     const Vector<dim> slope =
-        limiter.slope(differences_around<double>(grid, solution, cell, field));
+        limiter.slope(differences_around<double>(grid, solution, cell, field.column));
     for (int d = 0; d < dim; ++d)
-      result.slopes[d][field] = slope[d];
+      result.slopes[d][field.place] = slope[d];
   }
   return result;
 }
@@ -108,7 +103,7 @@ auto Transfer<dim>::divide(const CellKey &key, const SlopedCell<dim> &parent) co
   Mean<Vector<1>> mean_bed;
   for (int c = 0; c < n_corners<dim>; ++c) {
     const auto [bed, crest] = beds.of(key.child<dim>(c));
-    children[c] = {{}, bed, crest};
+    children[c] = {{}, bed, crest, parent.values.carried};
     sizes[c] = domain.cell(key.child<dim>(c)).outline.size();
     mean_bed.add({{children[c].bed}}, sizes[c]);
     changes[c] = change_over(parent.slopes, outline.child(c).centroid());
@@ -150,7 +145,7 @@ auto Transfer<dim>::divide(const CellKey &key, const SlopedCell<dim> &parent) co
   for (CellValues<dim> &child : children) {
     if (!sloped_sigma)
       child.state.sigma = state.sigma;
-    child.state = settled(child.state, fluid, dry_depth);
+    child = fields.settled(child, dry_depth);
   }
   return children;
 }
@@ -159,11 +154,14 @@ template <int dim>
 CellValues<dim> Transfer<dim>::join(const CellKey &key, const Family &children) const {
   Mean<Vector<2>> by_size;
   Mean<State<dim>> by_mass;
+  using Carried = Vector<n_possible_fields<dim> - State<dim>::n_components>;
+  Mean<Carried> carried;
   double crest = children[0].crest;
   for (int c = 0; c < n_corners<dim>; ++c) {
     const double size = domain.cell(key.child<dim>(c)).outline.size();
     by_size.add({{children[c].state.h, children[c].bed}}, size);
     by_mass.add(children[c].state, size * children[c].state.h);
+    carried.add({children[c].carried}, size * children[c].state.h);
     crest = std::max(crest, children[c].crest);
   }
   State<dim> state = by_mass.value();
@@ -173,7 +171,7 @@ CellValues<dim> Transfer<dim>::join(const CellKey &key, const Family &children) 
     const Mixture<dim> mixture(fluid, domain.cell(key).outline, children);
     state.sigma = mixture.moved(state, mixture.excess_over(state));
   }
-  return {settled(state, fluid, dry_depth), by_size.value()[1], crest};
+  return fields.settled({state, by_size.value()[1], crest, carried.value().components}, dry_depth);
 }
 
 template struct Transfer<1>;

@@ -21,7 +21,7 @@ namespace fs = std::filesystem;
 
 static_assert(std::endian::native == std::endian::little, "checkpoints are little-endian");
 
-constexpr int format_version = 2;
+constexpr int format_version = 3;
 constexpr std::string_view signature = "viscoflume checkpoint ", end_of_header = "\ncells follow\n";
 
 using Checksum = std::uint32_t;
@@ -86,7 +86,10 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
   checkpoint.file = file;
   checkpoint.header_bytes = header.size() + end_of_header.size();
   const std::string_view version = take_line(header).substr(signature.size());
-  if (to_number(version) != 1 && to_number(version) != format_version)
+  for (int known = 1; known <= format_version; ++known)
+    if (to_number(version) == known)
+      checkpoint.format = known;
+  if (checkpoint.format == 0)
     throw InputError(file.string() + " has format version " + quote(version) +
                      ", from a later release; this one reads up to " +
                      std::to_string(format_version));
@@ -146,16 +149,16 @@ std::optional<std::string> verified_header(const fs::path &file) {
   return header.substr(0, header_end);
 }
 
-std::size_t record_size(int n_fields) {
-  return sizeof(CellKey) + (2 + n_fields) * sizeof(double);
-}
-
 /// Calls visit(key, values) on every rank for every cell of the file, which the root reads in
 /// pieces. Collective.
 template <int dim, typename Visit>
-void for_records(const Checkpoint &checkpoint, int n_fields, const Ranks &ranks,
+void for_records(const Checkpoint &checkpoint, const FieldTable<dim> &fields, const Ranks &ranks,
                  const Visit &visit) {
-  const std::size_t size = record_size(n_fields);
+  std::vector<int> places;
+  for (const StoredField &field : fields)
+    if (field.first_format <= checkpoint.format)
+      places.push_back(field.place);
+  const std::size_t size = sizeof(CellKey) + (2 + places.size()) * sizeof(double);
   std::ifstream stream;
   if (ranks.is_root()) {
     stream.open(checkpoint.file, std::ios::binary);
@@ -172,11 +175,11 @@ void for_records(const Checkpoint &checkpoint, int n_fields, const Ranks &ranks,
     piece = ranks.broadcast(std::move(piece));
     for (std::string_view rest = piece; !rest.empty();) {
       const auto key = take_bytes<CellKey>(rest);
-      CellValues<dim> values;
+      CellValues<dim> values = fields.dry();
       values.bed = take_bytes<double>(rest);
       values.crest = take_bytes<double>(rest);
-      for (int i = 0; i < n_fields; ++i)
-        values.state[i] = take_bytes<double>(rest);
+      for (const int place : places)
+        values[place] = take_bytes<double>(rest);
       visit(key, values);
     }
   }
@@ -232,8 +235,8 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
         append_bytes(bytes, moment.grid.key(cell));
         append_bytes(bytes, values.bed);
         append_bytes(bytes, values.crest);
-        for (int i = 0; i < moment.solution.n_fields(); ++i)
-          append_bytes(bytes, values.state[i]);
+        for (const StoredField &field : moment.solution.fields)
+          append_bytes(bytes, values[field.place]);
       },
       write);
   moment.ranks.on_root([&] {
@@ -287,11 +290,11 @@ Checkpoint open_checkpoint(const fs::path &directory, const Identity &identity,
 template <int dim>
 Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
                       unsigned levels, const Ranks &ranks) {
-  const int n_fields = model.n_fields();
+  const FieldTable<dim> fields = model.fields();
   for (std::uint32_t level = 0; double(mesh.grid().n_global_cells) < checkpoint.n_cells; ++level) {
     const KeyIndex index(mesh.grid());
     std::vector<Change> changes(mesh.grid().n_owned, Change::none);
-    for_records<dim>(checkpoint, n_fields, ranks, [&](const CellKey &key, const CellValues<dim> &) {
+    for_records<dim>(checkpoint, fields, ranks, [&](const CellKey &key, const CellValues<dim> &) {
       const std::uint32_t below = key.level - level;
       if (key.level > level && below < 32)
         if (const auto cell = index.find({key.tree, level, key.j >> below, key.i >> below}))
@@ -304,10 +307,10 @@ Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model
   Solution<dim> solution = empty_solution(mesh.grid(), model, levels);
   const KeyIndex index(mesh.grid());
   double n_found = 0;
-  for_records<dim>(checkpoint, n_fields, ranks,
+  for_records<dim>(checkpoint, fields, ranks,
                    [&](const CellKey &key, const CellValues<dim> &values) {
                      if (const auto cell = index.find(key)) {
-                       solution.set(*cell, values);
+                       solution.set(*cell, fields.settled(values, 0));
                        n_found += 1;
                      }
                    });

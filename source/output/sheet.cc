@@ -1,6 +1,5 @@
 #include <viscoflume/formats/vtu_file.h>
 #include <viscoflume/output/sheet.h>
-#include <viscoflume/physics/state_text.h>
 
 namespace viscoflume::internal {
 
@@ -11,9 +10,10 @@ Sheet<dim> sheet_of(const Moment<dim> &moment) {
                    [&](std::size_t row) { return moment.grid.cell(cells[row]); }};
   sheet.add("size", [&](std::size_t row) { return moment.grid.size(cells[row]); });
   sheet.add("bed", [&](std::size_t row) { return moment.visible(cells[row]).bed; });
-  for (int i = 0; i < moment.solution.n_fields(); ++i)
-    sheet.add(field_name<dim>(i),
-              [&, i](std::size_t row) { return moment.solution.state[i][cells[row]]; });
+  for (const StoredField &field : moment.solution.fields.in_snapshots())
+    sheet.add(field.name, [&, i = field.column](std::size_t row) {
+      return moment.solution.state[i][cells[row]];
+    });
   return sheet;
 }
 

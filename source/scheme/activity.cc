@@ -84,7 +84,7 @@ Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bo
 
   cell_runs.reserve(wakers.size() / 2 + 1);
   face_runs.reserve(face_users.size() / 2 + 1);
-  woken.reserve(wakers.size());
+
   find_runs();
 }
 
@@ -105,17 +105,16 @@ void Activity::rouse(std::span<const Index> blocks, int change) {
     if (wakers[block] != (change > 0 ? 1 : 0))
       continue;
     runs_are_stale = true;
-    if (change > 0)
-      woken.push_back(block * block_size);
+
     for (const Index faces : touching[block])
       face_users[faces] += change;
   }
 }
 
-std::span<const Index> Activity::settle() {
-  woken.clear();
+void Activity::settle() {
+
   if (!enabled || stirred == stirred_now)
-    return woken;
+    return;
   // Waking comes first, so that no block falls asleep only to wake in the same step.
   for (const int change : {+1, -1})
     for_each_in(cell_runs, block_size, [&](Index first_cell) {
@@ -126,11 +125,10 @@ std::span<const Index> Activity::settle() {
       }
     });
   find_runs();
-  return woken;
 }
 
-std::span<const Index> Activity::follow_ghosts(const double *depths) {
-  woken.clear();
+void Activity::follow_ghosts(const double *depths) {
+
   for (Index ghost = 0; enabled && ghost < wet_ghosts.size(); ++ghost) {
     const unsigned before = wet_ghosts[ghost], now = before % 2 * 2 + (depths[ghost] > 0 ? 1 : 0);
     wet_ghosts[ghost] = std::uint8_t(now);
@@ -138,7 +136,12 @@ std::span<const Index> Activity::follow_ghosts(const double *depths) {
       rouse(near_ghost[ghost], now == 0 ? -1 : +1);
   }
   find_runs();
-  return woken;
+}
+
+void Activity::clear(Fields &fields, int first) const {
+  for (int c = first; c < fields.n_components(); ++c)
+    for (const Run run : cell_runs)
+      std::fill(fields[c] + run.begin, fields[c] + run.end, 0.0);
 }
 
 void Activity::find_runs() {

@@ -25,14 +25,13 @@ conformation_function(const SigmaFormulas<dim> &formulas, const FluidParameters 
           return overstretched ? sigma[i] : diagonal ? (sigma[i] <= 0 ? 2.0 : 0.0) : 1.0;
         };
         int culprit = -1;
-        std::vector<std::string> values;
-        for (int i = 0; i < sigma.n_components; ++i) {
-          values.push_back(field_name<dim>(1 + dim + i) + " = " + rounded(sigma[i]));
+        for (int i = 0; i < sigma.n_components; ++i)
           if (formulas[i] && (culprit < 0 || guilt(i) > guilt(culprit)))
             culprit = i;
-        }
+        const std::string values =
+            describe(State<dim>{0, {}, sigma}, {true, 1}, Field::Kind::conformation);
         formulas[culprit]->refuse_at(
-            {point, time}, join(values) + ".\n  Allowed: " +
+            {point, time}, values + ".\n  Allowed: " +
                                (overstretched ? "a trace below the Extensibility, " +
                                                     exact(parameters.extensibility) +
                                                     "; here it is " + rounded(trace(sigma)) + "."

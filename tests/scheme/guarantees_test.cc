@@ -3,6 +3,7 @@
 #include "support/random.h"
 #include "support/run.h"
 
+#include <viscoflume/scheme/boundaries/boundary_loop.templates.h>
 #include <viscoflume/scheme/finite_volume_scheme.h>
 
 namespace viscoflume::testing {
@@ -44,8 +45,8 @@ struct AntidiffusiveSolver : RiemannSolver<1, true> {
   using RiemannSolver::RiemannSolver;
 
   FaceFlux<1, double> flux(const State<1> &l, const State<1> &r,
-                           const Looseness<double> &loose) const {
-    auto result = RiemannSolver::flux(l, r, loose);
+                           const FreeShare<double> &free) const {
+    auto result = RiemannSolver::flux(l, r, free);
     result.left.u = result.right.u = result.left.u + 3.0 * (r.u - l.u);
     return result;
   }

@@ -23,6 +23,7 @@ struct Transfer {
   BedPyramid<dim> &beds;
   double dry_depth;
   Formulation formulation = Formulation::conservative;
+  FieldTable<dim> fields = model.fields();
 
   /// Ghosts and pairs must be up to date.
   SlopedCell<dim> with_slopes(const Grid<dim> &grid, const Solution<dim> &solution,

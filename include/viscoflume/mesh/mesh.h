@@ -3,6 +3,7 @@
 #include <viscoflume/mesh/blocks.h>
 #include <viscoflume/mesh/grid.h>
 #include <viscoflume/mesh/ranks.h>
+#include <viscoflume/physics/field_table.h>
 
 #include <memory>
 
@@ -22,9 +23,9 @@ enum class Change : std::int8_t { none, refine, coarsen };
 
 /// What a cell takes with it through a remeshing: its values, and for its children their slopes.
 template <int dim>
-using Parcel = std::array<double, dim == 1 ? 10 : 23>;
+inline constexpr std::size_t n_parcel_values = sizeof(CellValues<dim>) / sizeof(double);
 template <int dim>
-inline constexpr std::size_t n_parcel_values = dim == 1 ? 6 : 9;
+using Parcel = std::array<double, n_parcel_values<dim> + dim * State<dim>::n_components>;
 
 template <int dim>
 using Columns = std::array<double *, n_parcel_values<dim>>;

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <array>
 #include <exception>
 #include <functional>
 #include <span>
@@ -24,6 +25,16 @@ public:
   void sum(std::span<double> values) const;
   double max(double value) const;
   double sum(double value) const;
+
+  /// Replace each of several numbers or flags, in one message.
+  template <typename... Values>
+  void max_of(Values &...values) const {
+    combine(&Ranks::max, values...);
+  }
+  template <typename... Values>
+  void sum_of(Values &...values) const {
+    combine(&Ranks::sum, values...);
+  }
 
   /// The values of all ranks, one rank after another.
   std::vector<double> gather(const std::vector<double> &values) const;
@@ -50,6 +61,14 @@ public:
               const std::function<void(const std::string &)> &take_piece) const;
 
 private:
+  template <typename... Values>
+  void combine(void (Ranks::*reduce)(std::span<double>) const, Values &...values) const {
+    std::array all = {double(values)...};
+    (this->*reduce)(all);
+    std::size_t i = 0;
+    ((values = Values(all[i++])), ...);
+  }
+
   MPI_Comm comm;
   int my_rank = 0, n_ranks = 1;
 };

@@ -4,6 +4,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <vector>
@@ -53,14 +54,18 @@ public:
     values.resize(n * stride);
   }
 
-  Fields copy() const {
+  /// Of the first components.
+  Fields copy(int n_components) const {
     Fields result;
-    result.n = n;
+    result.n = n_components;
     result.stride = stride;
-    reserve_large(result.values, values.size());
-    result.values = values;
+    reserve_large(result.values, n_components * stride);
+    result.values.assign(values.begin(), values.begin() + std::ptrdiff_t(n_components * stride));
     return result;
   }
+  Fields copy() const { return copy(n); }
+
+  void clear() { std::fill(values.begin(), values.end(), 0.0); }
 
   int n_components() const { return n; }
 

@@ -35,6 +35,7 @@ struct Checkpoint {
 
   // Set when one is opened.
   std::filesystem::path file{};
+  int format = 0;
   std::size_t header_bytes = 0;
   std::string warning{}; ///< why a later checkpoint was passed over
 };

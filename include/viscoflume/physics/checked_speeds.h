@@ -3,12 +3,9 @@
 // Wave speeds for the fan of an elastic fluid in any dimension: estimate, check, and raise.
 
 #include <viscoflume/physics/three_wave_speeds.h>
+#include <viscoflume/physics/thresholds.h>
 
 namespace viscoflume::internal {
-
-/// In 2D, without this share of the squared shear speed, the terms beyond the Hessian would cost
-/// smooth flows a second pass.
-inline constexpr double speed_margin = 0.04;
 
 /// Speeds that bound the Hessian of e at the side's own state.
 template <int dim, typename Number>
@@ -21,8 +18,8 @@ Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const HalfFan<dim,
     const Number stiffening = 2.0 * fluid.inverse_ell * side.f;
     const Number coupling = stiffening * abs((s.zz - s.xx) * s.xy);
     const Number shear = modulus * (s.xx + stiffening * s.xy * s.xy + coupling);
-    const Number pressure = sound + modulus * coupling + speed_margin * shear;
-    const Number shear_with_margin = (1 + speed_margin) * shear;
+    const Number pressure = sound + modulus * coupling + threshold::speed_margin * shear;
+    const Number shear_with_margin = (1 + threshold::speed_margin) * shear;
     return {{sqrt(greater(pressure, shear_with_margin)), sqrt(shear_with_margin)}};
   }
 }
@@ -30,7 +27,7 @@ Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const HalfFan<dim,
 /// A star state dissipates if E > 0, w > 0 and `needed` ≤ `offered`:
 ///   g h m²/E + G f (σnn (m² + s²) + σzz m² (1 + 2E)/E²) + G f² δ²/(2ℓ w) ≤ c² Δτ² + b² Δγ²
 /// with m = h Δτ, s = h Δγ, E = 1 + m and δ = tr σ* − tr σ. The spring stiffens by 1/w, where
-/// w = 1 − f δ₊/ℓ, or `give` f² if that is more. The formula for k = 2 bounds those with slip.
+/// w = 1 − f δ₊/ℓ, or f²/f_c² if that is more. The formula for k = 2 bounds those with slip.
 template <int dim, typename Number>
 struct EnergyBalance {
   Number w;
@@ -38,7 +35,7 @@ struct EnergyBalance {
   Mask<Number> finite;
 
   EnergyBalance(const Fluid<dim> &fluid, const HalfFan<dim, Number> &side, bool with_shear,
-                double give) {
+                double critical_slack_squared) {
     const Conformation<dim, Number> &sigma = side.state.sigma;
     const Number &m = side.strain[0], &rho = side.rho;
     const Number modulus = fluid.G * side.f;
@@ -53,7 +50,8 @@ struct EnergyBalance {
         offered += side.opening[1] * side.opening[1];
       }
     const Number y = side.f * fluid.inverse_ell * delta;
-    w = lesser(greater(Number(1.0 - y), Number(give * side.f * side.f)), Number(1.0));
+    w = lesser(greater(Number(1.0 - y), Number(critical_slack_squared * side.f * side.f)),
+               Number(1.0));
     Number stiffening = 0.5 * y * delta;
     if (dim == 1 && fluid.k != 2) { // then 2δ/k lies between this δ and its linear part
       const Number linear = 2.0 * m * (sigma.xx - sigma.zz);
@@ -70,9 +68,11 @@ struct EnergyBalance {
   /// The factor by which to raise a wave's speed: 1 if the balance holds. `elsewhere` is what other
   /// waves offer.
   Number remedy(const Number &elsewhere = Number(0.0)) const {
+    const Number most(threshold::greatest_raise);
     const Number own = positive_part(Number(offered - elsewhere * w)) + tiny;
-    const Number scaled = lesser(Number(1.02 * sqrt(1.0 + (needed - offered) / own)), Number(2.0));
-    return select(holds(), Number(1.0), select(finite, scaled, Number(2.0)));
+    const Number scaled =
+        lesser(Number(threshold::speed_surplus * sqrt(1.0 + (needed - offered) / own)), most);
+    return select(holds(), Number(1.0), select(finite, scaled, most));
   }
 };
 
@@ -85,14 +85,16 @@ Mask<Number> within_margin(const HalfFan<2, Number> &side) {
   const Conformation<2, Number> &s = side.state.sigma;
   const Number m = abs(side.strain[0]), q = m + abs(side.strain[1]);
   const Number D = abs(s.zz - s.xx) + abs(s.xy) + 1.6 * trace(s) * q;
-  return q <= 0.04 && 4.5 * s.zz * m + 6.4 * side.f * (side.f - 1.0) * q * D <= speed_margin * s.xx;
+  return q <= 0.04 &&
+         4.5 * s.zz * m + 6.4 * side.f * (side.f - 1.0) * q * D <= threshold::speed_margin * s.xx;
 }
 
 /// Raises the speeds of a side whose star states do not dissipate. Returns where all do.
 template <int dim, typename Number>
-Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side, double give) {
-  const EnergyBalance<dim, Number> outer(fluid, side, false, give);
-  const EnergyBalance<dim, Number> inner(fluid, side, true, give);
+Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side,
+                             double critical_slack_squared) {
+  const EnergyBalance<dim, Number> outer(fluid, side, false, critical_slack_squared);
+  const EnergyBalance<dim, Number> inner(fluid, side, true, critical_slack_squared);
   const Mask<Number> holds = outer.holds() && inner.holds();
   if (all_of(holds)) [[likely]]
     return holds;
@@ -108,17 +110,17 @@ Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side
 }
 
 /// Opens a fan. Returns whether it dissipates; if not, its speeds are raised for another try.
-/// `give` is the inverse square of the f beyond which the spring need not stiffen; see
-/// Relaxation::give().
+/// See Relaxation::critical_slack_squared() for the last argument.
 template <int dim, typename Number>
-bool open_and_check(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan, double give) {
+bool open_and_check(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan,
+                    double critical_slack_squared) {
   fan.open(fluid);
   if constexpr (dim == 2)
     if (all_of(within_margin(fan.left) && within_margin(fan.right))) [[likely]]
       return true;
   Mask<Number> passed(true);
   fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
-    passed = check_and_raise(fluid, side, give) && passed;
+    passed = check_and_raise(fluid, side, critical_slack_squared) && passed;
   });
   return all_of(passed);
 }

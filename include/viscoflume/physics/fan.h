@@ -13,7 +13,7 @@ struct HalfFan {
   State<dim, Number> state;
   Number f;                     ///< Peterlin's factor
   Vector<dim, Number> traction; ///< P and Q, less `held`
-  Vector<dim, Number> held;     ///< by friction
+  Vector<dim, Number> held;     ///< by friction; see held_traction.h
   Vector<dim, Number> speed;    ///< c/h of the pressure wave and b/h of the shear wave
 
   Vector<dim, Number> opening;     ///< c Δτ and b Δγ: the velocity jumps, right minus left
@@ -24,13 +24,6 @@ struct HalfFan {
 
   Mask<Number> wet() const { return state.h > 0.0; }
   Number impedance(int wave = 0) const { return state.h * speed[wave]; }
-};
-
-/// The shares of the jump in traction that friction leaves free to open a fan.
-template <typename Number>
-struct Looseness {
-  bool resisted = false;
-  Number weight{1.0}, stress{1.0}; ///< of its hydrostatic and of its elastic part
 };
 
 template <int dim, typename Number, bool elastic>
@@ -44,8 +37,7 @@ struct Fan {
   Vector<dim, Number> traction_star; ///< π* and Q*
 
   /// Takes the data. The speeds are still to be chosen.
-  Fan(const Fluid<dim, elastic> &fluid, const State<dim, Number> &l, const State<dim, Number> &r,
-      const Looseness<Number> &loose = {}) {
+  Fan(const Fluid<dim, elastic> &fluid, const State<dim, Number> &l, const State<dim, Number> &r) {
     left.state = l;
     right.state = r;
     for_both_sides([&](HalfFan<dim, Number> &side, int) {
@@ -53,8 +45,6 @@ struct Fan {
       side.traction = fluid.traction(side.state, side.f);
     });
     jump = only(left.wet() && right.wet(), r.u - l.u);
-    if (loose.resisted)
-      hold(fluid, loose);
   }
 
   /// Calls body(left, −1) and body(right, +1).
@@ -100,29 +90,6 @@ struct Fan {
   }
 
 private:
-  /// Moves the tractions toward the common one that gives both sides the same acceleration.
-  void hold(const Fluid<dim, elastic> &fluid, const Looseness<Number> &loose) {
-    const Number &h_l = left.state.h, &h_r = right.state.h;
-    const Number common = 0.5 * fluid.g * h_l * h_r;
-    for_both_sides(
-        [&](HalfFan<dim, Number> &side, int) { side.held = std::exchange(side.traction, {}); });
-    if constexpr (elastic) {
-      const auto of_left = fluid.elastic_traction(left.state.sigma, Number(left.f * h_l));
-      const auto of_right = fluid.elastic_traction(right.state.sigma, Number(right.f * h_r));
-      const auto shared =
-          (1.0 - loose.stress) / (h_l + h_r + tiny) * (h_r * of_left + h_l * of_right);
-      left.traction = loose.stress * of_left + shared;
-      right.traction = loose.stress * of_right + shared;
-    }
-    for_both_sides([&](HalfFan<dim, Number> &side, int) {
-      side.traction[0] +=
-          common + loose.weight * (fluid.hydrostatic_pressure(side.state.h) - common);
-      // To the last bit as without friction, which other lanes may have.
-      side.traction = select(loose.weight == 1.0 && loose.stress == 1.0, side.held, side.traction);
-      side.held = side.held - side.traction;
-    });
-  }
-
   /// c_l Δτ_l = (c_r (u_r − u_l) + P_l − P_r)/(c_l + c_r), and its mirror image.
   void balance_contact(int wave) {
     const Number c_l = left.impedance(wave), c_r = right.impedance(wave);

@@ -3,6 +3,7 @@
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/physics/implicit_law.h>
 #include <viscoflume/physics/laws.h>
+#include <viscoflume/physics/thresholds.h>
 
 #include <numbers>
 
@@ -31,31 +32,32 @@ public:
     return Conformation<dim, Number>::isotropic(Number(1.0)) - fluid.peterlin(sigma) * sigma;
   }
 
-  /// FENE-P's implicit step brings back any σ > 0, even from beyond full stretch. So in a step of
-  /// at least this length, transport may treat the spring as if it stiffened no further beyond f =
-  /// 1/√give, and the energy inequality still holds. 0 is a spring that locks.
-  double give(double dt) const {
+  /// 1/f_c². FENE-P's implicit step brings back any σ > 0, even from beyond full stretch. So in a
+  /// step of at least this length, transport may treat the spring as if it stiffened no further
+  /// beyond f = f_c, and the energy inequality still holds. 0 is a spring that locks.
+  double critical_slack_squared(double dt) const {
     const double r = dt * inverse_lambda;
-    constexpr double least_r = 1e-10; // below it, the slack that comes back is lost in rounding
-    if (law != nullptr || fluid.inverse_ell == 0 || r < least_r)
+
+    if (law != nullptr || fluid.inverse_ell == 0 || r < threshold::least_relaxation)
       return 0;
     return std::min({r, 0.25, fluid.sigma_equilibrium * fluid.sigma_equilibrium});
   }
 
   /// The bound on the change of F in an implicit step that ends at `state`: Δt D, less what a
-  /// spring that gives may have used of it. It is never positive.
+  /// softened spring may have used of it. It is never positive.
   template <typename Number>
-  Number energy_change_bound(const State<dim, Number> &state, double dt, double give = 0) const {
+  Number energy_change_bound(const State<dim, Number> &state, double dt,
+                             double inverse_fc_squared = 0) const {
     const double r = dt * inverse_lambda;
     // Past this, I − f σ is rounding noise, which r would blow up; zero is a bound too.
     constexpr double stiffest = 1e12;
     if (r > stiffest)
       return Number(0.0);
     const Number bound = r * fluid.dissipation(state, rate(state.sigma));
-    if (give == 0)
+    if (inverse_fc_squared == 0)
       return bound;
     const Number beyond =
-        positive_part(Number(std::sqrt(give) * fluid.peterlin(state.sigma) - 1.0));
+        positive_part(Number(std::sqrt(inverse_fc_squared) * fluid.peterlin(state.sigma) - 1.0));
     return bound + fluid.G / (2 * fluid.k * fluid.inverse_ell) * state.h * beyond * beyond;
   }
 
@@ -115,7 +117,9 @@ public:
   template <typename Number>
   Conformation<dim, Number> finished(const Conformation<dim, Number> &sigma) const {
     const auto equilibrium = fluid.template equilibrium<Number>();
-    return select(trace(square(sigma - equilibrium)) < 1e-20, equilibrium, sigma);
+    return select(trace(square(sigma - equilibrium)) <
+                      threshold::relaxed_distance * threshold::relaxed_distance,
+                  equilibrium, sigma);
   }
 
   template <typename Number>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/physics/checked_speeds.h>
+#include <viscoflume/physics/held_traction.h>
 
 #include <limits>
 
@@ -36,12 +37,10 @@ public:
 
   template <typename Number>
   Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r,
-                                const Looseness<Number> &loose = {}) const {
-    Fan<dim, Number, elastic> waves(fluid, l, r, loose);
+                                const FreeShare<Number> &free = {}) const {
+    auto waves = resisted_fan(fluid, l, r, free);
     guess_speeds(waves);
-    // Large speeds always pass, so only data that are not numbers use up the passes.
-    constexpr int most_passes = 2000;
-    for (int pass = 0; pass < most_passes; ++pass)
+    for (int pass = 0; pass < threshold::most_speed_passes; ++pass)
       if (try_to_open(waves)) [[likely]]
         return waves;
     waves.u_star[0] = waves.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
@@ -57,9 +56,9 @@ public:
 
   template <typename Number>
   FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
-                             const Looseness<Number> &loose = {}) const {
-    auto waves = fan(l, r, loose);
-    return flux(waves, loose.resisted);
+                             const FreeShare<Number> &free = {}) const {
+    auto waves = fan(l, r, free);
+    return flux(waves, free.resisted);
   }
 
   /// (eq:FlFr), summed by parts: the flux of the state on the face, and for h σ what each wave
@@ -113,7 +112,8 @@ public:
   }
 
   Fluid<dim, elastic> fluid;
-  double give = 0; ///< lets star states pass full stretch; see Relaxation::give()
+  /// Above 0, star states may pass full stretch; see Relaxation::critical_slack_squared().
+  double critical_slack_squared = 0;
 
 private:
   bool checks_speeds() const {
@@ -143,7 +143,7 @@ private:
     else if (waves.is_level())
       waves.leave_closed();
     else if (checks_speeds())
-      return open_and_check(fluid, waves, give);
+      return open_and_check(fluid, waves, critical_slack_squared);
     else if constexpr (dim == 1)
       open_papers_fan(fluid, waves, choice);
     return true;
@@ -219,7 +219,7 @@ private:
   template <typename Number>
   static void spread_shear(Fan<dim, Number, elastic> &waves, const Number &mass,
                            FaceFlux<dim, Number> &flux) {
-    constexpr double harmless = 1e-3; // leaving this much of γ² spares smooth flows the work
+    constexpr double harmless = threshold::harmless_shear;
     const auto gamma_squared = [](const HalfFan<dim, Number> &side) -> Number {
       const Number gamma = side.strain[1] * side.rho;
       return gamma * gamma;

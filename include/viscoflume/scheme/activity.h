@@ -36,12 +36,15 @@ public:
   /// Records how the step went in the awake block that starts at `first_cell`.
   void report(Index first_cell, bool calm) { stirred_now[first_cell / block_size] = !calm; }
 
-  /// Acts on the reports. Returns the first cells of the blocks that have woken.
-  std::span<const Index> settle();
+  /// Acts on the reports.
+  void settle();
 
   /// The same for the ghosts, before a step. Of them only a dry one is known to be calm, and it
   /// passes nothing on.
-  std::span<const Index> follow_ghosts(const double *depths);
+  void follow_ghosts(const double *depths);
+
+  /// Sets the components from `first` on to zero in the awake cells.
+  void clear(Fields &fields, int first = 0) const;
 
 private:
   /// Lists of indices, one list a row.
@@ -69,7 +72,6 @@ private:
   std::vector<int> wakers;     ///< for each block of cells, the reasons that it has to be awake
   std::vector<int> face_users; ///< for each block of faces, the awake blocks that it touches
   std::vector<Run> cell_runs, face_runs;
-  std::vector<Index> woken;
 };
 
 /// Calls visit(first) for every `step`-th index of the runs.

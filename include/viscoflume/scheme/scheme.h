@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/physics/method.h>
+#include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/activity.h>
 #include <viscoflume/scheme/data/model.h>
 #include <viscoflume/scheme/parcels/exchange.h>
@@ -25,7 +26,7 @@ struct SchemeMemory {
   double rate = 0;         ///< 1/(largest safe step) in the last step; 0 on a new mesh
   double fastest_wave = 0; ///< since the mesh last changed
 
-  double dry_depth() const { return dry_fraction * greatest_depth; }
+  double dry_depth() const { return threshold::dry_fraction * greatest_depth; }
 };
 
 struct StepRequest {

@@ -83,7 +83,8 @@ Solution<1> ExactComparison::solution(const Moment<1> &moment) const {
 std::vector<ErrorNorms> ExactComparison::errors(const Moment<1> &moment) const {
   const Solution<1> exact = solution(moment);
   std::vector<ErrorNorms> norms;
-  for (int i = 0; i < exact.n_fields(); ++i) {
+  for (const StoredField &field : exact.fields.of_state()) {
+    const int i = field.column;
     double l1 = 0, squares = 0, largest = 0;
     for (Index cell = 0; cell < moment.grid.n_owned; ++cell) {
       const double error = std::abs(moment.solution.state[i][cell] - exact.state[i][cell]);
@@ -92,8 +93,7 @@ std::vector<ErrorNorms> ExactComparison::errors(const Moment<1> &moment) const {
       largest = std::max(largest, error);
     }
     const Ranks &ranks = moment.ranks;
-    norms.push_back(
-        {field_name<1>(i), ranks.sum(l1), std::sqrt(ranks.sum(squares)), ranks.max(largest)});
+    norms.push_back({field.name, ranks.sum(l1), std::sqrt(ranks.sum(squares)), ranks.max(largest)});
   }
   return norms;
 }

@@ -3,7 +3,6 @@
 #include <viscoflume/output/product.h>
 #include <viscoflume/output/schedule.h>
 #include <viscoflume/parameters/entry.h>
-#include <viscoflume/physics/state_text.h>
 
 namespace viscoflume::internal {
 
@@ -16,7 +15,8 @@ class Gauges final : public Product<dim> {
 public:
   explicit Gauges(const typename Product<dim>::Context &the_context)
       : context(the_context), source(context.settings.output.gauges),
-        file(context.directory / "gauges.csv", "gauge_bytes", context.ranks) {
+        file(context.directory / "gauges.csv", "gauge_bytes", context.ranks),
+        fields(context.problem.model.fields().in_snapshots()) {
     for (const std::string_view gauge : split(source.text, ';'))
       if (!gauge.empty())
         points.push_back(read_numbers<dim>(
@@ -35,8 +35,8 @@ public:
 
   void open(const OutputPosition &position) override {
     std::string header = dim == 1 ? "time,gauge,x,bed" : "time,gauge,x,y,bed";
-    for (int i = 0; i < context.problem.model.n_fields(); ++i)
-      header += "," + field_name<dim>(i);
+    for (const StoredField &field : fields)
+      header.append(",").append(field.name);
     file.open(position, header, !points.empty());
   }
 
@@ -69,8 +69,8 @@ public:
   void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
 
 private:
-  static constexpr int n = State<dim>::n_components;
-  using Readings = std::vector<double>; ///< for each gauge, its state and then its bed
+  static constexpr int n = n_possible_fields<dim>;
+  using Readings = std::vector<double>; ///< for each gauge, its fields and then its bed
 
   double interval() const { return points.empty() ? 0 : context.settings.output.gauge_interval; }
 
@@ -84,7 +84,7 @@ private:
       const CellValues<dim> values = moment.visible(cell);
       double *const sum = sums_of(gauge, values.state.h > moment.progress.memory.dry_depth());
       for (int i = 0; i < n + 2; ++i)
-        sum[i] += i < n ? values.state[i] : i == n ? values.bed : 1;
+        sum[i] += i < n ? values[i] : i == n ? values.bed : 1;
     }
     moment.ranks.sum(sums);
     Readings readings;
@@ -103,7 +103,8 @@ private:
       row.insert(row.end(), points[gauge].components.begin(), points[gauge].components.end());
       const double *const values = &readings[gauge * (n + 1)];
       row.push_back(values[n]);
-      row.insert(row.end(), values, values + context.problem.model.n_fields());
+      for (const StoredField &field : fields)
+        row.push_back(values[field.place]);
       text += csv_row(row);
     }
     file.write(text);
@@ -112,6 +113,7 @@ private:
   const typename Product<dim>::Context &context;
   const Source &source;
   LogFile file;
+  const std::vector<StoredField> fields;
   std::vector<Point<dim>> points;
   Located<dim> cells;
   Readings last; ///< before the present step

@@ -132,8 +132,8 @@ private:
     const Solution<dim> &solution = moment.solution;
     live.reserve(moment.grid.n_owned);
     for (Index cell = Index(live.size()); cell < moment.grid.n_owned; ++cell)
-      live.push_back(
-          {moment.grid.key(cell), moment.visible(cell).bed, 0, 0, trace(solution.dry.sigma)});
+      live.push_back({moment.grid.key(cell), moment.visible(cell).bed, 0, 0,
+                      trace(solution.fields.dry().state.sigma)});
     const double dry_depth = moment.progress.memory.dry_depth();
     // On a new mesh all cells are awake.
     for_each_in(moment.activity.cells(), 1, [&](Index cell) {
@@ -144,7 +144,7 @@ private:
       const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
       record.depth = std::max(record.depth, h);
       record.speed = std::max(record.speed, norm(u));
-      if (solution.n_fields() > 1 + dim)
+      if (solution.fields.has_polymer())
         record.stretch = std::max(
             record.stretch, trace(load_tuple<Conformation<dim>>(solution.state, cell, 1 + dim)));
       if (h > output.arrival_depth)

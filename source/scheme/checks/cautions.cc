@@ -1,8 +1,8 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/checks/cautions.h>
 #include <viscoflume/scheme/data/projection.h>
-#include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {
 
@@ -43,7 +43,7 @@ std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solu
       where = cell;
     }
     fastest_if_relaxed =
-        std::max(fastest_if_relaxed, fastest_wave(fluid, {state.h, state.u, solution.dry.sigma}));
+        std::max(fastest_if_relaxed, fastest_wave(fluid, {state.h, state.u, fluid.equilibrium()}));
   }
 
   constexpr double worth_saying = 3;

@@ -33,7 +33,7 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
 
 template <int dim>
 Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model, unsigned levels) {
-  return {grid, model.n_fields(), Fluid<dim>(model.fluid).equilibrium(),
+  return {grid, model.fields(),
           /*with_crests=*/levels > 0};
 }
 
@@ -52,20 +52,17 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid
     const Cell<dim> cell = grid.cell(i);
     const auto [bed, crest] = beds.of(grid.key(i));
     // The initial state is stated over the bed that users see, which includes the whole slope.
-    return {mean_state(cell, model.visible_bed(bed, cell.centre), initial), bed, crest};
+    return {mean_state(cell, model.visible_bed(bed, cell.centre), initial), bed, crest,
+            solution.fields.dry().carried};
   };
   ranks.together([&] {
     known.pass(grid, beds.levels > 0, values_of,
                [&](Index i, const CellValues<dim> &values) { solution.set(i, values); });
   });
 
-  const double dry_depth = dry_fraction * greatest_depth(grid, solution, ranks);
+  const double dry_depth = threshold::dry_fraction * greatest_depth(grid, solution, ranks);
   for (Index i = 0; i < grid.n_owned; ++i)
-    if (solution.state[0][i] <= dry_depth) {
-      CellValues<dim> values = solution.at(i);
-      values.state = {values.state.h, {}, solution.dry.sigma};
-      solution.set(i, values);
-    }
+    solution.set(i, solution.fields.settled(solution.at(i), dry_depth));
   return solution;
 }
 

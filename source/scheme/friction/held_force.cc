@@ -1,4 +1,5 @@
 #include <viscoflume/numerics/lanes.h>
+#include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/friction/held_force.h>
 
 #include <optional>
@@ -34,8 +35,8 @@ std::optional<std::array<Vector<dim>, dim>> correction_for(const CellShape<dim> 
     for (int d = 0; (idle_sides >> side) % 2 == 0 && d < dim; ++d)
       moment[d] = moment[d] + scale * shape.outline.side_vector(side)[d] * shape.reach[side];
 
-  constexpr double too_few_faces = 0.1, rounding = 1e-9;
-  if (determinant<dim>(moment) < too_few_faces)
+  constexpr double rounding = 1e-9;
+  if (determinant<dim>(moment) < threshold::too_few_faces)
     return std::nullopt;
   auto correction = inverse<dim>(moment);
   double size = 0;
@@ -67,13 +68,6 @@ HeldForce<dim>::HeldForce(const Grid<dim> &grid,
   }
   if (audited || !corrections.empty())
     sums = Fields(dim, grid.n_slots);
-}
-
-template <int dim>
-void HeldForce<dim>::clear(const Activity &activity) {
-  for (int d = 0; d < sums.n_components(); ++d)
-    for (const Activity::Run run : activity.cells())
-      std::fill(sums[d] + run.begin, sums[d] + run.end, 0.0);
 }
 
 template <int dim>

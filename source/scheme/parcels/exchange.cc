@@ -3,12 +3,13 @@
 namespace viscoflume::internal {
 
 template <int dim>
-Exchange::Exchange(const Grid<dim> &grid, bool with_links) : n_faces(Index(grid.left.size())) {
+Exchange::Exchange(const Grid<dim> &grid, int n_fields) : n_faces(Index(grid.left.size())) {
   const auto n_values = Index(n_faces + grid.boundary_faces.size());
   reserve_large(values, n_values + 1);
   values.resize(n_values + 1);
-  if (!with_links)
+  if (n_fields == 0)
     return;
+  entering = Fields(n_fields, grid.boundary_faces.size());
   std::vector<std::uint8_t> n_used(grid.n_owned, 0);
   const auto link = [&](Index cell, Index entry) {
     if (cell >= grid.n_owned)
@@ -25,7 +26,7 @@ Exchange::Exchange(const Grid<dim> &grid, bool with_links) : n_faces(Index(grid.
     link(grid.boundary_faces[b].cell, 2 * (n_faces + b));
 }
 
-template Exchange::Exchange(const Grid<1> &, bool);
-template Exchange::Exchange(const Grid<2> &, bool);
+template Exchange::Exchange(const Grid<1> &, int);
+template Exchange::Exchange(const Grid<2> &, int);
 
 } // namespace viscoflume::internal

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/boundaries/open_start.h>
-#include <viscoflume/scheme/thresholds.h>
 
 namespace viscoflume::internal {
 

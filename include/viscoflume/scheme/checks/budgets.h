@@ -56,7 +56,8 @@ template <typename Number, typename Solver, int dim = Solver::dim>
     Number residual = after - before - weight * inflow - dt * physics.downhill * now.h * now.u[0];
     Number scale = before + after + weight * load<Number>(work.sums[Sum::energy_traffic] + first);
     if constexpr (Solver::elastic) {
-      residual -= physics.relaxation.energy_change_bound(now, dt, physics.solver.give);
+      residual -=
+          physics.relaxation.energy_change_bound(now, dt, physics.solver.critical_slack_squared);
       for (const Cells *cells : {&old, &now}) // σ ∂F/∂σ, which turns rounding in σ into energy
         scale += fluid.G * cells->h * fluid.peterlin(cells->sigma) * trace(cells->sigma);
     }

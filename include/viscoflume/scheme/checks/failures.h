@@ -14,7 +14,7 @@ namespace viscoflume::internal {
 template <int dim>
 std::string describe_cell(const Grid<dim> &grid, const Solution<dim> &solution, Index cell) {
   return "the cell at " + describe(grid.centre(cell)) + " (" +
-         describe(solution.at(cell).state, solution.n_fields()) + ")";
+         describe(solution.at(cell).state, solution.fields) + ")";
 }
 
 [[noreturn]] inline void fail_for_fixed_step(double dt, double safe, const std::string &cell) {
@@ -28,10 +28,10 @@ template <int dim>
                                  const Fields &next, std::optional<Index> cell,
                                  const Ranks &ranks) {
   throw RunError(ranks.text_of_largest(cell ? 1 : 0, [&] {
-    const int n = solution.n_fields();
+    const int n = int(solution.fields.of_state().size());
     const auto state = tabulate<State<dim>>([&](int i) { return i < n ? next[i][*cell] : 0; });
     return describe_cell(grid, solution, *cell) + " would leave the admissible states, to " +
-           describe(state, n);
+           describe(state, solution.fields);
   }));
 }
 

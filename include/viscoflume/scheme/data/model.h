@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/physics/fluid_parameters.h>
+#include <viscoflume/physics/fluid.h>
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/implicit_law.h>
 #include <viscoflume/physics/laws.h>
@@ -32,7 +32,16 @@ struct Model {
   }
 
   bool elastic() const { return fluid.elastic_modulus > 0; }
-  int n_fields() const { return elastic() ? State<dim>::n_components : 1 + dim; }
+  FieldTable<dim> fields() const { return {elastic(), Fluid<dim>(fluid).sigma_equilibrium}; }
+
+  /// The owned cells that data can ever disturb. The sources must be attached.
+  std::vector<Index> forced_cells(const Grid<dim> &grid) const {
+    std::vector<Index> cells = sources ? sources->cells() : std::vector<Index>();
+    for (const BoundaryFace<dim> &face : grid.boundary_faces)
+      if (boundaries[face.id]->forced())
+        cells.push_back(face.cell);
+    return cells;
+  }
 
   /// Calls visit(boundary) once for each.
   template <typename Visit>

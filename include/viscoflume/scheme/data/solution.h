@@ -1,56 +1,46 @@
 #pragma once
 
 #include <viscoflume/mesh/grid.h>
-#include <viscoflume/physics/state.h>
+#include <viscoflume/physics/field_table.h>
 
 namespace viscoflume::internal {
 
-/// A cell is dry when its depth is at most this fraction of the greatest that the run has seen.
-inline constexpr double dry_fraction = 1e-10;
-
-/// All that one cell holds.
-template <int dim>
-struct CellValues {
-  State<dim> state;
-  double bed = 0;   ///< the mean height
-  double crest = 0; ///< the height of the highest cell that refinement could make of it
-};
-
-/// The DG0 solution and its bed, in the slots of a grid. A Newtonian one stores no σ.
+/// The DG0 solution and its bed, in the slots of a grid.
 template <int dim>
 struct Solution {
   Solution() = default;
 
   /// All slots start dry, and those that are no cell stay so.
-  Solution(const Grid<dim> &grid, int n_fields, const Conformation<dim> &equilibrium,
-           bool with_crests)
-      : state(n_fields, grid.n_slots),
-        terrain(with_crests ? 2 : 1, grid.n_slots), dry{0, {}, equilibrium} {
-    for (int i = 1 + dim; i < n_fields; ++i)
-      std::fill_n(state[i], grid.n_slots, dry[i]);
+  Solution(const Grid<dim> &grid, FieldTable<dim> table, bool with_crests)
+      : fields(std::move(table)), state(fields.size(), grid.n_slots),
+        terrain(with_crests ? 2 : 1, grid.n_slots) {
+    for (const StoredField &field : fields)
+      if (const double value = fields.dry()[field.place]; value != 0)
+        std::fill_n(state[field.column], grid.n_slots, value);
   }
 
-  int n_fields() const { return state.n_components(); }
   const double *bed() const { return terrain[0]; }
   const double *crest() const { return terrain[terrain.n_components() - 1]; }
 
   CellValues<dim> at(Index slot) const {
-    CellValues<dim> values{dry, bed()[slot], crest()[slot]};
-    for (int i = 0; i < n_fields(); ++i)
-      values.state[i] = state[i][slot];
+    CellValues<dim> values = fields.dry();
+    values.bed = bed()[slot];
+    values.crest = crest()[slot];
+    for (const StoredField &field : fields)
+      values[field.place] = state[field.column][slot];
     return values;
   }
 
   void set(Index slot, const CellValues<dim> &values) {
-    for (int i = 0; i < n_fields(); ++i)
-      state[i][slot] = values.state[i];
+    for (const StoredField &field : fields)
+      state[field.column][slot] = values[field.place];
     for (int i = 0; i < terrain.n_components(); ++i)
       terrain[i][slot] = i == 0 ? values.bed : values.crest;
   }
 
-  Fields state;
+  FieldTable<dim> fields;
+  Fields state;   ///< a column for each of the fields
   Fields terrain; ///< the bed; and the crest, unless the mesh is never refined
-  State<dim> dry;
 };
 
 } // namespace viscoflume::internal

@@ -11,12 +11,12 @@ namespace viscoflume::internal {
 /// What friction makes of a face.
 template <int dim, typename Number>
 struct Resistance {
-  Looseness<Number> loose;
-  Number tilt{};                ///< the fall of the bed that is a slope, and no step
-  std::array<Number, 2> pull{}; ///< the force along the normal that slopes add to each side
+  FreeShare<Number> free_share;
+  Number tilt{};                       ///< the fall of the bed that is a slope, and no step
+  std::array<Number, 2> slope_force{}; ///< the force along the normal that slopes add to each side
   std::array<Vector<dim, Number>, 2>
       held{}; ///< the part of each side's whole force that friction holds
-  std::array<Number, 2> loose_at_bank{1.0, 1.0};
+  std::array<Number, 2> free_at_bank{1.0, 1.0};
 };
 
 /// The two cells of a face, beyond what its sides tell.
@@ -30,8 +30,8 @@ struct Surroundings {
 
 /// 0 for a layer that friction keeps at rest, and else 1.
 template <int dim, typename Number>
-Number looseness_alone(const FrictionLaws &laws, const Grip<Number> &grip,
-                       const State<dim, Number> &state) {
+Number free_share_alone(const FrictionLaws &laws, const Grip<Number> &grip,
+                        const State<dim, Number> &state) {
   return select(laws.holds(grip, state.u), Number(0.0), Number(1.0));
 }
 
@@ -57,8 +57,8 @@ public:
     const Surroundings<dim, Number, Normal> around = surroundings();
     Resistance<dim, Number> result{{true}};
     if (Solver::elastic && physics.friction.can_hold())
-      result.loose_at_bank = {looseness_alone(physics.friction, around.grip[0], left.state),
-                              looseness_alone(physics.friction, around.grip[1], right.state)};
+      result.free_at_bank = {free_share_alone(physics.friction, around.grip[0], left.state),
+                             free_share_alone(physics.friction, around.grip[1], right.state)};
     FaceFriction face(physics, left, right, around, share);
     if (any_of(face.flows)) {
       face.balance();
@@ -73,7 +73,7 @@ private:
   FaceFriction(const Physics<Solver> &the_physics, const Side &left, const Side &right,
                const Surroundings<dim, Number, Normal> &surroundings, const Number &the_share)
       : physics(the_physics), around(surroundings), share(the_share), sides{left, right},
-        way(around.from_left - around.from_right), fall(-bed_step(left, right)),
+        way(around.from_left - around.from_right), fall(-bed_jump(left, right)),
         drop((left.state.h - right.state.h) + fall), whole_drop(drop),
         upper(select(drop > 0.0, left.state.h, right.state.h)),
         lower(select(drop > 0.0, right.state.h, left.state.h)), flows(upper > physics.dry_depth) {
@@ -82,7 +82,8 @@ private:
     // Of a lake under a film, only as much takes part as the film can push. Where a plane of second
     // order dips below the bed, the side is dry, as it is for the Riemann solver.
     for (Side &side : sides)
-      side.state.h = select(flows, minmod(side.state.h, Number(2.0 * upper)), Number(1.0));
+      side.state.h = select(flows, minmod(side.state.h, Number(threshold::lake_under_film * upper)),
+                            Number(1.0));
     depth = 0.5 * (sides[0].state.h + sides[1].state.h);
     inverse_depth = 1.0 / depth;
   }
@@ -94,7 +95,7 @@ private:
     const auto &fluid = physics.solver.fluid;
     const State<dim, Number> &l = left.state, &r = right.state;
     const Number h = positive_part(lesser(l.h, r.h)), weight = fluid.g * h;
-    Number jump = weight * abs((l.h - r.h) - bed_step(left, right));
+    Number jump = weight * abs((l.h - r.h) - bed_jump(left, right));
     if constexpr (Solver::elastic) {
       const auto traction = [&](const auto &s) {
         return fluid.elastic_traction(s.sigma, Number(fluid.peterlin(s.sigma) * s.h));
@@ -116,7 +117,7 @@ private:
   }
 
   /// A jump in traction acts for the time in which a wave gets to a centre, and so adds a push to
-  /// the mean velocity. Friction acts for as long, and leaves the share `loose` of that push.
+  /// the mean velocity. Friction acts for as long, and leaves the share `free_share` of that push.
   void balance() {
     const auto &fluid = physics.solver.fluid;
     Number sound = fluid.g * depth;
@@ -153,9 +154,9 @@ private:
     const Number speed = norm(free), kept = friction.kept(speed, time);
 
     const Number per_push = 1.0 / (greater(dot(push, push), dot(jump, jump)) + 1e-150);
-    loose = select(flows, unit(kept + dot(kept * unpushed - u, jump) * per_push), Number(1.0));
+    free_share = select(flows, unit(kept + dot(kept * unpushed - u, jump) * per_push), Number(1.0));
     if constexpr (order == 2) {
-      loose = share * loose + (1.0 - share);
+      free_share = share * free_share + (1.0 - share);
       unsloped = dot(jump, jump) * per_push;
       if (physics.friction.can_hold())
         near_rest = only(flows, Number(share * unit(time * friction.limit() / (speed + tiny))));
@@ -176,14 +177,15 @@ private:
 
   /// The held drop tilts the bed as far as that falls, and the fan holds the rest.
   void share_out(Resistance<dim, Number> &result) const {
-    const Number held = (1.0 - loose) * drop;
-    result.loose.weight = result.loose.stress = loose;
+    const Number held = (1.0 - free_share) * drop;
+    result.free_share.weight = result.free_share.stress = free_share;
     Number head(0.0);
     if (physics.has_bed) {
       result.tilt =
           unsloped * minmod(held, fall); // a step between slopes is the limiter's, and damps
-      result.loose.weight = select(result.tilt == 0.0, loose,
-                                   unit(loose * abs(drop) / (abs(drop - result.tilt) + tiny)));
+      result.free_share.weight =
+          select(result.tilt == 0.0, free_share,
+                 unit(free_share * abs(drop) / (abs(drop - result.tilt) + tiny)));
       head = result.tilt + share * lacking_head(result.tilt);
     }
     unrolled<2>([&](int side) {
@@ -193,8 +195,8 @@ private:
       if constexpr (order == 2)
         more = near_rest * (whole_drop + dot(sides[side].slope, way) - drop);
       const Number mass = 0.5 * sides[side].state.h, weight = physics.solver.fluid.g * mass;
-      result.pull[side] = weight * (head + more);
-      Velocity force = mass * (1.0 - loose) * stress;
+      result.slope_force[side] = weight * (head + more);
+      Velocity force = mass * (1.0 - free_share) * stress;
       force[0] += weight * (held + more);
       result.held[side] = from_frame(State<dim, Number>{0.0, force, {}}, around.normal).u;
     });
@@ -211,7 +213,7 @@ private:
   const Mask<Number> flows;  ///< a dry bank has no drop to hold
   Number depth, inverse_depth;
   Velocity stress; ///< the jump in elastic traction, over the depth
-  Number loose, unsloped{1.0}, near_rest{};
+  Number free_share, unsloped{1.0}, near_rest{};
 };
 
 } // namespace viscoflume::internal

@@ -18,8 +18,6 @@ public:
   HeldForce(const Grid<dim> &grid, const std::function<bool(const BoundaryFace<dim> &)> &pushes,
             bool audited);
 
-  void clear(const Activity &activity);
-
   /// Adds the correction to the sums of momentum, which are the components from 1 on.
   void correct(const Activity &activity, Fields &gains) const;
 

@@ -30,7 +30,7 @@ private:
   FrontRelaxation(const Physics<Solver> &the_physics, Workspace<Solver> &workspace, double step)
       : physics(the_physics), work(workspace), depth(work.solution.state[0]),
         bed(work.solution.bed()), next(work.next.view()), dt(step),
-        thin(threshold::thin_front / dry_fraction * physics.dry_depth) {}
+        thin(threshold::thin_front / threshold::dry_fraction * physics.dry_depth) {}
 
   /// The range of the depths around a cell, over the greatest. What a level surface explains does
   /// not count, so a lake's shore is no front.

@@ -15,16 +15,16 @@ using Gain = std::array<Number, Workspace<Solver>::n_sums>;
 /// Adds to the flux on the side `sign` of a face what the polymer adds to that of a wall, for a
 /// share of its depth. The hydrostatic reconstruction gives a bank only the weight of the fluid.
 template <typename Solver, typename Number, int dim = Solver::dim>
-[[gnu::noinline, gnu::flatten]] void add_bank(const Physics<Solver> &physics,
-                                              State<dim, Number> state, Number share, Number loose,
-                                              int sign, FaceFlux<dim, Number> &flux) {
+[[gnu::noinline, gnu::flatten]] void
+add_bank(const Physics<Solver> &physics, State<dim, Number> state, Number share, Number free_share,
+         int sign, FaceFlux<dim, Number> &flux) {
   const Solver &solver = physics.solver;
   const Number head = solver.fluid.g * state.h + dot(state.u, state.u);
   share = only(share > 0.0, Number(share * physics.strength(state.sigma, head)));
   state.h = only(share > 0.0, state.h);
 
   const auto l = sign < 0 ? state : mirrored(state), r = mirrored(l);
-  const auto wall = solver.flux(l, r, {physics.has_friction(), 1.0, loose});
+  const auto wall = solver.flux(l, r, {physics.has_friction(), 1.0, free_share});
   const auto newtonian =
       RiemannSolver<dim, false>({solver.fluid.g}, WaveSpeeds::guaranteed).flux(l, r);
   const auto excess = sign < 0 ? wall.left - newtonian.left : wall.right - newtonian.right;
@@ -46,14 +46,14 @@ public:
   Face(const Physics<Solver> &the_physics, const FaceSide<dim, Number> &left_side,
        const FaceSide<dim, Number> &right_side, const Resistance<dim, Number> &the_resistance)
       : physics(the_physics), resistance(the_resistance), sides{left_side, right_side} {
-    if (resistance.loose.resisted) {
+    if (resistance.free_share.resisted) {
       sides[0].rise -= 0.5 * resistance.tilt;
       sides[1].rise += 0.5 * resistance.tilt;
-      sides[0].lean -= resistance.pull[0];
-      sides[1].lean += resistance.pull[1];
+      sides[0].surface_force -= resistance.slope_force[0];
+      sides[1].surface_force += resistance.slope_force[1];
     }
     if (physics.has_bed) {
-      const Number step = bed_step(sides[0], sides[1]);
+      const Number step = bed_jump(sides[0], sides[1]);
       climb = {positive_part(step), positive_part(Number(-step))};
     }
     unrolled<2>([&](int side) { // h' = (h + b − max(b_l, b_r))₊
@@ -66,14 +66,14 @@ public:
   /// cliff() is the height by which the bed can step here, beyond what its slope explains.
   template <typename Normal, typename Cliff>
   Gains solve(const Normal &normal, const Number &length, const Cliff &cliff) const {
-    auto flux = physics.solver.flux(above[0], above[1], resistance.loose);
+    auto flux = physics.solver.flux(above[0], above[1], resistance.free_share);
     if constexpr (Solver::elastic)
       unrolled<2>([&](int side) {
         const State<dim, Number> &own = sides[side].state;
         if (physics.has_bed && any_of(below_step(side))) [[unlikely]]
           if (const Mask<Number> bank = below_step(side) && own.h < cliff(); any_of(bank))
             add_bank(physics, own, only(bank, Number(1.0 - above[1 - side].h / own.h)),
-                     resistance.loose_at_bank[side], 2 * side - 1, flux);
+                     resistance.free_at_bank[side], 2 * side - 1, flux);
       });
     return gains(flux, normal, length, /*with_work=*/true);
   }
@@ -85,11 +85,11 @@ public:
                       const Use &use) const {
     if (Solver::elastic && physics.has_bed && any_of(below_step(0) || below_step(1))) [[unlikely]]
       return false;
-    Fan<dim, Number, Solver::elastic> waves(physics.solver.fluid, above[0], above[1],
-                                            resistance.loose);
+    auto waves = resisted_fan(physics.solver.fluid, above[0], above[1], resistance.free_share);
     if (!physics.solver.open_at_once(waves)) [[unlikely]]
       return false;
-    use(gains(physics.solver.flux(waves, resistance.loose.resisted), normal, length, with_work));
+    use(gains(physics.solver.flux(waves, resistance.free_share.resisted), normal, length,
+              with_work));
     return true;
   }
 
@@ -110,7 +110,7 @@ private:
       const Number inward = s == 0 ? Number(-length) : length;
       Gain<Solver, Number> &gain = result[s];
       Averaged<dim, Number> q = s == 0 ? flux.left : flux.right;
-      q.u[0] = (q.u[0] - fluid.hydrostatic_pressure(above[s].h)) + side.lean;
+      q.u[0] = (q.u[0] - fluid.hydrostatic_pressure(above[s].h)) + side.surface_force;
       q = from_frame(q, normal);
       unrolled<Solver::n_fields>([&](int i) { gain[i] = inward * q[i]; });
 
@@ -135,7 +135,7 @@ private:
       Gain<Solver, Number> &gain = result[s];
       const Number lift = fluid.g * (sides[s].rise + climb[s]) * mass;
       gain[Sum::work] = inward * (flux.work + lift);
-      if (resistance.loose.resisted)
+      if (resistance.free_share.resisted)
         gain[Sum::work] += length * flux.held_work[s];
       if (physics.audit) [[unlikely]] {
         const Number carried =

@@ -191,7 +191,7 @@ private:
                     cliff(l, r)};
           });
     return solve(Face(physics, left_side, right_side, resistance), [&](const Gains &gains) {
-      if (resisted && resistance.loose.resisted && held.data != nullptr) {
+      if (resisted && resistance.free_share.resisted && held.data != nullptr) {
         std::array forces = {shape.length * resistance.held[0], shape.length * resistance.held[1]};
         drop_spare_lanes<dim>(count, forces);
         add<0, dim>(held, l, r, forces);

@@ -8,15 +8,15 @@ namespace viscoflume::internal {
 template <int dim, typename Number>
 struct FaceSide {
   State<dim, Number> state;
-  Number bed{};  ///< at the centroid
-  Number rise{}; ///< of the bed, from there to the face
-  Number lean{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
+  Number bed{};           ///< at the centroid
+  Number rise{};          ///< of the bed, from there to the face
+  Number surface_force{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
   Vector<dim, Number> slope{}; ///< of that surface, in the frame of the mesh
 };
 
 /// How far the bed steps up at a face, from left to right.
 template <int dim, typename Number>
-Number bed_step(const FaceSide<dim, Number> &left, const FaceSide<dim, Number> &right) {
+Number bed_jump(const FaceSide<dim, Number> &left, const FaceSide<dim, Number> &right) {
   return (right.bed - left.bed) + (right.rise - left.rise);
 }
 

@@ -13,7 +13,7 @@ public:
   static constexpr int dim = Solver::dim, n = Solver::n_fields;
 
   SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
-      : centres(order == 1 ? work.solution.state.read() : work.next.read()),
+      : centres(order == 1 ? work.solution.state.read() : work.half_step.read()),
         slopes(work.slopes.read()), bed(work.solution.bed()), g(physics.solver.fluid.g) {}
 
   /// `offset` leads from the centroids to the faces. It must lie along a normal that is an Axis.
@@ -33,10 +33,10 @@ public:
         side.rise = along(normal, offset, side.slope.components);
       }
       unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
-      side.lean = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
+      side.surface_force = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
       side.state = side.state + change;
       const Number dip = lesser(side.state.h, Number(0.0)); // what lies below the bed has no weight
-      side.lean -= 0.5 * g * dip * dip;
+      side.surface_force -= 0.5 * g * dip * dip;
     }
     side.state = to_frame(side.state, normal);
     return side;

@@ -9,7 +9,8 @@ namespace viscoflume::internal {
 struct UpdateResult {
   double greatest_depth = 0, top_speed = 0;
   Supply supply;
-  bool new_suspects = false;        ///< some cells need the step repeated at first order
+  bool new_suspects = false; ///< some cells need the step repeated at first order
+  bool any_failed = false;
   std::optional<Index> failed_cell; ///< one that is inadmissible even at first order
 };
 
@@ -50,7 +51,7 @@ private:
   Update(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
       : physics(the_physics), workspace(work), correction(physics, work, step),
         state(work.solution.state.read()), next(work.next.view()), sums(work.sums.view()),
-        inverse_size(work.grid.inverse_size.data()), suspect(work.suspect[0]), dt(step) {}
+        inverse_size(work.grid.inverse_size.data()), suspect(work.suspects.marks[0]), dt(step) {}
 
   /// q + change, as a change of u and σ, which leaves them exactly as they are if it is zero.
   Cells transported(const Cells &old, const Cells &change) const {
@@ -190,13 +191,13 @@ private:
     if (workspace.supply != nullptr || physics.downhill != 0) [[unlikely]]
       account(first, cells, added, tally);
     store_tuple<n>(next, first, cells);
-    if (order == 1 && !physics.audit)
-      unrolled<Workspace<Solver>::n_needed(1)>([&](int i) { store(sums[i] + first, Number(0.0)); });
+
     tally.depth = greater(cells.h, tally.depth);
     tally.speed_squared = greater(dot(cells.u, cells.u), tally.speed_squared);
     if (physics.friction.can_hold()) { // a face may yield between cells that rest
       const Number per_width = dim == 1 ? Number(1.0) : sqrt(load<Number>(inverse_size + first));
-      const Number creep = dry_fraction / (physics.dry_depth + tiny) * per_width * gain.h;
+      const Number creep =
+          threshold::dry_fraction / (physics.dry_depth + tiny) * per_width * gain.h;
       tally.speed_squared = greater(Number(creep * creep), tally.speed_squared);
     }
     return calm(old, cells, gain);
@@ -210,6 +211,7 @@ private:
         result.new_suspects = true;
       } else if (lane(verdict, k) == 2 && !result.failed_cell) {
         result.failed_cell = first + k;
+        result.any_failed = true;
       }
   }
 

@@ -5,53 +5,62 @@
 
 namespace viscoflume::internal {
 
-/// The volume per time that each face passes, and for each cell the list of its faces.
+/// The volume per time that each face passes in a step, and so the parcels of which each cell's new
+/// mass consists: one that came through each face, and one that stayed.
 ///
-/// A cell's links follow the order of the faces, and so do not depend on the partition. Those that
-/// it has no use for pass nothing.
+/// A cell's links to its faces follow the order of the faces, and so do not depend on the
+/// partition. Those that it has no use for pass nothing.
 class Exchange {
 public:
-  /// What comes into some cells through one link of each.
-  template <typename Number>
-  struct Inflow {
-    Number rate;
-    std::array<Index, n_lanes<Number>> from; ///< the slots across the faces
-  };
-
   Exchange() = default;
 
-  /// Without `with_links`, it knows no cell's faces.
+  /// With no fields, it knows the volumes alone, and no parcels.
   template <int dim>
-  Exchange(const Grid<dim> &grid, bool with_links);
+  Exchange(const Grid<dim> &grid, int n_fields);
 
-  /// One for each side, and one more for each side with finer neighbours that any cell has.
-  std::size_t n_links() const { return links.size(); }
-
-  template <typename Number, int dim>
-  Inflow<Number> inflow(const Grid<dim> &grid, std::size_t link, Index first_cell) const {
-    const Index *const entries = &links[link][first_cell];
-    Inflow<Number> result;
-    if (const Index face = entries[0] / 2;
-        in_progression<Number>(entries, 2) && face + n_lanes<Number> <= n_faces) [[likely]] {
-      const bool is_left = entries[0] % 2 == 0;
-      result.rate = (is_left ? 1.0 : -1.0) * load<Number>(&values[face]);
-      std::copy_n(&(is_left ? grid.right : grid.left)[face], n_lanes<Number>, result.from.begin());
-      return result;
+  /// Calls visit(share, read) for each parcel that has come into the cells from `first` on, where
+  /// read(column) gives a field of the `state` that it left. Its share of the new mass is its
+  /// volume per time, times `per_mass`. Returns the share that stayed.
+  template <typename Number, int dim, typename Visit>
+  Number for_parcels(const Grid<dim> &grid, const Fields &state, Index first,
+                     const Number &per_mass, const Visit &visit) const {
+    Number stayed(1.0);
+    for (const std::vector<Index> &link : links) {
+      const auto take = [&](const Number &rate, const auto &read) {
+        if (!any_of(rate > 0.0))
+          return;
+        const Number share = lesser(positive_part(Number(rate * per_mass)), stayed);
+        visit(share, read);
+        stayed -= share;
+      };
+      const Index *const entries = &link[first];
+      if (const Index face = entries[0] / 2;
+          in_progression<Number>(entries, 2) && face + n_lanes<Number> <= n_faces) [[likely]] {
+        const bool is_left = entries[0] % 2 == 0;
+        take((is_left ? 1.0 : -1.0) * load<Number>(&values[face]), [&](int column) {
+          return Slots<Number>(&(is_left ? grid.right : grid.left)[face]).read(state[column]);
+        });
+        continue;
+      }
+      const auto is_left = [&](unsigned k) { return entries[k] % 2 == 0; };
+      const auto rate = [&](unsigned k) { return (is_left(k) ? 1 : -1) * values[entries[k] / 2]; };
+      take(from_lanes<Number>(rate), [&](int column) {
+        return from_lanes<Number>([&](unsigned k) {
+          const Index face = entries[k] / 2;
+          return face < n_faces ? state[column][(is_left(k) ? grid.right : grid.left)[face]]
+                                : entering[column][face - n_faces];
+        });
+      });
     }
-    result.rate = from_lanes<Number>([&](unsigned k) {
-      const Index face = entries[k] / 2;
-      const bool is_left = entries[k] % 2 == 0;
-      result.from[k] = face < n_faces ? (is_left ? grid.right : grid.left)[face]
-                                      : grid.first_outside + (face - n_faces);
-      return is_left ? values[face] : -values[face];
-    });
-    return result;
+    return stayed;
   }
 
   const double *into_left() const { return values.data(); }
   const double *from_outside() const { return values.data() + n_faces; }
   double *into_left() { return values.data(); }
   double *from_outside() { return values.data() + n_faces; }
+
+  Fields entering; ///< the fields of what would come in through each boundary face
 
 private:
   Index n_faces = 0;

@@ -12,7 +12,7 @@ class Predictor {
 public:
   static constexpr int dim = Solver::dim, n = Solver::n_fields;
 
-  /// Fills `next` and `slopes`, and starts `sums` with the terms inside the cells. Returns the
+  /// Fills `half_step` and `slopes`, and starts `sums` with the terms inside the cells. Returns the
   /// number of moving cells that stay at first order.
   [[gnu::flatten]] static double run(const Physics<Solver> &physics, Workspace<Solver> &work,
                                      double dt) {
@@ -20,6 +20,8 @@ public:
     Number count(0.0);
     for_each_in(work.activity.cells(), n_lanes<Number>,
                 [&](Index first) { count += only(predictor.predict(first), Number(1.0)); });
+    work.grid.update_ghosts(work.half_step);
+    work.grid.update_ghosts(work.slopes);
     return sum_of_lanes(count);
   }
 
@@ -37,8 +39,9 @@ private:
   Predictor(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
       : physics(the_physics), workspace(work), grid(work.grid), state(work.solution.state.read()),
         bed(work.solution.bed()), roughness(work.roughness[0]),
-        suspect(work.any_suspect ? work.suspect[0] : nullptr), centres(work.next.view()),
-        slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {}
+        suspect(work.suspects.any ? work.suspects.marks[0] : nullptr),
+        centres(work.half_step.view()), slopes(work.slopes.view()), sums(work.sums.view()),
+        dt(step) {}
 
   /// A slope needs wet neighbours, and water deeper than the bed is rough: a thinner film could be
   /// dammed by the reconstructed bed, and still be accelerated.

@@ -50,17 +50,11 @@ private:
       all.area += share / (parcel.h + tiny);
       all.stretch += share * trace(parcel.sigma);
     };
-    Number stayed(1.0);
-    for (std::size_t link = 0; link < work.exchange.n_links(); ++link) {
-      const auto inflow = work.exchange.template inflow<Number>(work.grid, link, first);
-      const Number share = lesser(positive_part(Number(inflow.rate * per_mass)), stayed);
-      if (any_of(share > 0.0)) {
-        const Slots<Number> others(inflow.from.data());
-        add(share,
-            select(share > 0.0, others.template read<Cells>(work.solution.state.read()), old));
-        stayed -= share;
-      }
-    }
+    const Number stayed =
+        work.exchange.for_parcels(work.grid, work.solution.state, first, per_mass,
+                                  [&](const Number &share, const auto &read) {
+                                    add(share, select(share > 0.0, tabulate<Cells>(read), old));
+                                  });
     add(stayed, old);
     return all;
   }
@@ -88,7 +82,8 @@ private:
 
     // The trace may take half of the spring that is left, and at first order no more energy than
     // the fluxes leave over.
-    Number most = trace(cells.sigma) + 0.5 * fluid.slack(cells.sigma) / (fluid.inverse_ell + tiny);
+    Number most = trace(cells.sigma) + threshold::spring_for_correction * fluid.slack(cells.sigma) /
+                                           (fluid.inverse_ell + tiny);
     if constexpr (order == 1) {
       const Number supplied = weight * load<Number>(work.sums[Workspace<Solver>::work] + first);
       const Number spare =
@@ -121,7 +116,7 @@ private:
         sqrt(sensor.jump_squared(first) * load<Number>(&work.grid.inverse_size[first]));
     const Number borne =
         1.0 + (threshold::overwhelming_tension - 1) * onset(squeeze, Number(least + tiny));
-    return 1.0 - 0.5 * onset(softening, Number(borne * stiffness));
+    return 1.0 - (1 - threshold::stable_correction) * onset(softening, Number(borne * stiffness));
   }
 
   /// 1 where the bed under the fluid is even, and 0 beside a step. What falls over one changes its
@@ -171,8 +166,8 @@ private:
     const Number excess = trace(target) - most, f = fluid.peterlin(target);
     // The energy falls most steeply along σ − f σ², at the rate |f σ − I|².
     const Sigma stress = f * target - Sigma::isotropic(Number(1.0));
-    constexpr double for_curvature = 1.1;
-    const Number length = for_curvature * f * excess / (trace(square(stress)) + tiny);
+
+    const Number length = threshold::descent_surplus * f * excess / (trace(square(stress)) + tiny);
     const Sigma eased = target + length * (target - f * square(target));
     const Mask<Number> enough = fluid.admissible(target) && fluid.admissible(eased) &&
                                 fluid.peterlin(eased) * (trace(eased) - most) <=

@@ -4,6 +4,45 @@
 
 namespace viscoflume::internal::threshold {
 
+/// A cell is dry when its depth is at most this fraction of the greatest that the run has seen.
+inline constexpr double dry_fraction = 1e-10;
+
+/// The greatest CFL number of a step that is repeated because it proved too long.
+inline constexpr double repeated_cfl = 0.9;
+
+// The Riemann solver.
+
+/// In 2D, without this share of the squared shear speed, the terms beyond the Hessian would cost
+/// smooth flows a second pass.
+inline constexpr double speed_margin = 0.04;
+
+/// A speed that fails its check is raised by this factor beyond what seems to suffice, so that it
+/// mostly passes the next; and by no more than the second factor at a time.
+inline constexpr double speed_surplus = 1.02, greatest_raise = 2;
+
+/// Large speeds always pass, so only data that are not numbers use up these passes.
+inline constexpr int most_speed_passes = 2000;
+
+/// Leaving this much of a shear wave's γ² where it is spares smooth flows the work of spreading it.
+inline constexpr double harmless_shear = 1e-3;
+
+// The relaxation.
+
+/// In a step of fewer relaxation times, the slack that comes back is lost in rounding.
+inline constexpr double least_relaxation = 1e-10;
+
+/// In a cell at rest, a σ this near to equilibrium is set to it, or it would stall in rounding.
+inline constexpr double relaxed_distance = 1e-10;
+
+// Friction in the flux.
+
+/// Of a lake under a film, only this many times the film's depth takes part.
+inline constexpr double lake_under_film = 2;
+
+/// A cell whose faces span less than this share of the directions gets no correction of the force
+/// that they hold.
+inline constexpr double too_few_faces = 0.1;
+
 // Where second order gives up slopes.
 
 /// A half step, or a slope, must leave this much of the spring's slack. Nearer to its limit the
@@ -49,7 +88,19 @@ inline constexpr double squeezing = 0.2;
 /// ripple the one and fray the other.
 inline constexpr double overwhelming_tension = 4;
 
-// Open boundaries.
+/// The correction may take this share of the spring that is left.
+inline constexpr double spring_for_correction = 0.5;
+
+/// The share of the correction that is stable under any tension.
+inline constexpr double stable_correction = 0.5;
+
+/// A σ of too much energy is moved this much farther down its gradient than a line predicts.
+inline constexpr double descent_surplus = 1.1;
+
+// Boundaries.
+
+/// A line through two cells is continued for no more than this many times their distance.
+inline constexpr double longest_extrapolation = 2;
 
 /// How much faster the incoming wave is drawn back than a slope or friction can drive it.
 inline constexpr double open_pull = 4;

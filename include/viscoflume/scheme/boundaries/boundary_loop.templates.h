@@ -1,0 +1,194 @@
+#pragma once
+
+#include <viscoflume/scheme/boundaries/boundary_loop.h>
+#include <viscoflume/scheme/paper/face.h>
+#include <viscoflume/scheme/paper/side_reader.h>
+
+namespace viscoflume::internal {
+
+/// One boundary face, with its cell on the left and the outside on the right.
+template <typename Solver>
+class OuterFace {
+public:
+  static constexpr int dim = Solver::dim, n = Solver::n_fields;
+  using Beyond = typename Boundary<dim>::Beyond;
+
+  OuterFace(const BoundaryLoop<Solver> &loop, Index the_index)
+      : physics(loop.physics), work(loop.work), grid(work.grid), index(the_index),
+        face(grid.boundary_faces[index]), boundary(*loop.model.boundaries[face.id]),
+        number(work.face_numbers[index]) {}
+
+  void extend_bed() const {
+    double *const bed = work.solution.terrain[0];
+    bed[grid.first_outside + index] =
+        boundary.forced() ? extrapolated(bed) : bed[face.cell] - boundary.fall_beyond(number);
+  }
+
+  /// Mirrored in a wall, extrapolated where forced, and else copied.
+  void extend_state() const {
+    Fields &state = work.solution.state;
+    auto outside = load_tuple<State<dim>, n>(state, face.cell);
+    if (boundary.beyond() == Beyond::mirror)
+      outside = from_frame(mirrored(to_frame(outside, face.shape.normal)), face.shape.normal);
+    else if (boundary.forced())
+      unrolled<n>([&](int i) { outside[i] = extrapolated(state[i]); });
+    else
+      outside = outside + boundary.change_beyond(number);
+    store_tuple<n>(state.view(), grid.first_outside + index, outside);
+
+    // What slope the copy denies the depth, the surface must not have either.
+    if (const double fall = boundary.fall_beyond(number); fall != 0)
+      work.solution.terrain[0][grid.first_outside + index] =
+          work.solution.bed()[face.cell] - fall - (extrapolated(state[0]) - outside.h);
+  }
+
+  void add_gain(int order, BoundaryFlow &flow) const {
+    const Vector<dim> &normal = face.shape.normal, &way = face.shape.from_left;
+    const Side inside = read_side(order, way);
+    const Side abreast = order == 2 && boundary.beyond() == Beyond::copy
+                             ? read_side(order, way - dot(way, normal) * normal)
+                             : inside;
+    const auto influx = [&](const Side &trial) {
+      return solve(inside, trial, resistance(inside, trial))[0] / face.shape.length;
+    };
+    const auto [outside, other, other_share] =
+        boundary.outside({number, inside, abreast, physics.dry_depth, std::cref(influx)});
+
+    const Resistance<dim, double> resisted = resistance(inside, outside);
+    auto gain = solve(inside, outside, resisted);
+    if (other_share > 0)
+      mix(gain, other_share, solve(inside, other, resisted));
+    for (int d = 0; d < work.held.sums.n_components(); ++d)
+      work.held.sums[d][face.cell] += face.shape.length * resisted.held[0][d];
+    for (int i = 0; i < work.sums.n_components(); ++i)
+      work.sums[i][face.cell] += gain[i];
+
+    const double volume = gain[0];
+    if (physics.keeps_exchange)
+      work.exchange.from_outside()[index] = volume;
+    if (physics.has_parcels && volume > 0)
+      note_parcel(outside.state);
+    if (volume != 0 && boundary.beyond() != Beyond::mirror) { // a wall passes only rounding
+      const auto &fluid = physics.solver.fluid;
+      const double carried =
+          fluid.g * inside.bed + fluid.elastic_energy((volume > 0 ? outside : inside).state.sigma);
+      flow.supply += {.boundary_net = volume,
+                      .boundary_in = positive_part(volume),
+                      .energy = gain[Sum::work] + volume * carried};
+    }
+    flow.fastest_wave = std::max(flow.fastest_wave, gain[Sum::entering] / face.shape.length);
+  }
+
+private:
+  using Side = FaceSide<dim, double>;
+  using Sum = typename Workspace<Solver>::Sum;
+
+  Side read_side(int order, const Vector<dim> &offset) const {
+    const auto by = [&](const auto &reader) {
+      return reader.read(Slots<double>(&face.cell), offset, face.shape.normal, physics.has_bed);
+    };
+    return order == 1 ? by(SideReader<Solver, 1>(physics, work))
+                      : by(SideReader<Solver, 2>(physics, work));
+  }
+
+  /// A mean of two fans keeps the guarantees of both, in a step that suits the faster.
+  static void mix(Gain<Solver, double> &gain, double share, const Gain<Solver, double> &other) {
+    for (int i = 0; i < Sum::n_sums; ++i)
+      gain[i] =
+          i == Sum::entering ? std::max(gain[i], other[i]) : std::lerp(gain[i], other[i], share);
+  }
+
+  /// A forced boundary brings new fluid, and any other more of the cell's own.
+  void note_parcel(const State<dim> &outside) const {
+    const FieldTable<dim> &fields = work.solution.fields;
+    CellValues<dim> parcel = fields.dry();
+    parcel.state = from_frame(outside, face.shape.normal);
+    parcel = boundary.forced() ? fields.settled(parcel, 0) : work.solution.at(face.cell);
+    for (const StoredField &field : fields)
+      work.exchange.entering[field.column][index] = parcel[field.place];
+  }
+
+  /// Continues the line from the opposite neighbour through the cell.
+  double extrapolated(const double *values) const {
+    const auto &reach = grid.shape(face.cell).reach;
+    const Index opposite = grid.neighbours[face.side ^ 1][face.cell];
+    const double out = dot(reach[face.side], face.shape.normal);
+    const double back = -dot(reach[face.side ^ 1], face.shape.normal);
+    if (opposite >= grid.first_outside || out > threshold::longest_extrapolation * back)
+      return values[face.cell];
+    return values[face.cell] + out / back * (values[face.cell] - values[opposite]);
+  }
+
+  /// The outside of a forced boundary lies on the face, with no bed between.
+  [[gnu::noinline]] Resistance<dim, double> resistance(const Side &inside,
+                                                       const Side &outside) const {
+    if (!physics.has_friction())
+      return {};
+    const Grip<> grip = work.template grip<double>(face.cell);
+    if (boundary.forced())
+      return {{true, 1, free_share_alone(physics.friction, grip, inside.state)}};
+    return FaceFriction<Solver, double, 1>::resistance(
+        physics, inside, outside, [&]() -> Surroundings<dim, double, Vector<dim>> {
+          return {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right, 0};
+        });
+  }
+
+  [[gnu::noinline, gnu::flatten]] Gain<Solver, double>
+  solve(const Side &inside, const Side &outside, const Resistance<dim, double> &resisted) const {
+    return Face(physics, inside, outside, resisted).solve(face.shape.normal, face.shape.length, [] {
+      return 0.0;
+    })[0];
+  }
+
+  const Physics<Solver> &physics;
+  Workspace<Solver> &work;
+  const Grid<dim> &grid;
+  const Index index; ///< among all boundary faces
+  const BoundaryFace<dim> &face;
+  const Boundary<dim> &boundary;
+  const Index number; ///< among those of its boundary
+};
+
+template <typename Solver>
+void BoundaryLoop<Solver>::attach(const Ranks &ranks) const {
+  const auto &faces = work.grid.boundary_faces;
+  work.face_numbers.resize(faces.size());
+  ranks.together([&] {
+    model.for_boundaries([&](Boundary<Solver::dim> &boundary) {
+      typename Boundary<Solver::dim>::Place place{model, work.grid, work.solution, ranks};
+      for (Index b = 0; b < faces.size(); ++b)
+        if (model.boundaries[faces[b].id].get() == &boundary) {
+          work.face_numbers[b] = Index(place.faces.size());
+          place.faces.push_back(faces[b]);
+          place.grips.push_back(work.template grip<double>(faces[b].cell));
+        }
+      boundary.attach(std::move(place));
+    });
+  });
+  for (Index b = 0; b < faces.size(); ++b)
+    OuterFace(*this, b).extend_bed();
+}
+
+template <typename Solver>
+void BoundaryLoop<Solver>::survey() const {
+  model.for_boundaries([](auto &boundary) { boundary.survey(); });
+}
+
+template <typename Solver>
+void BoundaryLoop<Solver>::extend_state() const {
+  for (Index b = 0; b < work.grid.boundary_faces.size(); ++b)
+    if (work.activity.awake(work.grid.boundary_faces[b].cell))
+      OuterFace(*this, b).extend_state();
+}
+
+template <typename Solver>
+BoundaryFlow BoundaryLoop<Solver>::add_gains(const Span &span, int order) const {
+  model.for_boundaries([&](auto &boundary) { boundary.prepare(span); });
+  BoundaryFlow flow;
+  for (Index b = 0; b < work.grid.boundary_faces.size(); ++b)
+    if (work.activity.awake(work.grid.boundary_faces[b].cell))
+      OuterFace(*this, b).add_gain(order, flow);
+  return flow;
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <viscoflume/physics/friction.h>
+#include <viscoflume/physics/relaxation.h>
+#include <viscoflume/scheme/scheme.h>
+
+namespace viscoflume::internal {
+
+/// The pointwise parts of a step. Hot loops copy it, so that no store can be thought to change it.
+template <typename Solver>
+struct Physics {
+  static constexpr int dim = Solver::dim;
+
+  Physics(const Model<dim> &model, const SchemeParameters &parameters)
+      : solver(model.fluid, parameters.wave_speeds, parameters.formulation),
+        relaxation(model.fluid, model.law.get(), model.shipped_law), friction(model.friction),
+        downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
+        conservative(Solver::elastic && parameters.formulation == Formulation::conservative),
+        relaxes_fronts(parameters.relax_fronts),
+        has_parcels(conservative || !model.fields().carried().empty()),
+        keeps_exchange(has_parcels || parameters.keep_exchange) {}
+
+  template <typename Number>
+  State<dim, Number> dry_state() const {
+    return {Number(0.0), {}, solver.fluid.template equilibrium<Number>()};
+  }
+
+  bool has_friction() const { return friction.any(); }
+
+  /// The state with a depth added, which is still and relaxed; or, if negative, taken as it is.
+  template <typename Number>
+  State<dim, Number> supplied(State<dim, Number> state, const Number &depth) const {
+    const Number h = state.h + depth, share = positive_part(depth) / (abs(h) + tiny);
+    state = state + share * (dry_state<Number>() - state);
+    state.h = h;
+    return state;
+  }
+
+  /// Whether relaxation can take a transported σ to an admissible one.
+  template <typename Number>
+  Mask<Number> can_relax(const Conformation<dim, Number> &sigma) const {
+    return is_admissible(sigma, solver.critical_slack_squared > 0 ? 0 : solver.fluid.inverse_ell);
+  }
+
+  /// 1 where the polymer affects the flow, falling to 0 where it is weak beside `head`, a squared
+  /// speed.
+  template <typename Number>
+  Number strength(const Conformation<dim, Number> &sigma, const Number &head) const {
+    const Number slack = solver.fluid.slack(sigma);
+    const Number weak = threshold::weak_polymer * slack * slack * head + tiny;
+    return lesser(Number(solver.fluid.G * trace(sigma) / weak), Number(1.0));
+  }
+
+  template <typename Number>
+  Mask<Number> weak(const State<dim, Number> &state) const {
+    return strength(state.sigma, Number(solver.fluid.g * state.h)) < 1.0;
+  }
+
+  Solver solver;
+  Relaxation<dim> relaxation;
+  FrictionLaws friction;
+  double downhill; ///< the acceleration along x on a periodic incline
+  bool audit, conservative, relaxes_fronts;
+  bool has_parcels, keeps_exchange; ///< see Exchange
+  bool has_bed = false;
+  /// `entering` counts the waves that leave too, and the rate is half of it.
+  bool long_steps = false;
+  double dry_depth = 0;
+};
+
+} // namespace viscoflume::internal
