@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(viscoflume VERSION 0.1.0 LANGUAGES C CXX
+project(viscoflume VERSION 0.3.0 LANGUAGES C CXX
   DESCRIPTION "Shallow free-surface flows of viscoelastic fluids")
 
 option(VISCOFLUME_NATIVE "Use all SIMD instructions of this machine; OFF runs on any of its kind" ON)
@@ -56,6 +56,9 @@ foreach(solver "2;true" "1;true" "2;false" "1;false")
     set(unit ${PROJECT_BINARY_DIR}/instances/${dim}d_${elastic}_${number}.cc)
     configure_file(source/scheme/instance.cc.in ${unit} @ONLY)
     list(APPEND sources ${unit})
+    if(number STREQUAL "double") # these serve only to check the others
+      set_source_files_properties(${unit} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+    endif()
   endforeach()
 endforeach()
 configure_file(include/viscoflume/version.h.in include/viscoflume/version.h)

@@ -157,6 +157,14 @@ void Driver<dim>::step(double next_stop) {
     throw RunError("the step has collapsed to " + rounded(report.dt) + " in " +
                    scheme->tightest_cell());
   watch_polymer();
+  watch_open_boundaries();
+}
+
+template <int dim>
+void Driver<dim>::watch_open_boundaries() {
+  if (!progress.warnings.contains("open"))
+    warn_now("open", explain_open_inflow(problem.model, problem.domain, progress.passages,
+                                         progress.initial_mass + progress.supply.source_in));
 }
 
 template <int dim>
@@ -166,6 +174,9 @@ void Driver<dim>::watch_polymer() {
     return;
   if (settings.time.step == 0 && !progress.warnings.contains("steps"))
     warn_now("steps", explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks));
+  // Friction draws the incoming wave back, and damps an echo.
+  if (!problem.model.friction.any() && !progress.warnings.contains("echo"))
+    warn_now("echo", explain_reflection(the_mesh.grid(), solution, problem.model, ranks));
   if constexpr (dim == 2)
     if (!progress.warnings.contains("edge"))
       warn_now("edge", explain_fraying(the_mesh.grid(), solution, problem.model.fluid, ranks));

@@ -116,10 +116,6 @@ class Bench:
         return [replace(runs[0], seconds=min(run.seconds for run in runs),
                         setup=min(run.setup for run in runs)) for runs in zip(*rounds)]
 
-    def with_release(self, case: list[str],
-                     measure: Callable[[Cells], float] | None = None) -> list[Run]:
-        return self.race(Job(self.release, case), self.job(case), measure=measure)
-
 
 def heading(*columns: str) -> None:
     print()
@@ -135,7 +131,7 @@ def row(*cells: str | float | None) -> None:
 
 
 def plane(bench: Bench) -> None:
-    heading("512² cells", "Release, s", "Now, s", "Gain", "Steps", "Release's error", "Error")
+    heading("512² cells", "Seconds", "Steps", "Error")
     wave_error = distance_from(bench.job([*WAVE, "Mesh/Cells=1024"]))
     for name, case, measure in [
             ("The wave, FENE-P, order 2", WAVE, wave_error),
@@ -145,18 +141,12 @@ def plane(bench: Bench) -> None:
             ("Circular dam break, FENE-P, order 2", [*CIRCLE, POLYMER], None),
             ("The same, Newtonian", CIRCLE, radial_error),
             ("The reservoir, Manning, order 2", [*UNIFORM_FLOOD, "Mesh/Cells=512"], None)]:
-        old, new = bench.with_release(case, measure)
-        row(name, old.seconds, new.seconds, old.seconds / new.seconds, new.steps, old.error,
-            new.error)
-    old, new = bench.race(Job(bench.release, WAVE), bench.job([*WAVE, "Mesh/Cells=448"]))
-    error = bench.job([*WAVE, "Mesh/Cells=448"]).run(
-        distance_from(bench.job([*WAVE, "Mesh/Cells=896"]))).error
-    row("The first row, now on 448² cells", old.seconds, new.seconds, old.seconds / new.seconds,
-        new.steps, None, error)
+        run, = bench.race(bench.job(case), measure=measure)
+        row(name, run.seconds, run.steps, run.error)
 
 
 def line(bench: Bench) -> None:
-    heading("1D", "Release, s", "Now, s", "Gain", "Error")
+    heading("1D", "Seconds", "Error")
     for name, case in [
             ("The paper's dam break, 16384 cells", PAPER),
             ("The same, order 2", [*PAPER, SECOND]),
@@ -167,8 +157,8 @@ def line(bench: Bench) -> None:
             ("Stoker, 14000 cells", ["stoker.prm", "Mesh/Cells=14000"]),
             ("Stoker, 96 cells and 7 levels",
              ["stoker.prm", "Mesh/Cells=96", "Adaptivity/Levels=7"])]:
-        old, new = bench.with_release(case)
-        row(name, old.seconds, new.seconds, old.seconds / new.seconds, new.error)
+        run, = bench.race(bench.job(case))
+        row(name, run.seconds, run.error)
 
 
 def laws(bench: Bench) -> None:
@@ -216,14 +206,12 @@ def ranks(bench: Bench) -> None:
 
 
 def size(bench: Bench) -> None:
-    heading("Circular dam break, 2048² cells", "Release's set-up, s", "Set-up, s",
-            "Release's bytes a cell", "Bytes a cell")
-    idle = bench.with_release(["dam_break.prm"])
+    heading("Circular dam break, 2048² cells", "Set-up, s", "Bytes a cell")
+    idle = bench.job(["dam_break.prm"]).run().memory
     for name, changes in [("Newtonian, order 2", [SECOND]), ("FENE-P, order 1", [POLYMER, FIRST]),
                           ("FENE-P, order 2", [POLYMER])]:
-        runs = bench.with_release([*CIRCLE, "Mesh/Cells=2048", "Time/End time=1e-5", *changes])
-        sizes = [(run.memory - empty.memory) / run.cells for run, empty in zip(runs, idle)]
-        row(name, runs[0].setup, runs[1].setup, sizes[0], sizes[1])
+        run, = bench.race(bench.job([*CIRCLE, "Mesh/Cells=2048", "Time/End time=1e-5", *changes]))
+        row(name, run.setup, (run.memory - idle) / run.cells)
 
 
 def package(bench: Bench) -> None:
@@ -239,14 +227,25 @@ def package(bench: Bench) -> None:
         row(name, *[run.seconds / native.seconds for run in runs])
 
 
+def release(bench: Bench) -> None:
+    """For developers: whether a change has cost speed."""
+    heading("Case", "Time over the last release's")
+    for name, case in [("The wave, FENE-P, order 2", WAVE), ("The same, order 1", [*WAVE, FIRST]),
+                       ("The wave, Newtonian, order 2", WATER_WAVE),
+                       ("The reservoir, 512² cells", [*UNIFORM_FLOOD, "Mesh/Cells=512"]),
+                       ("A wave in 1D", LINE_WAVE)]:
+        old, new = bench.race(Job(bench.release, case), bench.job(case))
+        row(name, new.seconds / old.seconds)
+
+
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (plane, line, laws, adaptive, ranks, size, package)}
+    part.__name__: part for part in (plane, line, laws, adaptive, ranks, size, package, release)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program")
-    parser.add_argument("release", help="the program of the first release")
+    parser.add_argument("release", help="the program of the last release")
     parser.add_argument("--package", help="the program of the Debian package")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--repeats", type=int, default=3, help="the best counts; long runs get 1")

@@ -23,7 +23,13 @@ public:
 
   const Mesh<dim> &mesh() const { return the_mesh; }
   Moment<dim> now() const {
-    return {the_mesh.grid(), solution, problem.model, progress, ranks, scheme->activity()};
+    return {the_mesh.grid(),
+            solution,
+            problem.model,
+            progress,
+            ranks,
+            scheme->activity(),
+            [this]() -> const Fields & { return scheme->regime(progress.dt, progress.memory); }};
   }
 
 private:
@@ -32,6 +38,7 @@ private:
   void time_loop(bool quiet);
   void step(double next_stop);
   void watch_polymer();
+  void watch_open_boundaries();
   void warn(const std::string &topic, const std::string &text);
   void warn_now(const std::string &topic, const std::optional<std::string> &text);
   void open_results(const Checkpoint *resumed, bool overwrite);

@@ -1,6 +1,7 @@
 #include <viscoflume/adaptivity/buffer.h>
 #include <viscoflume/adaptivity/indicator.h>
 #include <viscoflume/adaptivity/neighbourhood.h>
+#include <viscoflume/adaptivity/scales.h>
 
 #include <algorithm>
 
@@ -9,50 +10,6 @@ namespace viscoflume::internal {
 namespace {
 
 using Cells = Pack<1>;
-
-/// What counts as a large difference in each field, so that ripples on a deep lake are resolved
-/// like a dam break, and rounding in a still one is not.
-struct Scales {
-  double surface, velocity;
-  double conformation; ///< relative to a cell's tr σ
-};
-
-template <int dim>
-Scales find_scales(const Grid<dim> &grid, const Solution<dim> &solution, double gravity,
-                   double dry_depth, const Ranks &ranks) {
-  constexpr int n = State<dim>::n_components;
-  std::array<double, 2 * n + 1> extremes; // of each field, of its negative, and of the depth
-  extremes.fill(-std::numeric_limits<double>::max() / 4);
-  const Cells none(extremes[0]);
-  const auto survey = [&](int entry, const auto &value) {
-    Cells most = none;
-    for (Index first = 0; first < grid.n_owned; first += n_lanes<Cells>)
-      most = greater(select(load<Cells>(solution.state[0] + first) > dry_depth, value(first), none),
-                     most);
-    extremes[entry] = largest_lane(most);
-  };
-  survey(2 * n, [&](Index first) { return load<Cells>(solution.state[0] + first); });
-  for (int i = 0; i < int(solution.fields.of_state().size()); ++i) {
-    const auto value = [&](Index first) {
-      const auto own = load<Cells>(solution.state[i] + first);
-      return i == 0 ? own + load<Cells>(solution.bed() + first) : own;
-    };
-    survey(i, value);
-    survey(n + i, [&](Index first) { return -value(first); });
-  }
-  ranks.max(extremes);
-  const auto range = [&](int first, int last) {
-    double widest = 0;
-    for (int i = first; i < last; ++i)
-      widest = std::max(widest, extremes[i] + extremes[n + i]);
-    return widest;
-  };
-
-  const double depth = std::max(extremes[2 * n], tiny), wave_speed = std::sqrt(gravity * depth);
-  const double amplitude =
-      std::clamp(std::max(range(0, 1) / depth, range(1, 1 + dim) / wave_speed), 1e-6, 1.0);
-  return {amplitude * depth, amplitude * wave_speed, std::clamp(range(1 + dim, n), amplitude, 1.0)};
-}
 
 /// The scheme's local error, up to a constant: the largest jump at first order, and the distance
 /// from a plane at second.
@@ -74,14 +31,20 @@ template <int dim>
     return largest;
   };
 
+  const auto scale = [&](Scales::Of field) {
+    return from_lanes<Cells>(
+        [&](unsigned k) { return scales.of_body[scales.body[first + k]][field]; });
+  };
+
   const AdaptivityRules<dim> &rules = indicator.rules;
-  Cells error = rules.watch_surface ? measure(0, 1) / scales.surface : Cells(0.0);
+  Cells error = rules.watch_surface ? measure(0, 1) / scale(Scales::surface) : Cells(0.0);
   if (rules.watch_velocity)
-    error = greater(measure(1, 1 + dim) / scales.velocity, error);
+    error = greater(measure(1, 1 + dim) / scale(Scales::velocity), error);
   if (rules.watch_conformation && indicator.model.elastic()) {
     const auto sigma = load_tuple<Conformation<dim, Cells>>(solution.state, first, 1 + dim);
-    error = greater(
-        measure(1 + dim, State<dim>::n_components) / (scales.conformation * trace(sigma)), error);
+    error = greater(measure(1 + dim, State<dim>::n_components) /
+                        (scale(Scales::conformation) * trace(sigma)),
+                    error);
   }
   return error;
 }
@@ -110,12 +73,11 @@ unsigned demanded_level(const AdaptivityRules<dim> &rules, const Cell<dim> &cell
 template <int dim>
 std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Solution<dim> &solution,
                                              double time, double dry_depth) const {
-  const Scales scales = find_scales(grid, solution, model.fluid.gravity, dry_depth, ranks);
+  const Scales scales(grid, solution, model.fluid.gravity, dry_depth, ranks);
   // The error of the finest uniform mesh falls as its Δx, and so must that of the coarse cells.
-  // The constants are the largest that left the error of dam breaks unchanged, with room to spare;
-  // and a step of a few percent is resolved however coarse the finest mesh is.
-  const double constant = order == 1 ? 3 : dim == 1 ? 0.5 : 20;
-  const double threshold = rules.tolerance * std::min(constant / finest_cells_across, 0.01);
+  const double allowed =
+      rules.tolerance * std::min(threshold::adaptive_error(order, dim) / finest_cells_across,
+                                 threshold::greatest_adaptive_error);
 
   std::vector<unsigned> wanted(grid.n_owned, 0);
   ranks.together([&] {
@@ -127,7 +89,7 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
       // Only on the finest level can a shore keep both its mass and its rest.
       const bool shore = at_shore(grid, solution, cell, dry_depth);
       if (!shore && solution.state[0][cell] > dry_depth)
-        level = level_for(errors[cell % errors.size()], threshold, grid.key(cell).level, order,
+        level = level_for(errors[cell % errors.size()], allowed, grid.key(cell).level, order,
                           rules.levels);
       if (rules.overrule)
         level = std::min(rules.overrule(cell, level), rules.levels);

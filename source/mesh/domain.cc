@@ -195,6 +195,16 @@ Box<dim> Domain<dim>::bounds() const {
   return result;
 }
 
+template <int dim>
+std::string Domain<dim>::boundary_name(unsigned id) const {
+  std::array<std::string, 2> lists; // of names and of numbers
+  for (const std::string &alias : boundary_names[id]) {
+    const bool is_number = alias.starts_with('#');
+    lists[is_number] += (lists[is_number].empty() ? "" : ", ") + alias.substr(is_number);
+  }
+  return !lists[0].empty() ? lists[0] : !lists[1].empty() ? lists[1] : "unnamed";
+}
+
 template struct Domain<1>;
 template struct Domain<2>;
 

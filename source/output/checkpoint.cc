@@ -76,6 +76,8 @@ std::string header_of(Checkpoint &checkpoint) {
     lines.push_back(name + " " + exact(value));
   for (const auto &[time, name] : checkpoint.outputs.series)
     lines.push_back("snapshot " + exact(time) + " " + name);
+  for (const Passage &passage : checkpoint.progress.passages)
+    lines.push_back("passage " + exact(passage.in) + " " + exact(passage.out));
   for (const auto &[topic, text] : checkpoint.progress.warnings)
     lines.push_back(join({"warning", topic, text}, " "));
   return join(lines, "\n") + std::string(end_of_header);
@@ -105,6 +107,8 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
       checkpoint.progress.warnings.emplace(topic, trim(line));
     } else if (const auto value = to_number(take_word(line)); value && key == "snapshot") {
       checkpoint.outputs.series.emplace_back(*value, trim(line));
+    } else if (value && key == "passage") {
+      checkpoint.progress.passages.push_back({*value, to_number(trim(line)).value_or(0)});
     } else if (const auto number = missing.find(key); value && number != missing.end()) {
       *number->second = *value;
       missing.erase(number);

@@ -105,6 +105,9 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.cells_without_data = double(context.problem.domain.n_removed);
   summary.mass = totals.mass;
   summary.free_energy = totals.free_energy;
+  for (unsigned id = 0; id < moment.progress.passages.size(); ++id)
+    if (const Passage &passage = moment.progress.passages[id]; passage.in + passage.out > 0)
+      summary.boundaries[context.problem.domain.boundary_name(id)] += passage;
   summary.peak_memory = context.ranks.sum(peak_memory());
   for (const auto &product : products)
     product->close(moment, summary);

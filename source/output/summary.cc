@@ -57,6 +57,12 @@ std::string Summary::json() const {
            {"rebalancings", p.rebalancings},
            {"block_width", p.block_width}})
     members.emplace_back(name, json_number(value));
+  JsonMembers passages;
+  for (const auto &[name, passage] : boundaries)
+    passages.emplace_back(name, json_object({{"volume_in", json_number(passage.in)},
+                                             {"volume_out", json_number(passage.out)}},
+                                            "    "));
+  members.emplace_back("boundaries", json_object(passages, "  "));
   members.emplace_back("vtu_origin", "[" + list(vtu_origin) + "]");
   std::vector<std::string> warnings;
   warnings.reserve(p.warnings.size());
@@ -96,6 +102,8 @@ std::string Summary::text() const {
   add("volume", "initial " + rounded(p.initial_mass) + ", in " + rounded(s.boundary_in) + ", out " +
                     rounded(s.boundary_in - s.boundary_net) + ", sources " + rounded(s.source_net) +
                     ", final " + rounded(mass));
+  for (const auto &[name, passage] : boundaries)
+    add("  " + name, "in " + rounded(passage.in) + ", out " + rounded(passage.out));
   add("mass drift", rounded(mass_drift(), 2) + " (what that budget misses, relative)");
   add("free energy lost", rounded(p.initial_energy + s.energy - free_energy) + ": initial " +
                               rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +

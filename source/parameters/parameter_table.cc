@@ -226,6 +226,10 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Formats", switches({{"vtu", &s.output.vtu}, {"csv", &s.output.csv}, {"tif", &s.output.tif}}),
       "Of the snapshots and the peaks.")
       .refused_if(s.output.tif && !in_2d, "A GeoTIFF needs Dimension = 2.");
+  add("Regimes", yes_or_no(s.output.regimes),
+      "Add to the VTU files how the scheme treats each cell: its shares of slopes, of the "
+      "correction of shocks and of the relaxation of fronts.")
+      .idle_if(!s.output.vtu, "Output/Formats has no vtu");
   add("Peaks", yes_or_no(s.output.peaks),
       "Write the greatest depth, level, speed and stretch of all steps, and the arrival time.")
       .idle_if(!s.output.vtu && !s.output.csv && !s.output.tif, "Output/Formats is none");

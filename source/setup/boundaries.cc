@@ -26,8 +26,7 @@ public:
       inner.insert(id);
     const auto &s = settings.boundaries;
     const auto wall = std::make_shared<Wall<dim>>();
-    const auto open = std::make_shared<Open<dim>>(problem.model.fluid, problem.initial,
-                                                  std::pow(domain.size(), 1.0 / dim));
+    const auto open = std::make_shared<Open<dim>>(problem.model.fluid, problem.initial);
     read_names(s.wall, "a wall", wall);
     read_names(s.open, "open", open);
     read_kind<Discharge<dim>>(s.discharge);

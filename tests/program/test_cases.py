@@ -1,5 +1,6 @@
 """The shipped cases, and the circular dam break against a radial solution."""
 
+import meshio
 import numpy as np
 import pytest
 from radial_reference import RadialReference
@@ -37,3 +38,20 @@ def test_the_circular_dam_break(tmp_path):
     at_most("The same from 32² cells with 4 levels: error over that of 512² cells",
             adaptive_error / error, 1.5)
     at_most("The same: mean cells over 512²", facts["cell_updates"] / facts["steps"] / 512**2, 0.25)
+
+
+def test_the_vtu_shows_each_cells_regime_and_the_run_is_the_same(tmp_path):
+    case = ["wet_dam_break.prm", "Mesh/Cells=400", "Output/Interval=0.01",
+            "Initial state/Depth=x < 0.3 ? 0 : x < 0.6 ? 1 : 0.1", "Output/Exact solution=false"]
+    run(case[0], tmp_path / "plain", *case[1:])
+    run(case[0], tmp_path, *case[1:], "Output/Regimes=true", ranks=2)
+    cells = last_snapshot(tmp_path)
+    assert (cells == last_snapshot(tmp_path / "plain")).all()
+
+    data = meshio.read(max(tmp_path.glob("solution-*.vtu"))).point_data
+    slopes, shock, tail = (data["regime_" + name].ravel()[::2]
+                           for name in ("slopes", "shock", "tail"))
+    at_shock = np.argmax(np.where(cells["x"][1:] > 0.7, -np.diff(cells["u"]), 0))
+    assert shock[at_shock] == 1 and shock[at_shock + 20:].max() == 0
+    assert tail.max() == 1 and cells["x"][tail > 0].max() < 0.3
+    assert slopes[cells["h"] == 0].max() == 0 and slopes[-1] == 1

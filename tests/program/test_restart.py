@@ -133,3 +133,22 @@ def test_checkpoints_of_format_1_still_open(tmp_path, name):
     for field in ("bed", *fields):
         np.testing.assert_allclose(np.sort(cells[field]), np.sort(records[field]), atol=1e-5)
     assert summary(tmp_path)["steps"] > 2 and abs(summary(tmp_path)["mass_drift"]) < 1e-13
+
+
+def test_a_checkpoint_of_format_3_keeps_past_depths_and_what_each_boundary_passed(tmp_path):
+    stored = ROOT / "tests/data/checkpoint_v3"
+    header, body = (stored / "front.vfc").read_bytes().split(b"\ncells follow\n")
+    layout = [("key", "<4u4")] + [(name, "<f8") for name in (
+        "bed", "crest", "h", "u", "sigma_xx", "sigma_zz", "past_depth")]
+    shutil.copy(stored / "front.vfc", tmp_path / "checkpoint.vfc")
+    run(stored / "front.prm", tmp_path, "--resume", "Time/End time=0.200000001")
+
+    before = np.frombuffer(body[:-4], layout)
+    after = np.frombuffer(
+        (tmp_path / "checkpoint.vfc").read_bytes().split(b"\ncells follow\n")[1][:-4], layout)
+    deep = before["h"] > 1e-4
+    assert (before["past_depth"] > 2 * before["h"])[deep].any()
+    np.testing.assert_allclose(after["past_depth"][deep], before["past_depth"][deep], atol=1e-5)
+    came_in = float(header.split(b"\npassage ")[1].split()[0])
+    assert came_in > 0.01
+    assert summary(tmp_path)["boundaries"]["left"]["volume_in"] == pytest.approx(came_in)

@@ -167,7 +167,9 @@ def test_a_checkpoint_of_format_2_keeps_its_peaks(tmp_path):
     peaks = table(tmp_path / "peaks.csv")
     behind = peaks[peaks["x"] < 0.5]
     assert (behind["max_h"] == 1).all() and (behind["arrival_time"] == 0).all()
-    assert last_snapshot(tmp_path)["h"].max() < 0.9 and not summary(tmp_path)["warnings"]
+    assert last_snapshot(tmp_path)["h"].max() < 0.9
+    warning, = summary(tmp_path)["warnings"]  # none of the peaks, but the reservoir is being fed
+    assert "has brought in" in warning
 
 
 def test_a_mesh_beyond_the_address_space_is_refused(tmp_path):

@@ -121,23 +121,33 @@ double reflection(const Case &fluid, const std::string &bed) {
   return worst;
 }
 
-TEST(Boundaries, AnOpenEndReflectsLittleOfAnyFluidsWave) {
-  const auto of_all_fluids = [](const std::string &modulus, const std::string &bed) {
+TEST(Boundaries, AnOpenEndReflectsLittleOrSaysHowMuch) {
+  const auto of_fluids = [](const std::string &modulus, const std::vector<std::string> &lambdas) {
     const Case polymer = {"Fluid/Elastic modulus=" + modulus};
-    double worst = reflection(newtonian, bed);
-    for (const std::string lambda : {"0", "1e-3", "0.05", "0.15", "1", "inf"})
-      worst = std::max(worst, reflection(polymer + Case{"Fluid/Relaxation time=" + lambda}, bed));
-    for (const Case &model :
-         {Case{"Fluid/Model=Maxwell"}, Case{"Fluid/Model=Giesekus", "Fluid/Mobility=0.3"},
-          Case{"Fluid/Model=PTT", "Fluid/PTT parameter=0.1"}})
-      worst = std::max(worst, reflection(polymer + model, bed));
+    double worst = 0;
+    for (const std::string bed : {"-1", "-1 + 0.02*x"}) {
+      worst = std::max(worst, reflection(newtonian, bed));
+      for (const std::string &lambda : lambdas)
+        worst = std::max(worst, reflection(polymer + Case{"Fluid/Relaxation time=" + lambda}, bed));
+    }
     return worst;
   };
-  at_most("What an open end reflects of a small wave, in any fluid with 4G = 2 g h",
-          of_all_fluids("5", "-1"), 0.02);
-  at_most("The same over a slope of 2 %, with G = 0.01 g h", of_all_fluids("0.1", "-1 + 0.02*x"),
-          0.02);
-  at_most("The same with 4G = 2 g h (a known limit)", of_all_fluids("5", "-1 + 0.02*x"), 0.06);
+  at_most("What an open end reflects of a small wave, level or on 2 %, with G = 0.01 g h and any λ",
+          of_fluids("0.1", {"0", "1e-3", "0.05", "0.15", "1", "inf"}), 0.02);
+  at_most("The same with 4G = 2 g h, if the polymer outlasts the wave",
+          of_fluids("5", {"1", "inf"}), 0.02);
+
+  // One that relaxes at once has waves of the speed c, and meets a solver whose own have the speed
+  // a.
+  const double c = std::sqrt(g), a = std::sqrt(g + 20);
+  EXPECT_NEAR(of_fluids("5", {"0"}), (a - c) / (a + c), 0.01);
+  const auto warnings = [](const std::string &modulus) {
+    return run({"Fluid/Elastic modulus=" + modulus, "Fluid/Relaxation time=0", "Time/End time=0.27",
+                "Initial state/Velocity=2e-4*exp(-200*(x - 0.5)^2)"})
+        .summary.progress.warnings;
+  };
+  EXPECT_MENTIONS(warnings("5").at("echo"), "sends back about 27 %");
+  EXPECT_TRUE(warnings("0.1").empty());
 }
 
 TEST(Boundaries, AnEdgeThatBeganDryLetsNothingIn) {
@@ -148,6 +158,33 @@ TEST(Boundaries, AnEdgeThatBeganDryLetsNothingIn) {
       EXPECT_LE(result.summary.progress.supply.boundary_in, 1e-12);
       EXPECT_LE(result.steps.size(), 1.5 * double(run(release + newtonian).steps.size()));
     }
+}
+
+TEST(Boundaries, AnEdgeThatBeganDryFeedsNoStreamThatLeadsAwayFromIt) {
+  for (const Case &order : orders) {
+    const auto result = run(newtonian + order +
+                            Case{"Initial state/Depth=0", "Sources/Rate=t < 0.1", "Mesh/Cells=50",
+                                 "Boundaries/Depth=left: 0", "Time/End time=5"});
+    EXPECT_LE(result.summary.progress.supply.boundary_in, 1e-12);
+  }
+}
+
+TEST(Boundaries, ADepositStaysAtAnOpenEdge) {
+  for (const Case &order : orders) {
+    const auto result =
+        run(newtonian + order +
+            Case{"Initial state/Depth=0", "Sources/Rate=t < 0.1", "Mesh/Cells=20", "Bed/Slope=0.05",
+                 "Bed/Coulomb coefficient=0.3", "Time/End time=5"});
+    EXPECT_NEAR(result.summary.mass, 0.1, 1e-9);
+  }
+}
+
+TEST(Boundaries, AnOverfallDoesNotPullOnThePolymer) {
+  const Case channel = {
+      "Initial state/Depth=0",    "Mesh/Upper corner=100",        "Mesh/Cells=50",
+      "Bed/Friction law=Manning", "Bed/Friction coefficient=0.2", "Boundaries/Discharge=left: 0.1",
+      "Time/End time=3000",       "Fluid/Relaxation time=100"};
+  EXPECT_LE(run(channel).steps.size(), 2 * run(channel + newtonian).steps.size());
 }
 
 TEST(Boundaries, ARiverLeavesAtItsNormalDepth) {

@@ -23,7 +23,7 @@ struct Collision {
   }
 
   /// The L1 error of h over the volume, when the fastest wave is near an end.
-  double error(const std::string &order, int cells) const {
+  double error(const std::string &order, int cells, const Case &changes = {}) const {
     const ExactRiemann solution(fluid, left, right);
     double fastest = 200;
     while (solution.sample(fastest).h == right.h && solution.sample(-fastest).h == left.h)
@@ -31,9 +31,10 @@ struct Collision {
     const double time = 0.45 / fastest;
     Extensions<1> extensions;
     extensions.initial_state = [&](const Point<1> &p) { return p[0] < 0.5 ? left : right; };
-    const auto result = run(parameters(order) + Case{"Mesh/Cells=" + std::to_string(cells),
-                                                     "Time/End time=" + exact(time)},
-                            extensions);
+    const auto result =
+        run(parameters(order) + changes +
+                Case{"Mesh/Cells=" + std::to_string(cells), "Time/End time=" + exact(time)},
+            extensions);
     return relative_error(result, [&](double x) { return solution.sample((x - 0.5) / time).h; });
   }
 };
@@ -72,12 +73,46 @@ TEST(Collisions, ConvergeToTheExactSolutionAtBothOrders) {
   }
 }
 
+TEST(Collisions, DamBreaksOntoThinLayersConvergeWithAllDefaults) {
+  for (const std::string order : {"1", "2"}) {
+    double worst = 0;
+    for (const unsigned seed : seeds(16)) {
+      Random random(seed);
+      const FluidParameters fluid = {10, random.decades(-2.5, -0.5), infinity,
+                                     random.chance(0.3) ? infinity : random.decades(1, 3), 0};
+      const auto sigma = Fluid<1>(fluid).equilibrium();
+      const Collision dam = {fluid,
+                             {1, {{random.uniform(0, 1)}}, sigma},
+                             {random.decades(-4, -1), {{random.uniform(-1, 0)}}, sigma}};
+      const double fine = dam.error(order, 1600);
+      EXPECT_LE(fine, 0.5 * dam.error(order, 200)) << "seed " << seed;
+      EXPECT_NEAR(fine, dam.error(order, 1600, {"Scheme/Relax fronts=false"}), 1e-4)
+          << "seed " << seed;
+      worst = std::max(worst, fine);
+    }
+    at_most("16 random dam breaks onto layers down to 1e-4 of the depth, 1600 cells, order " +
+                order + ": worst relative L1 error of h",
+            worst, 0.02);
+  }
+}
+
 TEST(Collisions, AFilmAheadOfAShockIsNoFront) {
   // These shocks raise the depth 42 and 32 times. The second polymer is weak behind its shock.
   for (const Collision &collision : {head_on(4.3e-4, 287, {0.0034, {{5.7}}, {33, 0.055}}),
                                      head_on(7e-4, 500, {0.014, {{8.3}}, {95, 0.0073}})})
     for (const std::string order : {"1", "2"})
       EXPECT_LE(collision.error(order, 800), 0.02) << "order " << order;
+}
+
+TEST(Collisions, ATensionAlongTheShockDoesNotChangeIt) {
+  const Collision collision = head_on(0.09, infinity, {0.04, {{2}}, {20, 0.05}});
+  const auto result = run<2>(
+      collision.parameters("1") +
+      Case{"Mesh/Cells=400, 1", "Boundaries/Periodic=y", "Initial state/Depth=0.04",
+           "Initial state/Velocity=x < 0.5 ? 2 : -2; 0", "Initial state/Sigma xx=20",
+           "Initial state/Sigma yy=40", "Initial state/Sigma zz=0.05", "Time/End time=0.15"});
+  const State<1> star = ExactRiemann(collision.fluid, collision.left, collision.right).star_left();
+  EXPECT_NEAR(result.at({{0.556, 0.5}}).state.h / star.h, 1, 0.01);
 }
 
 TEST(Collisions, HaveTheExactStateAtAnAngleOnAnyMesh) {

@@ -13,53 +13,6 @@
 namespace viscoflume::testing {
 namespace {
 
-/// Calls check<dim>(draw) for each seed in both dimensions.
-template <typename Check>
-void for_draws(unsigned quick, const Check &check) {
-  const auto one = [&]<int dim>(unsigned seed) {
-    const Draw draw(seed, dim);
-    SCOPED_TRACE("seed " + std::to_string(seed) + ":" + as_options(draw.all()));
-    try {
-      check.template operator()<dim>(draw);
-    } catch (const RunError &error) {
-      ADD_FAILURE() << error.what();
-    }
-  };
-  for (const unsigned seed : seeds(quick)) {
-    one.template operator()<1>(seed);
-    one.template operator()<2>(seed);
-  }
-}
-
-/// The L1 distance between the depths of two results, over the volume. `b` is on any mesh that is
-/// no coarser, and is averaged over the cells of `a`.
-template <int dim>
-double depth_distance(const Outcome<dim> &a, const Outcome<dim> &b) {
-  constexpr int n_bins = 20;
-  const auto bin = [](const Point<dim> &p) {
-    return std::array{std::clamp(int(p[0] * n_bins), 0, n_bins - 1),
-                      dim == 1 ? 0 : std::clamp(int(p[dim - 1] * n_bins), 0, n_bins - 1)};
-  };
-  std::map<std::array<int, 2>, std::vector<const Sample<dim> *>> near;
-  for (const Sample<dim> &sample : b.cells)
-    for (int i = -3; i <= 3; ++i)
-      for (int j = -3 * (dim - 1); j <= 3 * (dim - 1); ++j)
-        near[{bin(sample.cell.centre)[0] + i, bin(sample.cell.centre)[1] + j}].push_back(&sample);
-  const auto depth_at = [&](const Point<dim> &point) {
-    for (const Sample<dim> *sample : near[bin(point)])
-      if (const Vector<dim> way = point - sample->cell.centre;
-          std::pow(dot(way, way), dim / 2.0) < 3 * sample->size && sample->cell.touches(point))
-        return sample->state.h;
-    return b.at(point).state.h;
-  };
-  return a.l1_error(0, [&](const Sample<dim> &sample) {
-    double mean = 0;
-    for (int c = 0; c < n_corners<dim>; ++c)
-      mean += depth_at(sample.cell.child(c).centre) / n_corners<dim>;
-    return mean;
-  }) / a.summary.mass;
-}
-
 template <int dim>
 double steps(const Outcome<dim> &result) {
   return result.summary.progress.step;
@@ -88,27 +41,32 @@ TEST(Combinations, WithoutMemoryTheFlowTendsToTheNewtonianOne) {
       const Case base = draw.all(fineness) + Case{"Fluid/Relaxation time=0"};
       return depth_distance(run<dim>(base), run<dim>(base + newtonian));
     };
-    EXPECT_LE(gap(dim == 1 ? 16 : 4), std::max((dim == 1 ? 0.5 : 1) * gap(1), 1e-3));
+    EXPECT_LE(gap(dim == 1 ? 16 : 4), std::max((dim == 1 ? 0.5 : 0.7) * gap(1), 1e-3));
   });
 }
 
 TEST(Combinations, RefiningBringsResultsCloserAndTakesOnlyTheStepsThatItMust) {
-  for_draws(10, []<int dim>(const Draw &draw) {
+  int n_unlocked = 0;
+  for_draws(10, [&]<int dim>(const Draw &draw) {
     const int factor = dim == 1 ? 4 : 2;
     const auto coarse = run<dim>(draw.all()), middle = run<dim>(draw.all(factor));
     const auto fine = run<dim>(draw.all(factor * factor));
     EXPECT_LE(std::abs(fine.summary.mass_drift()), 1e-12);
     // The coarsest mesh may smear a flow so much that it misses what the others disagree on.
-    if (const double gap = depth_distance(middle, fine); gap > depth_distance(coarse, middle)) {
-      EXPECT_LE(depth_distance(fine, run<dim>(draw.all(factor * factor * factor))), gap);
+    constexpr double fall = 0.8;
+    if (const double gap = depth_distance(middle, fine);
+        gap > fall * depth_distance(coarse, middle)) {
+      EXPECT_LE(depth_distance(fine, run<dim>(draw.all(factor * factor * factor))), fall * gap);
     }
     // A locked spring may need more, and then the run must say so.
-    if (fine.summary.progress.warnings.empty()) {
+    if (!fine.summary.progress.warnings.contains("steps")) {
+      ++n_unlocked;
       EXPECT_LE(steps(fine), 1.5 * factor * steps(middle));
       EXPECT_LE(steps(middle),
                 3 * steps(run<dim>(draw.all(factor) + Case{"Fluid/Relaxation time=0"})));
     }
   });
+  EXPECT_GE(n_unlocked, int(seeds(10).size()));
 }
 
 TEST(Combinations, NoCellCreatesEnergyAtFirstOrderOnAFlatBed) {

@@ -95,6 +95,14 @@ TEST(Deposits, ASlidingLayerStopsWhenCoulombSays) {
   }
 }
 
+TEST(Deposits, OneWhosePolymerHasRelaxedCostsNoMoreWork) {
+  Index n_awake = 0;
+  run<1>({"Initial state/Sigma xx=2", "Bed/Coulomb coefficient=0.3", "Mesh/Cells=32",
+          "Time/End time=10"},
+         {}, [&](const Moment<1> &now) { n_awake = now.activity.n_awake(); });
+  EXPECT_EQ(n_awake, 0U);
+}
+
 TEST(Deposits, CoulombsCoefficientIsOneOfPlace) {
   const auto layer = run(newtonian + Case{"Initial state/Depth=0.01", "Bed/Slope=0.2",
                                           "Bed/Coulomb coefficient=x < 0.5 ? 0.3 : 0.1"});

@@ -21,12 +21,6 @@ std::function<double(double)> profile(const std::string &name, int column, doubl
   };
 }
 
-/// The L1 distance between the depths of two results on one mesh, over the volume of `b`.
-double depth_change(const Outcome<2> &a, const Outcome<2> &b) {
-  return a.l1_error(0, [&](const Sample<2> &c) { return b.cells[&c - a.cells.data()].state.h; }) /
-         b.summary.mass;
-}
-
 const State<2> behind_strong_shock = {
     0.251839440337, {{2.07208743917, 0}}, {0.157671249358, 0, 1, 6.34231037091}};
 
@@ -149,6 +143,28 @@ TEST(Elastic, ACircularDamBreakConverges) {
   at_most("The same: L1 error of σzz", fine[1], 0.06);
 }
 
+TEST(Elastic, ADamBreakFollowsTheFullEquations) {
+  // As far as they are hydrostatic, and without their solvent.
+  const auto rows = read_rows(TEST_DATA "/elastic/free_slip.csv");
+  const auto error = [&](int time, const Case &fluid) {
+    const auto result = run(shipped("validation/free_slip") + fluid +
+                            Case{"Time/End time=" + std::to_string(time)});
+    double miss = 0, change = 0;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      double mean = 0;
+      for (std::size_t cell = 4 * row; cell < 4 * row + 4; ++cell)
+        mean += result.cells.at(cell).state.h / 4;
+      miss += std::abs(mean - rows[row][1 + time / 4]);
+      change += std::abs(rows[row][1] - rows[row][1 + time / 4]);
+    }
+    return miss / change;
+  };
+  at_most("Oldroyd-B dam break against the full equations, t = 8: L1 error of h over its change",
+          error(8, {}), 0.02);
+  at_most("The same at t = 12", error(12, {}), 0.02);
+  at_least("The same at t = 8, without the polymer", error(8, newtonian), 0.5);
+}
+
 TEST(Elastic, AFrontThatFrictionStopsConvergesInTheNewtonianSteps) {
   const auto depth = profile("sticky_front", 1, 0);
   for (const std::string order : {"1", "2"}) {
@@ -262,6 +278,7 @@ TEST(Elastic, ALayerTornInTwoKeepsItsStep) {
     EXPECT_LE(steps({"Fluid/Elastic modulus=1e-6"}), 1.05 * steps(newtonian));
     // The default polymer locks in deep flow before it tears.
     EXPECT_LE(steps({}), 4 * steps(newtonian));
+    EXPECT_LE(run(torn).summary.progress.repeated_steps, 0.03 * steps({}));
   }
 }
 

@@ -191,7 +191,7 @@ TEST(Guarantees, RoughDataKeepMassMomentumAdmissibilityAndTheEnergyInequality) {
   for (const std::string model : {"FENE-P", "Newtonian"}) {
     const auto result = run(triangles + Case{"Fluid/Model=" + model}, rough_data(9));
     EXPECT_LE(result.summary.progress.worst_residual, 1e-13);
-    EXPECT_LE(std::abs(result.summary.progress.supply.boundary_net), 1e-15);
+    EXPECT_LE(std::abs(result.summary.mass / result.summary.progress.initial_mass - 1), 1e-14);
   }
 }
 

@@ -121,7 +121,10 @@ TEST(Muds, ACoulombDamBreakOnASlopeConvergesToTheExactOne) {
     const double fine = error("1600");
     at_most("Mangeney's Coulomb dam break, 1600 cells, order " + order + ": L1 error of h", fine,
             5e-3);
-    at_least("The same: its fall from 100 cells", error("100") / fine, 8);
+    at_most("The same on 100 cells", error("100"), 0.02);
+    // First order reaches its rate only on finer cells.
+    at_least("The same: its fall in four doublings",
+             order == "1" ? error("400") / error("6400") : error("100") / fine, 8);
   }
 }
 

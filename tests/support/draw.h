@@ -33,4 +33,22 @@ std::vector<unsigned> seeds(unsigned quick);
 /// The options that repeat a case with the program.
 std::string as_options(const Case &parameters);
 
+/// Calls check<dim>(draw) for each seed in both dimensions.
+template <typename Check>
+void for_draws(unsigned quick, const Check &check) {
+  const auto one = [&]<int dim>(unsigned seed) {
+    const Draw draw(seed, dim);
+    SCOPED_TRACE("seed " + std::to_string(seed) + ":" + as_options(draw.all()));
+    try {
+      check.template operator()<dim>(draw);
+    } catch (const RunError &error) {
+      ADD_FAILURE() << error.what();
+    }
+  };
+  for (const unsigned seed : seeds(quick)) {
+    one.template operator()<1>(seed);
+    one.template operator()<2>(seed);
+  }
+}
+
 } // namespace viscoflume::testing

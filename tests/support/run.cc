@@ -33,6 +33,10 @@ Case stored(const std::string &name) {
   return case_of(TEST_DATA "/" + name + ".prm");
 }
 
+Case shipped(const std::string &name) {
+  return stored("../../prm/" + name);
+}
+
 std::filesystem::path scratch() {
   struct Directory {
     std::filesystem::path path =
@@ -150,6 +154,40 @@ Observer<dim> expect_admissible(double extensibility) {
   };
 }
 
+template <int dim>
+double depth_distance(const Outcome<dim> &a, const Outcome<dim> &b) {
+  constexpr int n_bins = 20;
+  const auto bin = [](const Point<dim> &p) {
+    return std::array{std::clamp(int(p[0] * n_bins), 0, n_bins - 1),
+                      dim == 1 ? 0 : std::clamp(int(p[dim - 1] * n_bins), 0, n_bins - 1)};
+  };
+  std::map<std::array<int, 2>, std::vector<const Sample<dim> *>> near;
+  for (const Sample<dim> &sample : b.cells)
+    for (int i = -3; i <= 3; ++i)
+      for (int j = -3 * (dim - 1); j <= 3 * (dim - 1); ++j)
+        near[{bin(sample.cell.centre)[0] + i, bin(sample.cell.centre)[1] + j}].push_back(&sample);
+  const auto depth_at = [&](const Point<dim> &point) {
+    for (const Sample<dim> *sample : near[bin(point)])
+      if (const Vector<dim> way = point - sample->cell.centre;
+          std::pow(dot(way, way), dim / 2.0) < 3 * sample->size && sample->cell.touches(point))
+        return sample->state.h;
+    return b.at(point).state.h;
+  };
+  return a.l1_error(0, [&](const Sample<dim> &sample) {
+    double mean = 0;
+    for (int c = 0; c < n_corners<dim>; ++c)
+      mean += depth_at(sample.cell.child(c).centre) / n_corners<dim>;
+    return mean;
+  }) / a.summary.mass;
+}
+
+template <int dim>
+double depth_change(const Outcome<dim> &a, const Outcome<dim> &b) {
+  return a.l1_error(0, [&](const Sample<dim> &c) {
+    return b.cells.at(&c - a.cells.data()).state.h;
+  }) / b.summary.mass;
+}
+
 double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth) {
   double volume = 0;
   const double error = result.l1_error(0, [&](const Sample<1> &c) {
@@ -216,6 +254,8 @@ void at_least(const std::string &what, double measured, double bound) {
   template struct Outcome<dim>;                                                                    \
   template Outcome<dim> run(const Case &, Extensions<dim>, const Observer<dim> &);                 \
   template double difference(const Outcome<dim> &, const Outcome<dim> &);                          \
+  template double depth_distance(const Outcome<dim> &, const Outcome<dim> &);                      \
+  template double depth_change(const Outcome<dim> &, const Outcome<dim> &);                        \
   template Observer<dim> expect_admissible(double);
 INSTANTIATE(1)
 INSTANTIATE(2)

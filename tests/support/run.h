@@ -33,6 +33,9 @@ Case operator+(Case a, const Case &b);
 /// A case of tests/data, as in "elastic/circle".
 Case stored(const std::string &name);
 
+/// A case of prm/, as in "stoker".
+Case shipped(const std::string &name);
+
 extern const Case newtonian, audited, papers_scheme;
 /// Newtonian, at order 2.
 extern const Case water;
@@ -81,6 +84,15 @@ Outcome<dim> run(const Case &parameters, Extensions<dim> extensions = {},
 /// The largest difference in any field between two results on one mesh.
 template <int dim>
 double difference(const Outcome<dim> &a, const Outcome<dim> &b);
+
+/// The L1 distance between the depths of two results, over the volume. `b` is on any mesh that is
+/// no coarser, and is averaged over the cells of `a`.
+template <int dim>
+double depth_distance(const Outcome<dim> &a, const Outcome<dim> &b);
+
+/// The same for two results on one mesh, over the volume of `b`.
+template <int dim>
+double depth_change(const Outcome<dim> &a, const Outcome<dim> &b);
 
 /// The L1 error of the depth against cell means of the exact one, over the exact volume.
 double relative_error(const Outcome<1> &result, const std::function<double(double)> &depth);

@@ -38,6 +38,9 @@ struct Domain {
   std::string naming_hint; ///< why it may lack names that the user expects
   std::array<bool, dim> periodic{};
 
+  /// For messages: its names, or else its numbers.
+  std::string boundary_name(unsigned id) const;
+
   std::vector<double> heights; ///< of the vertices, if they have any
 
   /// Named edges between two cells, which part them as boundaries do. Their ids are their own.

@@ -65,6 +65,16 @@ void prefetch(const FieldsView<Value> &fields, Index slot) {
   });
 }
 
+/// The same for tables with one entry a cell or a face, a few cache lines on.
+template <typename... Values>
+void prefetch_tables(const Values *...entries) {
+  constexpr std::uintptr_t ahead = 192; // bytes; it may lie beyond the table, which does no harm
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave an array
+  (__builtin_prefetch(reinterpret_cast<void *>(reinterpret_cast<std::uintptr_t>(entries) + ahead)),
+   ...);
+  asm volatile("");
+}
+
 /// Whether index[k] = index[0] + step k in every lane.
 template <typename Number>
 bool in_progression(const Index *index, Index step) {

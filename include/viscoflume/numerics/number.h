@@ -90,10 +90,16 @@ Number positive_part(const Number &x) {
   return greater(x, Number(0.0));
 }
 
+/// The nearest number from 0 to 1.
+template <typename Number>
+Number clamped(const Number &x) {
+  return lesser(positive_part(x), Number(1.0));
+}
+
 /// 0 while x is below `start`, 1 from twice that on, and linear between.
 template <typename Number>
 Number onset(const Number &x, const Number &start) {
-  return lesser(positive_part(Number(x / start - 1.0)), Number(1.0));
+  return clamped(Number(x / start - 1.0));
 }
 
 /// The root x ≥ 0 of a x² + b x = c, for a, b, c ≥ 0.

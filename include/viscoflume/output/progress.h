@@ -14,6 +14,7 @@ struct Progress {
   double initial_mass = 0, initial_energy = 0, front_energy = 0;
   double top_speed = 0, last_motion = 0; ///< in the last step, and the end of the last that had any
   Supply supply;
+  std::vector<Passage> passages; ///< by the id of the boundary
   double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;
   double loop_seconds = 0, output_seconds = 0;
   SchemeMemory memory;
@@ -28,6 +29,9 @@ struct Progress {
     first_order_updates += report.first_order_cells;
     repeated_steps += report.repeats;
     supply += report.supply;
+    passages.resize(report.passages.size());
+    for (std::size_t id = 0; id < passages.size(); ++id)
+      passages[id] += report.passages[id];
     front_energy += report.front_energy;
     top_speed = report.top_speed;
     if (top_speed > 0)
@@ -49,7 +53,8 @@ struct Moment {
   const Model<dim> &model;
   const Progress &progress;
   const Ranks &ranks;
-  const Activity &activity; ///< no cell that sleeps has changed in the last step
+  const Activity &activity;                 ///< no cell that sleeps has changed in the last step
+  std::function<const Fields &()> regime{}; ///< see Scheme::regime(). Collective
 
   /// An owned cell's values, over the bed that users see.
   CellValues<dim> visible(Index cell) const {

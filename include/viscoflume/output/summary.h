@@ -19,6 +19,7 @@ struct Summary {
   Progress progress;
   double cells = 0, cells_without_data = 0, mass = 0, free_energy = 0;
   double peak_memory = 0;
+  std::map<std::string, Passage> boundaries; ///< by name, those that anything has passed
   std::vector<double> vtu_origin;
   std::vector<ErrorNorms> errors;
 

@@ -65,7 +65,7 @@ struct Settings {
     Source directory{"output"};
     double interval = 0;
     bool vtu = true, csv = true, tif = false;
-    bool peaks = false;
+    bool peaks = false, regimes = false;
     double arrival_depth = 0.01;
     Source gauges, sections;
     double gauge_interval = 0;

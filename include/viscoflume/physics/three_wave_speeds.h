@@ -1,6 +1,6 @@
 #pragma once
 
-// Wave speeds for the three-wave fan. doc/scheme.md proves that the guaranteed ones dissipate.
+// Wave speeds for the three-wave fan. doc/proofs.md proves that the guaranteed ones dissipate.
 
 #include <viscoflume/physics/fan.h>
 #include <viscoflume/physics/method.h>

@@ -7,6 +7,9 @@ namespace viscoflume::internal::threshold {
 /// A cell is dry when its depth is at most this fraction of the greatest that the run has seen.
 inline constexpr double dry_fraction = 1e-10;
 
+/// A neighbour counts as dry as far as its depth is below this share of a cell's own.
+inline constexpr double mere_film = 1e-3;
+
 /// The greatest CFL number of a step that is repeated because it proved too long.
 inline constexpr double repeated_cfl = 0.9;
 
@@ -34,7 +37,10 @@ inline constexpr double least_relaxation = 1e-10;
 /// In a cell at rest, a σ this near to equilibrium is set to it, or it would stall in rounding.
 inline constexpr double relaxed_distance = 1e-10;
 
-// Friction in the flux.
+// Beds, and friction in the flux.
+
+/// A stair in the bed of less than this share of the depth hides too little of the slope to matter.
+inline constexpr double slight_stair = 1e-3;
 
 /// Of a lake under a film, only this many times the film's depth takes part.
 inline constexpr double lake_under_film = 2;
@@ -45,20 +51,16 @@ inline constexpr double too_few_faces = 0.1;
 
 // Where second order gives up slopes.
 
-/// A half step, or a slope, must leave this much of the spring's slack. Nearer to its limit the
-/// stress is too steep in σ for either to be accurate, and the step shortens.
-inline constexpr double slack_after_half_step = 0.5, slack_at_corners = 0.95;
-
-/// A whole step that leaves less of the depth, or of the slack, leaves a velocity or a stress that
-/// is mostly error.
-inline constexpr double left_after_step = 0.1;
+/// A slope must leave this much of the spring's slack. Nearer to its limit the stress is too steep
+/// in σ for it to be accurate.
+inline constexpr double slack_at_corners = 0.95;
 
 /// A polymer is weak if it adds less than this to the squared wave speed. What goes wrong in its σ
 /// cannot disturb the flow, and so must cost it neither slopes nor steps.
-inline constexpr double weak_polymer = 0.01;
+inline constexpr double weak_polymer = 1e-3;
 
 /// The speed at which a cell's sides close in, over the wave speed, from which its shock is
-/// violent. It is then not taken for a contact or a front either.
+/// violent. It is then not taken for a contact either.
 inline constexpr double violent_shock = 0.5;
 
 /// A surface is taken for a plane if it strays from one by less than this share of its change.
@@ -78,15 +80,8 @@ inline constexpr double shock_jump = order == 1 ? 0.005 : 0.02;
 /// The spread of h^k/σzz around a cell, beyond which second order takes it for a contact.
 inline constexpr double contact_spread = 0.3;
 
-/// The step of the bed, over the depth, beyond which it parts the fluid on its two sides.
-inline constexpr double high_step = 0.25;
-
-/// The share of a cell's largest jump that compresses it, from which it is inside a shock.
-inline constexpr double squeezing = 0.2;
-
-/// The tension along a shock or an edge, over the stiffness without it, from which the mesh can
-/// ripple the one and fray the other.
-inline constexpr double overwhelming_tension = 4;
+/// The jump of the bed, over the depth, beyond which it parts the fluid on its two sides.
+inline constexpr double cliff = 0.25;
 
 /// The correction may take this share of the spring that is left.
 inline constexpr double spring_for_correction = 0.5;
@@ -103,17 +98,27 @@ inline constexpr double descent_surplus = 1.1;
 inline constexpr double longest_extrapolation = 2;
 
 /// How much faster the incoming wave is drawn back than a slope or friction can drive it.
-inline constexpr double open_pull = 4;
+inline constexpr double open_restoring = 4;
 
-/// The pull, over √(g h), beyond which it may draw no more than a free overfall.
+/// The change of velocity, over √(g h), beyond which it may draw no more than a free overfall.
 inline constexpr double open_draw = 0.5;
 
-/// The change of depth between cells, over the depth, up to which a leaving wave is continued.
-inline constexpr double small_wave = 0.01;
+/// A face counts as having begun dry as far as its first depth is below this share of its depth.
+inline constexpr double dry_start = 1e-3;
 
-/// The share of a wave's way across the domain that stress may outlast off a box, for that wave to
-/// be continued. At 1, ripples were seen to grow.
-inline constexpr double memory_on_skewed_cells = 0.25;
+/// The share of the bed's slope that the first surface must have, from which it is a stream's.
+inline constexpr double stream_slope = 0.25;
+
+/// Ground counts as level as far as its slope is below this. A stream's normal depth on it would
+/// lie far above all that the domain shows, and would need a far longer one to settle.
+inline constexpr double level_slope = 1e-4;
+
+/// A slope that leads in through a face counts this many times against the whole slope. So a stream
+/// runs along a face as long as it turns away by less than 30°.
+inline constexpr double uphill_weight = 2;
+
+/// Neighbours that lie within an angle of this squared sine give no gradient.
+inline constexpr double collinear = 1e-6;
 
 // Where fronts relax. It begins at the value and is whole at twice that, or at half of a depth.
 
@@ -123,10 +128,50 @@ inline constexpr double steep_front = 0.1;
 /// A front relaxes within one cell if friction would stop it within this many.
 inline constexpr double stopping_cells = 30;
 
-/// A front relaxes only below this share of the greatest depth, where its stress hardly matters.
+/// A front relaxes only below this share of the greatest depth that its fluid has had.
 inline constexpr double thin_front = 0.03;
+
+/// Below this share of that depth it relaxes wholly, steep or not: such a speck could lock, and
+/// stop the run.
+inline constexpr double trace_of_fluid = 1e-6;
 
 /// It also relaxes if stretch has made its elastic waves this many times faster.
 inline constexpr double stiffening = 3;
+
+/// If it is compressed, only where its stress is this many times g H + u², and so more than a real
+/// shock has.
+inline constexpr double greatest_load = 2;
+
+// Warnings.
+
+/// Of a tension along an edge that is this many times the stiffness without it, and can fray it.
+inline constexpr double overwhelming_tension = 4;
+
+/// Of stretch that makes the steps this many times shorter.
+inline constexpr double short_steps = 3;
+
+/// Of fraying, only where the fluid has this share of the greatest depth that it has had.
+inline constexpr double body_of_layer = 0.1;
+
+/// Of an open boundary that sends back this share of a wave.
+inline constexpr double strong_reflection = 0.05;
+
+/// Of an open boundary whose net inflow is this share of the volume that the user gave.
+inline constexpr double open_inflow = 0.01;
+
+// Adaptive meshes.
+
+/// A wave lower than this share of the depth is not resolved for its own sake.
+inline constexpr double least_amplitude = 1e-6;
+
+/// The error that a cell may have, over the scale of its field, is this over the number of finest
+/// cells across the domain. These are the largest that left the error of dam breaks unchanged, with
+/// room to spare.
+constexpr double adaptive_error(int order, int dim) {
+  return order == 1 ? 3 : dim == 1 ? 0.5 : 20;
+}
+
+/// It is at most this, so that a jump of a few percent is resolved however coarse the finest mesh.
+inline constexpr double greatest_adaptive_error = 0.01;
 
 } // namespace viscoflume::internal::threshold

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/bed_survey.h>
+#include <viscoflume/scheme/beds/bed_survey.h>
 #include <viscoflume/scheme/checks/failures.h>
 #include <viscoflume/scheme/factory.h>
 #include <viscoflume/scheme/step.h>
@@ -31,8 +31,7 @@ public:
         Activity(grid, model.forced_cells(grid), parameters.skip_still_cells && !physics.audit),
         physics, order);
     survey_bed();
-    if constexpr (order == 2)
-      work->make_room_for_slopes(physics.has_bed);
+    work->make_room(physics, order);
   }
 
   StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
@@ -70,6 +69,15 @@ public:
     });
   }
 
+  const Fields &regime(double dt, const SchemeMemory &memory) override {
+    physics.dry_depth = memory.dry_depth();
+    work->suspects.clear();
+    work->grid.share(work->solution.state);
+    step().boundaries().extend_state();
+    Classifier<Solver, Number, order>::run(physics, *work, dt);
+    return work->regime;
+  }
+
   const Exchange &exchange() const override { return work->exchange; }
 
   const Activity &activity() const override { return work->activity; }
@@ -99,7 +107,7 @@ private:
     }
     step().boundaries().attach(ranks);
     physics.has_bed = is_uneven(work->grid, work->solution.bed(), ranks) || model.slope_in_bed != 0;
-    if (physics.has_bed && (order == 2 || Solver::elastic || physics.has_friction()))
+    if (physics.has_bed)
       work->roughness = bed_roughness(work->grid, work->solution.bed());
   }
 
@@ -209,6 +217,12 @@ private:
     report.top_speed = found.update.top_speed;
     ranks.sum_of(supply.boundary_net, supply.boundary_in, supply.source_net, supply.source_in,
                  supply.energy, report.first_order_cells, report.front_energy);
+    std::vector<double> volumes;
+    for (const Passage &rates : found.boundary.passages)
+      volumes.insert(volumes.end(), {report.dt * rates.in, report.dt * rates.out});
+    ranks.sum(volumes);
+    for (std::size_t i = 0; i < volumes.size(); i += 2)
+      report.passages.push_back({volumes[i], volumes[i + 1]});
   }
 
   const Model<dim> model;

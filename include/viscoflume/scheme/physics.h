@@ -16,7 +16,7 @@ struct Physics {
         relaxation(model.fluid, model.law.get(), model.shipped_law), friction(model.friction),
         downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
         conservative(Solver::elastic && parameters.formulation == Formulation::conservative),
-        relaxes_fronts(parameters.relax_fronts),
+        relaxes_fronts(Solver::elastic && parameters.relax_fronts),
         has_parcels(conservative || !model.fields().carried().empty()),
         keeps_exchange(has_parcels || parameters.keep_exchange) {}
 
@@ -26,6 +26,7 @@ struct Physics {
   }
 
   bool has_friction() const { return friction.any(); }
+  bool has_slope_gain() const { return has_bed || has_friction(); }
 
   /// The state with a depth added, which is still and relaxed; or, if negative, taken as it is.
   template <typename Number>
@@ -42,18 +43,12 @@ struct Physics {
     return is_admissible(sigma, solver.critical_slack_squared > 0 ? 0 : solver.fluid.inverse_ell);
   }
 
-  /// 1 where the polymer affects the flow, falling to 0 where it is weak beside `head`, a squared
-  /// speed.
+  /// 1 where the polymer affects the flow, falling to 0 where G f² tr σ is weak beside g h.
   template <typename Number>
-  Number strength(const Conformation<dim, Number> &sigma, const Number &head) const {
-    const Number slack = solver.fluid.slack(sigma);
-    const Number weak = threshold::weak_polymer * slack * slack * head + tiny;
-    return lesser(Number(solver.fluid.G * trace(sigma) / weak), Number(1.0));
-  }
-
-  template <typename Number>
-  Mask<Number> weak(const State<dim, Number> &state) const {
-    return strength(state.sigma, Number(solver.fluid.g * state.h)) < 1.0;
+  Number strength(const State<dim, Number> &state) const {
+    const Number slack = solver.fluid.slack(state.sigma);
+    const Number weak = threshold::weak_polymer * slack * slack * solver.fluid.g * state.h + tiny;
+    return lesser(Number(solver.fluid.G * trace(state.sigma) / weak), Number(1.0));
   }
 
   Solver solver;

@@ -53,14 +53,26 @@ struct Supply {
   }
 };
 
+/// The volumes that have passed one boundary.
+struct Passage {
+  double in = 0, out = 0;
+
+  Passage &operator+=(const Passage &other) {
+    in += other.in;
+    out += other.out;
+    return *this;
+  }
+};
+
 template <int dim>
 struct StepReport {
   double dt = 0;
   double time = 0; ///< at the end of the step
   Supply supply;
-  double first_order_cells = 0; ///< moving cells that a second-order step took at first order
-  double front_energy = 0;      ///< the free energy that the relaxation of fronts took
-  double top_speed = 0;         ///< of any cell, or of what passes between cells that rest
+  std::vector<Passage> passages; ///< by the id of the boundary
+  double first_order_cells = 0;  ///< moving cells that a second-order step took at first order
+  double front_energy = 0;       ///< the free energy that the relaxation of fronts took
+  double top_speed = 0;          ///< of any cell, or of what passes between cells that rest
   int repeats = 0;
   double energy_residual = 0; ///< the audit's worst, relative to the cell's energy
   Point<dim> worst_cell;
@@ -94,6 +106,10 @@ public:
 
   /// Which cells the next step works on.
   virtual const Activity &activity() const = 0;
+
+  /// The Regime of the owned cells as they are, for a step of length dt. It holds until the next
+  /// step.
+  virtual const Fields &regime(double dt, const SchemeMemory &memory) = 0;
 
   /// Where the cell lies that limited the last step.
   virtual std::string tightest_cell() const = 0;

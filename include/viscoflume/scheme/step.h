@@ -7,6 +7,7 @@
 #include <viscoflume/scheme/paper/face_loop.h>
 #include <viscoflume/scheme/paper/update.h>
 #include <viscoflume/scheme/parcels/carry.h>
+#include <viscoflume/scheme/regime/classifier.h>
 #include <viscoflume/scheme/second_order/predictor.h>
 
 namespace viscoflume::internal {
@@ -36,16 +37,16 @@ struct Step {
     work.grid.share(work.solution.state);
     work.activity.follow_ghosts(work.solution.state[0] + work.grid.first_ghost);
     boundaries().survey();
-    if (order == 2 || Solver::elastic)
-      boundaries().extend_state();
-    if (physics.conservative)
-      ShockSensor<dim, Number>::survey(work, physics.dry_depth);
+    boundaries().extend_state();
   }
 
   /// Sums the fluxes into each cell. At first order they serve any step that is no shorter.
   Findings sum_fluxes(const Span &span) const {
     Findings found;
-    clear_sums();
+    const bool any_shock = Classifier<Solver, Number, order>::run(physics, work, span.length);
+    if (physics.conservative)
+      ShockFinder<dim, Number>::survey(work, physics.dry_depth, any_shock);
+    start_sums();
     if constexpr (order == 2) {
       take_sources(span, found);
       found.first_order_cells = Predictor<Solver, Number>::run(physics, work, span.length);
@@ -83,9 +84,11 @@ struct Step {
 
 private:
   /// At second order the predictor starts those that every step needs.
-  void clear_sums() const {
+  void start_sums() const {
     work.activity.clear(work.sums, order == 2 ? Workspace<Solver>::n_needed(2) : 0);
     work.activity.clear(work.held.sums);
+    if (physics.has_slope_gain())
+      start_slope_gains<Number, order>(physics, work);
   }
 
   void take_sources(const Span &span, Findings &found) const {

@@ -3,6 +3,7 @@
 #include <viscoflume/scheme/friction/held_force.h>
 #include <viscoflume/scheme/paper/crossing_rate.h>
 #include <viscoflume/scheme/physics.h>
+#include <viscoflume/scheme/regime/regime.h>
 
 namespace viscoflume::internal {
 
@@ -40,17 +41,24 @@ struct Workspace {
         sums(physics.audit ? n_sums : n_needed(order), grid.n_slots), next(solution.state.copy()) {
     if (physics.keeps_exchange)
       exchange = Exchange(grid, physics.has_parcels ? solution.fields.size() : 0);
-    if (physics.conservative) {
-      jumps = Fields(1 + dim * dim, grid.n_slots);
-      if (dim == 2 && !grid.is_box)
-        spare_jumps = jumps;
+    if (order == 2 || Solver::elastic)
+      regime = Fields(Solver::elastic ? Regime::n_shares : 1, grid.n_slots);
+    if (dim == 2 && physics.conservative) {
+      velocity_gradient = Fields(4, grid.n_slots);
+      if (!grid.is_box)
+        raw_velocity_gradient = velocity_gradient;
     }
   }
 
-  void make_room_for_slopes(bool has_bed) {
-    half_step = next.copy(n);
-    slopes = Fields(dim * (has_bed ? n + 1 : n), grid.n_slots);
-    suspects.marks = Fields(1, grid.n_slots);
+  /// Once the bed is known.
+  void make_room(const Physics<Solver> &physics, int order) {
+    if (physics.has_slope_gain())
+      slope_gain = Fields(dim, grid.n_slots);
+    if (order == 2) {
+      half_step = next.copy(n);
+      slopes = Fields(dim * (physics.has_bed ? n + 1 : n), grid.n_slots);
+      suspects.marks = Fields(1, grid.n_slots);
+    }
   }
 
   template <typename Number>
@@ -68,11 +76,15 @@ struct Workspace {
   std::vector<Index> face_numbers; ///< of each boundary face, within its Boundary
 
   // In the order in which a step writes them.
-  Fields jumps, spare_jumps;      ///< see ShockSensor
-  const double *supply = nullptr; ///< the rate of the sources, if there are any
-  Fields half_step;               ///< second order: the state at the centres, half a step on
-  Fields slopes; ///< second order: direction d of field i is component d n + i; the bed's follow
-  Fields sums;   ///< of the gains from all faces
+  Fields regime;                                   ///< see Regime
+  Fields raw_velocity_gradient, velocity_gradient; ///< see ShockFinder
+  const double *supply = nullptr;                  ///< the rate of the sources, if there are any
+  Fields half_step; ///< second order: the state at the centres, half a step on
+  Fields slopes;    ///< second order: direction d of field i is component d n + i; the bed's follow
+  Fields sums;      ///< of the gains from all faces
+  /// |K| times the acceleration by slopes that the fans do not feel. As a force on the old mass it
+  /// would give the little that stays in a draining cell the momentum of all.
+  Fields slope_gain;
   HeldForce<dim> held;
   Exchange exchange;
   CrossingRate crossing;

@@ -2,7 +2,7 @@
 #include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
 #include <viscoflume/physics/fluid.h>
-#include <viscoflume/physics/state_text.h>
+#include <viscoflume/scheme/regime/regime.h>
 
 #include <deal.II/base/data_out_base.h>
 
@@ -56,6 +56,16 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
   return sheet;
 }
 
+/// The shares that a run does not have are 0.
+template <int dim>
+void add_regimes(const Moment<dim> &moment, Sheet<dim> &sheet) {
+  const Fields &regime = moment.regime();
+  for (int share = 0; share < Regime::n_shares; ++share)
+    sheet.add(std::string("regime_") + Regime::names.at(share), [&, share](std::size_t row) {
+      return share < regime.n_components() ? regime[share][moment.grid.output_order[row]] : 0;
+    });
+}
+
 template <int dim>
 class VtuSnapshots final : public Product<dim> {
 public:
@@ -75,7 +85,10 @@ public:
     if (!context.settings.output.vtu)
       return;
     const std::string name = snapshot_name("solution", number, ".vtu");
-    write_vtu(context.directory / name, full_sheet(moment), origin);
+    Sheet<dim> sheet = full_sheet(moment);
+    if (context.settings.output.regimes)
+      add_regimes(moment, sheet);
+    write_vtu(context.directory / name, sheet, origin);
     series.emplace_back(moment.progress.time, name);
     if (series.size() > n_listed + n_listed / 100) // linear in all
       write_series();

@@ -2,7 +2,6 @@
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/checks/cautions.h>
-#include <viscoflume/scheme/data/projection.h>
 
 namespace viscoflume::internal {
 
@@ -46,9 +45,8 @@ std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solu
         std::max(fastest_if_relaxed, fastest_wave(fluid, {state.h, state.u, fluid.equilibrium()}));
   }
 
-  constexpr double worth_saying = 3;
   const double ratio = ranks.max(fastest) / (ranks.max(fastest_if_relaxed) + tiny);
-  if (ratio < worth_saying)
+  if (ratio < threshold::short_steps)
     return std::nullopt;
   return ranks.text_of_largest(fastest, [&] {
     const State<dim> state = solution.at(where).state;
@@ -67,11 +65,11 @@ std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2
                                            const FluidParameters &parameters, const Ranks &ranks) {
   const Fluid<2> fluid(parameters);
   const double *const depth = solution.state[0];
-  const double deep = 0.1 * greatest_depth(grid, solution, ranks);
+  const double *const past_depth = solution.state[solution.fields.column_of("past_depth")];
   double worst = 0;
   Index where = 0;
   for (Index cell = 0; cell < grid.n_owned; ++cell) {
-    if (depth[cell] <= deep)
+    if (depth[cell] <= threshold::body_of_layer * past_depth[cell])
       continue;
     bool at_edge = false;
     grid.for_adjacent(cell, [&](Index other) {
@@ -95,6 +93,60 @@ std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2
   });
 }
 
+template <int dim>
+std::optional<std::string> explain_reflection(const Grid<dim> &grid, const Solution<dim> &solution,
+                                              const Model<dim> &model, const Ranks &ranks) {
+  const Fluid<dim> fluid(model.fluid);
+  double worst = 0;
+  Index where = 0;
+  for (const BoundaryFace<dim> &face : grid.boundary_faces) {
+    const State<dim> state = to_frame(solution.at(face.cell).state, face.shape.normal);
+    const double a = fluid.sound_speed(state), c = std::sqrt(fluid.g * state.h),
+                 u = std::abs(state.u[0]);
+    if (model.boundaries[face.id]->beyond() != Boundary<dim>::Beyond::copy ||
+        u <= threshold::least_amplitude * c || u >= c)
+      continue;
+    // The solver's waves have the speed a, and those of a relaxed fluid c. The divisor is a fit.
+    const double cells_of_memory =
+        model.fluid.relaxation_time * c / (2 * norm(face.shape.from_left));
+    const double reflection = (a - c) / (a + c) / (1 + std::sqrt(cells_of_memory / 2));
+    if (reflection > worst)
+      std::tie(worst, where) = std::pair(reflection, face.cell);
+  }
+  if (ranks.max(worst) < threshold::strong_reflection)
+    return std::nullopt;
+  return ranks.text_of_largest(worst, [&] {
+    return "the open boundary at " + describe(grid.centre(where)) + " sends back about " +
+           rounded(100 * worst, 2) +
+           " % of a wave, because the polymer is stiff and relaxes quickly. If the echo matters, "
+           "move that boundary farther away";
+  });
+}
+
+template <int dim>
+std::optional<std::string> explain_open_inflow(const Model<dim> &model, const Domain<dim> &domain,
+                                               const std::vector<Passage> &passages, double given) {
+  for (unsigned id = 0; id < passages.size(); ++id)
+    given += model.boundaries[id]->forced() ? passages[id].in : 0;
+  for (unsigned id = 0; id < passages.size(); ++id)
+    if (!model.boundaries[id]->forced() &&
+        passages[id].in - passages[id].out > threshold::open_inflow * given)
+      return "the open boundary \"" + domain.boundary_name(id) + "\" has brought in over " +
+             rounded(100 * threshold::open_inflow) +
+             " % of the volume. It takes the fluid that began at it to go on beyond it for ever. "
+             "If "
+             "that is not meant, make it a Wall, or move it away from the release";
+  return std::nullopt;
+}
+
+template std::optional<std::string> explain_reflection(const Grid<1> &, const Solution<1> &,
+                                                       const Model<1> &, const Ranks &);
+template std::optional<std::string> explain_reflection(const Grid<2> &, const Solution<2> &,
+                                                       const Model<2> &, const Ranks &);
+template std::optional<std::string> explain_open_inflow(const Model<1> &, const Domain<1> &,
+                                                        const std::vector<Passage> &, double);
+template std::optional<std::string> explain_open_inflow(const Model<2> &, const Domain<2> &,
+                                                        const std::vector<Passage> &, double);
 template std::optional<std::string> explain_short_steps(const Grid<1> &, const Solution<1> &,
                                                         const FluidParameters &, const Ranks &);
 template std::optional<std::string> explain_short_steps(const Grid<2> &, const Solution<2> &,

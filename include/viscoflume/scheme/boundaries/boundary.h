@@ -49,7 +49,7 @@ public:
   /// What the slopes of a boundary cell take to lie beyond it.
   enum class Beyond {
     mirror, ///< its mirror image
-    copy,   ///< itself with change_beyond(), and lower by fall_beyond()
+    copy,   ///< itself, lower by fall_beyond()
     trend   ///< the line from its inner neighbour. The flow is forced, so it stays awake and fine
   };
 
@@ -68,7 +68,7 @@ public:
   virtual Beyond beyond() const = 0;
   bool forced() const { return beyond() == Beyond::trend; }
   virtual double fall_beyond(std::size_t /*face*/) const { return 0; }
-  virtual State<dim> change_beyond(std::size_t /*face*/) const { return {}; }
+
   virtual bool varies_in_time() const { return false; }
 
   /// For each new mesh, whose ghosts have their beds.

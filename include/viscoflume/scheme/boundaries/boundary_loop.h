@@ -7,6 +7,7 @@ namespace viscoflume::internal {
 /// What passes the boundary faces of one rank, per unit of time.
 struct BoundaryFlow {
   Supply supply;
+  std::vector<Passage> passages; ///< by the id of the boundary
   double fastest_wave = 0;
 };
 

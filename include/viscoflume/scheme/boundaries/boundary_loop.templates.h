@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/scheme/beds/slope_gain.h>
 #include <viscoflume/scheme/boundaries/boundary_loop.h>
 #include <viscoflume/scheme/paper/face.h>
 #include <viscoflume/scheme/paper/side_reader.h>
@@ -32,14 +33,8 @@ public:
       outside = from_frame(mirrored(to_frame(outside, face.shape.normal)), face.shape.normal);
     else if (boundary.forced())
       unrolled<n>([&](int i) { outside[i] = extrapolated(state[i]); });
-    else
-      outside = outside + boundary.change_beyond(number);
-    store_tuple<n>(state.view(), grid.first_outside + index, outside);
 
-    // What slope the copy denies the depth, the surface must not have either.
-    if (const double fall = boundary.fall_beyond(number); fall != 0)
-      work.solution.terrain[0][grid.first_outside + index] =
-          work.solution.bed()[face.cell] - fall - (extrapolated(state[0]) - outside.h);
+    store_tuple<n>(state.view(), grid.first_outside + index, outside);
   }
 
   void add_gain(int order, BoundaryFlow &flow) const {
@@ -60,6 +55,12 @@ public:
       mix(gain, other_share, solve(inside, other, resisted));
     for (int d = 0; d < work.held.sums.n_components(); ++d)
       work.held.sums[d][face.cell] += face.shape.length * resisted.held[0][d];
+    if (std::array<Vector<dim>, 2> terms; physics.has_slope_gain() && !boundary.forced() &&
+                                          find_slope_gains(
+                                              physics, inside, outside, resisted, normal,
+                                              face.shape.length, [] { return 0.0; }, terms))
+      for (int d = 0; d < dim; ++d)
+        work.slope_gain[d][face.cell] += terms[0][d];
     for (int i = 0; i < work.sums.n_components(); ++i)
       work.sums[i][face.cell] += gain[i];
 
@@ -75,6 +76,7 @@ public:
       flow.supply += {.boundary_net = volume,
                       .boundary_in = positive_part(volume),
                       .energy = gain[Sum::work] + volume * carried};
+      (volume > 0 ? flow.passages[face.id].in : flow.passages[face.id].out) += std::abs(volume);
     }
     flow.fastest_wave = std::max(flow.fastest_wave, gain[Sum::entering] / face.shape.length);
   }
@@ -129,7 +131,7 @@ private:
       return {{true, 1, free_share_alone(physics.friction, grip, inside.state)}};
     return FaceFriction<Solver, double, 1>::resistance(
         physics, inside, outside, [&]() -> Surroundings<dim, double, Vector<dim>> {
-          return {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right, 0};
+          return {{grip, grip}, face.shape.normal, face.shape.from_left, face.shape.from_right};
         });
   }
 
@@ -185,6 +187,7 @@ template <typename Solver>
 BoundaryFlow BoundaryLoop<Solver>::add_gains(const Span &span, int order) const {
   model.for_boundaries([&](auto &boundary) { boundary.prepare(span); });
   BoundaryFlow flow;
+  flow.passages.resize(model.boundaries.size());
   for (Index b = 0; b < work.grid.boundary_faces.size(); ++b)
     if (work.activity.awake(work.grid.boundary_faces[b].cell))
       OuterFace(*this, b).add_gain(order, flow);

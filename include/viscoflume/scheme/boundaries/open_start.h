@@ -1,85 +1,94 @@
 #pragma once
 
+#include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/boundaries/boundary.h>
-#include <viscoflume/scheme/data/model.h>
 #include <viscoflume/scheme/data/projection.h>
 
 namespace viscoflume::internal {
 
-/// How the cell at an open face began.
-template <int dim>
+/// How the cell at an open face began, which is all that is known of the world beyond it.
 struct OpenStart {
   double depth, outflow;
-  double width, fall;                       ///< to the cell beyond
-  std::array<double, n_sides<dim>> weights; ///< see continuing_weights()
-  bool is_channel;      ///< it was dry, or its surface followed its bed; else it is a lake
-  double deepening = 0; ///< to the cell beyond
+  double width;    ///< to the cell beyond
+  double bed_fall; ///< over that way
+  double fall;     ///< the part of it that the surface followed; all of it on dry ground
+  double rise;     ///< the same where it leads inward, as far as a stream comes in by it
+  double stream;   ///< 1 where the surface followed the bed along the face, and 0 in a lake
+  double downhill; ///< 1 where such a stream runs out through the face, or along it
 };
 
-/// The plane that best fits the inner neighbours changes by Σ weight × (neighbour − cell) on the
-/// way to the cell beyond.
-template <int dim>
-std::array<double, n_sides<dim>> continuing_weights(const Grid<dim> &grid,
-                                                    const BoundaryFace<dim> &face) {
+/// The gradient of the plane that best fits a cell's inner neighbours, in the frame of its boundary
+/// face. rise(side) is a neighbour's value less the cell's.
+template <int dim, typename Rise>
+Vector<dim> inner_gradient(const Grid<dim> &grid, const BoundaryFace<dim> &face, const Rise &rise) {
   const auto &reach = grid.shape(face.cell).reach;
-  const double width = dot(reach[face.side], face.shape.normal);
-  std::array<double, n_sides<dim>> n{}, t{}, weights{};
-  double nn = 0, nt = 0, tt = 1e-20;
+  const double least = 1e-20 * dot(reach[face.side], reach[face.side]);
+  double nn = least, nt = 0, tt = least, n_rise = 0, t_rise = 0;
   for (int side = 0; side < n_sides<dim>; ++side)
     if (grid.neighbours[side][face.cell] < grid.first_outside) {
-      const Vector<dim> way =
-          to_frame(State<dim>{0, 1 / width * reach[side], {}}, face.shape.normal).u;
-      n[side] = way[0];
-      t[side] = dim == 1 ? 0 : way[dim - 1];
-      nn += n[side] * n[side];
-      nt += n[side] * t[side];
-      tt += t[side] * t[side];
+      const Vector<dim> way = to_frame(State<dim>{0, reach[side], {}}, face.shape.normal).u;
+      const double n = way[0], t = dim == 1 ? 0 : way[dim - 1], change = rise(side);
+      nn += n * n;
+      nt += n * t;
+      tt += t * t;
+      n_rise += n * change;
+      t_rise += t * change;
     }
   const double determinant = nn * tt - nt * nt;
-  for (int side = 0; determinant > 1e-6 * tt && side < n_sides<dim>; ++side)
-    weights[side] = (tt * n[side] - nt * t[side]) / determinant;
-  return weights;
+  if (determinant < threshold::collinear * nn * tt)
+    return {};
+  return tabulate<Vector<dim>>([&](int d) {
+    return (d == 0 ? tt * n_rise - nt * t_rise : nn * t_rise - nt * n_rise) / determinant;
+  });
 }
 
 template <int dim>
-OpenStart<dim> open_start(const typename Boundary<dim>::Place &place, const BoundaryFace<dim> &face,
-                          const InitialState<dim> &initial) {
+OpenStart open_start(const typename Boundary<dim>::Place &place, const BoundaryFace<dim> &face,
+                     const InitialState<dim> &initial) {
   const Model<dim> &model = place.model;
   const Grid<dim> &grid = place.grid;
-  const Solution<dim> &solution = place.solution;
   const Cell<dim> cell = grid.cell(face.cell);
   const auto &reach = grid.shape(face.cell).reach;
-  const double bed = solution.bed()[face.cell];
-  std::array<double, n_sides<dim>> rise;
-  for (int side = 0; side < n_sides<dim>; ++side)
-    rise[side] = solution.bed()[grid.neighbours[side][face.cell]] - bed;
+  const double bed = place.solution.bed()[face.cell];
+  const auto bed_rise = [&](int side) {
+    return place.solution.bed()[grid.neighbours[side][face.cell]] - bed;
+  };
   const auto depth_at = [&](const Point<dim> &point, double height) {
     return initial.at(point, model.visible_bed(height, point)).h;
   };
-
   const State<dim> state = mean_state(cell, model.visible_bed(bed, cell.centre), initial);
-  OpenStart<dim> start{
-      state.h, dot(state.u, face.shape.normal), dot(reach[face.side], face.shape.normal),
-      0,       continuing_weights(grid, face),  true};
-  const auto continued = [&](const auto &change) {
-    double sum = 0;
-    for (int side = 0; side < n_sides<dim>; ++side)
-      sum += start.weights[side] != 0 ? start.weights[side] * change(side) : 0;
-    return sum;
-  };
-  start.fall = model.slope_in_bed * reach[face.side][0] - continued([&](int side) {
-                 return rise[side] + model.slope_in_bed * reach[side][0];
-               });
-  if (std::abs(start.fall) < 1e-12 * (std::abs(bed) + start.width)) // rounding has no direction
-    start.fall = 0;
+
+  // Slopes point downhill. The given one is known even where the mesh is one cell wide.
+  const Vector<dim> along_x = to_frame(State<dim>{0, {{1}}, {}}, face.shape.normal).u;
+  const Vector<dim> bed_slope = (model.slope_in_bed + model.slope_as_force) * along_x -
+                                inner_gradient(grid, face, [&](int side) {
+                                  return bed_rise(side) + model.slope_in_bed * reach[side][0];
+                                });
+  Vector<dim> slope = bed_slope;
   if (state.h > 0) {
-    start.deepening = continued([&](int side) {
-      const double depth = depth_at(cell.centre + reach[side], bed + rise[side]);
-      return depth > 0 ? depth - depth_at(cell.centre, bed) : -rise[side];
+    const Vector<dim> deepening = inner_gradient(grid, face, [&](int side) {
+      const double depth = depth_at(cell.centre + reach[side], bed + bed_rise(side));
+      return depth > 0 ? depth - depth_at(cell.centre, bed) : -bed_rise(side);
     });
-    start.is_channel = std::abs(start.deepening) < std::abs(start.fall) / 2;
+    slope = tabulate<Vector<dim>>(
+        [&](int d) { return minmod(bed_slope[d], bed_slope[d] - deepening[d]); });
   }
-  return start;
+  const auto stream = tabulate<Vector<dim>>([&](int d) {
+    return onset(std::abs(slope[d]), threshold::stream_slope * std::abs(bed_slope[d]) + tiny);
+  });
+  slope = tabulate<Vector<dim>>([&](int d) { return stream[d] * slope[d]; });
+  const double inward = threshold::uphill_weight * positive_part(-slope[0]);
+  const double level = 1 - clamped((norm(slope) - inward) / threshold::level_slope);
+
+  const double width = dot(reach[face.side], face.shape.normal);
+  return {.depth = state.h,
+          .outflow = dot(state.u, face.shape.normal),
+          .width = width,
+          .bed_fall = width * bed_slope[0],
+          .fall = width * slope[0],
+          .rise = -width * slope[0] * clamped(inward / (norm(slope) + tiny)),
+          .stream = stream[dim - 1],
+          .downhill = 1 - level * level};
 }
 
 } // namespace viscoflume::internal

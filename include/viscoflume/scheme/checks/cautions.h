@@ -1,12 +1,13 @@
 #pragma once
 
+#include <viscoflume/mesh/domain.h>
 #include <viscoflume/scheme/scheme.h>
 
 #include <optional>
 
 namespace viscoflume::internal {
 
-// What a user should know of a polymer's state. Each says where and why, and is collective.
+// What a user should know of a run. Each says where and why, and is collective.
 
 /// If stretch makes the steps several times shorter than in a relaxed fluid.
 template <int dim>
@@ -16,5 +17,16 @@ std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solu
 /// If a free edge is under such tension along it that the mesh can tear it.
 std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2> &solution,
                                            const FluidParameters &fluid, const Ranks &ranks);
+
+/// If a wave is leaving by an open boundary that sends back much of it.
+template <int dim>
+std::optional<std::string> explain_reflection(const Grid<dim> &grid, const Solution<dim> &solution,
+                                              const Model<dim> &model, const Ranks &ranks);
+
+/// If an open boundary has brought in much beside what the user gave: `given`, and what came
+/// through the other boundaries.
+template <int dim>
+std::optional<std::string> explain_open_inflow(const Model<dim> &model, const Domain<dim> &domain,
+                                               const std::vector<Passage> &passages, double given);
 
 } // namespace viscoflume::internal

@@ -5,7 +5,8 @@
 // refinement removes. A neck that tears locks in the same way. Such strain is not resolved, so it
 // is let go.
 
-#include <viscoflume/scheme/shocks/shock_sensor.h>
+#include <viscoflume/scheme/second_order/limiter.h>
+#include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
 
@@ -29,74 +30,64 @@ private:
 
   FrontRelaxation(const Physics<Solver> &the_physics, Workspace<Solver> &workspace, double step)
       : physics(the_physics), work(workspace), depth(work.solution.state[0]),
-        bed(work.solution.bed()), next(work.next.view()), dt(step),
-        thin(threshold::thin_front / threshold::dry_fraction * physics.dry_depth) {}
+        past_depth(work.solution.state[work.solution.fields.column_of("past_depth")]),
+        tail(work.regime[Regime::tail]), next(work.next.view()), dt(step) {}
 
-  /// The range of the depths around a cell, over the greatest. What a level surface explains does
-  /// not count, so a lake's shore is no front.
-  Number steepness(Index first) const {
-    const Number own = load<Number>(depth + first);
-    Number deepest = own, shallowest = own;
+  /// 1/Δx across the front.
+  Number inverse_width(Index first) const {
+    const auto limiter = Limiter<dim, Number>::of(work.grid, first);
+    typename Limiter<dim, Number>::Differences differences;
     unrolled<n_sides<dim>>([&](int side) {
-      const Slots<Number> across(&work.grid.neighbours[side][first]);
-      Number other = across.read(depth);
-      if (physics.has_bed) {
-        const Number level = other + (across.read(bed) - load<Number>(bed + first));
-        other = greater(lesser(other, level), lesser(own, greater(other, level)));
-      }
-      deepest = greater(other, deepest);
-      shallowest = lesser(other, shallowest);
+      differences[side] = Slots<Number>(&work.grid.neighbours[side][first]).read(depth) -
+                          load<Number>(depth + first);
     });
-    return 1.0 - (shallowest + tiny) / (deepest + tiny);
+    // Each side counts by the change across it, and its weight is 1/(2 Δx) long.
+    Number sum(0.0), total(tiny);
+    unrolled<n_sides<dim>>([&](int side) {
+      const Number length = norm(limiter.weights[side]), change = abs(differences[side]) * length;
+      sum += 2.0 * length * change;
+      total += change;
+    });
+    return sum / total + tiny;
   }
 
-  /// The addition to 1/λ in a tail: ω ((C κ/ω)² if compressed + (f √(tr σ/n) − 3)₊). Here κ is the
-  /// rate of friction, and ω that at which the waves of a relaxed fluid cross the cell.
+  /// The addition to 1/λ in a tail: ω ((C κ/ω)² + (f √(tr σ/n) − 3)₊). Here κ is the rate of
+  /// friction, and ω that at which the waves of a relaxed fluid cross the cell.
   Number rate(Index first, const Cells &cells) const {
     const auto &fluid = physics.solver.fluid;
-    const auto weights = Limiter<dim, Number>::of(work.grid, first).weights; // 1/(2 Δx) long
-    const Number speed = norm(cells.u);
+    const Number speed = norm(cells.u), f = fluid.peterlin(cells.sigma);
     const Number wave = speed + sqrt(fluid.g * cells.h + 2 * fluid.k * fluid.G);
-    const Number crossing =
-        2.0 *
-        sqrt(greater(dot(weights.front(), weights.front()), dot(weights.back(), weights.back()))) *
-        wave;
+    const Number crossing = inverse_width(first) * wave;
     // A mud's κ is without bound at rest, yet a deep pool of it is no tail.
     const Friction<Number> friction(physics.friction, work.template grip<Number>(first), cells.h);
     const Number stopping =
         threshold::stopping_cells * lesser(friction.rate(speed), friction.rate(wave));
-    // Tension is what holds the edge together, and must stay.
+    const Number stretch = sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
+    const Number locking = positive_part(Number(f * stretch - threshold::stiffening));
+    // Tension holds the edge together, so friction must not relax it. And a thin wet layer ahead of
+    // a flow is rightly compressed until it locks, but to no more stress than that flow can exert.
     const Number compressed = onset(cells.sigma.zz, Number(fluid.sigma_equilibrium));
-    Number stretch = sqrt(trace(cells.sigma) * (1.0 / fluid.n_diagonal));
-    if (physics.conservative) // a stretched film that a shock runs into is no tail, until it locks
-      stretch += (1.0 - stretch) *
-                 ShockSensor<dim, Number>(work).violence(first, shock_scale(fluid, cells));
-    const Number locking =
-        positive_part(Number(fluid.peterlin(cells.sigma) * stretch - threshold::stiffening));
-    return compressed * stopping * stopping / crossing + crossing * locking;
-  }
-
-  /// The strain that the step may have added, by the cells' motion or by what has flowed into them.
-  Number straining(Index first, const Cells &cells) const {
-    const Number per_width = power(load<Number>(&work.grid.inverse_size[first]), 1.0 / dim);
-    return abs(1.0 - load<Number>(depth + first) / cells.h) + dt * per_width * norm(cells.u);
+    const Number head = fluid.g * load<Number>(past_depth + first) + speed * speed + tiny;
+    const Number overloaded =
+        onset(Number(fluid.G * f * cells.sigma.zz), Number(threshold::greatest_load * head));
+    return compressed * stopping * stopping / crossing +
+           greater(Number(1.0 - compressed), overloaded) * crossing * locking;
   }
 
   Number relax(Index first) const {
-    if (!any_of(load<Number>(next[0] + first) < thin))
-      return Number(0.0);
-    const Number steep = onset(steepness(first), Number(threshold::steep_front));
-    if (!any_of(steep > 0.0)) [[likely]]
+    const Number share = load<Number>(tail + first);
+    if (!any_of(share > 0.0)) [[likely]]
       return Number(0.0);
 
     const Cells before = load_tuple<Cells, n>(next, first);
     const Mask<Number> wet = before.h > physics.dry_depth;
     Cells cells = before;
     cells.h = select(wet, before.h, Number(1.0));
-    Number times = dt * steep * onset(Number(thin), cells.h) * rate(first, cells);
-    if (physics.friction.can_hold()) // the edge of a deposit is no front
-      times = lesser(times, Number(threshold::stopping_cells * threshold::stopping_cells *
-                                   straining(first, cells)));
+    // A trace of fluid is all but dry, and like dry ground keeps no stretch.
+    const Number speck =
+        onset(Number(threshold::trace_of_fluid * load<Number>(past_depth + first)), cells.h);
+    const Number times =
+        only(share > 0.0, Number(share * (dt * rate(first, cells) + speck / (1.0 - speck + tiny))));
     const Mask<Number> relaxes =
         wet && times > 0.0 && !physics.relaxation.at_equilibrium(before.sigma);
     if (!any_of(relaxes))
@@ -113,9 +104,9 @@ private:
 
   const Physics<Solver> physics;
   Workspace<Solver> &work;
-  const double *const depth, *const bed;
+  const double *const depth, *const past_depth, *const tail;
   const FieldsView<double> next;
-  const double dt, thin;
+  const double dt;
 };
 
 } // namespace viscoflume::internal

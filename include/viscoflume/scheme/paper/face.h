@@ -3,7 +3,7 @@
 // What one face does to its two cells: the Riemann solver inside the hydrostatic reconstruction of
 // Audusse, Bouchut, Bristeau, Klein and Perthame.
 
-#include <viscoflume/physics/riemann_solver.h>
+#include <viscoflume/scheme/beds/bank.h>
 #include <viscoflume/scheme/friction/face_resistance.h>
 
 namespace viscoflume::internal {
@@ -11,27 +11,6 @@ namespace viscoflume::internal {
 /// A face's terms in the `sums` of one cell.
 template <typename Solver, typename Number>
 using Gain = std::array<Number, Workspace<Solver>::n_sums>;
-
-/// Adds to the flux on the side `sign` of a face what the polymer adds to that of a wall, for a
-/// share of its depth. The hydrostatic reconstruction gives a bank only the weight of the fluid.
-template <typename Solver, typename Number, int dim = Solver::dim>
-[[gnu::noinline, gnu::flatten]] void
-add_bank(const Physics<Solver> &physics, State<dim, Number> state, Number share, Number free_share,
-         int sign, FaceFlux<dim, Number> &flux) {
-  const Solver &solver = physics.solver;
-  const Number head = solver.fluid.g * state.h + dot(state.u, state.u);
-  share = only(share > 0.0, Number(share * physics.strength(state.sigma, head)));
-  state.h = only(share > 0.0, state.h);
-
-  const auto l = sign < 0 ? state : mirrored(state), r = mirrored(l);
-  const auto wall = solver.flux(l, r, {physics.has_friction(), 1.0, free_share});
-  const auto newtonian =
-      RiemannSolver<dim, false>({solver.fluid.g}, WaveSpeeds::guaranteed).flux(l, r);
-  const auto excess = sign < 0 ? wall.left - newtonian.left : wall.right - newtonian.right;
-  Averaged<dim, Number> &q = sign < 0 ? flux.left : flux.right;
-  q = select(share > 0.0, q + share * Averaged<dim, Number>{0.0, excess.u, excess.sigma}, q);
-  (sign < 0 ? flux.speed_left : flux.speed_right) += share * wall.speed_left;
-}
 
 /// Finds the gains of the left and the right cell.
 ///
@@ -49,8 +28,6 @@ public:
     if (resistance.free_share.resisted) {
       sides[0].rise -= 0.5 * resistance.tilt;
       sides[1].rise += 0.5 * resistance.tilt;
-      sides[0].surface_force -= resistance.slope_force[0];
-      sides[1].surface_force += resistance.slope_force[1];
     }
     if (physics.has_bed) {
       const Number step = bed_jump(sides[0], sides[1]);

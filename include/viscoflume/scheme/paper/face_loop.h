@@ -1,8 +1,8 @@
 #pragma once
 
+#include <viscoflume/scheme/beds/slope_gain.h>
 #include <viscoflume/scheme/paper/face.h>
 #include <viscoflume/scheme/paper/side_reader.h>
-#include <viscoflume/scheme/shocks/shock_sensor.h>
 
 namespace viscoflume::internal {
 
@@ -43,8 +43,8 @@ private:
         left(work.grid.left.data()), right(work.grid.right.data()),
         shape_of_face(work.grid.shape_of_face.data()), row_lengths(work.grid.row_lengths.data()),
         shapes(work.grid.face_shapes.data()), into_left(work.exchange.into_left()),
-        roughness(work.roughness[0]), depths(work.solution.state[0]), jumps(work.jumps[0]),
-        grips(work.grips.read()), held(work.held.sums.view()),
+        roughness(work.roughness[0]), shock(work.regime[Regime::shock]), grips(work.grips.read()),
+        held(work.held.sums.view()), slope_gain(work.slope_gain.view()),
         has_rows(work.grid.is_box && !physics.audit) {}
 
   /// Solves at least one face, and returns the next. It may go beyond `end`, among sleeping cells.
@@ -117,6 +117,8 @@ private:
 
   template <int d>
   void prefetch_for(Index face, Index right_cell) const {
+    if constexpr (dim == 2)
+      prefetch_tables(left + face, right + face, shape_of_face + face);
     if constexpr (d == 1) { // the first visit to the row above
       reader.prefetch(right_cell);
       prefetch<n_needed>(sums, right_cell);
@@ -142,9 +144,7 @@ private:
 
   /// Only the correction of shocks at first order reads it.
   bool needs_work(const RowOfSlots<Number> &cells) const {
-    return order == 1 && Solver::elastic && physics.conservative &&
-           any_of(cells.read(jumps) >
-                  least_shock<order>(physics.solver.fluid.g * cells.read(depths)));
+    return order == 1 && Solver::elastic && physics.conservative && any_of(cells.read(shock) > 0.0);
   }
 
   /// number(get) holds get(shape) in each lane.
@@ -187,14 +187,21 @@ private:
             return {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
                     shape.normal,
                     shape.from_left,
-                    shape.from_right,
-                    cliff(l, r)};
+                    shape.from_right};
           });
     return solve(Face(physics, left_side, right_side, resistance), [&](const Gains &gains) {
       if (resisted && resistance.free_share.resisted && held.data != nullptr) {
         std::array forces = {shape.length * resistance.held[0], shape.length * resistance.held[1]};
         drop_spare_lanes<dim>(count, forces);
         add<0, dim>(held, l, r, forces);
+      }
+      if (std::array<Vector<dim, Number>, 2> terms;
+          (resisted || physics.has_bed) &&
+          find_slope_gains(
+              physics, left_side, right_side, resistance, shape.normal, shape.length,
+              [&] { return cliff(l, r); }, terms)) {
+        drop_spare_lanes<dim>(count, terms);
+        add<0, dim>(slope_gain, l, r, terms);
       }
       keep(first, count, l, r, gains, most_entering);
     });
@@ -266,9 +273,9 @@ private:
   const std::uint8_t *const row_lengths;
   const FaceShape<dim> *const shapes;
   double *const into_left;
-  const double *const roughness, *const depths, *const jumps;
+  const double *const roughness, *const shock;
   const FieldsView<const double> grips;
-  const FieldsView<double> held;
+  const FieldsView<double> held, slope_gain;
   const bool has_rows;
   Number fastest{};
 };

@@ -14,7 +14,7 @@ public:
 
   SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
       : centres(order == 1 ? work.solution.state.read() : work.half_step.read()),
-        slopes(work.slopes.read()), bed(work.solution.bed()), g(physics.solver.fluid.g) {}
+        slopes(work.slopes.read()), bed(work.solution.bed()), fluid(physics.solver.fluid) {}
 
   /// `offset` leads from the centroids to the faces. It must lie along a normal that is an Axis.
   template <typename Cells, typename Number, typename Normal>
@@ -33,10 +33,10 @@ public:
         side.rise = along(normal, offset, side.slope.components);
       }
       unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
-      side.surface_force = g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
+      side.surface_force = fluid.g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
       side.state = side.state + change;
       const Number dip = lesser(side.state.h, Number(0.0)); // what lies below the bed has no weight
-      side.surface_force -= 0.5 * g * dip * dip;
+      side.surface_force -= fluid.hydrostatic_pressure(dip);
     }
     side.state = to_frame(side.state, normal);
     return side;
@@ -63,7 +63,7 @@ private:
 
   FieldsView<const double> centres, slopes;
   const double *bed;
-  double g;
+  Fluid<dim, Solver::elastic> fluid;
 };
 
 } // namespace viscoflume::internal

@@ -68,20 +68,28 @@ private:
     const auto friction = [&](const Number &h) {
       return Friction<Number>(physics.friction, workspace.template grip<Number>(first), h);
     };
+    const auto accelerate = [&](const Number &time) {
+      cells.u[0] += time * physics.downhill;
+      if (physics.has_slope_gain())
+        cells.u = cells.u + time * load<Number>(inverse_size + first) *
+                                load_tuple<Vector<dim, Number>>(workspace.slope_gain, first);
+    };
     const bool relaxes = Solver::elastic && physics.relaxation.acts();
     if constexpr (order == 1) {
       if (relaxes)
         cells.sigma = physics.relaxation.first_order(cells.sigma, dt);
-      cells.u[0] += dt * physics.downhill;
+      accelerate(dt);
       if (physics.has_friction())
         cells.u = friction(select(wet, cells.h, Number(1.0))).first_order(cells.u, Number(dt));
-    } else if (relaxes || physics.downhill != 0 || physics.has_friction()) {
-      // Sources act on the mean mass of the step, and the final mass shares their effect.
-      const Number h = select(wet, Number(0.5 * (old.h + cells.h)), Number(1.0));
+    } else if (relaxes || physics.downhill != 0 || physics.has_slope_gain()) {
+      // Sources act on the mean mass of the step, and the final mass shares their effect. But in a
+      // cell without a half step, what leaves has had none of them, and they act on what stays.
+      const Number slopes = load<Number>(workspace.regime[Regime::slopes] + first);
+      const Number h = select(wet, Number(cells.h + 0.5 * slopes * (old.h - cells.h)), Number(1.0));
       const Number time = dt * h / greater(cells.h, Number(0.5 * h));
       if (relaxes)
         cells.sigma = physics.relaxation.second_order(old.sigma, cells.sigma, time);
-      cells.u[0] += time * physics.downhill;
+      accelerate(time);
       if (physics.has_friction())
         cells.u = friction(h).second_order(old.u, cells.u, time);
     }
@@ -124,19 +132,6 @@ private:
     return cells.h >= 0.0 && cells.h + dot(cells.u, cells.u) <= std::numeric_limits<double>::max();
   }
 
-  /// Whether a second-order update has neither nearly emptied the cells nor locked their spring.
-  Mask<Number> plausible(const Cells &old, const Number &transported_h, const Cells &cells) const {
-    const Mask<Number> depth = transported_h >= threshold::left_after_step * old.h;
-    if constexpr (Solver::elastic) {
-      const auto &fluid = physics.solver.fluid;
-      const Mask<Number> slack =
-          fluid.slack(cells.sigma) >= threshold::left_after_step * fluid.slack(old.sigma);
-      return depth && (all_of(slack) ? slack : slack || physics.weak(cells));
-    } else {
-      return depth;
-    }
-  }
-
   /// Whether a step of any length would have left the cells as they were.
   bool calm(const Cells &old, const Cells &cells, const Cells &gain) const {
     if (any_of(gain.h != 0.0)) [[likely]]
@@ -158,6 +153,10 @@ private:
       prefetch<n>(state, first);
       prefetch<n>(sums, first);
       prefetch<n>(next, first);
+      prefetch_tables(inverse_size + first);
+      if constexpr (Solver::elastic)
+        prefetch_tables(workspace.regime[Regime::shock] + first,
+                        workspace.regime[Regime::slopes] + first);
     }
     const Cells old = load_tuple<Cells, n>(state, first), gain = load_tuple<Cells, n>(sums, first);
     const Number weight = dt * load<Number>(inverse_size + first);
@@ -172,7 +171,6 @@ private:
         cells.sigma = correction.corrected(first, old, cells, wet && valid);
     }
 
-    const Number transported_h = cells.h;
     Number added(0.0);
     if (workspace.supply != nullptr) [[unlikely]] {
       added = only(valid,
@@ -184,9 +182,8 @@ private:
     valid = valid && finite_flow(cells);
     if constexpr (Solver::elastic)
       valid = valid && physics.solver.fluid.admissible(cells.sigma);
-    const Mask<Number> trusted = order == 1 ? valid : plausible(old, transported_h, cells);
-    if (!all_of(valid && trusted)) [[unlikely]]
-      object(first, select(valid, select(trusted, Number(0.0), Number(1.0)), Number(2.0)), result);
+    if (!all_of(valid)) [[unlikely]]
+      object(first, only(!valid, Number(1.0)), result);
 
     if (workspace.supply != nullptr || physics.downhill != 0) [[unlikely]]
       account(first, cells, added, tally);
@@ -195,7 +192,7 @@ private:
     tally.depth = greater(cells.h, tally.depth);
     tally.speed_squared = greater(dot(cells.u, cells.u), tally.speed_squared);
     if (physics.friction.can_hold()) { // a face may yield between cells that rest
-      const Number per_width = dim == 1 ? Number(1.0) : sqrt(load<Number>(inverse_size + first));
+      const Number per_width = power(load<Number>(inverse_size + first), 1.0 / dim);
       const Number creep =
           threshold::dry_fraction / (physics.dry_depth + tiny) * per_width * gain.h;
       tally.speed_squared = greater(Number(creep * creep), tally.speed_squared);
@@ -203,16 +200,19 @@ private:
     return calm(old, cells, gain);
   }
 
-  /// `verdict` is 1 in a lane that is implausible, and 2 in one that is inadmissible.
-  void object(Index first, const Number &verdict, UpdateResult &result) const {
-    for (unsigned k = 0; k < n_lanes<Number>; ++k)
-      if (order == 2 && lane(verdict, k) > 0 && suspect[first + k] == 0) {
+  /// `invalid` is 1 in each lane that is not admissible.
+  void object(Index first, const Number &invalid, UpdateResult &result) const {
+    for (unsigned k = 0; k < n_lanes<Number>; ++k) {
+      if (lane(invalid, k) == 0)
+        continue;
+      if (order == 2 && suspect[first + k] == 0) {
         suspect[first + k] = 1;
         result.new_suspects = true;
-      } else if (lane(verdict, k) == 2 && !result.failed_cell) {
+      } else if (!result.failed_cell) {
         result.failed_cell = first + k;
         result.any_failed = true;
       }
+    }
   }
 
   const Physics<Solver> physics;

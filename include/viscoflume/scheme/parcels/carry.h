@@ -10,6 +10,8 @@ template <typename Number, typename Solver>
   const Fields &old = work.solution.state;
   for (const StoredField &field : work.solution.fields.carried())
     for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
+      prefetch_tables(old[field.column] + first, work.next[field.column] + first,
+                      work.next[0] + first, &work.grid.inverse_size[first]);
       const Number own = load<Number>(old[field.column] + first);
       const Number h = load<Number>(work.next[0] + first);
       Number mass = h + tiny, mean = own;
@@ -23,6 +25,7 @@ template <typename Number, typename Solver>
                                 [&](const Number &share, const auto &read) {
                                   mean += share * (read(field.column) - own);
                                 });
+
       store(work.next[field.column] + first, field.at_least_depth ? greater(mean, h) : mean);
     });
 }

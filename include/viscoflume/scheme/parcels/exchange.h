@@ -37,9 +37,10 @@ public:
       if (const Index face = entries[0] / 2;
           in_progression<Number>(entries, 2) && face + n_lanes<Number> <= n_faces) [[likely]] {
         const bool is_left = entries[0] % 2 == 0;
-        take((is_left ? 1.0 : -1.0) * load<Number>(&values[face]), [&](int column) {
-          return Slots<Number>(&(is_left ? grid.right : grid.left)[face]).read(state[column]);
-        });
+        const Index *const across = &(is_left ? grid.right : grid.left)[face];
+        prefetch_tables(entries, across, &values[face]);
+        take((is_left ? 1.0 : -1.0) * load<Number>(&values[face]),
+             [&](int column) { return Slots<Number>(across).read(state[column]); });
         continue;
       }
       const auto is_left = [&](unsigned k) { return entries[k] % 2 == 0; };

@@ -31,6 +31,18 @@ struct Limiter {
         });
   }
 
+  /// The outward normal of each side, times its length.
+  std::array<Vector<dim, Number>, n_sides<dim>> side_vectors() const {
+    if constexpr (dim == 1) {
+      return {{{{-1.0}}, {{1.0}}}};
+    } else {
+      const auto right_of = [&](int from, int to) -> Vector<2, Number> {
+        return {{corners[to][1] - corners[from][1], corners[from][0] - corners[to][0]}};
+      };
+      return {right_of(2, 0), right_of(1, 3), right_of(0, 1), right_of(3, 2)};
+    }
+  }
+
   /// The least-squares gradient.
   Vector<dim, Number> gradient(const Differences &difference) const {
     const auto along = [&](int d) {

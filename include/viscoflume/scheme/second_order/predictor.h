@@ -3,7 +3,8 @@
 // The first half of a second-order step, after van Leer and Hancock: limited slopes in each cell,
 // and the state at its centre half a step on. A cell that cannot have them stays at first order.
 
-#include <viscoflume/scheme/shocks/shock_sensor.h>
+#include <viscoflume/scheme/second_order/limiter.h>
+#include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
 
@@ -32,36 +33,18 @@ private:
   struct Profile {
     Slopes<dim, Number> slopes;
     Vector<dim, Number> surface_slope;
-    Mask<Number> usable;  ///< the cell can have slopes
-    Mask<Number> trusted; ///< no attempt at this step has failed in or beside it
   };
 
   Predictor(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
       : physics(the_physics), workspace(work), grid(work.grid), state(work.solution.state.read()),
-        bed(work.solution.bed()), roughness(work.roughness[0]),
-        suspect(work.suspects.any ? work.suspects.marks[0] : nullptr),
+        bed(work.solution.bed()), regime(work.regime[Regime::slopes]),
         centres(work.half_step.view()), slopes(work.slopes.view()), sums(work.sums.view()),
         dt(step) {}
 
-  /// A slope needs wet neighbours, and water deeper than the bed is rough: a thinner film could be
-  /// dammed by the reconstructed bed, and still be accelerated.
   Profile reconstruct(Index first, const Cells &own, const Limiter<dim, Number> &limiter) const {
     std::array<Differences, n> differences;
     Differences surface;
     Profile profile;
-    profile.usable = own.h > physics.dry_depth;
-    if (physics.has_bed)
-      profile.usable = profile.usable && own.h > load<Number>(roughness + first);
-    if (physics.friction.can_hold()) { // slopes would keep it trembling where it should stop
-      const Number stopped = dt * physics.friction.limit(workspace.template grip<Number>(first),
-                                                         Number(1.0 / (own.h + 1e-100)));
-      profile.usable = profile.usable && dot(own.u, own.u) >= stopped * stopped;
-    }
-    if constexpr (Solver::elastic)
-      if (physics.conservative)
-        profile.usable = profile.usable && !in_violent_shock(first, own);
-    profile.trusted =
-        suspect == nullptr ? Mask<Number>(true) : load<Number>(suspect + first) == 0.0;
 
     unrolled<n_sides<dim>>([&](int side) {
       const Slots<Number> across(&grid.neighbours[side][first]);
@@ -70,10 +53,6 @@ private:
       surface[side] = differences[0][side];
       if (physics.has_bed)
         surface[side] += across.read(bed) - load<Number>(bed + first);
-      profile.usable = profile.usable && other.h > physics.dry_depth;
-
-      if (suspect != nullptr) [[unlikely]]
-        profile.trusted = profile.trusted && across.read(suspect) == 0.0;
     });
 
     const auto take_slopes = [&](const auto &slope_of) {
@@ -96,21 +75,6 @@ private:
     return profile;
   }
 
-  /// The correction takes what flows in for the neighbours' means. With slopes it is far from them
-  /// in such a shock, which would then get a wrong state, or lock the spring.
-  Mask<Number> in_violent_shock(Index first, const Cells &own) const {
-    const ShockSensor<dim, Number> sensor(workspace);
-    const Number scale = shock_scale(physics.solver.fluid, own);
-    const Mask<Number> jumps =
-        sensor.jump_squared(first) > threshold::violent_shock * threshold::violent_shock * scale;
-    if (!any_of(jumps)) [[likely]]
-      return jumps;
-    // That error can stretch a weak polymer until it is strong, so only a far weaker one is spared.
-    const Number head = threshold::weak_polymer * physics.solver.fluid.g * own.h;
-    return jumps && sensor.violence(first, scale) == 1.0 &&
-           physics.strength(own.sigma, head) == 1.0;
-  }
-
   /// In a skewed cell the limiter may cut even the slope of a plane, which would leave steps in it.
   Vector<dim, Number> slope_of_skewed(Index first, const Limiter<dim, Number> &limiter,
                                       const Differences &surface) const {
@@ -120,15 +84,6 @@ private:
     const Number bent =
         distance_from_plane(limiter, reach, surface) / (threshold::plane_surface * span + tiny);
     return limited + positive_part(Number(1.0 - bent)) * (full - limited);
-  }
-
-  /// The slope of a cell of uniform depth: as much of the bed's as the surface shares. A film then
-  /// keeps the pull of its bed, and a lake stays level.
-  static Vector<dim, Number> tilt(const Profile &profile) {
-    const auto bed = tabulate<Vector<dim, Number>>(
-        [&](int d) -> Number { return profile.surface_slope[d] - profile.slopes[d].h; });
-    const Number shared = positive_part(dot(bed, profile.surface_slope)) / (dot(bed, bed) + tiny);
-    return only(profile.usable, lesser(shared, Number(1.0)) * bed);
   }
 
   static VelocityGradient<dim, Number> velocity_gradient(const Slopes<dim, Number> &slope) {
@@ -157,12 +112,6 @@ private:
     return rate;
   }
 
-  template <typename Sigma>
-  Mask<Number> keeps_slack(const Sigma &sigma, double share, const Sigma &of) const {
-    const auto &fluid = physics.solver.fluid;
-    return fluid.admissible(sigma) && fluid.slack(sigma) > share * fluid.slack(of);
-  }
-
   /// Whether a rectangle's corners would keep their slack even with twice the slopes, each at its
   /// worst.
   Mask<Number> has_room(const Conformation<dim, Number> &sigma, const Profile &profile,
@@ -180,25 +129,26 @@ private:
            fluid.inverse_ell * trace(most) < (1 - threshold::slack_at_corners) * fluid.slack(sigma);
   }
 
-  /// Takes from σ a half step or a slope that would nearly lock the spring. Returns where the other
-  /// fields may keep theirs: where it kept both, or the polymer is weak.
+  /// Takes from σ a half step that is not admissible, or a slope that would nearly lock the spring.
+  /// Returns where the other fields may keep theirs: where it kept both, or the polymer is weak.
   Mask<Number> limit_sigma(const Cells &own, Cells &centre, Profile &profile,
                            const Limiter<dim, Number> &limiter) const {
-    const Mask<Number> stepped =
-        keeps_slack(centre.sigma, threshold::slack_after_half_step, own.sigma);
+    const auto &fluid = physics.solver.fluid;
+    const Mask<Number> stepped = fluid.admissible(centre.sigma);
     if (dim == 2 && limiter.rectangle &&
         all_of(stepped && has_room(centre.sigma, profile, limiter))) [[likely]]
       return stepped;
     Mask<Number> sloped = stepped;
     unrolled<n_corners<dim>>([&](int c) { // the admissible set is convex, so corners decide
       const auto sigma = (centre + change_over(profile.slopes, limiter.corners[c])).sigma;
-      sloped = sloped && keeps_slack(sigma, threshold::slack_at_corners, centre.sigma);
+      sloped = sloped && fluid.admissible(sigma) &&
+               fluid.slack(sigma) > threshold::slack_at_corners * fluid.slack(centre.sigma);
     });
     if (all_of(sloped)) [[likely]]
       return sloped;
     centre.sigma = select(stepped, centre.sigma, own.sigma);
     unrolled<dim>([&](int d) { profile.slopes[d].sigma = only(sloped, profile.slopes[d].sigma); });
-    return sloped || physics.weak(own);
+    return sloped || physics.strength(own) < 1.0;
   }
 
   Mask<Number> predict(Index first) const {
@@ -207,6 +157,8 @@ private:
       prefetch<n>(centres, first);
       prefetch<dim * n>(slopes, first);
       prefetch<n + 1>(sums, first);
+      prefetch_tables(regime + first, &grid.inverse_size[first], &grid.shape_of_cell[first]);
+      unrolled<4>([&](int side) { prefetch_tables(&grid.neighbours[side][first]); });
     }
     const Cells own = load_tuple<Cells, n>(state, first);
     const auto limiter = Limiter<dim, Number>::of(grid, first);
@@ -215,7 +167,8 @@ private:
     Cells centre = own + Number(dt / 2) * tendency(own, profile);
     if (workspace.supply != nullptr) [[unlikely]]
       centre = physics.supplied(centre, Number(dt / 2 * load<Number>(workspace.supply + first)));
-    Mask<Number> usable = profile.usable && profile.trusted && centre.h > physics.dry_depth;
+    const Number share = load<Number>(regime + first);
+    Mask<Number> usable = share > 0.0 && centre.h > physics.dry_depth;
     if constexpr (Solver::elastic) {
       if (physics.relaxation.acts())
         centre.sigma = physics.relaxation.first_order(centre.sigma, dt / 2);
@@ -225,10 +178,10 @@ private:
       centre.u = Friction<Number>(physics.friction, workspace.template grip<Number>(first),
                                   select(usable, centre.h, Number(1.0)))
                      .first_order(centre.u, Number(dt / 2));
-    if (!all_of(usable)) [[unlikely]] {
-      centre = select(usable, centre, own);
-      profile.surface_slope = select(usable, profile.surface_slope, tilt(profile));
-      unrolled<dim>([&](int d) { profile.slopes[d] = only(usable, profile.slopes[d]); });
+    if (const Mask<Number> whole = usable && share == 1.0; !all_of(whole)) [[unlikely]] {
+      centre = select(whole, centre, own + only(usable, share * (centre - own)));
+      profile.surface_slope = only(usable, share * profile.surface_slope);
+      unrolled<dim>([&](int d) { profile.slopes[d] = only(usable, share * profile.slopes[d]); });
     }
 
     store_tuple<n>(centres, first, centre);
@@ -253,7 +206,7 @@ private:
   const Workspace<Solver> &workspace;
   const Grid<dim> &grid;
   const FieldsView<const double> state;
-  const double *const bed, *const roughness, *const suspect;
+  const double *const bed, *const regime;
   const FieldsView<double> centres, slopes, sums;
   const double dt;
 };

@@ -5,7 +5,7 @@
 // Deformation instead.
 
 #include <viscoflume/physics/deformation.h>
-#include <viscoflume/scheme/shocks/shock_sensor.h>
+#include <viscoflume/scheme/shocks/shock_frame.h>
 
 namespace viscoflume::internal {
 
@@ -17,24 +17,19 @@ public:
   using Sigma = Conformation<dim, Number>;
 
   ShockCorrection(const Physics<Solver> &physics, const Workspace<Solver> &workspace, double step)
-      : fluid(physics.solver.fluid), dry_depth(physics.dry_depth), has_bed(physics.has_bed),
-        work(workspace), sensor(work), dt(step) {}
+      : fluid(physics.solver.fluid), dry_depth(physics.dry_depth), work(workspace),
+        regime(work.regime[Regime::shock]), dt(step) {}
 
   /// σ in the cells from `first` on, which the paper's transport has taken from `old` to `cells`.
   Sigma corrected(Index first, const Cells &old, const Cells &cells,
                   const Mask<Number> &usable) const {
-    const Mask<Number> in_shock =
-        usable && old.h > dry_depth && sensor.jump_squared(first) > least_jump_squared(old);
-    if (!any_of(in_shock)) [[likely]]
+    const Number share = only(usable, load<Number>(regime + first));
+    if (!any_of(share > 0.0)) [[likely]]
       return cells.sigma;
-    return in_shocks(first, old, cells, in_shock);
+    return in_shocks(first, old, cells, share);
   }
 
 private:
-  Number least_jump_squared(const Cells &old) const {
-    return least_shock<order>(shock_scale(fluid, old));
-  }
-
   /// A cell's new mass: what came in, and what stayed of its own, each in its old state.
   struct Contents {
     Deformation<dim, Number> mixture;
@@ -47,7 +42,7 @@ private:
     Contents all;
     const auto add = [&](const Number &share, const Cells &parcel) {
       all.mixture = all.mixture + share * deformation_of(fluid, to_frame(parcel, normal).sigma);
-      all.area += share / (parcel.h + tiny);
+      all.area += presence(parcel.h, old.h, dry_depth) * share / (parcel.h + tiny);
       all.stretch += share * trace(parcel.sigma);
     };
     const Number stayed =
@@ -60,17 +55,12 @@ private:
   }
 
   [[gnu::noinline, gnu::flatten]] Sigma in_shocks(Index first, const Cells &old, const Cells &cells,
-                                                  const Mask<Number> &in_shock) const {
-    Number share = only(in_shock, has_bed ? evenness(first, old.h) : Number(1.0));
-    if constexpr (order == 2)
-      share = lesser(share, likeness(first, old));
-    if (!any_of(share > 0.0))
-      return cells.sigma;
-    ShockFrame<dim, Number> shock = sensor.frame(first, dt);
-    share = lesser(share, onset(shock.jump_squared, least_jump_squared(old)));
+                                                  Number share) const {
+    const ShockFrame<dim, Number> shock =
+        ShockFinder<dim, Number>::frame(work, first, dt, dry_depth);
     if constexpr (dim == 2)
-      share = lesser(share, stable_share(first, cells, shock));
-    const Mask<Number> acts = in_shock && share > 0.0;
+      share = lesser(share, stable_share(cells, shock));
+    const Mask<Number> acts = share > 0.0;
 
     const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
     const Number inverse_h = only(acts, Number(1.0 / (cells.h + tiny)));
@@ -100,8 +90,8 @@ private:
   /// The smoothed gradient is blind to short waves along the shock, so their compression counts as
   /// one across it. Under a tension along the shock that outweighs gravity, their pressure would
   /// then fall as their depth grows, and they would tear the layer. Half of the correction cannot
-  /// do that. A cell that is being squeezed soon leaves the shock, and so bears more.
-  Number stable_share(Index first, const Cells &cells, const ShockFrame<dim, Number> &shock) const {
+  /// do that.
+  Number stable_share(const Cells &cells, const ShockFrame<dim, Number> &shock) const {
     const Sigma s = to_frame(cells, shock.normal).sigma;
     const Number slack = positive_part(fluid.slack(s));
     // The terms of such a wave's ∂P/∂h, times slack²/G.
@@ -110,54 +100,7 @@ private:
     const Number stiffness = slack * (slack * (fluid.g / fluid.G) * cells.h + 3.0 * s.zz) + tiny;
     if (!any_of(softening > stiffness)) [[likely]]
       return Number(1.0);
-    const Number squeeze = positive_part(Number(-shock.strain[0][0] - abs(shock.strain[1][1])));
-    const Number least =
-        threshold::squeezing * dt *
-        sqrt(sensor.jump_squared(first) * load<Number>(&work.grid.inverse_size[first]));
-    const Number borne =
-        1.0 + (threshold::overwhelming_tension - 1) * onset(squeeze, Number(least + tiny));
-    return 1.0 - (1 - threshold::stable_correction) * onset(softening, Number(borne * stiffness));
-  }
-
-  /// 1 where the bed under the fluid is even, and 0 beside a step. What falls over one changes its
-  /// depth by no stress, and would gain energy if that counted as a strain.
-  Number evenness(Index first, const Number &depth) const {
-    const double *const bed = work.solution.bed();
-    Number step(0.0);
-    Mask<Number> has_slopes(order == 2); // which leave no steps in a plane
-    unrolled<n_sides<dim>>([&](int side) {
-      const Slots<Number> across(&work.grid.neighbours[side][first]);
-      const Mask<Number> wet = across.read(work.solution.state[0]) > dry_depth;
-      step = greater(only(wet, Number(abs(across.read(bed) - load<Number>(bed + first)))), step);
-      has_slopes = has_slopes && wet;
-    });
-    step = select(has_slopes, lesser(step, load<Number>(work.roughness[0] + first)), step);
-    return 1.0 - onset(step, Number(threshold::high_step * depth + tiny));
-  }
-
-  /// 1 where the neighbours are the cell's own fluid, compressed, and 0 at a contact or an
-  /// edge. There the slopes of second order carry a depth that is no compression.
-  Number likeness(Index first, const Cells &own) const {
-    const auto label = [&](const Cells &cells) -> Number { // kept by every wave
-      return power(cells.h, fluid.k) / cells.sigma.zz;
-    };
-    const Number own_label = label(own);
-    Number highest = own_label, lowest = own_label;
-    unrolled<n_sides<dim>>([&](int side) {
-      const Slots<Number> across(&work.grid.neighbours[side][first]);
-      Cells other;
-      other.h = across.read(work.solution.state[0]);
-      other.sigma.zz = across.read(work.solution.state[Solver::n_fields - 1]);
-      const Number other_label = select(other.h > dry_depth, label(other), own_label);
-      highest = greater(highest, other_label);
-      lowest = lesser(lowest, other_label);
-    });
-    // A strong shock that goes uncorrected changes the label itself. If that made it a contact, it
-    // would stay uncorrected for good. But a spring near its limit has fast waves, and is spared.
-    const Number mildness =
-        1.0 - sensor.violence(first, shock_scale(fluid, own, fluid.peterlin(own.sigma)));
-    return 1.0 - onset(Number(mildness * mildness * (highest / lowest - 1.0)),
-                       Number(threshold::contact_spread));
+    return 1.0 - (1 - threshold::stable_correction) * onset(softening, stiffness);
   }
 
   /// A σ near the target, with no more energy than the target would have with the trace `most`.
@@ -176,10 +119,10 @@ private:
   }
 
   const Fluid<dim, Solver::elastic> fluid;
+
   const double dry_depth;
-  const bool has_bed;
   const Workspace<Solver> &work;
-  const ShockSensor<dim, Number> sensor;
+  const double *const regime;
   const double dt;
 };
 

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <viscoflume/numerics/number.h>
+#include <viscoflume/physics/thresholds.h>
+
+#include <array>
+
+namespace viscoflume::internal {
+
+/// How a step treats each cell: the components of Workspace::regime. Each is a share from 0 to 1,
+/// which varies continuously with the cell and its neighbours.
+struct Regime {
+  enum Share {
+    slopes, ///< of its limited slopes and its half step, that a cell keeps at second order
+    shock,  ///< of the correction of σ, that the conservative formulation may make
+    tail,   ///< of the relaxation of fronts
+    n_shares
+  };
+
+  static constexpr std::array<const char *, n_shares> names = {"slopes", "shock", "tail"};
+};
+
+/// How much a neighbour counts in a cell's slopes and shocks: 0 if it is dry or a mere film beside
+/// the cell, whose velocity and σ mean nothing, and 1 otherwise.
+template <typename Number>
+Number presence(const Number &neighbour_depth, const Number &depth, double dry_depth) {
+  const Number least = threshold::mere_film * depth + (dry_depth + tiny);
+  return all_of(neighbour_depth >= 2.0 * least) ? Number(1.0) : onset(neighbour_depth, least);
+}
+
+} // namespace viscoflume::internal
