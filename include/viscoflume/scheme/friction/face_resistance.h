@@ -139,7 +139,16 @@ private:
     const Friction<Number> friction(physics.friction,
                                     Number(0.5) * (around.grip[0] + around.grip[1]), depth);
     const Velocity u = mean([](const auto &s) { return s.u; });
-    const Velocity unpushed = u + slowness * physics.downhill * way[0] * along;
+    Velocity unpushed = u + slowness * physics.downhill * way[0] * along;
+    if constexpr (dim == 2) {
+      // The forces across the way are not known here, and are taken to balance friction. But the
+      // least motion must not use up all that it can hold, or deposits would leak for ever.
+      const Number speed = norm(u);
+      Number stiffness = time * friction.drag(speed);
+      if (physics.friction.can_hold())
+        stiffness += clamped(Number(time * friction.limit() / (speed + tiny)));
+      unpushed = unpushed + stiffness * (u - dot(u, along) * along);
+    }
     const Number kept = friction.kept(norm(unpushed + push), time);
 
     const Number per_push = 1.0 / (greater(dot(push, push), dot(jump, jump)) + 1e-150);
