@@ -39,7 +39,8 @@ struct Collision {
   }
 };
 
-Collision drawn(unsigned seed) {
+/// Each layer moves toward the other at a speed between the two given ones.
+Collision drawn(unsigned seed, double slowest = -0.5, double fastest = 4) {
   Random random(seed);
   const FluidParameters fluid = {10, random.decades(-2, 0), infinity,
                                  random.chance(0.4) ? infinity : random.decades(1.5, 3), 0};
@@ -50,7 +51,7 @@ Collision drawn(unsigned seed) {
                     {stretch, random.decades(-0.3, 0.3) / stretch}};
   };
   State<1> left = layer(), right = random.chance(0.3) ? left : layer();
-  const double speed = random.uniform(-0.5, 4);
+  const double speed = random.uniform(slowest, fastest);
   left.u[0] += speed;
   right.u[0] -= speed;
   return {fluid, left, right};
@@ -71,6 +72,21 @@ TEST(Collisions, ConvergeToTheExactSolutionAtBothOrders) {
     at_most("40 random collisions, 1600 cells, order " + order + ": worst relative L1 error of h",
             worst, 0.02);
   }
+}
+
+// Under tension a wave of expansion hardly spreads, and so keeps any overshoot that slopes make.
+TEST(Collisions, LayersThatArePulledApartDoNotTear) {
+  double worst = 0;
+  for (const unsigned seed : seeds(40)) {
+    const Collision pulled = drawn(seed, -1.5, 0);
+    const double fine = pulled.error("2", 1600);
+    EXPECT_LE(fine, 0.7 * pulled.error("2", 200)) << "seed " << seed;
+    worst = std::max(worst, fine);
+  }
+  for (const unsigned seed : {238, 282})
+    worst = std::max(worst, drawn(seed).error("2", 1600));
+  at_most("42 random layers pulled apart, 1600 cells, order 2: worst relative L1 error of h", worst,
+          0.02);
 }
 
 TEST(Collisions, DamBreaksOntoThinLayersConvergeWithAllDefaults) {

@@ -59,6 +59,10 @@ inline constexpr double slack_at_corners = 0.95;
 /// cannot disturb the flow, and so must cost it neither slopes nor steps.
 inline constexpr double weak_polymer = 1e-3;
 
+/// The quadratic term that slopes would give the stress in a cell, over h a². From 0.1 on, one in
+/// fifty layers that are pulled apart tears.
+inline constexpr double bent_stress = 0.03;
+
 /// The speed at which a cell's sides close in, over the wave speed, from which its shock is
 /// violent. It is then not taken for a contact either.
 inline constexpr double violent_shock = 0.5;

@@ -44,7 +44,7 @@ public:
     const Findings found = order == 1 && !model.has_unsteady_boundary()
                                ? try_fluxes_first(request, memory.rate, report)
                                : try_length_first(request, memory.rate, report);
-    if (found.update.any_failed)
+    if (found.any_failed)
       fail_for_state(work->grid, work->solution, work->next, found.update.failed_cell, ranks);
     if (physics.audit)
       audit(report);
@@ -155,7 +155,7 @@ private:
         work->suspects.clear();
         choose_length(request, found.rate, std::min(parameters.cfl_number, threshold::repeated_cfl),
                       report);
-      } else if (physics.long_steps && found.update.any_failed && !new_suspects && courant > 0.5) {
+      } else if (physics.long_steps && found.any_failed && !new_suspects && courant > 0.5) {
         work->suspects.clear(); // theory protects first order in half of a long step
         choose_length(request, found.rate, threshold::repeated_cfl / 2, report);
       } else if (new_suspects) {
@@ -187,9 +187,10 @@ private:
   /// Makes the greatest values and the failures those of all ranks.
   void agree(Findings &found) const {
     UpdateResult &update = found.update;
+    found.any_failed = update.failed_cell.has_value();
     bool any_error = found.error != nullptr;
     ranks.max_of(found.rate, found.fastest_wave, found.boundary.fastest_wave, update.greatest_depth,
-                 update.top_speed, update.new_suspects, update.any_failed, any_error);
+                 update.top_speed, update.new_suspects, found.any_failed, any_error);
     found.fastest_wave = std::max(found.fastest_wave, found.boundary.fastest_wave);
     if (any_error)
       ranks.share_error(found.error);

@@ -18,6 +18,7 @@ struct Findings {
   double fastest_wave = 0, first_order_cells = 0;
   BoundaryFlow boundary;
   UpdateResult update;
+  bool any_failed = false;  ///< whether any rank has a failed cell, once they agree
   std::exception_ptr error; ///< from the user's data
 };
 

@@ -24,9 +24,8 @@ bool find_slope_gains(const Physics<Solver> &physics, const FaceSide<dim, Number
                                     descent.unfelt_drop(resistance.tilt, cliff())));
   const Number force = 0.5 * physics.solver.fluid.g * length * (resistance.tilt + unfelt);
   unrolled<2>([&](int side) {
-    const Number &h = (side == 0 ? left : right).state.h;
-    const Number part =
-        clamped(Number(threshold::lake_under_film * descent.upper / (abs(h) + tiny)));
+    const Number h = abs((side == 0 ? left : right).state.h) + tiny;
+    const Number part = descent.taking_part(h) / h;
     State<dim, Number> gain;
     gain.u[0] = only(flows, Number(part * force));
     gains[side] = from_frame(gain, normal).u;

@@ -10,6 +10,12 @@
 
 namespace viscoflume::internal {
 
+/// Of a lake under a film, only what the film can push takes part in their face.
+template <typename Number>
+Number pushed_by(const Number &film, const Number &depth) {
+  return minmod(depth, Number(threshold::lake_under_film * film));
+}
+
 /// The surface and the bed at a face, from left to right.
 template <typename Number>
 struct Descent {
@@ -21,11 +27,9 @@ struct Descent {
         upper(select(drop > 0.0, left_depth, right_depth)),
         lower(select(drop > 0.0, right_depth, left_depth)) {}
 
-  /// How much of a side's depth takes part: of a lake under a film, only what the film can push.
-  /// Where a plane of second order dips below the bed, the side is dry.
-  Number taking_part(const Number &depth) const {
-    return minmod(depth, Number(threshold::lake_under_film * upper));
-  }
+  /// How much of a side's depth takes part. Where a plane of second order dips below the bed, the
+  /// side is dry.
+  Number taking_part(const Number &depth) const { return pushed_by(upper, depth); }
 
   /// The part of the drop that moves no fluid, because the face sees the depths above the higher
   /// bed alone. `tilt` of the fall is no stair, and `cliff` of it may be a real one.
@@ -66,7 +70,7 @@ template <typename Number, int order, typename Solver>
       const auto outward = Limiter<dim, Number>::of(work.grid, first).side_vectors();
       unrolled<dim>([&](int d) {
         const auto lacking = [&](int side) {
-          const Number idle = clamped(1.0 - threshold::lake_under_film * others[side] / (h + tiny));
+          const Number idle = 1.0 - pushed_by(others[side], h) / (h + tiny);
           const Number beyond = -greater(rise[side ^ 1], bed_rise[side ^ 1]);
           return idle * positive_part(lesser(rise[side], beyond)) * outward[side];
         };

@@ -41,10 +41,11 @@ private:
       differences[side] = Slots<Number>(&work.grid.neighbours[side][first]).read(depth) -
                           load<Number>(depth + first);
     });
-    // Each side counts by the change across it, and its weight is 1/(2 Δx) long.
+    // Each side counts by the change across it, or all alike, and its weight is 1/(2 Δx) long.
     Number sum(0.0), total(tiny);
     unrolled<n_sides<dim>>([&](int side) {
-      const Number length = norm(limiter.weights[side]), change = abs(differences[side]) * length;
+      const Number length = norm(limiter.weights[side]),
+                   change = (abs(differences[side]) + 1e-100) * length;
       sum += 2.0 * length * change;
       total += change;
     });
@@ -85,7 +86,7 @@ private:
     cells.h = select(wet, before.h, Number(1.0));
     // A trace of fluid is all but dry, and like dry ground keeps no stretch.
     const Number speck =
-        onset(Number(threshold::trace_of_fluid * load<Number>(past_depth + first)), cells.h);
+        thinned_to(threshold::trace_of_fluid, cells.h, load<Number>(past_depth + first));
     const Number times =
         only(share > 0.0, Number(share * (dt * rate(first, cells) + speck / (1.0 - speck + tiny))));
     const Mask<Number> relaxes =

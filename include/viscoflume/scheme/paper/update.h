@@ -10,7 +10,7 @@ struct UpdateResult {
   double greatest_depth = 0, top_speed = 0;
   Supply supply;
   bool new_suspects = false; ///< some cells need the step repeated at first order
-  bool any_failed = false;
+
   std::optional<Index> failed_cell; ///< one that is inadmissible even at first order
 };
 
@@ -210,7 +210,6 @@ private:
         result.new_suspects = true;
       } else if (!result.failed_cell) {
         result.failed_cell = first + k;
-        result.any_failed = true;
       }
     }
   }

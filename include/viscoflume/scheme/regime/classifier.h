@@ -3,6 +3,7 @@
 // The one stage that decides how each cell is treated. It sees the state before the step, in the
 // cell and its neighbours, and no scale from elsewhere.
 
+#include <viscoflume/scheme/regime/velocity_jumps.h>
 #include <viscoflume/scheme/second_order/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
@@ -79,7 +80,6 @@ private:
 
   /// Of the velocity, to any neighbour.
   Number largest_jump_squared(Index first, const Cells &own) const {
-
     Number largest(0.0);
     unrolled<n_sides<dim>>([&](int side) {
       const auto jump = across(first, side).template read<Vector<dim, Number>>(state, 1) - own.u;
@@ -88,13 +88,45 @@ private:
     return only(own.h > physics.dry_depth, largest);
   }
 
+  /// Of a cell and its neighbours.
+  std::array<Number, 2> depth_range(Index first) const {
+    Number shallowest = load<Number>(state[0] + first), deepest = shallowest;
+    unrolled<n_sides<dim>>([&](int side) {
+      const Number other = across(first, side).read(state[0]);
+      shallowest = lesser(other, shallowest);
+      deepest = greater(other, deepest);
+    });
+    return {shallowest, deepest};
+  }
+
+  /// With slopes in both h and σ, the stress G h σ is a parabola, and overshoots at the faces.
+  /// Under tension that grows until the layer tears. This is its quadratic term across a cell, over
+  /// h a², times the share of σ that is tension. It is at most half of the range of the depths,
+  /// over h.
+  [[gnu::noinline, gnu::flatten]] Number bend_of_stress(Index first) const {
+    const auto own = load_tuple<Cells, n>(state, first);
+    Number largest(0.0);
+    unrolled<dim>([&](int d) {
+      const auto behind = across(first, 2 * d).template read<Cells, n>(state),
+                 ahead = across(first, 2 * d + 1).template read<Cells, n>(state);
+      const Cells change = Number(0.5) * (ahead - behind);
+      const Number tension = physics.solver.fluid.G * (trace(change.sigma) - 2.0 * change.sigma.zz);
+      const Number stiffness =
+          own.h * wave_speed_squared({own.h, {}, Number(0.5) * (ahead.sigma + behind.sigma)});
+      largest = greater(Number(abs(change.h * tension) / (stiffness + tiny)), largest);
+    });
+    return largest * positive_part(Number(1.0 - (dim + 1.0) * own.sigma.zz / trace(own.sigma)));
+  }
+
   /// A slope needs wet neighbours, and fluid deeper than the bed is rough: a thinner film could be
   /// dammed by the reconstructed bed, and still be accelerated.
   Number slope_share(Index first, const Cells &own) const {
-    Number shallowest = own.h;
-    unrolled<n_sides<dim>>(
-        [&](int side) { shallowest = lesser(across(first, side).read(state[0]), shallowest); });
+    const auto [shallowest, deepest] = depth_range(first);
     Number share = presence(shallowest, own.h, physics.dry_depth);
+    if constexpr (Solver::elastic)
+      if (any_of(deepest - shallowest > 2 * threshold::bent_stress * own.h && share > 0.0))
+          [[unlikely]]
+        share *= 1.0 - onset(bend_of_stress(first), Number(threshold::bent_stress));
     if (physics.has_bed)
       share *= onset(own.h, Number(load<Number>(roughness + first) + tiny));
     if (physics.friction.can_hold()) { // slopes would keep it trembling where it should stop
@@ -114,15 +146,10 @@ private:
   /// The shares of the correction and of the slopes, in cells whose velocity jumps.
   [[gnu::noinline, gnu::flatten]] std::array<Number, 2> in_shock(Index first, Number slopes) const {
     const auto own = load_tuple<Cells, n>(state, first);
-    PerSide<Number> weights;
-    PerSide<Vector<dim, Number>> jumps;
+    const auto [weights, jumps] = VelocityJumps<dim, Number>(grid, state, first, physics.dry_depth);
     Number largest(0.0);
-    unrolled<n_sides<dim>>([&](int side) {
-      const auto other = across(first, side).template read<Cells, 1 + dim>(state);
-      weights[side] = presence(lesser(other.h, own.h), greater(other.h, own.h), physics.dry_depth);
-      jumps[side] = weights[side] * (other.u - own.u);
-      largest = greater(dot(jumps[side], jumps[side]), largest);
-    });
+    for (const Vector<dim, Number> &jump : jumps)
+      largest = greater(dot(jump, jump), largest);
     Number share = onset(largest, least_jump_squared(own));
     if (physics.has_bed)
       share = lesser(share, 1.0 - beside_cliff(first, own.h, weights, slopes));
@@ -193,19 +220,13 @@ private:
   /// trace of it is left.
   [[gnu::noinline, gnu::flatten]] Number tail_share(Index first) const {
     const Number own = load<Number>(state[0] + first);
-    Number deepest = own, shallowest = own;
-    unrolled<n_sides<dim>>([&](int side) {
-      const Number other = across(first, side).read(state[0]);
-      deepest = greater(other, deepest);
-      shallowest = lesser(other, shallowest);
-    });
+    const auto [shallowest, deepest] = depth_range(first);
     const Number steepness = 1.0 - (shallowest + tiny) / (deepest + tiny);
-    const auto below = [&](double share) {
-      return onset(Number(share * load<Number>(past_depth + first)), Number(own + tiny));
-    };
-    const Number unresolved =
-        greater(onset(steepness, Number(threshold::steep_front)), below(threshold::trace_of_fluid));
-    return only(own > physics.dry_depth, Number(below(threshold::thin_front) * unresolved));
+    const Number past = load<Number>(past_depth + first);
+    const Number unresolved = greater(onset(steepness, Number(threshold::steep_front)),
+                                      thinned_to(threshold::trace_of_fluid, own, past));
+    return only(own > physics.dry_depth,
+                Number(thinned_to(threshold::thin_front, own, past) * unresolved));
   }
 
   const Physics<Solver> physics;

@@ -28,4 +28,10 @@ Number presence(const Number &neighbour_depth, const Number &depth, double dry_d
   return all_of(neighbour_depth >= 2.0 * least) ? Number(1.0) : onset(neighbour_depth, least);
 }
 
+/// How far a depth has fallen below this share of the greatest that its fluid has had.
+template <typename Number>
+Number thinned_to(double share, const Number &depth, const Number &past_depth) {
+  return onset(Number(share * past_depth), Number(depth + tiny));
+}
+
 } // namespace viscoflume::internal

@@ -2,6 +2,7 @@
 
 // The direction of a shock in 2D, from the gradient of the velocity.
 
+#include <viscoflume/scheme/regime/velocity_jumps.h>
 #include <viscoflume/scheme/second_order/limiter.h>
 #include <viscoflume/scheme/workspace.h>
 
@@ -88,15 +89,7 @@ private:
   /// mesh, and so finds no stretch along a plane one.
   static VelocityGradient<2, Number> gauss_gradient(const Grid<2> &grid, const Fields &state,
                                                     Index first, double dry_depth) {
-    using Cells = State<2, Number>;
-    const auto own = load_tuple<Cells, 3>(state, first);
-    std::array<Vector<2, Number>, 4> jumps;
-    unrolled<4>([&](int side) {
-      const auto other =
-          Slots<Number>(&grid.neighbours[side][first]).template read<Cells, 3>(state);
-      jumps[side] =
-          presence(lesser(own.h, other.h), greater(own.h, other.h), dry_depth) * (other.u - own.u);
-    });
+    const auto jumps = VelocityJumps<2, Number>(grid, state.read(), first, dry_depth).jumps;
     const auto sides = Limiter<2, Number>::of(grid, first).side_vectors();
     const Number weight = 0.5 * load<Number>(&grid.inverse_size[first]);
     const auto along = [&](int d) {
