@@ -1,5 +1,6 @@
 #include <viscoflume/command_line.h>
 #include <viscoflume/driver.h>
+#include <viscoflume/mesh/lone_start.h>
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/version.h>
 
@@ -87,9 +88,11 @@ Request parse(const std::vector<std::string> &arguments) {
 }
 
 Parameters parameters_of(const Request &request) {
-  Parameters parameters = request.file.empty() ? Parameters() : Parameters::from_file(request.file);
+  Parameters parameters =
+      request.file.empty() ? Parameters() : ParameterAccess::read(request.file, MPI_COMM_WORLD);
   for (const auto &[path, value, origin] : request.changes)
     ParameterAccess::set(parameters, path, value, origin);
+  ParameterAccess::check(parameters);
   return parameters;
 }
 
@@ -129,26 +132,16 @@ void carry_out(const Request &request, const Ranks &ranks) {
 
   const Settings settings = ParameterAccess::settings(parameters_of(request));
   if (settings.dimension.value == 1)
-    Driver<1>(settings, {}, ranks.communicator()).run(request.options);
+    Driver<1>(settings, {}, request.options, ranks.communicator()).run();
   else
-    Driver<2>(settings, {}, ranks.communicator()).run(request.options);
-}
-
-/// Started by no launcher, Open MPI would spend a third of a second on a daemon and on networks.
-void spare_a_lone_start() {
-  for (const char *const sign_of_launcher :
-       {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_PROCID"})
-    if (std::getenv(sign_of_launcher) != nullptr)
-      return;
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", /*overwrite=*/0);
-  setenv("OMPI_MCA_pml", "ob1", /*overwrite=*/0);
+    Driver<2>(settings, {}, request.options, ranks.communicator()).run();
 }
 
 } // namespace
 
 int run_command_line(int argc, char **argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
-  spare_a_lone_start();
+  const LoneStart lone_start;
   int no_arguments = 1; // PETSc, which deal.II starts, would take ours for its own
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(no_arguments, argv, /*max_num_threads=*/1);
   const Ranks ranks(MPI_COMM_WORLD);

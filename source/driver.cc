@@ -1,5 +1,7 @@
 #include <viscoflume/driver.h>
 #include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/briefing.h>
+#include <viscoflume/output/identity.h>
 #include <viscoflume/output/progress_line.h>
 #include <viscoflume/output/schedule.h>
 #include <viscoflume/output/stopwatch.h>
@@ -12,7 +14,8 @@ namespace viscoflume {
 
 namespace {
 std::atomic<bool> stop_requested = false, has_state_to_keep = false;
-}
+constexpr std::uint64_t steps_between_looks = 100;
+} // namespace
 
 void request_stop() noexcept {
   stop_requested = true;
@@ -25,9 +28,17 @@ bool is_setting_up() noexcept {
 }
 
 template <int dim>
-Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_Comm communicator)
-    : settings(std::move(the_settings)), extensions(std::move(the_extensions)), ranks(communicator),
-      problem(settings, extensions, ranks),
+Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions,
+                    const RunOptions &the_options, MPI_Comm communicator)
+    : settings(std::move(the_settings)), extensions(std::move(the_extensions)),
+      options(the_options), ranks(communicator),
+      saved(options.resume ? std::optional(open_checkpoint(settings.output.directory.text, ranks))
+                           : std::nullopt),
+      problem(settings, extensions,
+              saved ? unsigned(std::clamp(saved->progress.rim_level, 0.0,
+                                          double(settings.adaptivity.levels)))
+                    : settings.adaptivity.levels,
+              ranks),
       results(settings, problem, ranks,
               [this](const std::string &topic, const std::string &text) { warn_now(topic, text); }),
       the_mesh(problem.domain, ranks, problem.blocks),
@@ -36,15 +47,18 @@ Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions, MPI_C
       scheme(make_scheme(problem.model, problem.scheme, ranks)) {}
 
 template <int dim>
-Summary Driver<dim>::run(const RunOptions &options) {
+Summary Driver<dim>::run() {
+  if (saved)
+    check_identity(*saved, results.identity());
   results.follow_mesh(the_mesh.grid());
-  if (options.resume)
-    resume();
+  if (saved)
+    resume(*saved);
   else
-    start(options);
+    start();
+  saved.reset();
 
   try {
-    time_loop(options.quiet);
+    time_loop();
   } catch (const std::runtime_error &error) {
     // Only these two are thrown on all ranks. By now even bad input is a failure of the run.
     if (dynamic_cast<const RunError *>(&error) == nullptr &&
@@ -61,6 +75,10 @@ Summary Driver<dim>::run(const RunOptions &options) {
     results.close(now(), scheme->totals(), "stopped", message);
     throw RunError(message);
   }
+  int number = 0;
+  if (progress.step > 0)
+    for (const std::string &text : idle_inflows(problem, progress.passages, progress.supply))
+      warn("input_idle" + std::to_string(number++), text);
   Summary summary = results.close(now(), scheme->totals(), "done", "");
   if (!options.quiet && ranks.is_root())
     std::cout << summary.text() << std::flush;
@@ -68,12 +86,12 @@ Summary Driver<dim>::run(const RunOptions &options) {
 }
 
 template <int dim>
-void Driver<dim>::time_loop(bool quiet) {
+void Driver<dim>::time_loop() {
   const auto &output = settings.output;
   const double end = settings.time.end.value;
   double next_snapshot = next_multiple(output.interval, progress.time, end);
   double next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
-  ProgressLine line(!quiet && ranks.is_root(), progress.time, end);
+  ProgressLine line(!options.quiet && ranks.is_root(), progress.time, end);
 
   observe();
   while (progress.time < end && !stopped) {
@@ -101,26 +119,35 @@ void Driver<dim>::time_loop(bool quiet) {
 }
 
 template <int dim>
-void Driver<dim>::start(const RunOptions &options) {
-  adaptivity.refine_initially(solution, [&, known = KnownCells<dim>()]() mutable {
-    return project(the_mesh.grid(), problem.model, beds, problem.initial, ranks, known);
-  });
+void Driver<dim>::start() {
+  adaptivity.refine_initially(solution, problem.initial);
   follow_mesh();
   scheme->check_data({progress.time, settings.time.end.value - progress.time});
   const Totals<dim> totals = scheme->totals();
   progress.block_width = the_mesh.blocks().width;
+  progress.rim_level = problem.domain.rim_level;
   progress.initial_mass = totals.mass;
   progress.initial_energy = totals.free_energy;
   progress.memory.greatest_depth = greatest_depth(the_mesh.grid(), solution, ranks);
 
-  open_results(nullptr, options.overwrite);
+  std::vector<std::string> warnings;
+  const Source &level =
+      settings.initial.surface.empty() ? settings.initial.depth : settings.initial.surface;
+  if (totals.mass == 0 && !extensions.initial_state &&
+      (&level != &settings.initial.depth || to_number(level.text) != 0.0))
+    warnings.push_back(
+        level.origin + ": " + level.path +
+        " puts no fluid anywhere. Check its coordinates, and its level against the bed's");
+  else if (totals.mass == 0 &&
+           ranks.sum(double(problem.model.forced_cells(the_mesh.grid()).size())) == 0)
+    warnings.emplace_back("there is no fluid, and no inflow or source will bring any");
+  open_results(nullptr, warnings);
   record(/*with_snapshot=*/true);
 }
 
 template <int dim>
-void Driver<dim>::resume() {
-  const Checkpoint saved = results.latest_checkpoint();
-  progress = saved.progress;
+void Driver<dim>::resume(const Checkpoint &from) {
+  progress = from.progress;
   if (progress.time > settings.time.end.value)
     settings.time.end.source.refuse("The checkpoint is later, at t = " + exact(progress.time) +
                                     ".");
@@ -131,14 +158,14 @@ void Driver<dim>::resume() {
       blocks.width != the_mesh.blocks().width)
     the_mesh.reset(blocks);
   progress.block_width = the_mesh.blocks().width;
-  solution = restore(saved, the_mesh, problem.model, problem.adaptivity.levels, ranks);
+  solution = restore(from, the_mesh, problem.model, problem.adaptivity.levels, ranks);
   follow_mesh();
+  const std::optional<std::string> of_bed = check_bed(from, now(), beds);
   scheme->check_data({progress.time, settings.time.end.value - progress.time});
 
-  if (!saved.warning.empty() && ranks.is_root())
-    std::cerr << "viscoflume: " << saved.warning << "; resuming from " << saved.file.string()
-              << "\n";
-  open_results(&saved, false);
+  if (!from.warning.empty() && ranks.is_root())
+    std::cerr << "viscoflume: " << from.warning << "; resuming from " << from.file.string() << "\n";
+  open_results(&from, of_bed ? std::vector{*of_bed} : std::vector<std::string>());
 }
 
 template <int dim>
@@ -157,11 +184,16 @@ void Driver<dim>::step(double next_stop) {
     throw RunError("the step has collapsed to " + rounded(report.dt) + " in " +
                    scheme->tightest_cell());
   watch_polymer();
-  watch_open_boundaries();
+  watch_boundaries(progress.time >= settings.time.end.value);
 }
 
 template <int dim>
-void Driver<dim>::watch_open_boundaries() {
+void Driver<dim>::watch_boundaries(bool at_end) {
+  const std::optional<unsigned> rim = problem.domain.rim_id;
+  if (rim && (at_end || std::uint64_t(progress.step) % steps_between_looks == 0) &&
+      problem.boundary_kinds[*rim] == default_wall && !progress.warnings.contains("rim"))
+    warn_now("rim", explain_ponding(the_mesh.grid(), solution, problem.initial, *rim,
+                                    settings.output.arrival_depth, ranks));
   if (!progress.warnings.contains("open"))
     warn_now("open", explain_open_inflow(problem.model, problem.domain, progress.passages,
                                          progress.initial_mass + progress.supply.source_in));
@@ -169,7 +201,7 @@ void Driver<dim>::watch_open_boundaries() {
 
 template <int dim>
 void Driver<dim>::watch_polymer() {
-  constexpr std::uint64_t steps_between_looks = 100;
+
   if (!problem.model.elastic() || std::uint64_t(progress.step) % steps_between_looks != 0)
     return;
   if (settings.time.step == 0 && !progress.warnings.contains("steps"))
@@ -195,15 +227,20 @@ void Driver<dim>::warn_now(const std::string &topic, const std::optional<std::st
 }
 
 template <int dim>
-void Driver<dim>::open_results(const Checkpoint *resumed, bool overwrite) {
+void Driver<dim>::open_results(const Checkpoint *resumed, std::vector<std::string> warnings) {
+  const auto boundaries = survey_boundaries(problem, the_mesh.grid(), solution, ranks);
+  for (const auto &more : {check_faces(problem, boundaries), problem.warnings,
+                           problem.geography.warnings, settings.warnings})
+    warnings.insert(warnings.begin(), more.begin(), more.end());
   has_state_to_keep = true;
-  results.open(resumed, overwrite);
+  results.open(resumed, options.overwrite);
+  if (const double volume = scheme->totals().mass; !options.quiet && ranks.is_root())
+    std::cout << briefing(settings, problem, now(), volume, boundaries) << std::flush;
   std::erase_if(progress.warnings,
                 [](const auto &warning) { return warning.first.starts_with("input"); });
-  int number = 100; // so that they sort in their order
-  for (const auto *texts : {&settings.warnings, &problem.geography.warnings})
-    for (const std::string &text : *texts)
-      warn("input" + std::to_string(number++), text);
+  int number = 1000; // so that they sort in their order
+  for (const std::string &text : warnings)
+    warn("input" + std::to_string(number++), text);
 }
 
 template <int dim>

@@ -1,4 +1,5 @@
 #include <viscoflume/parameter_access.h>
+#include <viscoflume/parameters/formula.h>
 #include <viscoflume/parameters/parameter_table.h>
 #include <viscoflume/parameters/parameter_text.h>
 
@@ -47,8 +48,9 @@ void declare(dealii::ParameterHandler &handler, const std::vector<Entry> &table)
 
 } // namespace
 
-void ParameterAccess::set(Parameters &parameters, const std::string &path, std::string_view value,
-                          const std::string &origin, const std::filesystem::path &base) {
+std::string ParameterAccess::set(Parameters &parameters, const std::string &path,
+                                 std::string_view value, const std::string &origin,
+                                 const std::filesystem::path &base) {
   Settings scratch;
   const std::vector<Entry> table = parameter_table(scratch);
   const Entry &entry = entry_at(table, path, origin);
@@ -61,25 +63,47 @@ void ParameterAccess::set(Parameters &parameters, const std::string &path, std::
     source.text = entry.binding.with_files(source, [&](const std::string &file) {
       return std::filesystem::absolute(base / file).string();
     });
-  entry.binding.read(source);
   parameters.given[entry.path()] = {source.text, origin};
+  return entry.path();
+}
+
+std::vector<Source> ParameterAccess::sources(const Parameters &parameters,
+                                             const std::vector<Entry> &table) {
+  std::vector<Source> all;
+  for (const Entry &entry : table) {
+    Source &source = all.emplace_back(Source{entry.binding.default_text, entry.path()});
+    if (const auto found = parameters.given.find(entry.path()); found != parameters.given.end())
+      source = {found->second.text, entry.path(), found->second.origin};
+  }
+  const auto evaluate = constant_formulas(*std::ranges::find(all, "Constants", &Source::path));
+  for (Source &source : all)
+    source.evaluate = evaluate;
+  return all;
+}
+
+void ParameterAccess::check(const Parameters &parameters, const std::string &path) {
+  Settings scratch;
+  const std::vector<Entry> table = parameter_table(scratch);
+  const std::vector<Source> all = sources(parameters, table);
+  for (std::size_t i = 0; i < table.size(); ++i)
+    if (path.empty() || path == all[i].path)
+      table[i].binding.read(all[i]);
 }
 
 Settings ParameterAccess::settings(const Parameters &parameters) {
   Settings settings;
-  std::vector<Source> sources;
-  for (const Entry &entry : parameter_table(settings)) {
-    Source &source = sources.emplace_back(Source{entry.binding.default_text, entry.path()});
-    if (const auto found = parameters.given.find(entry.path()); found != parameters.given.end())
-      source = {found->second.text, entry.path(), found->second.origin};
-    entry.binding.read(source);
-  }
+  const std::vector<Entry> table = parameter_table(settings);
+  const std::vector<Source> all = sources(parameters, table);
+  for (std::size_t i = 0; i < table.size(); ++i)
+    table[i].binding.read(all[i]);
+  for (const std::string name : {"Model", "Elastic modulus", "Relaxation time", "Extensibility"})
+    settings.polymer_is_chosen |= is_given(parameters, "Fluid/" + name);
 
   Parameters saved = parameters;
   Settings defaults;
   const std::vector<Entry> fresh = parameter_table(defaults), judged = parameter_table(settings);
   for (std::size_t i = 0; i < judged.size(); ++i) {
-    const Source &source = sources[i];
+    const Source &source = all[i];
     if (!judged[i].objection.empty())
       source.refuse(judged[i].objection);
     if (!judged[i].idleness.empty() &&
@@ -99,7 +123,7 @@ Settings ParameterAccess::settings(const Parameters &parameters) {
   return settings;
 }
 
-Parameters Parameters::from_file(const std::filesystem::path &file, MPI_Comm communicator) {
+Parameters ParameterAccess::read(const std::filesystem::path &file, MPI_Comm communicator) {
   Settings scratch;
   const std::vector<Entry> table = parameter_table(scratch);
   const PreparedText prepared = prepare_parameter_text(file, table, [&](const auto &path) {
@@ -118,8 +142,16 @@ Parameters Parameters::from_file(const std::filesystem::path &file, MPI_Comm com
   return parameters;
 }
 
+Parameters Parameters::from_file(const std::filesystem::path &file, MPI_Comm communicator) {
+  Parameters parameters = ParameterAccess::read(file, communicator);
+  ParameterAccess::check(parameters);
+  return parameters;
+}
+
 void Parameters::set(const std::string &path, const std::string &value) {
-  ParameterAccess::set(*this, path, value, "Parameters::set");
+  Parameters changed = *this;
+  ParameterAccess::check(changed, ParameterAccess::set(changed, path, value, "Parameters::set"));
+  *this = std::move(changed);
 }
 
 std::string Parameters::get(const std::string &path) const {

@@ -114,9 +114,9 @@ void Simulation<dim>::set_observer(std::function<void(const Simulation &)> obser
 template <int dim>
 void Simulation<dim>::run(const RunOptions &options) {
   parts->driver
-      .emplace(internal::ParameterAccess::settings(parts->parameters), parts->extensions,
+      .emplace(internal::ParameterAccess::settings(parts->parameters), parts->extensions, options,
                parts->communicator)
-      .run(options);
+      .run();
 }
 
 template <int dim>

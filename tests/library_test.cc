@@ -59,6 +59,25 @@ TEST(Library, AProgramSuppliesMeshStateIndicatorAndObserver) {
   check_own_parts<2>();
 }
 
+TEST(Library, CellsWithoutDataHoldNothing) {
+  Parameters parameters = quiet_parameters();
+  parameters.set("Bed/File", saved_grid("holed.asc", 16, 8, 1, [](double x, double) {
+                   return std::abs(x - 6) < 1 ? std::nan("") : 0;
+                 }));
+  parameters.set("Mesh/From bed", "true");
+  parameters.set("Mesh/Cell size", "4");
+  parameters.set("Adaptivity/Levels", "2");
+  parameters.set("Initial state/Depth", "x");
+  parameters.set("Time/End time", "0");
+  Simulation<2> simulation(parameters);
+  simulation.run({.quiet = true});
+  const auto h = simulation.solution("h");
+  for (const auto &cell : simulation.dof_handler().active_cell_iterators()) {
+    const double x = cell->center()[0];
+    EXPECT_NEAR(h[cell->dof_index(0)], std::abs(x - 6) < 1 ? 0 : x, 1e-13);
+  }
+}
+
 TEST(Library, MisuseIsNamed) {
   Simulation<1> simulation(quiet_parameters());
   EXPECT_MENTIONS(error_of<std::logic_error>([&] { simulation.time(); }), "before run()");

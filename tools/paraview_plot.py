@@ -150,6 +150,12 @@ def with_joined_corners(reader: Any) -> Any:
     return pv.CellDatatoPointData(Input=pv.CleantoGrid(Input=cells), PassCellData=1)
 
 
+def lift(display: Any, height: float) -> None:
+    """ParaView 5.13 has renamed Position."""
+    name = "Translation" if "Translation" in display.ListProperties() else "Position"
+    setattr(display, name, [0, 0, height])
+
+
 def colour_by(display: Any, view: Any, field: str, limits: tuple[float, float]) -> None:
     pv.ColorBy(display, ("CELLS", field))
     colours = pv.GetColorTransferFunction(field)
@@ -182,7 +188,7 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
                 for source, height in ((joined, "bed"), (wet, "surface"))]
     displays[0].ColorArrayName = ["POINTS", ""]
     displays[0].DiffuseColor = [0.85, 0.8, 0.7]
-    displays[0].Position = [0, 0, -1e-3 * extent]
+    lift(displays[0], -1e-3 * extent)
     colour_by(displays[1], view, field, value_range(reader, field, times))
     for display in displays if arguments.mesh else []:
         display.Representation = "Surface With Edges"
@@ -234,7 +240,8 @@ def plot_peaks(arguments: argparse.Namespace) -> Any:
                            UpperThreshold=1e30)
     reached.UpdatePipeline()
     if reached.GetDataInformation().GetNumberOfCells() > 0:
-        flood = pv.Show(reached, view, Ambient=1, Diffuse=0, Position=[0, 0, 1e-3 * (x1 - x0)])
+        flood = pv.Show(reached, view, Ambient=1, Diffuse=0)
+        lift(flood, 1e-3 * (x1 - x0))
         colour_by(flood, view, field, reached.CellData[field].GetRange(0))
     pv.Render(view)
     width, height = arguments.size
@@ -302,18 +309,20 @@ def add_series(view: Any, curve: Curve, label: str, number: int) -> Any:
 def plot_gauges(arguments: argparse.Namespace) -> Any:
     field = (arguments.fields or ["surface"])[0]
     runs: list[dict[str, Curve]] = [{} for _ in arguments.results]
+    names: dict[str, str] = {}
     for result, curves in zip(arguments.results, runs):
-        with result_file(result, "gauges.csv", "Output/Gauges").open() as file:
+        with result_file(result, "gauges.csv", "Output/Gauges").open(encoding="utf-8") as file:
             for row in csv.DictReader(file):
                 row["surface"] = str(float(row["bed"]) + float(row["h"]))
                 if field not in row:
                     sys.exit(f"there is no field {field}; known: {', '.join(row)}")
+                names[row["gauge"]] = row.get("name") or f"gauge {row['gauge']}"
                 curves.setdefault(row["gauge"], []).append((float(row["time"]), float(row[field])))
     measured = read_measurements(Path(arguments.gauges)) if arguments.gauges else []
     if measured and len(measured) != len(runs[0]):
         sys.exit(f"{arguments.gauges} has {len(measured)} gauges, and the run {len(runs[0])}")
 
-    layout, views = charts("time", [f"{field} at gauge {gauge}" for gauge in runs[0]])
+    layout, views = charts("time", [f"{field} at {names[gauge]}" for gauge in runs[0]])
     for number, (gauge, view) in enumerate(zip(runs[0], views)):
         view.ShowLegend, view.LegendLocation = number == 0, "TopLeft"
         if measured:

@@ -16,10 +16,11 @@ template <int dim>
 class Driver {
 public:
   /// Makes the mesh. Throws InputError.
-  Driver(Settings settings, Extensions<dim> extensions, MPI_Comm communicator);
+  Driver(Settings settings, Extensions<dim> extensions, const RunOptions &options,
+         MPI_Comm communicator);
 
   /// Throws InputError before anything is written, and RunError after.
-  Summary run(const RunOptions &options);
+  Summary run();
 
   const Mesh<dim> &mesh() const { return the_mesh; }
   Moment<dim> now() const {
@@ -33,15 +34,15 @@ public:
   }
 
 private:
-  void start(const RunOptions &options);
-  void resume();
-  void time_loop(bool quiet);
+  void start();
+  void resume(const Checkpoint &from);
+  void time_loop();
   void step(double next_stop);
   void watch_polymer();
-  void watch_open_boundaries();
+  void watch_boundaries(bool at_end);
   void warn(const std::string &topic, const std::string &text);
   void warn_now(const std::string &topic, const std::optional<std::string> &text);
-  void open_results(const Checkpoint *resumed, bool overwrite);
+  void open_results(const Checkpoint *resumed, std::vector<std::string> warnings);
   void follow_mesh();
   typename Adaptivity<dim>::Work work() const;
   void remesh();
@@ -53,7 +54,9 @@ private:
 
   const Settings settings;
   const Extensions<dim> extensions;
+  const RunOptions options;
   const Ranks ranks;
+  std::optional<Checkpoint> saved; ///< to resume from
   const Problem<dim> problem;
   Results<dim> results;
   Mesh<dim> the_mesh;

@@ -1,15 +1,23 @@
 #pragma once
 
 #include <viscoflume/parameters.h>
+#include <viscoflume/parameters/entry.h>
 #include <viscoflume/parameters/settings.h>
 
 namespace viscoflume::internal {
 
 /// What the library, and not its users, may do with Parameters.
 struct ParameterAccess {
-  /// Sets "Section/Name" and records where the value came from. File names are taken from `base`.
-  static void set(Parameters &parameters, const std::string &path, std::string_view value,
-                  const std::string &origin, const std::filesystem::path &base = {});
+  /// Parameters::from_file() without check(), as later entries may still give Constants.
+  static Parameters read(const std::filesystem::path &file, MPI_Comm communicator);
+
+  /// Sets "Section/Name", unchecked, and records where the value came from. File names are taken
+  /// from `base`. Returns the path as it is spelt in the table.
+  static std::string set(Parameters &parameters, const std::string &path, std::string_view value,
+                         const std::string &origin, const std::filesystem::path &base = {});
+
+  /// Throws InputError if the value of an entry, or without one of any, is not allowed.
+  static void check(const Parameters &parameters, const std::string &path = "");
 
   /// Whether the user has set the entry.
   static bool is_given(const Parameters &parameters, const std::string &path) {
@@ -18,6 +26,10 @@ struct ParameterAccess {
 
   /// Throws InputError if the entries do not go together.
   static Settings settings(const Parameters &parameters);
+
+private:
+  /// One for each entry of a table.
+  static std::vector<Source> sources(const Parameters &parameters, const std::vector<Entry> &table);
 };
 
 /// The page doc/parameters.md.

@@ -24,7 +24,7 @@ public:
   static Parameters from_file(const std::filesystem::path &file,
                               MPI_Comm communicator = MPI_COMM_WORLD);
 
-  /// As in set("Fluid/Extensibility", "100").
+  /// As in set("Fluid/Extensibility", "100"). A formula may use the Constants that are set by then.
   void set(const std::string &path, const std::string &value);
 
   std::string get(const std::string &path) const;

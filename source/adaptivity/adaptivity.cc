@@ -76,14 +76,40 @@ std::vector<Change> Adaptivity<dim>::changes_toward(const std::vector<unsigned> 
 }
 
 template <int dim>
-void Adaptivity<dim>::refine_initially(Solution<dim> &solution,
-                                       const std::function<Solution<dim>()> &projection) {
+bool Adaptivity<dim>::hides_fluid(Index index, const InitialState<dim> &initial) const {
+  const Cell<dim> cell = mesh.grid().cell(index);
+  const auto heights = beds.of(mesh.grid().key(index));
+  const auto is_wet_over = [&](double bed) {
+    return bed != heights.mean &&
+           mean_state(cell, indicator.model.visible_bed(bed, cell.centre), initial).h > 0;
+  };
+  return is_wet_over(heights.trough) || is_wet_over(heights.crest);
+}
+
+template <int dim>
+void Adaptivity<dim>::refine_initially(Solution<dim> &solution, const InitialState<dim> &initial) {
+  KnownCells<dim> known;
+  CellCache<bool> known_to_hide;
+  const auto projection = [&] {
+    return project(mesh.grid(), indicator.model, beds, initial, indicator.ranks, known);
+  };
   solution = projection();
   while (indicator.rules.levels > 0) {
     attach_sources(solution);
     const double dry_depth =
         threshold::dry_fraction * greatest_depth(mesh.grid(), solution, indicator.ranks);
-    std::vector<Change> changes = changes_toward(wanted_levels(solution, 0, dry_depth));
+    std::vector<unsigned> levels = wanted_levels(solution, 0, dry_depth);
+    if (initial.reads_bed)
+      indicator.ranks.together([&] {
+        known_to_hide.pass(
+            mesh.grid(), /*keep=*/true,
+            [&](Index cell) {
+              return solution.state[0][cell] == 0 && mesh.grid().key(cell).level < beds.levels &&
+                     hides_fluid(cell, initial);
+            },
+            [&](Index cell, bool hides) { levels[cell] = hides ? beds.levels : levels[cell]; });
+      });
+    std::vector<Change> changes = changes_toward(levels);
     std::replace(changes.begin(), changes.end(), Change::coarsen, Change::none);
     if (!mesh.remesh(changes))
       return;

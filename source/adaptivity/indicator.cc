@@ -98,7 +98,7 @@ std::vector<unsigned> Indicator<dim>::levels(const Grid<dim> &grid, const Soluti
       // Rain makes a shore of dry ground at once, and on a coarse cell it would gather in a corner.
       const bool gets_wet =
           model.sources && solution.state[0][cell] <= dry_depth && model.sources->may_fill(cell);
-      if (shore || gets_wet ||
+      if (shore || gets_wet || (rules.is_pinned && rules.is_pinned(grid.cell(cell))) ||
           std::any_of(rules.pinned.begin(), rules.pinned.end(),
                       [&](const Segment<dim> &line) { return line.passes(grid.cell(cell)); }))
         level = rules.levels;

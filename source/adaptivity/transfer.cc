@@ -102,7 +102,7 @@ auto Transfer<dim>::divide(const CellKey &key, const SlopedCell<dim> &parent) co
   std::array<State<dim>, n_corners<dim>> changes;
   Mean<Vector<1>> mean_bed;
   for (int c = 0; c < n_corners<dim>; ++c) {
-    const auto [bed, crest] = beds.of(key.child<dim>(c));
+    const auto [bed, crest, trough] = beds.of(key.child<dim>(c));
     children[c] = {{}, bed, crest, parent.values.carried};
     sizes[c] = domain.cell(key.child<dim>(c)).outline.size();
     mean_bed.add({{children[c].bed}}, sizes[c]);

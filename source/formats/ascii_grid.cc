@@ -37,12 +37,14 @@ std::string take_key(std::string_view &line) {
 
 using Header = std::map<std::string, double>;
 
-Header take_header(std::string_view &text, std::size_t &line, const std::string &file) {
+/// The marker of missing data may be any word.
+Header take_header(std::string_view &text, std::size_t &line, const std::string &file,
+                   std::string &marker_word) {
   Header header;
   for (; !text.empty(); take_line(text), ++line) {
     std::string_view next = text, words = take_line(next);
     const std::string key = take_key(words);
-    if (number_or_nan(key))
+    if (number_or_nan(key) || (!key.empty() && key == marker_word))
       break;
     if (key.empty() || key == "type")
       continue;
@@ -50,8 +52,14 @@ Header take_header(std::string_view &text, std::size_t &line, const std::string 
     if (std::find(keys.begin(), keys.end(), key) == keys.end())
       throw InputError(place + quote(key) + " is no keyword of an ESRI ASCII grid\n  " +
                        suggestion(key, keys));
-    const auto value = number_or_nan(trim(words));
-    if (!value || (key != "nodata_value" && key != "null" && !(std::abs(*value) < 1e100)))
+    auto value = number_or_nan(trim(words));
+    const bool names_marker = key == "nodata_value" || key == "null";
+    if (std::string_view rest = words;
+        names_marker && !value && !take_word(rest).empty() && trim(rest).empty()) {
+      marker_word = lower_case(trim(words));
+      value = not_a_number;
+    }
+    if (!value || (!names_marker && !(std::abs(*value) < 1e100)))
       throw InputError(place + key + " needs one number, not " + quote(trim(words)));
     if (!header.emplace(key, *value).second)
       throw InputError(place + key + " is given twice");
@@ -102,12 +110,14 @@ bool is_ascii_grid(std::string_view text) {
   text = trim(text);
   std::string_view line = take_line(text);
   const std::string key = take_key(line);
-  return std::find(keys.begin(), keys.end(), key) != keys.end() && number_or_nan(trim(line));
+  return std::find(keys.begin(), keys.end(), key) != keys.end() &&
+         (number_or_nan(trim(line)) || key == "nodata_value" || key == "null");
 }
 
 Raster read_ascii_grid(std::string_view text, const std::string &file) {
   std::size_t line = 1;
-  Header header = take_header(text, line, file);
+  std::string marker_word;
+  Header header = take_header(text, line, file, marker_word);
   const Lattice pixels = lattice_of(header, file);
   header.emplace("null", -9999); // the default of ESRI's format
   const double no_data = header.emplace("nodata_value", header["null"]).first->second;
@@ -122,18 +132,24 @@ Raster read_ascii_grid(std::string_view text, const std::string &file) {
   for (; !text.empty(); ++line) {
     std::string_view words = take_line(text);
     for (std::string_view word = take_word(words); !word.empty(); word = take_word(words)) {
-      const auto value = number_or_nan(word);
+      auto value = number_or_nan(word);
+      if (!value && lower_case(word) == marker_word)
+        value = not_a_number;
       const bool missing = value && is_marker(*value, no_data);
       if (!value || (std::abs(*value) > 1e100 && !missing) || heights.size() == expected)
         throw InputError(file + ":" + std::to_string(line) + ": " +
                          (heights.size() == expected ? promise + ", but there are more"
                                                      : quote(word) + " is not a finite number"));
-      heights.push_back(missing ? not_a_number : multiplier * *value);
+      heights.push_back(missing ? not_a_number : *value);
     }
   }
   if (heights.size() < expected)
     throw InputError(file + ": " + promise + ", but there are " + std::to_string(heights.size()));
-  return {file, pixels, pixels.extent(), std::move(heights)};
+  Raster raster{file, pixels, pixels.extent(), std::move(heights)};
+  raster.blank_undeclared(raster.values);
+  for (double &value : raster.values)
+    value *= multiplier;
+  return raster;
 }
 
 } // namespace viscoflume::internal

@@ -1,4 +1,5 @@
 #include <viscoflume/errors.h>
+#include <viscoflume/formats/foreign.h>
 #include <viscoflume/formats/geodata.h>
 #include <viscoflume/formats/text.h>
 
@@ -10,7 +11,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-enum class Format : char { text, ascii_grid, gdal_raster, geojson, gdal_polygons };
+enum class Format : char { text, ascii_grid, gdal_raster, geojson, gdal_shapes };
 
 Format format_of(const fs::path &file) {
   std::error_code ignored;
@@ -27,9 +28,12 @@ Format format_of(const fs::path &file) {
        {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv, "DSBB"sv, "DSRB"sv})
     if (start.starts_with(magic))
       return Format::gdal_raster;
-  if (start.starts_with("SQLite format 3") || start.starts_with("\0\0\x27\x0A"sv))
-    return Format::gdal_polygons;
-  if (extension == ".bil" || extension == ".flt" || extension == ".sdat")
+  if (start.starts_with("SQLite format 3"))
+    return is_geopackage_of_rasters(file) ? Format::gdal_raster : Format::gdal_shapes;
+  if (start.starts_with("\0\0\x27\x0A"sv))
+    return Format::gdal_shapes;
+  refuse_foreign_format(file, start);
+  if (extension == ".bil" || extension == ".flt" || extension == ".sdat" || extension == ".sgrd")
     return Format::gdal_raster;
   try {
     const std::string text = decode(start, "");
@@ -45,7 +49,8 @@ Format format_of(const fs::path &file) {
   throw InputError(
       file.string() +
       ": this format is not read\n  Rasters: GeoTIFF, ESRI and GRASS ASCII, BIL, FLT, SAGA, binary "
-      "Surfer. Polygons: GeoJSON, shapefile, GeoPackage. gdal_translate and ogr2ogr convert.");
+      "Surfer, GeoPackage.  Shapes: GeoJSON, shapefile, GeoPackage. gdal_translate and ogr2ogr "
+      "convert.");
 }
 
 std::string text_of(const fs::path &file) {
@@ -62,7 +67,26 @@ void share(std::vector<Value> &values, const Ranks &ranks) {
   std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char *>(values.data()));
 }
 
+void share(std::vector<std::string> &texts, const Ranks &ranks) {
+  std::vector<std::size_t> sizes(texts.size());
+  std::ranges::transform(texts, sizes.begin(), &std::string::size);
+  share(sizes, ranks);
+  const std::string all = ranks.broadcast(join(texts, ""));
+  texts.clear();
+  std::size_t start = 0;
+  for (const std::size_t size : sizes)
+    texts.push_back(all.substr(std::exchange(start, start + size), size));
+}
+
 } // namespace
+
+DataFile find_file(std::string_view text, const Ranks &ranks) {
+  const DataFile file = DataFile::of(text);
+  std::error_code ignored;
+  const std::string whole(unquoted(text));
+  return ranks.max(ranks.is_root() && fs::exists(whole, ignored) ? 1.0 : 0.0) > 0 ? DataFile{whole}
+                                                                                  : file;
+}
 
 DataKind kind_of(const fs::path &file, const Ranks &ranks) {
   std::vector<Format> format(1);
@@ -70,16 +94,27 @@ DataKind kind_of(const fs::path &file, const Ranks &ranks) {
   share(format, ranks);
   return format[0] == Format::text     ? DataKind::table
          : format[0] < Format::geojson ? DataKind::raster
-                                       : DataKind::polygons;
+                                       : DataKind::shapes;
 }
 
-Raster read_raster(const fs::path &file, const std::optional<Extent> &window, const Ranks &ranks) {
+TableFile read_table(const DataFile &file, ValueKind kind, const Ranks &ranks) {
+  return read_table(read_text(file.path, largest_data_file, ranks), file, kind);
+}
+
+Raster read_raster(const DataFile &source, const std::optional<Extent> &window, RasterUse use,
+                   const Ranks &ranks) {
+  fs::path file = source.path;
+  if (lower_case(file.extension().string()) ==
+      ".sgrd") // SAGA's header, which its users take for the grid
+    file.replace_extension(".sdat");
   Raster raster;
   ranks.on_root([&] {
     const Format format = format_of(file);
     if (format >= Format::geojson)
-      throw InputError(file.string() + ": a raster is needed here, and this is a file of polygons");
-    raster = format == Format::gdal_raster ? read_with_gdal(file, window)
+      throw InputError(file.string() + ": a raster is needed here, and this is a file of shapes");
+    if (format != Format::gdal_raster && !source.part.empty())
+      find_part(source.part, {""}, source.path, "band");
+    raster = format == Format::gdal_raster ? read_with_gdal({file, source.part}, window, use)
                                            : read_ascii_grid(text_of(file), file.string());
     std::error_code ignored;
     for (const char *extension : {".prj", ".PRJ"})
@@ -92,37 +127,54 @@ Raster read_raster(const fs::path &file, const std::optional<Extent> &window, co
   share(pixels, ranks);
   share(whole, ranks);
   share(raster.values, ranks);
-  return {file.string(), pixels[0], whole[0], std::move(raster.values),
-          ranks.broadcast(raster.system)};
+  share(raster.cautions, ranks);
+  return {
+      file.string(),  pixels[0], whole[0], std::move(raster.values), ranks.broadcast(raster.system),
+      raster.cautions};
 }
 
-PolygonFile read_polygons(const fs::path &file, const Ranks &ranks) {
-  PolygonFile read;
+FeatureFile read_features(const DataFile &file, FeatureKind shape, const Ranks &ranks) {
+  FeatureFile read;
   ranks.on_root([&] {
-    read = read_polygons_with_gdal(
-        file, format_of(file) == Format::geojson ? std::string(trim(text_of(file))) : "");
+    const Format format = format_of(file.path);
+    if (format < Format::geojson) {
+      read_bytes(file.path, largest_data_file); // it may be missing
+      throw InputError(file.path +
+                       ": a GeoJSON file, a shapefile or a GeoPackage of shapes is needed here");
+    }
+    read = read_features_with_gdal(
+        file, format == Format::geojson ? std::string(trim(text_of(file.path))) : "", shape);
   });
-  std::vector<std::size_t> n_rings, n_points;
-  std::vector<Point<2>> points;
-  for (const Polygons::Polygon &polygon : read.polygons) {
-    n_rings.push_back(polygon.size());
-    for (const Polygons::Ring &ring : polygon) {
-      n_points.push_back(ring.size());
-      points.insert(points.end(), ring.begin(), ring.end());
+  std::vector<std::size_t> n_paths, n_points;
+  std::vector<double> values;
+  std::vector<std::string> names;
+  Feature::Path points;
+  for (const Feature &feature : read.features) {
+    n_paths.push_back(feature.paths.size());
+    values.push_back(feature.value);
+    names.push_back(feature.name);
+    for (const Feature::Path &path : feature.paths) {
+      n_points.push_back(path.size());
+      points.insert(points.end(), path.begin(), path.end());
     }
   }
-  share(n_rings, ranks);
+  share(n_paths, ranks);
   share(n_points, ranks);
+  share(values, ranks);
+  share(names, ranks);
   share(points, ranks);
+  share(read.cautions, ranks);
 
-  PolygonFile result{{}, ranks.broadcast(read.system)};
+  FeatureFile result{{}, ranks.broadcast(read.system), read.cautions};
   auto count = n_points.begin();
-  const Point<2> *next = points.data();
-  for (const std::size_t n : n_rings)
-    for (Polygons::Ring &ring : result.polygons.emplace_back(n)) {
-      ring.assign(next, next + *count);
+  const Vector<3> *next = points.data();
+  for (std::size_t i = 0; i < n_paths.size(); ++i) {
+    result.features.push_back({std::vector<Feature::Path>(n_paths[i]), values[i], names[i]});
+    for (Feature::Path &path : result.features.back().paths) {
+      path.assign(next, next + *count);
       next += *count++;
     }
+  }
   return result;
 }
 

@@ -1,5 +1,6 @@
 #include <viscoflume/errors.h>
 #include <viscoflume/formats/child_process.h>
+#include <viscoflume/formats/foreign.h>
 #include <viscoflume/formats/gmsh.h>
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/formats/text.h>
@@ -96,6 +97,7 @@ void load(const std::string &, Contents &) {
 /// script, and take a cut one for a smaller mesh.
 std::string plain_mesh(const std::filesystem::path &file) {
   std::string bytes = read_bytes(file, std::uintmax_t{4} << 30U);
+  refuse_foreign_format(file, bytes);
   const std::string opening = "$MeshFormat";
   std::string_view format =
       std::string_view(bytes).substr(std::min(bytes.find(opening), bytes.size()), 40);

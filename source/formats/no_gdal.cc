@@ -1,4 +1,4 @@
-// In place of gdal.cc, in a build without GDAL.
+// In place of gdal/, in a build without GDAL.
 
 #include <viscoflume/errors.h>
 #include <viscoflume/formats/gdal.h>
@@ -16,13 +16,18 @@ namespace {
 
 } // namespace
 
-Raster read_with_gdal(const std::filesystem::path &file, const std::optional<Extent> & /*window*/) {
+Raster read_with_gdal(const DataFile &file, const std::optional<Extent> & /*window*/,
+                      RasterUse /*use*/) {
+  refuse(file.path);
+}
+
+bool is_geopackage_of_rasters(const std::filesystem::path &file) {
   refuse(file);
 }
 
-PolygonFile read_polygons_with_gdal(const std::filesystem::path &file,
-                                    const std::string & /*geojson*/) {
-  refuse(file);
+FeatureFile read_features_with_gdal(const DataFile &file, const std::string & /*geojson*/,
+                                    FeatureKind /*shape*/) {
+  refuse(file.path);
 }
 
 void write_geotiff(const std::filesystem::path &file, const Lattice & /*pixels*/,
@@ -38,8 +43,9 @@ SystemFacts facts_of_system(const std::string & /*wkt*/) {
   return {"longitude and latitude", true};
 }
 
-bool same_system(const std::string &wkt, const std::string &other) {
-  return wkt == other;
+double distance_between_systems(const std::string &wkt, const std::string &other,
+                                const Extent & /*extent*/) {
+  return wkt == other ? 0 : std::numeric_limits<double>::infinity();
 }
 
 } // namespace viscoflume::internal

@@ -64,4 +64,10 @@ void write_file(const fs::path &path, std::string_view bytes) {
   file.commit();
 }
 
+void remove_raster(const std::filesystem::path &path) {
+  std::error_code ignored;
+  for (const char *ending : {"", ".aux.xml", ".ovr", ".ovr.aux.xml"})
+    std::filesystem::remove(path.string() + ending, ignored);
+}
+
 } // namespace viscoflume::internal

@@ -1,4 +1,5 @@
 #include <viscoflume/errors.h>
+#include <viscoflume/formats/markers.h>
 #include <viscoflume/formats/raster.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/numerics/sums.h>
@@ -143,6 +144,12 @@ double smooth_at(const Raster &raster, const Vector<2> &place) {
 }
 
 } // namespace
+
+void Raster::blank_undeclared(std::vector<double> &numbers) {
+  if (const auto marker = blank_markers(numbers, ValueKind::heights))
+    cautions.push_back(file + " holds the value " + rounded(*marker, 8) +
+                       ", which it does not declare as its marker. It is taken for no data");
+}
 
 double Raster::pixel(std::ptrdiff_t column, std::ptrdiff_t row) const {
   const auto &[n_columns, n_rows] = pixels.count;

@@ -57,9 +57,11 @@ void DG0Space<dim>::number_owned_leaves(const std::vector<Entry> &entries) {
   const Global first = range.is_empty() ? 0 : range.nth_index_in_set(0);
   std::vector<Global> renumbered(range.n_elements());
   Global next = first;
-  for (const Entry &entry : entries)
-    if (entry.turn != unknown)
-      renumbered[dof(entry.cell) - first] = next++;
+  for (const bool empty_ones : {false, true})
+    for (const Entry &entry : entries)
+      if (entry.turn != unknown &&
+          (blocks.width == 1 && !domain.gaps.empty() && !domain.has(entry.key)) == empty_ones)
+        renumbered[dof(entry.cell) - first] = next++;
   dofs.renumber_dofs(renumbered);
 }
 
@@ -109,7 +111,7 @@ auto DG0Space<dim>::make_partitioner(const dealii::IndexSet &owned,
   dealii::IndexSet set(owned.size());
   set.add_indices(ghosts.begin(), std::unique(ghosts.begin(), ghosts.end()));
   set.compress();
-  return std::make_unique<Partitioner>(owned, set, forest.triangulation.get_communicator());
+  return std::make_unique<Partitioner>(owned, set, forest.ranks.communicator());
 }
 
 /// Those of the cells at some places of ghost leaves. Each owner tells where the rows of its leaves
@@ -125,9 +127,9 @@ auto DG0Space<dim>::global_numbers(const std::vector<Entry> &entries,
   const Index n_owned = of_leaves->locally_owned_size(), n_rows = blocks.n_places() / blocks.width;
 
   Fields row_starts(int(n_rows), padded(n_owned) + of_leaves->n_ghost_indices());
-  for (Index leaf = 0, number = 0; leaf < entries.size(); number += entries[leaf++].turn != unknown)
+  for (Index leaf = 0; leaf < entries.size(); ++leaf)
     for (Index b = 0; entries[leaf].turn != unknown && b < n_rows; ++b)
-      row_starts[int(b)][number] =
+      row_starts[int(b)][of_leaves->global_to_local(dof(entries[leaf].cell))] =
           double(first) +
           std::ranges::min(layout->slots_of(leaf).subspan(b * blocks.width, blocks.width));
   update_ghosts(*of_leaves, row_starts);
@@ -144,7 +146,7 @@ auto DG0Space<dim>::global_numbers(const std::vector<Entry> &entries,
 
 template <int dim>
 void DG0Space<dim>::add_ghosts(const std::vector<Entry> &entries) {
-  const Ranks ranks(forest.triangulation.get_communicator());
+  const Ranks &ranks = forest.ranks;
   const std::vector<double> counts = ranks.gather({double(layout->n_owned)});
   const auto first = Global(std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0.0));
   dealii::IndexSet owned(Global(std::accumulate(counts.begin(), counts.end(), 0.0)));

@@ -60,6 +60,33 @@ void drop_unused_vertices(Domain<dim> &domain) {
         (*ids)[std::minmax(numbers[edge.first], numbers[edge.second])] = id;
 }
 
+enum class Presence { none, part, whole };
+
+/// Notes the parted cells and the gaps within a cell, under the number that its tree will have.
+template <int dim>
+Presence trace_rim(Domain<dim> &domain,
+                   const std::function<double(const Cell<dim> &)> &share_with_data, CellKey key,
+                   std::uint32_t tree) {
+  const double share = share_with_data(domain.cell(key));
+  if (share == 0 || share == 1 || key.level == domain.rim_level)
+    return share < 0.499 ? Presence::none : Presence::whole;
+  std::array<Presence, n_corners<dim>> children{};
+  for (int c = 0; c < n_corners<dim>; ++c)
+    children[c] = trace_rim(domain, share_with_data, key.child<dim>(c), tree);
+  if (children[0] != Presence::part && std::ranges::count(children, children[0]) == n_corners<dim>)
+    return children[0];
+  constexpr std::size_t most_parted = 20'000'000;
+  if (domain.parted.size() == most_parted)
+    throw InputError(
+        "the edge of the bed's data needs too many of the finest cells. Lower Adaptivity/Levels");
+  key.tree = tree;
+  domain.parted.push_back(key);
+  for (int c = 0; c < n_corners<dim>; ++c)
+    if (children[c] == Presence::none)
+      domain.gaps.push_back(key.child<dim>(c));
+  return Presence::part;
+}
+
 } // namespace
 
 template <int dim>
@@ -107,11 +134,22 @@ CellKey Domain<dim>::key(std::size_t number) const {
 
 template <int dim>
 bool Domain<dim>::has(const CellKey &key) const {
-  if (!box)
-    return true;
-  const std::uint32_t i = key.i >> key.level, j = key.j >> key.level;
-  return i < box->cells[0] && (dim == 1 || j < box->cells[dim - 1]) &&
-         (kept.empty() || std::binary_search(kept.begin(), kept.end(), j * box->cells[0] + i));
+  if (const CellKey top = key.ancestor(0);
+      box && !(top.i < box->cells[0] && (dim == 1 || top.j < box->cells[dim - 1]) &&
+               (kept.empty() || std::ranges::binary_search(kept, top.j * box->cells[0] + top.i))))
+    return false;
+  unsigned level = 0;
+  while (level < key.level && has_only_part_of(key.ancestor(level)))
+    ++level;
+  return level == 0 || !std::ranges::binary_search(gaps, key.ancestor(level));
+}
+
+template <int dim>
+double Domain<dim>::n_cells_without_data() const {
+  auto count = double(n_removed);
+  for (const CellKey &gap : gaps)
+    count += std::exp2(-double(dim * gap.level));
+  return count;
 }
 
 template <int dim>
@@ -124,16 +162,21 @@ std::optional<unsigned> Domain<dim>::inner_id(const CellKey &key, int side) cons
 }
 
 template <int dim>
-void Domain<dim>::remove_cells(const std::function<bool(const Cell<dim> &)> &unwanted,
-                               const std::string &edge_name) {
+void Domain<dim>::clip(const std::function<double(const Cell<dim> &)> &share_with_data,
+                       unsigned level, const std::string &edge_name) {
+  rim_id = unsigned(boundary_names.size());
+  rim_level = level;
   boundary_names.push_back({edge_name});
   std::vector<std::uint32_t> staying;
   for (std::uint32_t number = 0; number < n_cells(); ++number)
-    if (!unwanted(cell(key(number))))
+    if (trace_rim(*this, share_with_data, key(number), box ? 0 : std::uint32_t(staying.size())) !=
+        Presence::none)
       staying.push_back(number);
     else if (!box)
       for (int side = 0; side < n_sides<dim>; ++side)
-        boundary_ids[edge(number, side)] = unsigned(boundary_names.size()) - 1;
+        boundary_ids[edge(number, side)] = *rim_id;
+  std::ranges::sort(parted);
+  std::ranges::sort(gaps);
   n_removed = n_cells() - staying.size();
   if (n_removed > 0 && box) {
     kept = staying;

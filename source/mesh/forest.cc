@@ -21,8 +21,9 @@ typename Forest<dim>::Triangulation empty_triangulation(MPI_Comm communicator) {
 } // namespace
 
 template <int dim>
-Forest<dim>::Forest(Domain<dim> the_domain, const Ranks &ranks)
-    : domain(std::move(the_domain)), triangulation(empty_triangulation<dim>(ranks.communicator())) {
+Forest<dim>::Forest(Domain<dim> the_domain, const Ranks &the_ranks)
+    : domain(std::move(the_domain)), ranks(the_ranks),
+      triangulation(empty_triangulation<dim>(ranks.communicator())) {
   if constexpr (dim == 1) {
     const auto partition = [this, n_ranks = ranks.size()] { partition_along_x(n_ranks); };
     triangulation.signals.create.connect(partition);

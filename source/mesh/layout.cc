@@ -9,9 +9,9 @@ Layout<dim>::Layout(const Domain<dim> &the_domain, Blocks<dim> the_blocks,
                     std::vector<Leaf<dim>> the_leaves)
     : domain(the_domain), blocks(the_blocks), leaves(std::move(the_leaves)),
       slots(leaves.size() * blocks.n_places(), unknown), bits(std::countr_zero(blocks.width)) {
-  for (Index leaf = 0; blocks.width > 1 && leaf < leaves.size(); ++leaf)
+  for (Index leaf = 0; (blocks.width > 1 || !domain.gaps.empty()) && leaf < leaves.size(); ++leaf)
     if (const Index last = place(leaf + 1, 0, 0) - 1;
-        !domain.kept.empty() || !domain.has(key(last)))
+        !domain.kept.empty() || !domain.gaps.empty() || !domain.has(key(last)))
       for (Index p = place(leaf, 0, 0); p <= last; ++p)
         if (!domain.has(key(p)))
           slots[p] = empty;
@@ -25,14 +25,24 @@ Layout<dim>::Layout(const Domain<dim> &the_domain, Blocks<dim> the_blocks,
 
 template <int dim>
 Link Layout<dim>::edge(Index place, int side) const {
-  return {Link::Kind::boundary, 0, 0, {domain.box_boundary_id(key(place), side)}};
+  return {Link::Kind::boundary,
+          0,
+          0,
+          {domain.box ? domain.box_boundary_id(key(place), side) : domain.rim_id.value_or(0)}};
 }
 
 template <int dim>
 Link Layout<dim>::link_out_of_leaf(Index from, int side) const {
   Link link = leaf_of(from).links[side];
+  // Only a mesh that is still being fitted to the rim has one of two finer neighbours missing.
+  const auto or_edge = [&](const Link &to) {
+    const auto is_empty = [&](Index other) { return other != unknown && slots[other] == empty; };
+    return is_empty(to.target[0]) || (to.kind == Link::Kind::finer && is_empty(to.target[1]))
+               ? edge(from, side)
+               : to;
+  };
   if (blocks.width == 1)
-    return link;
+    return link.kind == Link::Kind::boundary ? link : or_edge(link);
   if (link.kind == Link::Kind::boundary)
     return edge(from, side);
   if (link.kind == Link::Kind::equal) // and yet equal_beside() has found no cell
@@ -52,7 +62,7 @@ Link Layout<dim>::link_out_of_leaf(Index from, int side) const {
     const Index leaf = link.target[2 * along / width];
     link.target = {across(leaf, 2 * along % width), across(leaf, 2 * along % width + 1)};
   }
-  return link.target[0] != unknown && slots[link.target[0]] == empty ? edge(from, side) : link;
+  return or_edge(link);
 }
 
 template <int dim>

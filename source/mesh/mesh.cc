@@ -1,5 +1,8 @@
+#include <viscoflume/errors.h>
 #include <viscoflume/mesh/block_transfer.h>
+#include <viscoflume/mesh/memory.h>
 #include <viscoflume/mesh/mesh.h>
+#include <viscoflume/mesh/rim.h>
 
 #include <deal.II/numerics/cell_data_transfer.templates.h>
 
@@ -18,8 +21,11 @@ void complete(std::vector<Value> &values, const Forest<1> &forest, const Ranks &
   for (const auto &cell : forest.triangulation.active_cell_iterators())
     if (!cell->is_locally_owned())
       values[cell->active_cell_index()] = Value{};
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), int(values.size() * sizeof(Value)), MPI_BYTE, MPI_BOR,
-                ranks.communicator());
+  constexpr std::size_t piece = (1U << 30U) / sizeof(Value); // MPI counts in int
+  for (std::size_t first = 0; first < values.size(); first += piece)
+    MPI_Allreduce(MPI_IN_PLACE, &values[first],
+                  int(std::min(piece, values.size() - first) * sizeof(Value)), MPI_BYTE, MPI_BOR,
+                  ranks.communicator());
 }
 
 /// p4est's ranks each know their own cells.
@@ -75,7 +81,21 @@ void Mesh<dim>::reset(Blocks<dim> blocks) {
   leaf_blocks = blocks;
   forest = std::make_unique<Forest<dim>>(blocks.leaves_of(whole), ranks);
   space = std::make_unique<DG0Space<dim>>(*forest, whole, blocks);
+  make_grid();
+  while (std::max(whole.rim_level, whole.region_level) > 0 &&
+         remesh(std::vector(flat.n_owned, Change::none))) {
+    const auto n_cells = double(flat.n_global_cells); // each pass may double them
+    if (const std::string lack = lack_of_memory(
+            2 * n_cells, cell_bytes(dim, false, blocks.n_places(), ranks), ranks, n_cells);
+        !lack.empty())
+      throw InputError("refining the rim needs " + lack + ". Lower Adaptivity/Levels");
+  }
+}
+
+template <int dim>
+void Mesh<dim>::make_grid() {
   flat = space->distribute();
+  ranks.together([&] { rim_levels = fit_to_rim(flat, whole); });
 }
 
 template <int dim>
@@ -84,7 +104,9 @@ const dealii::DoFHandler<dim, dim> &Mesh<dim>::dof_handler() const {
 }
 
 template <int dim>
-bool Mesh<dim>::set_flags(const std::vector<Change> &changes) {
+bool Mesh<dim>::set_flags(std::vector<Change> changes) {
+  for (const auto &[cell, level] : rim_levels)
+    changes[cell] = flat.key(cell).level < level ? Change::refine : Change::none;
   auto &triangulation = forest->triangulation;
   std::vector<Change> wanted(triangulation.n_active_cells(), Change::none);
   const auto levels = vertex_levels<dim>(triangulation);
@@ -154,7 +176,7 @@ void Mesh<1>::carry_over(const TransferRules<1> &rules) {
   Parcels after(triangulation.n_active_cells());
   transfer.unpack(before, after);
 
-  flat = space->distribute();
+  make_grid();
   rules.prepare();
   const Columns<1> columns = rules.columns();
   for (const CellIterator &cell : triangulation.active_cell_iterators())
@@ -188,7 +210,7 @@ void Mesh<2>::carry_over(const TransferRules<2> &rules) {
   triangulation.execute_coarsening_and_refinement();
 
   flat = {};
-  flat = space->distribute();
+  make_grid();
   rules.prepare();
   triangulation.notify_ready_to_unpack(
       handle, [&](const auto &leaf, auto status, const auto &bytes) {
@@ -206,7 +228,7 @@ bool Mesh<dim>::remesh(const std::vector<Change> &changes) {
     return false;
   flat = {};
   forest->triangulation.execute_coarsening_and_refinement();
-  flat = space->distribute();
+  make_grid();
   return true;
 }
 

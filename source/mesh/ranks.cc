@@ -99,39 +99,4 @@ void Ranks::on_root(const std::function<void()> &work) const {
   });
 }
 
-void Ranks::funnel(std::size_t n_rows,
-                   const std::function<void(std::size_t, std::string &)> &encode,
-                   const std::function<void(const std::string &)> &take_piece) const {
-  enum Tag { more = 7001, done };
-  std::exception_ptr error;
-  std::string piece;
-  constexpr std::size_t rows_at_once = 16384;
-  for (std::size_t first = 0; first < n_rows; first += rows_at_once)
-    keep_first_error(error, [&] {
-      piece.clear();
-      for (std::size_t row = first; row < std::min(first + rows_at_once, n_rows); ++row)
-        encode(row, piece);
-      if (is_root())
-        take_piece(piece);
-      else
-        MPI_Ssend(piece.data(), int(piece.size()), MPI_CHAR, 0, more, comm);
-    });
-
-  if (!is_root())
-    MPI_Ssend(nullptr, 0, MPI_CHAR, 0, done, comm);
-  for (int sender = 1; is_root() && sender < n_ranks;) {
-    MPI_Status status;
-    MPI_Probe(sender, MPI_ANY_TAG, comm, &status);
-    int length = 0;
-    MPI_Get_count(&status, MPI_CHAR, &length);
-    piece.resize(length);
-    MPI_Recv(piece.data(), length, MPI_CHAR, sender, status.MPI_TAG, comm, MPI_STATUS_IGNORE);
-    if (status.MPI_TAG == done)
-      ++sender;
-    else
-      keep_first_error(error, [&] { take_piece(piece); });
-  }
-  share_error(error);
-}
-
 } // namespace viscoflume::internal

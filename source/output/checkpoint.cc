@@ -44,6 +44,7 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
           {"last_remesh_time", &p.last_remesh_time},
           {"rebalancings", &p.rebalancings},
           {"block_width", &p.block_width},
+          {"rim_level", &p.rim_level},
           {"initial_mass", &p.initial_mass},
           {"initial_energy", &p.initial_energy},
           {"boundary_inflow", &p.supply.boundary_net},
@@ -122,7 +123,7 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
     checkpoint.progress.last_motion = checkpoint.progress.time;
   for (const char *optional :
        {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow", "top_speed",
-        "last_motion", "rebalancings", "block_width"})
+        "last_motion", "rebalancings", "block_width", "rim_level"})
     missing.erase(optional);
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);
@@ -253,8 +254,7 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
   });
 }
 
-Checkpoint open_checkpoint(const fs::path &directory, const Identity &identity,
-                           const Ranks &ranks) {
+Checkpoint open_checkpoint(const fs::path &directory, const Ranks &ranks) {
   std::string header, file, damaged;
   ranks.on_root([&] {
     std::error_code ignored;
@@ -273,11 +273,6 @@ Checkpoint open_checkpoint(const fs::path &directory, const Identity &identity,
   });
   Checkpoint checkpoint = parse_header(ranks.broadcast(header), ranks.broadcast(file));
   checkpoint.warning = ranks.broadcast(damaged);
-  for (const auto &[name, stored] : checkpoint.identity)
-    if (const auto found = identity.find(name); found != identity.end() && found->second != stored)
-      throw InputError("cannot resume: " + checkpoint.file.string() + " was made for another " +
-                       name + "\n  It has " + quote(stored) + ", and this run " +
-                       quote(found->second) + ".");
   ranks.on_root([&] {
     const double size = checkpoint.outputs.mark("peak_bytes");
     if (!(size >= 0 && size < double(fs::file_size(checkpoint.file))))
@@ -295,7 +290,8 @@ template <int dim>
 Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
                       unsigned levels, const Ranks &ranks) {
   const FieldTable<dim> fields = model.fields();
-  for (std::uint32_t level = 0; double(mesh.grid().n_global_cells) < checkpoint.n_cells; ++level) {
+  for (std::uint32_t level = 0;
+       level < levels && double(mesh.grid().n_global_cells) < checkpoint.n_cells; ++level) {
     const KeyIndex index(mesh.grid());
     std::vector<Change> changes(mesh.grid().n_owned, Change::none);
     for_records<dim>(checkpoint, fields, ranks, [&](const CellKey &key, const CellValues<dim> &) {
@@ -304,8 +300,7 @@ Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model
         if (const auto cell = index.find({key.tree, level, key.j >> below, key.i >> below}))
           changes[*cell] = Change::refine;
     });
-    if (!mesh.remesh(changes))
-      break;
+    mesh.remesh(changes);
   }
 
   Solution<dim> solution = empty_solution(mesh.grid(), model, levels);

@@ -2,6 +2,10 @@
 #include <viscoflume/output/checkpoint.h>
 #include <viscoflume/output/directory.h>
 
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
 namespace viscoflume::internal {
 
 namespace fs = std::filesystem;
@@ -13,15 +17,24 @@ std::string snapshot_name(const std::string &stem, std::size_t number,
          extension;
 }
 
-void claim_directory(const Source &directory, bool may_hold_checkpoint) {
+void DirectoryClaim::release() {
+  if (descriptor >= 0)
+    close(std::exchange(descriptor, -1));
+}
+
+void DirectoryClaim::take(const Source &directory, bool may_hold_checkpoint) {
   std::error_code error;
+  if (fs::create_directories(directory.text, error); error)
+    directory.refuse("Cannot make this directory: " + error.message() + ".");
+  descriptor = open(directory.text.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  // Some shared file systems have no locks, and say so with another error.
+  if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    directory.refuse("Another run is writing there. Give each its own, with --output.");
   for (const fs::path &file : checkpoint_files(directory.text))
     if (!may_hold_checkpoint && fs::exists(file, error))
       directory.refuse("It holds the checkpoint " + file.filename().string() +
                        ". Go on from it with --resume, discard it with --overwrite, or choose "
                        "another directory.");
-  if (fs::create_directories(directory.text, error); error)
-    directory.refuse("Cannot make this directory: " + error.message() + ".");
   try {
     OutputFile::replacing(fs::path(directory.text) / "parameters.prm");
   } catch (const RunError &cause) {
@@ -41,7 +54,7 @@ void remove_snapshots(const fs::path &directory, const std::string &stem,
       stale.push_back(entry.path());
   }
   for (const fs::path &file : stale)
-    fs::remove(file);
+    extension == ".tif" ? remove_raster(file) : void(fs::remove(file));
 }
 
 } // namespace viscoflume::internal

@@ -44,8 +44,8 @@ std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
   return text;
 }
 
-/// The checkpoint carries its own bed, so a changed one would otherwise be ignored in silence.
-/// Few digits are compared, since another machine's functions may round differently.
+/// From samples; check_bed() sees the rest. Few digits are compared, since another machine's
+/// functions may round differently.
 template <int dim>
 std::string bed_identity(const Problem<dim> &problem) {
   const Domain<dim> &domain = problem.domain;
@@ -62,17 +62,85 @@ std::string bed_identity(const Problem<dim> &problem) {
          rounded(moment, 8) + ", periodic slope " + exact(problem.model.slope_as_force);
 }
 
+/// Of all unrefined cells. It stands in for check_bed() under so many levels that a cell's bed
+/// depends on the meshes before.
+template <int dim>
+std::string terrain_identity(const Domain<dim> &domain, BedPyramid<dim> &beds, const Ranks &ranks) {
+  std::vector<double> heights(domain.n_cells());
+  ranks.together([&] {
+    for (std::size_t number = ranks.rank(); number < heights.size(); number += ranks.size())
+      if (const CellKey key = domain.key(number); !domain.has_only_part_of(key)) {
+        const auto [mean, crest, trough] = beds.of(key);
+        heights[number] = mean + crest / 2 + trough / 3;
+      }
+  });
+  ranks.sum(heights);
+  double moment = 0;
+  for (std::size_t number = 0; number < heights.size(); ++number)
+    moment += (heights[number] + 2 * std::abs(heights[number])) * (2 + std::sin(double(number)));
+  return "moment " + rounded(moment, 11);
+}
+
 } // namespace
 
 template <int dim>
-Identity identity_of(const Problem<dim> &problem, const Settings &settings) {
-  return {{"Mesh", mesh_identity(problem.domain)},
-          {"Fluid", fluid_identity(problem.model.fluid, settings)},
-          {"bed", bed_identity(problem)},
-          {"number of levels", std::to_string(problem.adaptivity.levels)}};
+Identity identity_of(const Problem<dim> &problem, const Settings &settings, const Ranks &ranks) {
+  Identity identity = {{"Mesh", mesh_identity(problem.domain)},
+                       {"Fluid", fluid_identity(problem.model.fluid, settings)},
+                       {"bed", bed_identity(problem)},
+                       {"number of levels", std::to_string(problem.adaptivity.levels)}};
+  if (BedPyramid<dim> beds(problem.domain, problem.bed, problem.adaptivity.levels);
+      !beds.is_exact())
+    identity["bed in its cells"] = terrain_identity(problem.domain, beds, ranks);
+  if (!problem.start_date.empty())
+    identity["Start date"] = problem.start_date;
+  return identity;
 }
 
-template Identity identity_of(const Problem<1> &, const Settings &);
-template Identity identity_of(const Problem<2> &, const Settings &);
+void check_identity(const Checkpoint &checkpoint, const Identity &identity) {
+  for (const auto &[name, stored] : checkpoint.identity)
+    if (const auto found = identity.find(name); found != identity.end() && found->second != stored)
+      throw InputError("cannot resume: " + checkpoint.file.string() + " was made for another " +
+                       name + "\n  It has " + quote(stored) + ", and this run " +
+                       quote(found->second) + ".");
+}
+
+template <int dim>
+std::optional<std::string> check_bed(const Checkpoint &checkpoint, const Moment<dim> &restored,
+                                     BedPyramid<dim> &beds) {
+  if (!beds.is_exact())
+    return std::nullopt;
+  const Solution<dim> &solution = restored.solution;
+  double worst = 0, highest = 0;
+  Index where = 0;
+  restored.ranks.together([&] {
+    for (Index cell = 0; cell < restored.grid.n_owned; ++cell) {
+      const auto heights = beds.of(restored.grid.key(cell));
+      highest = std::max(highest, std::abs(heights.mean));
+      const double change = std::max(std::abs(heights.mean - solution.bed()[cell]),
+                                     std::abs(heights.crest - solution.crest()[cell]));
+      if (change > worst)
+        std::tie(worst, where) = std::pair(change, cell);
+    }
+  });
+  constexpr double rounding = 1e-9;
+  if (restored.ranks.max(worst) <= rounding * restored.ranks.max(highest))
+    return std::nullopt;
+  const std::string difference = restored.ranks.text_of_largest(worst, [&] {
+    return "by " + rounded(worst, 3) + " at " + describe(restored.grid.centre(where));
+  });
+  if (checkpoint.format == 1)
+    return "the run goes on over the checkpoint's bed, which differs from the one given " +
+           difference;
+  throw InputError("cannot resume: " + checkpoint.file.string() +
+                   " was made for another bed\n  This run's differs " + difference + ".");
+}
+
+template Identity identity_of(const Problem<1> &, const Settings &, const Ranks &);
+template Identity identity_of(const Problem<2> &, const Settings &, const Ranks &);
+template std::optional<std::string> check_bed(const Checkpoint &, const Moment<1> &,
+                                              BedPyramid<1> &);
+template std::optional<std::string> check_bed(const Checkpoint &, const Moment<2> &,
+                                              BedPyramid<2> &);
 
 } // namespace viscoflume::internal

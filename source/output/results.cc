@@ -26,9 +26,10 @@ void Results<dim>::follow_mesh(const Grid<dim> &grid) {
 }
 
 template <int dim>
-Checkpoint Results<dim>::latest_checkpoint() const {
-  return open_checkpoint(context.directory, identity_of(context.problem, context.settings),
-                         context.ranks);
+const Identity &Results<dim>::identity() {
+  if (known_identity.empty())
+    known_identity = identity_of(context.problem, context.settings, context.ranks);
+  return known_identity;
 }
 
 template <int dim>
@@ -37,7 +38,7 @@ void Results<dim>::open(const Checkpoint *resumed, bool overwrite) {
     product->check();
   const fs::path &directory = context.directory;
   context.ranks.on_root([&] {
-    claim_directory(context.settings.output.directory, resumed != nullptr || overwrite);
+    claim.take(context.settings.output.directory, resumed != nullptr || overwrite);
     fs::remove(directory / "summary.json");
     if (resumed == nullptr)
       for (const fs::path &file : checkpoint_files(directory))
@@ -84,9 +85,7 @@ void Results<dim>::checkpoint(const Moment<dim> &moment) {
   position.marks["snapshots"] = double(n_snapshots);
   for (const auto &product : products)
     product->save(moment, position);
-  write_checkpoint(context.directory,
-                   {identity_of(context.problem, context.settings), moment.progress, position},
-                   moment);
+  write_checkpoint(context.directory, {identity(), moment.progress, position}, moment);
 }
 
 template <int dim>
@@ -102,7 +101,8 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.n_ranks = context.ranks.size();
   summary.progress = moment.progress;
   summary.cells = double(moment.grid.n_global_cells);
-  summary.cells_without_data = double(context.problem.domain.n_removed);
+  summary.cells_without_data = context.problem.domain.n_cells_without_data();
+  summary.start_date = context.problem.start_date;
   summary.mass = totals.mass;
   summary.free_energy = totals.free_energy;
   for (unsigned id = 0; id < moment.progress.passages.size(); ++id)
@@ -112,6 +112,7 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   for (const auto &product : products)
     product->close(moment, summary);
   context.ranks.on_root([&] { write_file(context.directory / "summary.json", summary.json()); });
+  claim.release();
   return summary;
 }
 

@@ -1,19 +1,48 @@
 #include <viscoflume/formats/vtu_file.h>
 #include <viscoflume/output/sheet.h>
 
+#include <numeric>
+
 namespace viscoflume::internal {
 
 template <int dim>
+Sheet<dim>::Sheet(const Ranks &the_ranks, const Domain<dim> &the_domain, std::size_t n_rows,
+                  std::function<CellKey(std::size_t)> key_of_row)
+    : ranks(the_ranks), domain(&the_domain), key(std::move(key_of_row)), order(n_rows) {
+  std::iota(order.begin(), order.end(), 0);
+  if (std::ranges::is_sorted(order, {}, [&](Index row) { return sort_key(row); }))
+    return;
+  std::vector<Ranks::SortKey> keys(n_rows);
+  std::ranges::transform(order, keys.begin(), [&](Index row) { return sort_key(row); });
+  std::ranges::sort(order, {}, [&](Index row) { return keys[row]; });
+}
+
+template <int dim>
+Ranks::SortKey Sheet<dim>::sort_key(std::size_t row) const {
+  const CellKey cell = key(row);
+  if (dim == 2 && !domain->box)
+    return {64.0 * cell.tree + cell.level, std::ldexp(cell.j, int(cell.level)) + cell.i};
+  const Point<dim> centre = domain->centre(cell);
+  return {centre[dim - 1], centre[0]};
+}
+
+template <int dim>
+void Sheet<dim>::funnel(const std::function<void(std::size_t, std::string &)> &encode,
+                        const std::function<void(const std::string &)> &take_piece) const {
+  ranks.funnel(
+      order.size(), [&](std::size_t i, std::string &bytes) { encode(order[i], bytes); }, take_piece,
+      [&](std::size_t i) { return sort_key(order[i]); });
+}
+
+template <int dim>
 Sheet<dim> sheet_of(const Moment<dim> &moment) {
-  const std::vector<Index> &cells = moment.grid.output_order;
-  Sheet<dim> sheet{moment.ranks, cells.size(),
-                   [&](std::size_t row) { return moment.grid.cell(cells[row]); }};
-  sheet.add("size", [&](std::size_t row) { return moment.grid.size(cells[row]); });
-  sheet.add("bed", [&](std::size_t row) { return moment.visible(cells[row]).bed; });
+  Sheet<dim> sheet(moment.ranks, moment.grid.layout->domain, moment.grid.n_owned,
+                   [&](Index cell) { return moment.grid.key(cell); });
+  sheet.add("size", [&](Index cell) { return moment.grid.size(cell); });
+  sheet.add("bed", [&](Index cell) { return moment.visible(cell).bed; });
   for (const StoredField &field : moment.solution.fields.in_snapshots())
-    sheet.add(field.name, [&, i = field.column](std::size_t row) {
-      return moment.solution.state[i][cells[row]];
-    });
+    sheet.add(field.name,
+              [&, i = field.column](Index cell) { return moment.solution.state[i][cell]; });
   return sheet;
 }
 
@@ -24,8 +53,7 @@ void write_csv(const std::filesystem::path &path, const Sheet<dim> &sheet) {
     header += "," + column.name;
   std::optional<OutputFile> file;
   sheet.ranks.on_root([&] { file.emplace(OutputFile::replacing(path)).write(header + "\n"); });
-  sheet.ranks.funnel(
-      sheet.n_rows,
+  sheet.funnel(
       [&](std::size_t row, std::string &text) {
         const Point<dim> centre = sheet.cell(row).centre;
         for (int d = 0; d < dim; ++d)
@@ -52,36 +80,44 @@ template <int dim>
 void write_vtu(const std::filesystem::path &path, const Sheet<dim> &sheet,
                const Point<dim> &origin) {
   const Ranks &ranks = sheet.ranks;
-  const auto n_cells = std::size_t(ranks.sum(double(sheet.n_rows)));
+  const auto n_cells = std::size_t(ranks.sum(double(sheet.n_rows())));
   std::optional<VtuFile> file;
   ranks.on_root([&] { file.emplace(path, n_corners<dim> * n_cells, n_cells); });
   const auto array = [&](const char *section, const char *type, const std::string &name,
-                         std::size_t n_components, std::size_t n_rows, const auto &encode) {
+                         std::size_t n_components, const auto &encode) {
     ranks.on_root([&] { file->begin_array(section, type, name, n_components); });
-    ranks.funnel(n_rows, encode, [&](const std::string &piece) { file->append(piece); });
+    const auto take = [&](const std::string &piece) { file->append(piece); };
+    if (std::string_view(section) == "Cells") // they only count
+      ranks.funnel(ranks.is_root() ? n_cells : 0, encode, take);
+    else
+      sheet.funnel(encode, take);
     ranks.on_root([&] { file->end_array(); });
   };
 
   // Each cell has corners of its own, which carry its values.
-  array("Points", "Float32", "Points", 3, sheet.n_rows, [&](std::size_t row, std::string &bytes) {
+  array("Points", "Float32", "Points", 3, [&](std::size_t row, std::string &bytes) {
     const Cell<dim> cell = sheet.cell(row);
     for (const Vector<dim> &corner : cell.outline.corners)
       for (int d = 0; d < 3; ++d)
         append_bytes(bytes, d < dim ? float((cell.centre[d] - origin[d]) + corner[d]) : 0.0F);
   });
-  const std::size_t on_root = ranks.is_root() ? n_cells : 0;
-  array("Cells", "Int32", "connectivity", 1, on_root, [](std::size_t row, std::string &bytes) {
+  const bool is_large = n_corners<dim> * n_cells > std::size_t{INT32_MAX};
+  const char *const count_type = is_large ? "Int64" : "Int32";
+  const auto append_count = [&](std::string &bytes, std::size_t count) {
+    is_large ? append_bytes(bytes, std::int64_t(count)) : append_bytes(bytes, std::int32_t(count));
+  };
+  array("Cells", count_type, "connectivity", 1, [&](std::size_t row, std::string &bytes) {
     for (int c = 0; c < n_corners<dim>; ++c) // VTK goes round a cell
-      append_bytes(bytes, std::int32_t(n_corners<dim> * row + (c < 2 ? c : 5 - c)));
+      append_count(bytes, n_corners<dim> * row + (c < 2 ? c : 5 - c));
   });
-  array("Cells", "Int32", "offsets", 1, on_root, [](std::size_t row, std::string &bytes) {
-    append_bytes(bytes, std::int32_t(n_corners<dim> * (row + 1)));
+  array("Cells", count_type, "offsets", 1, [&](std::size_t row, std::string &bytes) {
+    append_count(bytes, n_corners<dim> * (row + 1));
   });
   constexpr char line = 3, quadrilateral = 9;
-  array("Cells", "UInt8", "types", 1, on_root,
+  array("Cells", "UInt8", "types", 1,
         [](std::size_t, std::string &bytes) { bytes += dim == 1 ? line : quadrilateral; });
   for (const auto &column : sheet.columns)
-    array("PointData", "Float32", column.name, column.components.size(), sheet.n_rows,
+    array("PointData", "Float32", column.name, column.components.size(),
           [&](std::size_t row, std::string &bytes) {
             const std::size_t start = bytes.size();
             for (const auto &component : column.components)
@@ -92,6 +128,8 @@ void write_vtu(const std::filesystem::path &path, const Sheet<dim> &sheet,
   ranks.on_root([&] { file->commit(); });
 }
 
+template struct Sheet<1>;
+template struct Sheet<2>;
 template Sheet<1> sheet_of(const Moment<1> &);
 template void write_csv(const std::filesystem::path &, const Sheet<1> &);
 template Point<1> vtu_origin(const Domain<1> &);

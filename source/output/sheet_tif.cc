@@ -77,8 +77,7 @@ void write_tif(const std::filesystem::path &path, const Sheet<2> &sheet,
     for (const auto &column : columns)
       bands.push_back({column.name, std::vector(pixels.count[0] * pixels.count[1], nothing)});
   });
-  sheet.ranks.funnel(
-      sheet.n_rows,
+  sheet.funnel(
       [&](std::size_t row, std::string &bytes) {
         append_bytes(bytes, sheet.cell(row));
         for (const auto &column : columns)

@@ -16,6 +16,11 @@ std::string list(const std::vector<double> &values) {
 
 } // namespace
 
+std::string labelled(std::string label, const std::string &text) {
+  label.resize(std::max<std::size_t>(label.size() + 1, 20), ' ');
+  return "  " + label + text + "\n";
+}
+
 double Summary::mass_drift() const {
   const Supply &s = progress.supply;
   const double most = std::max({progress.initial_mass, mass, s.boundary_in, s.source_in});
@@ -57,6 +62,8 @@ std::string Summary::json() const {
            {"rebalancings", p.rebalancings},
            {"block_width", p.block_width}})
     members.emplace_back(name, json_number(value));
+  if (!start_date.empty())
+    members.emplace_back("start_date", json_string(start_date));
   JsonMembers passages;
   for (const auto &[name, passage] : boundaries)
     passages.emplace_back(name, json_object({{"volume_in", json_number(passage.in)},
@@ -94,9 +101,8 @@ std::string Summary::text() const {
   const Progress &p = progress;
   std::string lines = "Done: " + exact(p.step) + " steps to t = " + rounded(p.time) + " in " +
                       rounded(p.loop_seconds, 3) + " s, on " + exact(cells) + " cells\n";
-  const auto add = [&](std::string label, const std::string &value) {
-    label.resize(std::max<std::size_t>(label.size() + 1, 20), ' ');
-    lines += "  " + label + value + "\n";
+  const auto add = [&](const std::string &label, const std::string &value) {
+    lines += labelled(label, value);
   };
   const Supply &s = p.supply;
   add("volume", "initial " + rounded(p.initial_mass) + ", in " + rounded(s.boundary_in) + ", out " +
@@ -112,7 +118,7 @@ std::string Summary::text() const {
     add("motion", p.top_speed > 0 ? "goes on, at speeds up to " + rounded(p.top_speed, 3)
                                   : "all has been at rest since t = " + rounded(p.last_motion));
   if (cells_without_data > 0)
-    add("no data", "under " + exact(cells_without_data) + " more cells, which are left out");
+    add("no data", "under " + rounded(cells_without_data, 10) + " more cells, which are left out");
   if (p.front_energy != 0)
     add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
   if (order == 2 && p.step > 0)

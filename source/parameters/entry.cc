@@ -1,3 +1,4 @@
+#include <viscoflume/formats/data_file.h>
 #include <viscoflume/parameters/entry.h>
 
 #include <algorithm>
@@ -10,14 +11,26 @@ namespace {
 double read_in_range(const Source &source, std::string_view text, const Range &range, bool whole) {
   const std::string allowed =
       "Allowed: " + range.in_words(whole ? "a whole number" : "a number") + ".";
-  const std::optional<double> value = to_number(text);
+  std::optional<double> value = to_number(text);
   if (!value && to_number_with_comma(text))
     source.refuse("A decimal comma is ambiguous here; write a decimal point. " + allowed);
+  if (!value && source.evaluate) {
+    value = source.evaluate(text);
+    if (value && whole &&
+        std::abs(*value - std::round(*value)) < 1e-12 * std::abs(*value)) // as in 0.3/0.1
+      value = std::round(*value);
+  }
   if (!value)
-    source.refuse(quote(text) + " is not a number. " + allowed);
+    source.refuse(quote(text) + " is not a number, nor a formula of the Constants. " + allowed);
   if (!range.contains(*value) || (whole && *value != std::floor(*value)))
-    source.refuse(allowed);
+    source.refuse((to_number(text) ? "" : quote(text) + " is " + exact(*value) + ". ") + allowed);
   return *value;
+}
+
+std::string with_path(std::string_view text, const Binding::Change &change) {
+  DataFile file = DataFile::of(text);
+  file.path = change(file.path);
+  return file.text();
 }
 
 } // namespace
@@ -80,17 +93,23 @@ Binding file_name(Source &variable) {
   return binding;
 }
 
-std::vector<std::pair<std::string_view, std::string_view>> read_pairs(const Source &source,
-                                                                      const std::string &allowed) {
-  std::vector<std::pair<std::string_view, std::string_view>> pairs;
+std::vector<std::string_view> read_items(const Source &source) {
+  std::vector<std::string_view> items;
   const std::string_view all = source.text;
   for (std::size_t start = 0, end = 0; start < all.size(); start = end + 1) {
     bool in_quotes = false;
     for (end = start; end < all.size() && (in_quotes || all[end] != ';'); ++end)
       in_quotes ^= all[end] == '"';
-    const std::string_view item = trim(all.substr(start, end - start));
-    if (item.empty())
-      continue;
+    if (const std::string_view item = trim(all.substr(start, end - start)); !item.empty())
+      items.push_back(item);
+  }
+  return items;
+}
+
+std::vector<std::pair<std::string_view, std::string_view>> read_pairs(const Source &source,
+                                                                      const std::string &allowed) {
+  std::vector<std::pair<std::string_view, std::string_view>> pairs;
+  for (const std::string_view item : read_items(source)) {
     const auto colon = item.find(':');
     if (colon == std::string::npos)
       source.refuse(allowed);
@@ -100,16 +119,42 @@ std::vector<std::pair<std::string_view, std::string_view>> read_pairs(const Sour
 }
 
 Binding named_files(Source &variable) {
-  Binding binding = text(variable, "names and files, as in  q: flood.csv; tide: levels.csv");
+  Binding binding =
+      text(variable, "names and files, as in  q: river.csv[Discharge]; n: roughness.tif");
   binding.with_files = [allowed = "Allowed: " + binding.allowed](const Source &source,
                                                                  const Binding::Change &change) {
     std::vector<std::string> items;
-    for (const auto &[name, file] : read_pairs(source, allowed)) {
-      const std::string path = change(std::string(unquoted(file)));
-      items.push_back(std::string(name) + ": " +
-                      (path.find(';') == std::string::npos ? path : '"' + path + '"'));
-    }
+    for (const auto &[name, file] : read_pairs(source, allowed))
+      items.push_back(std::string(name) + ": " + with_path(file, change));
     return join(items, "; ");
+  };
+  return binding;
+}
+
+Binding file_list(Source &variable, const std::string &allowed) {
+  Binding binding = text(variable, allowed);
+  binding.with_files = [](const Source &source, const Binding::Change &change) {
+    std::vector<std::string> items;
+    for (const std::string_view file : read_items(source))
+      items.push_back(with_path(file, change));
+    return join(items, "; ");
+  };
+  return binding;
+}
+
+bool names_a_file(std::string_view text) {
+  const std::string path = DataFile::of(text).path;
+  const std::size_t dot = path.rfind('.');
+  const std::string_view extension = std::string_view(path).substr(dot + 1);
+  // 1.e3 is a number, and 2.*a a formula.
+  return dot != std::string::npos && is_name(extension) &&
+         !to_number("1." + std::string(extension));
+}
+
+Binding points_or_file(Source &variable, const std::string &allowed) {
+  Binding binding = text(variable, allowed);
+  binding.with_files = [](const Source &source, const Binding::Change &change) {
+    return names_a_file(source.text) ? with_path(source.text, change) : source.text;
   };
   return binding;
 }

@@ -26,10 +26,13 @@ double table_value(double number, double argument) {
   const Datum &datum = running->data[std::size_t(number)];
   const Table &table = *datum.table;
   if (!running->is_trial && !table.covers(argument))
-    throw InputError(datum.file + ", whose numbers start on line " +
-                     std::to_string(table.first_line()) + ", runs from " + exact(table.first_x()) +
-                     " to " + exact(table.last_x()) + ", and is asked for " +
-                     rounded(argument, 10) + ".");
+    throw InputError(
+        datum.file + ", whose numbers start on line " + std::to_string(table.first_line()) +
+        ", runs from " + exact(table.first_x()) + " to " + exact(table.last_x()) +
+        ", and is asked for " + rounded(argument, 10) + "." +
+        (datum.start_date.empty()
+             ? ""
+             : " These are seconds from " + datum.start_date + "; see Time/Start date."));
   running->lookups.emplace_back(&table, argument);
   return table(argument);
 }
@@ -40,10 +43,10 @@ double map_value(const double *arguments, int count) {
     throw mu::ParserError("a raster or polygons take x, y, and perhaps a value for no data");
   const Datum &datum = running->data[std::size_t(arguments[0])];
   const double value = running->is_trial ? 0 : datum.map({{arguments[1], arguments[2]}});
-  if (std::isnan(value) && count == 3)
+  if (std::isnan(value) && count == 3 && !datum.elsewhere)
     throw InputError(datum.file + " has no data here. A third argument gives the value for such "
                                   "places, as in  n(x, y, 0.03)");
-  return std::isnan(value) ? arguments[3] : value;
+  return !std::isnan(value) ? value : count == 4 ? arguments[3] : *datum.elsewhere;
 }
 
 /// A hash of place, time and seed, in [0, 1): the same in every run, on any number of ranks. The
@@ -81,8 +84,12 @@ void define_functions(mu::Parser &parser, bool with_erf) {
         "erf", +[](double x) { return std::erf(x); });
   parser.DefineFun(
       "pow", +[](double x, double p) { return std::pow(x, p); });
-  parser.DefineFun(
-      "if", +[](double test, double yes, double no) { return is_true(test) ? yes : no; });
+  parser.DefineOprt(
+      std::string(or_operator), +[](double a, double b) { return double(a != 0 || b != 0); },
+      mu::prLOR);
+  parser.DefineOprt(
+      std::string(and_operator), +[](double a, double b) { return double(a != 0 && b != 0); },
+      mu::prLAND);
   parser.DefinePostfixOprt(
       std::string(square_operator), +[](double x) { return x * x; });
   parser.DefineOprt(
@@ -129,16 +136,15 @@ bool is_reserved(const std::string &name) {
   mu::Parser parser;
   define_functions(parser, true);
   return parser.GetFunDef().contains(name) || name == "x" || name == "y" || name == "t" ||
-         name == "bed";
+         name == "bed" || name == "if";
 }
 
 template <int dim>
 Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary<dim> &vocabulary,
                       bool knows_time)
     : source(std::move(the_source)), parser(std::make_shared<Parser>()) {
-  auto [expression, names] = scan_formula(source, text);
-  for (const char c : source.path + expression)
-    parser->salt = 31 * parser->salt + std::uint8_t(c);
+  auto [expression, hash, names, calls] = scan_formula(source, text);
+  parser->salt = hash;
   const bool knows_bed = vocabulary.bed && !vocabulary.constants.contains("bed");
   std::vector<std::string> known;
   try {
@@ -157,6 +163,8 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
         continue;
       expression = with_number(expression, name, parser->data.size());
       parser->data.push_back(datum);
+      if (vocabulary.calls != nullptr)
+        vocabulary.calls->emplace(name, calls[name]);
       uses_tables |= datum.table != nullptr;
       if (!datum.table || !names.contains("t"))
         finest = std::min(finest, datum.detail);
@@ -174,7 +182,8 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
                   "\n  It may use " + join(known) + " and muParser's functions.");
   }
 
-  if (knows_bed && names.contains("bed"))
+  uses_bed = knows_bed && names.contains("bed");
+  if (uses_bed)
     parser->bed_at = vocabulary.bed;
   uses_time = names.contains("t");
   uses_place = std::any_of(names.begin(), names.end(),
@@ -234,10 +243,12 @@ void Formula<dim>::refuse_at(const Site<dim> &site, const std::string &what) con
 template <int dim>
 Forcing<dim> read_forcing(const Source &source, std::string_view text,
                           const Vocabulary<dim> &vocabulary, double look) {
+  const auto whole = std::make_shared<Formula<dim>>(source, text, vocabulary, /*knows_time=*/true);
+  Vocabulary<dim> of_parts = vocabulary;
+  of_parts.calls = nullptr; // a part does not show what scales it
   const auto read = [&](std::string_view part) {
-    return std::make_shared<Formula<dim>>(source, part, vocabulary, /*knows_time=*/true);
+    return std::make_shared<Formula<dim>>(source, part, of_parts, /*knows_time=*/true);
   };
-  const auto whole = read(text);
   std::vector<typename Forcing<dim>::Product> products;
   for (const ProductText &product :
        separate(text, [&](const std::string &name) { return is_of_place(name, vocabulary); }))
@@ -263,6 +274,20 @@ std::map<std::string, double> read_constants(const Source &source) {
     known.constants[name] = value({});
   }
   return known.constants;
+}
+
+decltype(Source::evaluate) constant_formulas(const Source &constants) {
+  const auto known = std::make_shared<Vocabulary<1>>();
+  return [constants, known](std::string_view text) -> std::optional<double> {
+    if (known->constants.empty())
+      known->constants = read_constants(constants);
+    try {
+      const Formula<1> formula(Source{}, text, *known);
+      return formula.is_constant() ? std::optional(formula({})) : std::nullopt;
+    } catch (const InputError &) {
+      return std::nullopt;
+    }
+  };
 }
 
 template class Formula<1>;

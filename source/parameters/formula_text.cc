@@ -57,6 +57,75 @@ bool is_one_of(std::string_view token, std::initializer_list<std::string_view> c
   return std::find(choices.begin(), choices.end(), token) != choices.end();
 }
 
+/// Whether it binds less tightly than < does.
+bool is_loose(std::string_view token) {
+  return is_one_of(token,
+                   {"&&", "||", and_operator, or_operator, "&", "|", "?", ":", ",", "==", "!="});
+}
+
+/// Writes if(c, a, b) as (c ? a : b), of which only the branch that is taken is evaluated. As in
+/// deal.II, it rounds a condition that is no comparison.
+std::vector<std::string_view> without_ifs(const std::vector<std::string_view> &tokens) {
+  struct Bracket {
+    bool of_if;
+    std::size_t rounding; ///< the place of its "int"
+    int n_commas = 0;
+    bool compares = false, chooses = false;
+  };
+  std::vector<Bracket> open;
+  std::vector<std::string_view> result;
+  for (const std::string_view token : tokens) {
+    const bool in_if = !open.empty() && open.back().of_if;
+    if (token == "(" && !result.empty() && result.back() == "if") {
+      result.back() = "(";
+      open.push_back({true, result.size()});
+      result.insert(result.end(), {"int", "("});
+    } else if (in_if && token == ",") {
+      if (Bracket &call = open.back(); call.n_commas++ == 0 && call.compares && !call.chooses)
+        result[call.rounding] = "";
+      result.insert(result.end(), {")", open.back().n_commas == 1 ? "?" : ":", "("});
+    } else {
+      result.insert(result.end(), in_if && token == ")" ? 2 : 1, token);
+      if (token == "(") {
+        open.push_back({false, 0});
+      } else if (token == ")" && !open.empty()) {
+        open.pop_back();
+      } else if (in_if) {
+        open.back().compares |= is_one_of(token, {"<", ">", "<=", ">=", "==", "!=", "&&", "||"});
+        open.back().chooses |= token == "?";
+      }
+    }
+  }
+  std::erase(result, "");
+  return result;
+}
+
+std::map<std::string, Calls> calls_in(const std::vector<std::string_view> &tokens) {
+  struct Bracket {
+    std::string_view name;
+    std::size_t times_before, scalings_before;
+  };
+  const auto scales = [](std::string_view token) { return token == "*" || token == "/"; };
+  const auto all_scalings = std::size_t(std::ranges::count_if(tokens, scales));
+  std::map<std::string, Calls> calls;
+  std::vector<Bracket> open;
+  for (std::size_t i = 0, times = 0, scalings = 0; i < tokens.size(); ++i) {
+    times += tokens[i] == "t" ? 1 : 0;
+    scalings += scales(tokens[i]) ? 1 : 0;
+    if (tokens[i] == "(")
+      open.push_back({i > 0 ? tokens[i - 1] : "", times, scalings});
+    if (tokens[i] != ")" || open.empty())
+      continue;
+    const std::size_t within = scalings - open.back().scalings_before;
+    Calls &of_name = calls[std::string(open.back().name)];
+    (within > 0 ? of_name.with_scaled_time : of_name.with_plain_time) |=
+        times > open.back().times_before;
+    of_name.unscaled |= within == all_scalings;
+    open.pop_back();
+  }
+  return calls;
+}
+
 /// The places of the given operators between two operands, outside all brackets.
 std::vector<std::size_t> places_of(Tokens tokens,
                                    std::initializer_list<std::string_view> operators) {
@@ -92,8 +161,8 @@ public:
       product.*part = bracketed(tokens);
       return {product};
     }
-    constexpr int deepest = 12;
-    if (depth == deepest)
+    constexpr int deepest = 256;
+    if (depth == deepest || tokens.empty())
       return {};
     const auto before = [&](std::size_t at) { return (*this)(tokens.first(at), depth + 1); };
     const auto after = [&](std::size_t at) { return (*this)(tokens.subspan(at + 1), depth + 1); };
@@ -106,7 +175,8 @@ public:
       const Sum chosen =
           (*this)(tokens.subspan(marks[0] + 1, marks[colon] - marks[0] - 1), depth + 1);
       const Tokens condition = tokens.first(marks[0]), otherwise = tokens.subspan(marks[colon] + 1);
-      if (otherwise.size() == 1 && to_number(otherwise[0]) == 0.0)
+      if ((otherwise.size() == 1 || (otherwise.size() == 3 && otherwise[0] == "(")) &&
+          to_number(otherwise[otherwise.size() / 2]) == 0.0)
         return where(condition, chosen);
       return part_of(condition) != nullptr
                  ? added(where(condition, chosen),
@@ -115,9 +185,16 @@ public:
     }
     if (!places_of(tokens, {"<", ">", "<=", ">=", "==", "!=", "&&", "||", "&", "|"}).empty())
       return {};
-    if (const auto signs = places_of(tokens, {"+", "-"}); !signs.empty())
-      return added(before(signs.back()),
-                   multiplied(after(signs.back()), {{tokens[signs.back()] == "-" ? "(-1)" : "1"}}));
+    if (const auto signs = places_of(tokens, {"+", "-"}); !signs.empty()) {
+      Sum sum = before(signs.front());
+      for (std::size_t i = 0; i < signs.size() && !sum.empty(); ++i) {
+        const Tokens term =
+            tokens.first(i + 1 < signs.size() ? signs[i + 1] : tokens.size()).subspan(signs[i] + 1);
+        sum = added(std::move(sum), multiplied((*this)(term, depth + 1),
+                                               {{tokens[signs[i]] == "-" ? "(-1)" : "1"}}));
+      }
+      return sum;
+    }
     if (const auto marks = places_of(tokens, {"*", "/"}); !marks.empty()) {
       const Sum last = after(marks.back());
       if (tokens[marks.back()] == "*")
@@ -154,10 +231,19 @@ private:
                         (holds ? "?" + product.*part + ":0)" : "?0:" + product.*part + ")");
       return sum;
     }
+    if (condition.front() == "(" && closes_at_end(condition))
+      return where(condition.subspan(1, condition.size() - 2), std::move(sum));
     const auto ands = places_of(condition, {"&&"});
     if (ands.empty() || !places_of(condition, {"||"}).empty())
       return {};
     return where(condition.first(ands.back()), where(condition.subspan(ands.back() + 1), sum));
+  }
+
+  static bool closes_at_end(Tokens tokens) {
+    int depth = 0;
+    return std::ranges::find_if(tokens, [&](std::string_view token) {
+             return (depth += token == "(" ? 1 : token == ")" ? -1 : 0) == 0;
+           }) == tokens.end() - 1;
   }
 
   static Sum added(Sum a, const Sum &b) {
@@ -169,7 +255,7 @@ private:
 
   static Sum multiplied(const Sum &a, const Sum &b, const std::string &sign = "*") {
     constexpr std::size_t most_products = 32;
-    if (a.size() * b.size() > most_products)
+    if (std::min(a.size(), b.size()) > 1 && a.size() * b.size() > most_products)
       return {};
     Sum result;
     for (const ProductText &p : a)
@@ -181,6 +267,40 @@ private:
 
   const std::function<bool(const std::string &)> &is_of_place;
 };
+
+void refuse_misleading(const Source &source, Tokens tokens) {
+  std::vector<bool> comparing = {false}; // in each open bracket
+  for (const std::string_view token : tokens)
+    if (token == "=") {
+      source.refuse("Write == to compare.");
+    } else if (is_one_of(token, {"<", ">", "<=", ">="})) {
+      if (comparing.back())
+        source.refuse("Comparisons cannot be chained. Join them with &&, as in  1 < x && x < 3");
+      comparing.back() = true;
+    } else if (is_loose(token)) {
+      comparing.back() = false;
+    } else if (token == "(") {
+      comparing.push_back(false);
+    } else if (token == ")" && comparing.size() > 1) {
+      comparing.pop_back();
+    }
+}
+
+std::string spelt_out(Tokens tokens) {
+  std::string text;
+  for (const std::string_view token : tokens) {
+    std::string spelt(token);
+    if (is_loose(token))
+      spelt = " " + spelt + " ";
+    else if (!is_name(token))
+      std::replace_if(
+          spelt.begin(), spelt.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
+    // Two operands in a row stay apart, for muParser to refuse.
+    const auto is_operand = [](char c) { return is_name_character(c) || c == '.'; };
+    text += !text.empty() && is_operand(text.back()) && is_operand(spelt[0]) ? " " + spelt : spelt;
+  }
+  return text;
+}
 
 } // namespace
 
@@ -209,41 +329,32 @@ ScannedFormula scan_formula(const Source &source, std::string_view text) {
   if (split_outside_brackets(text).size() > 1)
     source.refuse("A comma cannot stand here. Write a decimal point in numbers, and a semicolon "
                   "between formulas.");
+  const std::vector<std::string_view> tokens = with_squares(tokens_of(text));
+  refuse_misleading(source, tokens);
   ScannedFormula result;
-  std::vector<bool> comparing = {false}; // in each open bracket
-  for (const std::string_view token : with_squares(tokens_of(text))) {
-    std::string spelt(token);
-    if (token == "=")
-      source.refuse("Write == to compare.");
-    if (is_one_of(token, {"<", ">", "<=", ">="})) {
-      if (comparing.back())
-        source.refuse("Comparisons cannot be chained. Join them with &&, as in  1 < x && x < 3");
-      comparing.back() = true;
-    } else if (is_one_of(token, {"&&", "||", "&", "|", "?", ":", ",", "==", "!="})) {
-      comparing.back() = false;
-      spelt = " " + spelt + " ";
-    } else if (token == "(") {
-      comparing.push_back(false);
-    } else if (token == ")" && comparing.size() > 1) {
-      comparing.pop_back();
-    } else if (is_name(token)) {
+  for (const std::string_view token : tokens)
+    if (is_name(token))
       result.names.emplace(token);
-    } else {
-      std::replace_if(
-          spelt.begin(), spelt.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
-    }
-    // Two operands in a row stay apart, for muParser to refuse.
-    const auto is_operand = [](char c) { return is_name_character(c) || c == '.'; };
-    const bool touching =
-        !result.expression.empty() && is_operand(result.expression.back()) && is_operand(spelt[0]);
-    result.expression += touching ? " " + spelt : spelt;
-  }
+  result.calls = calls_in(tokens);
+  for (const char c : source.path + spelt_out(tokens))
+    result.hash = 31 * result.hash + std::uint8_t(c);
+
+  std::vector<std::string_view> rewritten = without_ifs(tokens);
+  std::ranges::replace(rewritten, "&&", and_operator);
+  std::ranges::replace(rewritten, "||", or_operator);
+  result.expression = spelt_out(rewritten);
   return result;
 }
 
 std::vector<ProductText> separate(std::string_view text,
                                   const std::function<bool(const std::string &)> &is_of_place) {
-  return Separator(is_of_place)(tokens_of(text));
+  std::vector<ProductText> products = Separator(is_of_place)(without_ifs(tokens_of(text)));
+  constexpr std::size_t longest = 10000; // well within muParser's limit
+  if (std::ranges::any_of(products, [](const ProductText &p) {
+        return std::max(p.of_place.size(), p.of_time.size()) > longest;
+      }))
+    products.clear();
+  return products;
 }
 
 } // namespace viscoflume::internal

@@ -46,14 +46,14 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Dimension", with_source(s.dimension, whole_number(s.dimension.value, {1, 2})),
       "The number of horizontal dimensions.");
   add("Constants", text(s.constants, "a list, as in  h0=1, x0=0.5"),
-      "Named numbers for all formulas. Each may use those before it.");
+      "Named numbers. Any number may be a formula of them, and each may use those before it.");
   add("Data", named_files(s.data),
-      "Files as functions in all formulas. A table of two columns is q(t) or q(x), a raster n(x, "
-      "y), and polygons are 1 inside and 0 outside.");
+      "Files as functions in all formulas. A table is q(t) or q(x), a raster n(x, y), and polygons "
+      "are 1 inside and 0 outside. Brackets choose a column, a band or an attribute, by name or by "
+      "number from 1.");
 
   section = "Fluid";
-  add("Model",
-      choice(s.fluid_model, {"FENE-P", "Maxwell", "Giesekus", "PTT", "Saramito", "Newtonian"}),
+  add("Model", choice(s.fluid_model, fluid_model_names),
       "Of the stresses within the layer. Newtonian has none: choose it for a mud without "
       "elasticity.");
   add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
@@ -123,13 +123,18 @@ std::vector<Entry> parameter_table(Settings &s) {
       .idle_if(!s.bed.file.empty(), "Bed/File gives the bed")
       .idle_if(s.bed.from_mesh.value, "Bed/From mesh gives the bed");
   add("File", file_name(s.bed.file),
-      "In place of Elevation. 1D: a table of x, z. 2D: a raster, such as a GeoTIFF.");
+      "In place of Elevation. 1D: a table of x, z. 2D: a raster, such as a GeoTIFF. Brackets "
+      "choose a column or a band.");
+  add("Crests", file_list(s.bed.crests, "files of lines, as in  dam.shp[height]; levees.gpkg"),
+      "Dams and levees, whose level the bed reaches with no gap on any mesh. It is the attribute "
+      "in brackets, or else the z of the lines.")
+      .refused_if(!in_2d && !s.bed.crests.empty(), "Lines need Dimension = 2.");
   add("From mesh", with_source(s.bed.from_mesh, yes_or_no(s.bed.from_mesh.value)),
       "In place of Elevation: the heights of the Gmsh mesh's nodes.")
       .refused_if(s.bed.from_mesh.value && s.mesh.file.empty(), "It needs a Mesh/File.")
       .refused_if(s.bed.from_mesh.value && !s.bed.file.empty(), "Bed/File gives the bed already.");
   add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
-  add("Friction law", choice(s.bed.friction_law, {"none", "Manning", "Chezy", "laminar"}),
+  add("Friction law", choice(s.bed.friction_law, friction_law_names),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
       .idle_if(to_number(s.bed.friction_coefficient.text) == 0.0, "Bed/Friction coefficient is 0");
   add("Friction coefficient", text(s.bed.friction_coefficient, "a formula of place"), "n, C or nu.")
@@ -141,6 +146,11 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
       "For every boundary not named below. A box has left, right, bottom and top; a Gmsh mesh has "
       "its physical names and numbers.");
+  add("Regions",
+      text(s.boundaries.regions,
+           "names and formulas of place, as in  inlet: gate(x, y); outlet: x > 280"),
+      "The faces of any boundary, nodata too, at which a formula is true become a boundary of that "
+      "name. The first that is true counts.");
   add("Wall", text(s.boundaries.wall, names), "Walls, along which the fluid slips freely.");
   add("Open", text(s.boundaries.open, names), "Boundaries that waves leave through.");
   add("Periodic", text(s.boundaries.periodic, "x, y or both"), "The periodic directions of a box.");
@@ -194,6 +204,8 @@ std::vector<Entry> parameter_table(Settings &s) {
   section = "Time";
   add("End time", with_source(s.time.end, number(s.time.end.value, from_zero)),
       "The run starts at 0.");
+  add("Start date", text(s.time.start_date, "a date and a time, as in  2023-06-30 07:15"),
+      "What t = 0 is for tables with dates. If empty, the first row of the first such table.");
   add("Step", number(s.time.step, from_zero),
       "A fixed step; 0 follows the CFL number. An unsafe step stops the run.");
   limit_count(table.back(), s.time.step, 1e12, "steps");
@@ -234,9 +246,12 @@ std::vector<Entry> parameter_table(Settings &s) {
       "Write the greatest depth, level, speed and stretch of all steps, and the arrival time.")
       .idle_if(!s.output.vtu && !s.output.csv && !s.output.tif, "Output/Formats is none");
   add("Arrival depth", number(s.output.arrival_depth, from_zero),
-      "The depth above which the flow has arrived.")
-      .idle_if(!s.output.peaks, "Output/Peaks is false");
-  add("Gauges", text(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5"),
+      "The depth above which the flow has arrived: in the peaks, and at the edge of the terrain's "
+      "data.")
+      .idle_if(!s.output.peaks && s.bed.file.empty(), "Output/Peaks is false");
+  add("Gauges",
+      points_or_file(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5; or a "
+                                      "CSV or GIS file of named points"),
       "Where to record the state over time.");
   add("Sections",
       text(s.output.sections,

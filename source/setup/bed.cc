@@ -22,7 +22,7 @@ void check_covers(const Raster &raster, const std::string & /*file*/, const Doma
 }
 
 Bed<1> surveyed_bed(const Settings &s, const std::shared_ptr<const Table> &table,
-                    Problem<1> &problem) {
+                    unsigned /*rim_level*/, Problem<1> &problem) {
   const Box<1> ends = problem.domain.bounds();
   if (const auto ridge = lost_ridge(*table, ends.lower[0], ends.upper[0],
                                     problem.domain.cell_width(s.adaptivity.levels)))
@@ -35,20 +35,22 @@ Bed<1> surveyed_bed(const Settings &s, const std::shared_ptr<const Table> &table
 }
 
 Bed<2> surveyed_bed(const Settings &s, const std::shared_ptr<const Raster> &raster,
-                    Problem<2> &problem) {
+                    unsigned rim_level, Problem<2> &problem) {
   Domain<2> &domain = problem.domain;
   const bool has_holes = std::any_of(raster->values.begin(), raster->values.end(),
                                      [](double z) { return std::isnan(z); });
-  domain.remove_cells(
-      [&](const Cell<2> &cell) { return has_holes && raster->coverage(cell) < 0.499; }, "nodata");
+  domain.clip([&](const Cell<2> &cell) { return has_holes ? raster->coverage(cell) : 1; },
+              rim_level, "nodata");
+  if (domain.n_cells_without_data() == 0)
+    domain.rim_level = 0;
   if (domain.n_cells() == 0)
     s.bed.file.refuse("It has no data under the mesh.");
-  if (domain.n_removed > 0 && !s.boundaries.periodic.empty())
+  if (domain.n_cells_without_data() > 0 && !s.boundaries.periodic.empty())
     s.boundaries.periodic.refuse(
         "The bed has no data under some cells, and such a box cannot be periodic.");
   problem.geography.pixels = raster->pixels;
   for (const auto &warning :
-       {suspected_degrees(*raster),
+       {suspected_degrees(*raster), suspected_collar(*raster),
         lost_ridge(*raster, domain.extent(), domain.cell_width(s.adaptivity.levels))})
     if (warning)
       problem.geography.warnings.push_back(*warning);
@@ -79,35 +81,43 @@ void check_plane(const Settings &s, const Domain<dim> &domain) {
 } // namespace
 
 template <int dim>
-std::shared_ptr<const Survey<dim>> read_survey(const Source &file, const Domain<dim> *domain,
+std::shared_ptr<const Survey<dim>> read_survey(const Source &source, const Domain<dim> *domain,
                                                Geography &geography, const Ranks &ranks) {
   try {
+    const DataFile file = find_file(source.text, ranks);
     std::shared_ptr<const Survey<dim>> survey;
     if constexpr (dim == 1) {
-      if (kind_of(file.text, ranks) != DataKind::table)
-        throw InputError(file.text + ": in 1D the bed is a table. A raster needs Dimension = 2");
-      survey = std::make_shared<Table>(read_text(file.text, largest_data_file, ranks), file.text);
+      if (kind_of(file.path, ranks) != DataKind::table)
+        throw InputError(file.path + ": in 1D the bed is a table. A raster needs Dimension = 2");
+      TableFile read = read_table(file, ValueKind::heights, ranks);
+      if (read.clock)
+        throw InputError(file.path + ": a bed needs a column of x, and this is one of dates");
+      if (!read.caution.empty())
+        geography.warnings.push_back(read.caution);
+      survey = std::make_shared<Table>(std::move(read.table));
     } else {
-      survey = std::make_shared<Raster>(read_raster(
-          file.text, domain != nullptr ? std::optional(domain->extent()) : std::nullopt, ranks));
-      geography.admit(file.text, survey->system);
+      survey = std::make_shared<Raster>(
+          read_raster(file, domain != nullptr ? std::optional(domain->extent()) : std::nullopt,
+                      RasterUse::bed, ranks));
+      geography.admit(file.path, survey->system, survey->cautions);
     }
     if (domain != nullptr)
-      check_covers(*survey, file.text, *domain);
+      check_covers(*survey, file.path, *domain);
     return survey;
   } catch (const InputError &error) {
-    throw InputError(file.origin + ": Bed/File: " + error.what());
+    throw InputError(source.origin + ": Bed/File: " + error.what());
   }
 }
 
 template <int dim>
 void read_bed(const Settings &s, const Vocabulary<dim> &vocabulary,
-              const std::shared_ptr<const Survey<dim>> &survey, Problem<dim> &problem) {
+              const std::shared_ptr<const Survey<dim>> &survey, unsigned rim_level,
+              Problem<dim> &problem) {
   check_plane(s, problem.domain);
   const double slope = problem.model.slope_in_bed;
   Bed<dim> &bed = problem.bed;
   if (survey) {
-    bed = surveyed_bed(s, survey, problem);
+    bed = surveyed_bed(s, survey, rim_level, problem);
   } else if (s.bed.from_mesh.value) {
     if (problem.domain.heights.empty())
       s.bed.from_mesh.source.refuse("This mesh has no heights.");
@@ -132,10 +142,10 @@ void read_bed(const Settings &s, const Vocabulary<dim> &vocabulary,
 template std::shared_ptr<const Survey<1>> read_survey(const Source &, const Domain<1> *,
                                                       Geography &, const Ranks &);
 template void read_bed(const Settings &, const Vocabulary<1> &,
-                       const std::shared_ptr<const Survey<1>> &, Problem<1> &);
+                       const std::shared_ptr<const Survey<1>> &, unsigned, Problem<1> &);
 template std::shared_ptr<const Survey<2>> read_survey(const Source &, const Domain<2> *,
                                                       Geography &, const Ranks &);
 template void read_bed(const Settings &, const Vocabulary<2> &,
-                       const std::shared_ptr<const Survey<2>> &, Problem<2> &);
+                       const std::shared_ptr<const Survey<2>> &, unsigned, Problem<2> &);
 
 } // namespace viscoflume::internal

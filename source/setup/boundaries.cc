@@ -19,7 +19,7 @@ template <int dim>
 class BoundaryReader {
 public:
   BoundaryReader(const Settings &settings, const Vocabulary<dim> &the_vocabulary,
-                 const Problem<dim> &the_problem)
+                 Problem<dim> &the_problem)
       : conditions(the_problem.domain.boundary_names.size()), vocabulary(the_vocabulary),
         problem(the_problem), domain(problem.domain), claims(conditions.size()) {
     for (const auto &[edge, id] : domain.inner_ids)
@@ -36,11 +36,14 @@ public:
     read_kind<NormalDepth<dim>>(s.normal_depth);
     read_conformations(s.sigma);
     for (unsigned id = 0; id < conditions.size(); ++id) {
-      const bool is_clipped_edge = domain.boundary_names[id] == std::vector<std::string>{"nodata"};
-      if (!conditions[id])
-        conditions[id] = !is_inner(id) && (s.walls_by_default || is_clipped_edge) ? Pointer(wall)
-                                                                                  : Pointer(open);
+
+      const bool is_wall = !is_inner(id) && (s.walls_by_default || id == domain.rim_id);
+      if (!conditions[id]) {
+        conditions[id] = is_wall ? Pointer(wall) : Pointer(open);
+        claims[id] = is_wall ? default_wall : default_open;
+      }
     }
+    problem.boundary_kinds = claims;
   }
 
   using Pointer = std::shared_ptr<Boundary<dim>>;
@@ -86,12 +89,15 @@ private:
   }
 
   void read_names(const Source &source, const std::string &kind, const Pointer &boundary) {
-    for (const std::string_view name : split(source.text, ','))
-      for (const unsigned id :
-           ids_named(source, name, boundary->beyond() == Boundary<dim>::Beyond::mirror)) {
+    for (const std::string_view name : split(source.text, ',')) {
+      const std::vector<unsigned> ids =
+          ids_named(source, name, boundary->beyond() == Boundary<dim>::Beyond::mirror);
+      problem.named_boundaries.push_back({source, std::string(name), ids});
+      for (const unsigned id : ids) {
         claim(id, source, name, kind);
         conditions[id] = boundary;
       }
+    }
   }
 
   /// Calls take(ids, name, formula) for each item of "left: 4.42; top: 0.1*sin(t)".
@@ -123,8 +129,13 @@ private:
         return std::make_shared<Kind>(problem.model.fluid, forcing(source, formula), more...);
       };
       constexpr bool is_total = std::is_same_v<Kind, TotalDischarge<dim>>;
-      if (is_total && forcing(source, formula).function().varies_in_place())
+
+      const Formula<dim> given(source, formula, vocabulary, /*knows_time=*/true);
+      if (is_total && given.varies_in_place())
         source.refuse("A total cannot vary in place. Allowed: formulas of t.");
+      const bool is_inflow = (is_total || std::is_same_v<Kind, Discharge<dim>>)&&!(
+          given.is_constant() && given({}) == 0);
+      problem.named_boundaries.push_back({source, std::string(name), ids, true, is_inflow});
       const Pointer shared = is_total ? make() : nullptr;
       for (const unsigned id : ids)
         if (auto *stream = dynamic_cast<Discharge<dim> *>(conditions[id].get());
@@ -159,17 +170,38 @@ private:
   }
 
   const Vocabulary<dim> &vocabulary;
-  const Problem<dim> &problem;
+  Problem<dim> &problem;
   const Domain<dim> &domain;
   std::vector<std::string> claims;
   std::set<unsigned> inner;
 };
+
+template <int dim>
+void read_regions(const Settings &settings, const Vocabulary<dim> &vocabulary,
+                  Problem<dim> &problem) {
+  const Source &source = settings.boundaries.regions;
+  const std::string allowed =
+      "Allowed: a name and a formula for each, as in  inlet: x < 5; outlet: x > 280";
+  Domain<dim> &domain = problem.domain;
+  for (const auto &[given_name, text] : read_pairs(source, allowed)) {
+    const std::string name(unquoted(given_name));
+    if (name.empty() || name.find_first_of(",?<>=(#") != std::string::npos)
+      source.refuse(allowed);
+    const auto id = unsigned(domain.boundary_names.size());
+    domain.boundary_names.push_back({name});
+    domain.regions.push_back({id, [formula = Formula<dim>(source, text, vocabulary)](
+                                      const Point<dim> &point) { return formula(point) != 0; }});
+    domain.region_level = settings.adaptivity.levels;
+    problem.named_boundaries.push_back({source, name, {id}, true});
+  }
+}
 
 } // namespace
 
 template <int dim>
 void read_boundaries(const Settings &settings, const Vocabulary<dim> &vocabulary,
                      Problem<dim> &problem) {
+  read_regions(settings, vocabulary, problem);
   problem.model.boundaries = BoundaryReader<dim>(settings, vocabulary, problem).conditions;
   std::erase_if(problem.domain.inner_ids, [&](const auto &edge) {
     return problem.model.boundaries[edge.second]->beyond() != Boundary<dim>::Beyond::mirror;

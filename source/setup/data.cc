@@ -1,77 +1,107 @@
+#include <viscoflume/formats/polygons.h>
 #include <viscoflume/parameters/entry.h>
-#include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/setup/subjects.h>
 
 namespace viscoflume::internal {
 
 namespace {
 
-Datum read_datum(const std::string &file, const Extent &extent, Geography &geography,
-                 const Ranks &ranks) {
-  const DataKind kind = kind_of(file, ranks);
-  if (kind == DataKind::table) {
-    const auto table = std::make_shared<Table>(read_text(file, largest_data_file, ranks), file);
-    Datum datum{file, table};
-    for (std::size_t row = 1; row < table->positions().size(); ++row)
-      datum.detail = std::min(datum.detail, table->positions()[row] - table->positions()[row - 1]);
-    return datum;
-  }
-  if (kind == DataKind::raster) {
-    // In 1D a formula picks its own y.
-    const auto raster = std::make_shared<Raster>(read_raster(
-        file, extent.lower[1] < extent.upper[1] ? std::optional(extent) : std::nullopt, ranks));
-    geography.admit(file, raster->system);
-    const bool of_classes =
-        std::none_of(raster->values.begin(), raster->values.end(),
-                     [](double value) { return std::abs(value - std::round(value)) > 0; });
-    // At the edge of its data a slope is not limited, and could make a depth negative.
-    const auto value = [=](const Point<2> &p) {
-      const double flat = raster->sharp(p, /*sloped=*/false);
-      return of_classes || !raster->is_inner(p) ? flat : raster->sharp(p, /*sloped=*/true);
-    };
-    return {file, nullptr, value, std::min(raster->pixels.spacing[0], raster->pixels.spacing[1])};
-  }
-  const PolygonFile read = read_polygons(file, ranks);
-  geography.admit(file, read.system);
-  const auto polygons = std::make_shared<Polygons>(read.polygons);
-  if (!polygons->meet(extent)) {
-    const Point<2> corner = read.polygons[0][0][0];
-    if (read.system.empty() && !geography.system.empty() && std::abs(corner[0]) <= 180 &&
-        std::abs(corner[1]) <= 90)
-      throw InputError(file + " is in degrees, but " + geography.file_of_system + " in " +
-                       quote(facts_of_system(geography.system).name) +
-                       "\n  Project it, with ogr2ogr -t_srs.");
-    geography.warnings.push_back(file + " lies wholly outside the mesh, at " + describe(corner));
-  }
-  return {file, nullptr, [=](const Point<2> &p) { return polygons->contain(p) ? 1.0 : 0.0; },
-          std::min(polygons->thickness(), std::sqrt(polygons->area()) / 40)};
+Datum raster_datum(const DataFile &file, Geography &geography, const Ranks &ranks) {
+  // In 1D a formula picks its own y.
+  const Extent &extent = geography.extent;
+  const auto raster = std::make_shared<Raster>(
+      read_raster(file, extent.lower[1] < extent.upper[1] ? std::optional(extent) : std::nullopt,
+                  RasterUse::data, ranks));
+  geography.admit(file.path, raster->system, raster->cautions);
+  if (extent.lower[1] < extent.upper[1] && !raster->whole.meets(extent))
+    geography.warnings.push_back(file.path + " lies wholly outside the mesh, at " +
+                                 describe(raster->whole.lower) + ". Check its coordinate system");
+  const bool of_classes =
+      std::none_of(raster->values.begin(), raster->values.end(),
+                   [](double value) { return std::abs(value - std::round(value)) > 0; });
+  // At the edge of its data a slope is not limited, and could make a depth negative.
+  const auto value = [=](const Point<2> &p) {
+    const double flat = raster->sharp(p, /*sloped=*/false);
+    return of_classes || !raster->is_inner(p) ? flat : raster->sharp(p, /*sloped=*/true);
+  };
+  return {file.path, nullptr, value,
+          std::min(raster->pixels.spacing[0], raster->pixels.spacing[1])};
+}
+
+Datum polygon_datum(const DataFile &file, Geography &geography, const Ranks &ranks) {
+  const FeatureFile read = read_features(file, FeatureKind::polygon, ranks);
+  geography.admit(file.path, read);
+  const auto polygons = std::make_shared<Polygons>(read.features);
+  const double outside = file.part.empty() ? 0 : not_a_number; // a third argument may give that
+  return {.file = file.path,
+          .map = [=](const Point<2> &p) { return polygons->value_at(p).value_or(outside); },
+          .detail = std::min(polygons->thickness(), std::sqrt(polygons->area()) / 40),
+          .elsewhere = 0,
+          .extent = polygons->extent()};
+}
+
+void take_table(const TableFile &read, const std::string &start_date, Datum &datum) {
+  datum.table = std::make_shared<Table>(read.table);
+  const std::vector<double> &rows = read.table.positions();
+  for (std::size_t row = 1; row < rows.size(); ++row)
+    datum.detail = std::min(datum.detail, rows[row] - rows[row - 1]);
+  datum.start_date = read.clock ? start_date : "";
+}
+
+std::string describe_table(const std::string &name, const TableFile &read) {
+  const auto label = [&](int i, const std::string &unnamed) {
+    return read.labels[i].empty() ? unnamed : quote(read.labels[i]);
+  };
+  return name + " is " + label(1, "a table") + " over " + label(0, "its first column") + ", from " +
+         rounded(read.table.first_x()) + " to " + rounded(read.table.last_x()) +
+         (read.clock ? " s" : "");
 }
 
 } // namespace
 
 template <int dim>
-void read_data(const Source &source, Problem<dim> &problem, Vocabulary<dim> &vocabulary,
-               const Ranks &ranks) {
+std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim> &problem,
+                                           Vocabulary<dim> &vocabulary, const Ranks &ranks) {
+  const Source &source = settings.data;
+  std::vector<std::pair<std::string, TableFile>> tables;
   for (const auto &[given_name, given_file] : read_pairs(source, "")) {
-    const std::string name(given_name), file(unquoted(given_file));
+    const std::string name(given_name);
     if (!is_name(name))
       source.refuse(quote(name) +
                     " is no name. Allowed: letters, digits and _, as in  q1: flood.csv");
     if (is_reserved(name) || vocabulary.constants.contains(name) || vocabulary.data.contains(name))
       source.refuse("The name " + quote(name) + " is taken.");
     try {
-      Datum &datum = vocabulary.data[name] =
-          read_datum(file, problem.domain.extent(), problem.geography, ranks);
-      constexpr double most_details = 2e6; // in the whole domain, or a sliver would cost hours
-      datum.detail =
-          std::max(datum.detail, std::pow(problem.domain.size() / most_details, 1.0 / dim));
+      const DataFile file = find_file(given_file, ranks);
+      const DataKind kind = kind_of(file.path, ranks);
+      if (kind == DataKind::table)
+        tables.emplace_back(name, read_table(file, ValueKind::series, ranks));
+      vocabulary.data[name] = kind == DataKind::table ? Datum{file.path}
+                              : kind == DataKind::raster
+                                  ? raster_datum(file, problem.geography, ranks)
+                                  : polygon_datum(file, problem.geography, ranks);
     } catch (const InputError &error) {
       throw InputError(source.origin + ": Data: " + error.what());
     }
   }
+
+  problem.start_date = align_dates(settings.time.start_date, tables, problem.warnings);
+  for (const auto &[name, read] : tables) {
+    take_table(read, problem.start_date, vocabulary.data[name]);
+    problem.tables.push_back(describe_table(name, read));
+    if (!read.caution.empty())
+      problem.warnings.push_back(read.caution);
+  }
+  constexpr double most_details = 2e6; // in the whole domain, or a sliver would cost hours
+  for (auto &[name, datum] : vocabulary.data)
+    datum.detail =
+        std::max(datum.detail, std::pow(problem.domain.size() / most_details, 1.0 / dim));
+  return {tables.begin(), tables.end()};
 }
 
-template void read_data(const Source &, Problem<1> &, Vocabulary<1> &, const Ranks &);
-template void read_data(const Source &, Problem<2> &, Vocabulary<2> &, const Ranks &);
+template std::map<std::string, TableFile> read_data(const Settings &, Problem<1> &, Vocabulary<1> &,
+                                                    const Ranks &);
+template std::map<std::string, TableFile> read_data(const Settings &, Problem<2> &, Vocabulary<2> &,
+                                                    const Ranks &);
 
 } // namespace viscoflume::internal

@@ -10,7 +10,7 @@ namespace {
 /// One number for all directions, or one for each.
 template <int dim, typename Read>
 Vector<dim> per_direction(const Source &source, const Read &read) {
-  const auto parts = split(source.text, ',');
+  const auto parts = split_outside_brackets(source.text);
   if (parts.size() != 1 && parts.size() != dim)
     source.refuse(
         std::string(dim == 1 ? "Allowed in 1D: one number" : "Allowed in 2D: one number or two") +

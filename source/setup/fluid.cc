@@ -1,3 +1,4 @@
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/setup/subjects.h>
 
 namespace viscoflume::internal {
@@ -20,6 +21,30 @@ void read_fluid(const Settings &s, Model<dim> &model) {
     model.shipped_law = Saramito{s.shear.yield_stress / s.fluid.elastic_modulus};
 }
 
+template <int dim>
+void warn_of_fluid(const Settings &s, const Model<dim> &model, std::vector<std::string> &warnings) {
+  if (!s.polymer_is_chosen && s.time.end.value > 0)
+    warnings.push_back(
+        "no Fluid/Model is given, so the fluid holds the paper's polymer: FENE-P with G = " +
+        exact(s.fluid.elastic_modulus) + " and lambda = " + exact(s.fluid.relaxation_time) +
+        ". For water or a mud set Model = Newtonian, and to keep the polymer Model = FENE-P");
+  const double viscosity = s.shear.consistency;
+  if (viscosity > 0 && model.friction.bed == FrictionLaw::laminar)
+    warnings.emplace_back("Fluid/Viscosity and Bed/Friction law = laminar both give the viscous "
+                          "stress on the bed, and add up. Keep one of them");
+  const double of_polymer = s.density * model.fluid.elastic_modulus * model.fluid.relaxation_time *
+                            Fluid<dim>(model.fluid).sigma_equilibrium;
+  constexpr double rounding = 0.99;
+  if (viscosity > 0 && s.shear.flow_index == 1 && s.polymer_is_chosen &&
+      viscosity < rounding * of_polymer)
+    warnings.push_back(
+        "Fluid/Viscosity, " + rounded(viscosity) +
+        ", is below that of the polymer alone, G lambda = " + rounded(of_polymer, 3) +
+        ". It is the whole viscosity, and not the solvent's: add the polymer's to it");
+}
+
+template void warn_of_fluid(const Settings &, const Model<1> &, std::vector<std::string> &);
+template void warn_of_fluid(const Settings &, const Model<2> &, std::vector<std::string> &);
 template void read_fluid(const Settings &, Model<1> &);
 template void read_fluid(const Settings &, Model<2> &);
 

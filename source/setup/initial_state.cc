@@ -51,7 +51,7 @@ InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &v
   InitialState<dim> initial{[=](const Point<dim> &point, double bed) {
                               return with_depth(depth(point, bed), {point, 0, bed});
                             },
-                            level.detail()};
+                            level.detail(), from_surface || level.reads_bed()};
   for (const Formula<dim> &component : velocity)
     initial.detail = std::min(initial.detail, component.detail());
   if (!sigma && std::ranges::all_of(velocity, &Formula<dim>::is_constant)) {

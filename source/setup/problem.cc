@@ -5,7 +5,7 @@ namespace viscoflume::internal {
 
 template <int dim>
 Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extensions,
-                      const Ranks &ranks) {
+                      unsigned rim_level, const Ranks &ranks) {
   if (settings.dimension.value != dim)
     settings.dimension.source.refuse("This program runs a Simulation<" + std::to_string(dim) +
                                      ">.");
@@ -13,17 +13,24 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   if (settings.mesh.from_bed.value && !extensions.domain)
     survey = read_survey<dim>(settings.bed.file, nullptr, geography, ranks);
   domain = read_domain<dim>(settings, extensions.domain, ranks, survey.get());
+  geography.extent = domain.extent();
+  geography.finest_width = domain.cell_width(settings.adaptivity.levels);
   if (!extensions.shows_cells)
     blocks = settings.mesh.block_width == 0
                  ? Blocks<dim>::best_for(domain, settings.adaptivity.levels)
                  : Blocks<dim>::fitting(domain, settings.mesh.block_width);
   if (!survey && !settings.bed.file.empty())
     survey = read_survey<dim>(settings.bed.file, &domain, geography, ranks);
-  Vocabulary<dim> vocabulary{read_constants(settings.constants)};
-  read_data(settings.data, *this, vocabulary, ranks);
+  std::multimap<std::string, Calls> calls;
+  Vocabulary<dim> vocabulary{.constants = read_constants(settings.constants), .calls = &calls};
+  const auto table_files = read_data(settings, *this, vocabulary, ranks);
 
   (domain.periodic[0] ? model.slope_as_force : model.slope_in_bed) = settings.bed.slope;
-  read_bed<dim>(settings, vocabulary, survey, *this);
+  const Domain<dim> unclipped = survey ? domain : Domain<dim>();
+  read_bed<dim>(settings, vocabulary, survey, rim_level, *this);
+  adaptivity = {settings.adaptivity};
+  if constexpr (dim == 2)
+    read_crests(settings.bed.crests, *this, ranks);
   vocabulary.bed = [height = bed.height, slope = model.slope_as_force](const Point<dim> &point) {
     return height(point) - slope * point[0];
   };
@@ -45,11 +52,11 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   read_boundaries(settings, vocabulary, *this);
   model.sources = read_sources(settings, vocabulary, model.look);
 
+  gauges = read_gauges<dim>(settings.output.gauges, geography, ranks);
   sections = read_sections<dim>(settings.output.sections);
   scheme = settings.scheme;
   scheme.keep_exchange = !sections.empty();
 
-  adaptivity = {settings.adaptivity};
   adaptivity.overrule = extensions.refinement_indicator;
   adaptivity.pinned = model.sources ? model.sources->points() : std::vector<Segment<dim>>();
   adaptivity.pinned.insert(adaptivity.pinned.end(), sections.begin(), sections.end());
@@ -59,6 +66,13 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
       level(domain.cell(domain.key(0)).centre, settings.time.end.value);
     adaptivity.minimum_level = level;
   }
+
+  if (!extensions.law)
+    warn_of_fluid(settings, model, warnings);
+  warn_of_data(table_files, vocabulary, warnings);
+  if constexpr (dim == 2)
+    if (!extensions.initial_state)
+      warn_of_lost_volume(settings, vocabulary, unclipped, survey.get(), *this, ranks);
 }
 
 template struct Problem<1>;

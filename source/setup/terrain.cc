@@ -97,6 +97,42 @@ std::optional<std::string> lost_ridge(const Raster &raster, const Extent &extent
   return worst.text;
 }
 
+std::optional<std::string> suspected_collar(const Raster &raster) {
+  double floor = Extent::far;
+  for (const double height : raster.values)
+    floor = height < floor ? height : floor;
+  std::vector<double> cliffs; // the steps up from that floor
+  double all_steps = 0, n_steps = 0, n_uneven = 0, n_at_edge = 0;
+  Point<2> place;
+  for (std::ptrdiff_t j = 0; j < std::ptrdiff_t(raster.pixels.count[1]); ++j)
+    for (std::ptrdiff_t i = 0; i < std::ptrdiff_t(raster.pixels.count[0]); ++i)
+      for (const double other : {raster.pixel(i - 1, j), raster.pixel(i + 1, j),
+                                 raster.pixel(i, j - 1), raster.pixel(i, j + 1)})
+        if (const double own = raster.pixel(i, j); own == floor && other > floor) {
+          cliffs.push_back(other - floor);
+          place = raster.pixels.point(double(i) + 0.5, double(j) + 0.5);
+        } else if (own == floor) {
+          n_at_edge += std::isnan(other) ? 1 : 0;
+        } else if (own > floor && other > floor) {
+          all_steps += std::abs(other - own);
+          n_steps += 1;
+          n_uneven += other != own ? 1 : 0;
+        }
+  // Blocks on a level floor are a flume, and no terrain.
+  constexpr double least_uneven = 0.05, least_ratio = 10, fewest_at_edge = 4;
+  if (cliffs.empty() || n_at_edge < fewest_at_edge || n_uneven <= least_uneven * n_steps)
+    return std::nullopt;
+  const auto median = cliffs.begin() + std::ssize(cliffs) / 2;
+  std::ranges::nth_element(cliffs, median);
+  if (*median < least_ratio * all_steps / n_steps)
+    return std::nullopt;
+  return raster.file + " has a flat collar at " + rounded(floor) + ", about " +
+         rounded(*median, 3) + " below the terrain beside it, as at " + describe(place) +
+         ". The flow will drain into that trench. If it is no real ground, mark it with "
+         "gdal_translate -a_nodata " +
+         rounded(floor) + ", or give gdalwarp -dstnodata";
+}
+
 std::optional<std::string> suspected_degrees(const Raster &raster) {
   const auto &[lower, upper] = raster.whole;
   const double size = std::max(upper[0] - lower[0], upper[1] - lower[1]);

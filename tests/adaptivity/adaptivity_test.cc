@@ -140,7 +140,7 @@ TEST(Adaptivity, ACellsBedIsTheSameWhateverWasAskedBefore) {
     for (CellKey key; key.level <= levels; key = key.child<2>(int(key.level + 1) % 4)) {
       const auto fresh = BedPyramid<2>(domain, bed, levels).of(key);
       n_samples = 0;
-      const auto [mean, crest] = beds.of(key);
+      const auto [mean, crest, trough] = beds.of(key);
       EXPECT_EQ(mean, fresh.mean);
       EXPECT_EQ(crest, fresh.crest);
       const bool is_known = key.level > 0 && key.level < levels && key.level + 5 > levels;

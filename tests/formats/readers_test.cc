@@ -1,4 +1,4 @@
-// Tables, rasters and meshes, as people save them.
+// Rasters and meshes, as people save them.
 
 #include "fuzz/readers.h"
 #include "support/random.h"
@@ -8,44 +8,6 @@ namespace viscoflume::testing {
 namespace {
 
 using namespace std::string_literals;
-
-TEST(Readers, TablesFromAnySpreadsheetAgree) {
-  for (const std::string &bytes :
-       {"0,1.5\n2.5,-1\n4,2\n"s,
-        "Survey 2024, left bank\n\nx (m);z (m)\r\n0;1,5\r\n;\r\n2,5;-1\r\n4;2;;\r\n"s,
-        "\xFF\xFE" + utf16("x\tz\n0\t1,5\n2,5\t-1\n4\t2", false),
-        "  4  2\n 25d-1 \u22121 # pool\n 0 1.5E+00\n"s,
-        "\"x\",\"H\xF6he\"\n\"0\",\"1,5\"\n\"2,5\",\"-1\"\n4,2\n"s, "0, 1.5\n2.5, -1\n4, 2"s,
-        "Profile x\n0,1.5\n2.5,-1\n4,2"s,
-        "z (m),x (m),note\n-,-\n1.5,0,left bank\n-1,2.5,\n2,4"s}) {
-    const Table table(decode(bytes, "bed"), "bed");
-    EXPECT_EQ(table(0), 1.5) << bytes;
-    EXPECT_EQ(table(1), 0.5) << bytes;
-    EXPECT_EQ(table(3), 0) << bytes;
-  }
-}
-
-TEST(Readers, AmbiguousTablesAreRefused) {
-  for (const auto &entry : std::vector<std::pair<std::string, std::string>>{
-           {"0,1\n1,2\n1,3\n", "bed:3: x = 1 is repeated"},
-           {"0,1\n2,2\n1,3\n", "out of order"},
-           {"0,5,1,5\n1,5,2,5\n", "bed:1: cannot read"},
-           {"x;y;z\n0;5;1 m\n1;5;2 m\n", "bed:2: cannot read"},
-           {"0,1\n1,\n2,3\n", "bed:2: cannot read"},
-           {"0,1\n1,n/a\n2,3\n", "bed:2: cannot read"},
-           {"0,n/a\n1,1\n2,3\n", "bed:1: cannot read"},
-           {"0,1\n1,inf\n", "finite"},
-           {"0,1e308\n1,-1e308\n", "finite"},
-           {"0\t1\n1,000\t2\n", "decimals or thousands"},
-           {"0;1,5\n1.000;2\n", "one decimal mark"},
-           {"x,z\n0,1\n", "at least two rows"}})
-    EXPECT_MENTIONS(error_of([&] { Table(entry.first, "bed"); }), entry.second);
-  EXPECT_MENTIONS(error_of([] { run({"Bed/File=" + saved("short.csv", "0,0\n0.9,1").string()}); }),
-                  "does not cover");
-  EXPECT_MENTIONS(
-      error_of([] { run({"Bed/File=" + saved("late.csv", "x,z\nNaN,0\n0.1,0\n1,1").string()}); }),
-      "start on line 3, runs from x = 0.1 to 1, and does not cover");
-}
 
 /// The plane z = 100 + 2 (x − x0) − 3 (y − y0), on 3 × 2 pixels of 0.5 from (x0, y0).
 const std::string plane_heights = "98.25 99.25 100.25\n99.75 100.75 101.75\n";
@@ -146,8 +108,10 @@ TEST(Readers, ReadersTakeOrRefuseAnyMutation) {
       const std::string &seed :
       {"set Dimension = 2\nsubsection Output\n set Formats = vtu, csv\n set Interval = 1e-2\nend\n"s,
        "x;z\n0;1,5\n2,5;-1\n4;2\n"s,
+       "Time,Q,Flag\n2024-01-01 00:00+01:00,1,A\n2024-01-01 00:15+01:00,-999,M\n2024-01-01 01:30+01:00,2,A\n"s,
+       "13/01/2024 7:15 PM 1\n14/01/2024 7:15 PM 2\n"s, "name,x,y\n\"a, b\",1,2\nc,3,4\n"s,
        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n" + plane_heights}) {
-    ASSERT_EQ(exercise_readers(seed), 1);
+    ASSERT_GE(exercise_readers(seed), 1);
     for (int trial = 0; trial < 3000; ++trial) {
       std::string bytes = seed;
       for (int edit = 0; edit <= trial % 4; ++edit)

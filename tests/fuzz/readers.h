@@ -1,7 +1,9 @@
 #pragma once
 
+#include <viscoflume/formats/date.h>
+#include <viscoflume/formats/point_list.h>
 #include <viscoflume/formats/raster.h>
-#include <viscoflume/formats/table.h>
+#include <viscoflume/formats/table_file.h>
 #include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/parameters/parameter_table.h>
 #include <viscoflume/parameters/parameter_text.h>
@@ -31,12 +33,15 @@ inline int exercise_readers(const std::string &bytes) {
         if (const std::string start = "set " + entry.name + " = "; line.starts_with(start))
           entry.binding.read({std::string(line.substr(start.size())), entry.path(), "input"});
   });
-  attempt([](const std::string &text) {
-    const Table table(text, "input");
-    if (!(table.first_x() < table.last_x() &&
-          std::isfinite(table(table.first_x()) + table(table.last_x()))))
-      throw std::logic_error("a table that was accepted has no heights");
-  });
+  for (const int dim : {1, 2})
+    attempt([&](const std::string &text) { read_point_list(text, {"input"}, dim); });
+  for (const std::string column : {"", "3", "Flow"})
+    attempt([&](const std::string &text) {
+      const Table table = read_table(text, {"input", column}, ValueKind::series).table;
+      if (!(table.first_x() < table.last_x() &&
+            std::isfinite(table(table.first_x()) + table(table.last_x()))))
+        throw std::logic_error("a table that was accepted has no heights");
+    });
   attempt([](const std::string &text) {
     const Raster raster = read_ascii_grid(text, "input");
     const Cell<2> cell{{{1, 1}}, {{{{{-1, -1}}, {{1, -0.9}}, {{-1, 1}}, {{0.8, 1}}}}}};
@@ -47,6 +52,9 @@ inline int exercise_readers(const std::string &bytes) {
   });
   const int n_files = n_accepted;
   attempt([](const std::string &text) {
+    if (const Date date = to_date(text).value_or(Date()); const auto seconds = date.seconds())
+      date_text(*seconds, date.zone);
+    DataFile::of(text).text();
     scan_formula({text}, text);
     separate(text, [](const std::string &name) { return name == "x"; });
   });

@@ -80,6 +80,38 @@ TEST(ParameterFiles, FormulasKnowConstantsAndFortranExponents) {
   EXPECT_NEAR(result.cells[0].state.h, 3.34159265358979, 1e-14);
 }
 
+TEST(ParameterFiles, AnyNumberMayBeAFormulaOfTheConstants) {
+  const Settings settings = ParameterAccess::settings(
+      read("subsection Fluid\nset Relaxation time = Wi*0.1\nend\nset Constants = Wi=5"));
+  EXPECT_EQ(settings.fluid.relaxation_time, 0.5);
+  const auto result =
+      run<2>({"Constants=L=0.3, dx=0.1", "Mesh/Upper corner=max(L, 0), 2*L", "Mesh/Cells=L/dx, 2",
+              "Sources/Points=L/2, L: 1", "Output/Gauges=L/2, 1.e-1", "Time/End time=L/3"});
+  EXPECT_EQ(result.cells.size(), 6U);
+  EXPECT_NEAR(result.summary.progress.initial_mass, 0.18, 1e-15);
+  EXPECT_NEAR(result.summary.progress.supply.source_in, 0.1, 1e-15);
+  EXPECT_MENTIONS(error_of([] { run({"Constants=a=1", "Fluid/Gravity=-a"}); }), "is -1. Allowed");
+  EXPECT_MENTIONS(error_of([] { run({"Fluid/Gravity=x"}); }), "nor a formula of the Constants");
+  EXPECT_MENTIONS(error_of([] { run({"Mesh/Cells=10/3"}); }), "whole number");
+}
+
+TEST(ParameterFiles, RainInManyZonesIsAsManyProducts) {
+  std::string sum = "0", chain;
+  for (int zone = 0; zone < 100; ++zone) {
+    sum += " + (floor(100*x) == " + std::to_string(zone) + ")*" + std::to_string(zone) + "*t";
+    chain += "x < " + exact((zone + 1) / 100.0) + " ? " + std::to_string(zone) + "*t : ";
+  }
+  for (const std::string &rate : {sum, "(" + sum + ")/1", chain + "0"}) {
+    EXPECT_GE(separate(rate, [](const std::string &name) { return name == "x"; }).size(), 100U);
+    EXPECT_NEAR(run({"Mesh/Cells=100", "Sources/Rate=" + rate}).summary.progress.supply.source_in,
+                49.5 * 0.005, 1e-12);
+  }
+  EXPECT_EQ(
+      separate("if(x < 1 && t < 2, t, 0)", [](const std::string &name) { return name == "x"; })
+          .size(),
+      1U);
+}
+
 TEST(ParameterFiles, FormulasMeanWhatTheyLookLike) {
   const auto depth = [](const std::string &formula, const Case &more = {}) {
     return run(Case{"Mesh/Cells=1", "Initial state/Depth=" + formula, "Time/End time=0"} + more)
@@ -97,6 +129,12 @@ TEST(ParameterFiles, FormulasMeanWhatTheyLookLike) {
   EXPECT_NEAR(
       depth("z(x)", {"Data=z: " + saved("a;b.csv", "0;1\n1;3").string().insert(0, "\"") + "\""}), 2,
       1e-14);
+  EXPECT_EQ(depth("(0.5 && 1) + (0.5 || 0) + (x*0 + 0.5 && 1) + (1 || 0 && 0)"), 4);
+  EXPECT_EQ(depth("if(0.3, 1, 2) + if(0.7, if(x > 2, 1, 10), 20) + max(if(1, 100, 0), 1)"), 112);
+  EXPECT_NEAR(
+      depth("if(x < 0.5, z(x), 0)", {"Data=z: " + saved("half.csv", "0,1\n0.5,1").string()}), 0.5,
+      1e-12);
+  EXPECT_MENTIONS(error_of([&] { depth("if(1, 2)"); }), "broken");
   EXPECT_MENTIONS(error_of([&] { depth("1<x<3 ? 1 : 0"); }), "&&");
   EXPECT_MENTIONS(error_of([&] { depth("1 2"); }), "broken");
   EXPECT_MENTIONS(error_of([&] { depth("1", {"Data=sin: a.csv"}); }), "taken");

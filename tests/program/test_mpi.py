@@ -86,3 +86,16 @@ def test_an_error_on_one_rank_is_printed_once(tmp_path, change, status, phrase):
     message = run("dam_break.prm", tmp_path / "out", change, ranks=3, status=status).stderr
     assert message.count("viscoflume: ") == 1 and phrase in message
     assert (tmp_path / "out").exists() == (status == 1)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("case", [["circular_dam_break.prm", "Mesh/Cells=200, 130"],
+                                  ["partial_dam_break.prm"]])
+def test_peaks_and_snapshots_have_the_same_rows(tmp_path, case, ranks):
+    run(case[0], tmp_path, *case[1:], "Output/Peaks=true", "Output/Formats=csv",
+        "Time/End time=0.01", ranks=ranks)
+    cells, peaks = last_snapshot(tmp_path), table(tmp_path / "peaks.csv")
+    assert (cells[["x", "y"]] == peaks[["x", "y"]]).all() and (cells["h"] <= peaks["max_h"]).all()
+    if len(case) > 1:
+        x, y = cells["x"].reshape(130, 200), cells["y"].reshape(130, 200)
+        assert (x == sorted(x[0])).all() and (y.T == sorted(y[:, 0])).all()

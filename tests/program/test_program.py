@@ -4,6 +4,8 @@ import os
 import pty
 import resource
 import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import numpy as np
@@ -131,3 +133,40 @@ def test_a_full_disk_is_an_error_and_leaves_no_short_file(tmp_path):
     (tmp_path / "history.csv").unlink()
     (tmp_path / "history.csv").symlink_to("/dev/full")
     assert "No space left" in run(DAM, tmp_path, status=1).stderr
+
+
+def test_a_run_starts_by_saying_what_it_has_understood(tmp_path):
+    text = run("valley_flood.prm", tmp_path, "Time/End time=1").stdout.split("Done")[0]
+    for phrase in ("no polymer", "Manning friction", "11250 cells, 2 wide", "x from 500000",
+                   "initial volume      0", "given by Boundaries/Total discharge; 150 long",
+                   '"discharge (m3/s)" over "time (s)"', "open by default"):
+        assert phrase in text
+
+
+def test_runs_side_by_side_do_not_disturb_each_other(tmp_path):
+    (temporary := tmp_path / "tmp").mkdir()
+
+    def short(number):
+        run(DAM, tmp_path / str(number), "Mesh/Cells=8",
+            env=os.environ | {"TMPDIR": str(temporary)})
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(short, range(48)))
+    assert not list(temporary.iterdir())
+
+    out = tmp_path / "shared"
+    with subprocess.Popen(command(DAM, out, "Time/End time=1e5", "--quiet"),
+                          env=os.environ | {"TMPDIR": str(temporary)}) as first:
+        while not (out / "solution-00000.csv").exists():
+            assert first.poll() is None
+            time.sleep(0.01)
+        try:
+            assert [path.name[:10] for path in temporary.iterdir()] == ["viscoflume"]
+            assert "Another run is writing there" in run(DAM, out, status=2).stderr
+        finally:
+            first.kill()
+    run(DAM, out)
+
+
+def test_constants_may_come_after_the_numbers_that_use_them(tmp_path):
+    run(DAM, tmp_path, "Time/End time=T/2", "Constants=T=0.02")
+    assert summary(tmp_path)["time"] == 0.01

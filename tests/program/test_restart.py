@@ -152,3 +152,31 @@ def test_a_checkpoint_of_format_3_keeps_past_depths_and_what_each_boundary_passe
     came_in = float(header.split(b"\npassage ")[1].split()[0])
     assert came_in > 0.01
     assert summary(tmp_path)["boundaries"]["left"]["volume_in"] == pytest.approx(came_in)
+
+
+@pytest.mark.parametrize("mesh", [["Mesh/Cells=250"], ["Mesh/Cells=50", "Adaptivity/Levels=2"],
+                                  ["Mesh/Cells=4", "Adaptivity/Levels=6"]])
+def test_a_levee_of_a_few_cells_is_another_bed(tmp_path, mesh):
+    case = ["circular_dam_break.prm", *mesh, "Output/Checkpoint interval=1", "Output/Formats=none",
+            "Bed/Elevation=0.01*sin(9*x) + (abs(x - 0.902) < 0.002 && abs(y - 0.5) < 0.02 ? H : 0)"]
+    launch(case, tmp_path, "Constants=H=0", "Time/End time=0.01")
+    later = ["--resume", "Time/End time=0.02"]
+    assert "another bed" in launch(case, tmp_path, "Constants=H=0.3", *later, status=2).stderr
+    launch(case, tmp_path, "Constants=H=0", *later)
+
+
+@pytest.mark.parametrize("entry", ["Output/Sections", "Output/Gauges"])
+def test_a_resumed_run_says_when_it_numbers_anew(tmp_path, entry):
+    launch(SMALL, tmp_path, f"{entry}=0.6", "Time/End time=0.02")
+    assert launch(SMALL, tmp_path, "--resume", f"{entry}=0.6; 0.3",
+                  "Time/End time=0.04").stderr == ""
+    assert "0 was at 0.6" in launch(SMALL, tmp_path, "--resume", f"{entry}=0.3; 0.6").stderr
+
+
+def test_a_clipped_adaptive_mesh_of_format_2_keeps_its_coarse_rim(tmp_path):
+    stored = ROOT / "tests/data/checkpoint_v2"
+    shutil.copy(stored / "clipped.vfc", tmp_path / "checkpoint.vfc")
+    for end in (1.5, 2):
+        run(stored / "clipped.prm", tmp_path, "--resume", f"Time/End time={end}")
+        assert last_snapshot(tmp_path)["size"].sum() == 5 * 16  # the data have 76
+        assert abs(summary(tmp_path)["mass_drift"]) < 1e-13

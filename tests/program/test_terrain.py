@@ -1,6 +1,5 @@
 """From GIS files to maps, with GDAL's own tools on both sides."""
 
-import json
 import resource
 import shutil
 import signal
@@ -10,57 +9,9 @@ import time
 import meshio
 import numpy as np
 import pytest
+from gis import HEIGHTS, X0, Y0, bands, call, converted, grid, square
 from osgeo import gdal
 from support import ROOT, command, last_snapshot, run, summary, table
-
-X0, Y0 = 500000, 5100000
-HEIGHTS = np.add.outer([3, 0, 0.5, 1, 4], 0.25 * np.arange(8)[::-1])  # from north to south
-HEIGHTS[0, 0] = HEIGHTS[2, 3] = np.nan
-
-
-def call(*words):
-    subprocess.run(list(map(str, words)), check=True, capture_output=True)
-
-
-def grid(path, values=HEIGHTS, corner=(X0, Y0), size=2):
-    path.write_text(f"ncols {values.shape[1]}\nnrows {len(values)}\nxllcorner {corner[0]}\n"
-                    f"yllcorner {corner[1]}\ncellsize {size}\nNODATA_value -9999\n" +
-                    "\n".join(" ".join(map(str, row)) for row in np.nan_to_num(values, nan=-9999)))
-    return path
-
-
-def converted(source, name, *options, system="EPSG:32633"):
-    call("gdal_translate", "-a_srs", system, *options, source, source.parent / name)
-    return source.parent / name
-
-
-def square(path, low, high, hole=None):
-    def ring(a, b):
-        return [[X0 + x, Y0 + y] for x, y in [(a, a), (b, a), (b, b), (a, b), (a, a)]]
-    rings = [ring(low, high)] + ([ring(*hole)] if hole else [])
-    path.write_text(json.dumps({"type": "Polygon", "coordinates": rings}))
-    return path
-
-
-@pytest.fixture
-def launch(tmp_path):
-    (tmp_path / "case.prm").write_text(
-        "set Dimension = 2\nsubsection Mesh\nset From bed = true\nend\n"
-        "subsection Time\nset End time = 0\nend\n")
-
-    def go(bed, *changes, **options):
-        return run(tmp_path / "case.prm", tmp_path / "out", f"Bed/File={bed}", *changes, **options)
-    return go
-
-
-def bands(path):
-    data = gdal.Open(str(path))
-    found = {}
-    for number in range(1, data.RasterCount + 1):
-        band = data.GetRasterBand(number)
-        found[band.GetDescription()] = np.where(band.GetMaskBand().ReadAsArray() > 0,
-                                                band.ReadAsArray(), np.nan)
-    return found, data
 
 
 @pytest.mark.parametrize("name, options", [
@@ -69,7 +20,8 @@ def bands(path):
     ("scaled.dem", ["-of", "GTiff", "-ot", "Int16", "-scale", -10, 10, -1200, 800,
                     "-a_scale", 0.01, "-a_offset", 2]),
     ("masked.tif", ["-mask", "mask,1", "-a_nodata", "none"]),
-    ("raw.bil", ["-of", "EHdr"]), ("saga.sdat", ["-of", "SAGA"]), ("esri.txt", ["-of", "AAIGrid"])])
+    ("raw.bil", ["-of", "EHdr"]), ("saga.sdat", ["-of", "SAGA"]), ("esri.txt", ["-of", "AAIGrid"]),
+    ("tiles.gpkg", ["-of", "GPKG"])])
 def test_a_raster_of_any_form_comes_back_where_it_was(tmp_path, launch, name, options):
     launch(converted(grid(tmp_path / "bed.asc"), name, *options), "Initial state/Surface=2.1",
            "Output/Formats=tif")
@@ -155,7 +107,8 @@ def test_a_geotiff_of_triangles_has_the_values_of_their_cells(tmp_path):
 def test_a_checkpoint_of_format_1_starts_its_peaks_late(tmp_path):
     stored = ROOT / "tests/data/checkpoint_v1"
     shutil.copy(stored / "line.vfc", tmp_path / "checkpoint.vfc")
-    run(stored / "line.prm", tmp_path, "--resume", "Time/End time=0.03", "Output/Peaks=true")
+    run(stored / "line.prm", tmp_path, "--resume", "Time/End time=0.03", "Output/Peaks=true",
+        "Fluid/Model=FENE-P")
     assert "start late" in summary(tmp_path)["warnings"][0]
     assert table(tmp_path / "peaks.csv")["arrival_time"].min() == 0.02
 
@@ -163,7 +116,7 @@ def test_a_checkpoint_of_format_1_starts_its_peaks_late(tmp_path):
 def test_a_checkpoint_of_format_2_keeps_its_peaks(tmp_path):
     stored = ROOT / "tests/data/checkpoint_v2"
     shutil.copy(stored / "peaks.vfc", tmp_path / "checkpoint.vfc")
-    run(stored / "peaks.prm", tmp_path, "--resume")
+    run(stored / "peaks.prm", tmp_path, "--resume", "Fluid/Model=FENE-P")
     peaks = table(tmp_path / "peaks.csv")
     behind = peaks[peaks["x"] < 0.5]
     assert (behind["max_h"] == 1).all() and (behind["arrival_time"] == 0).all()

@@ -177,7 +177,7 @@ TEST(Combinations, ATurnedCaseGivesTheTurnedResult) {
       Extensions<2> extensions;
       const Ranks ranks(MPI_COMM_SELF);
       Domain<2> &domain =
-          extensions.domain.emplace(Problem<2>(settings_of(draw.all(), 2), {}, ranks).domain);
+          extensions.domain.emplace(Problem<2>(settings_of(draw.all(), 2), {}, 0, ranks).domain);
       for (Point<2> &p : domain.vertices)
         p = turn == 0 ? p : Point<2>{{c * p[0] - s * p[1], s * p[0] + c * p[1]}};
       return run<2>(turned(draw.all() + changes, turn), extensions);

@@ -289,7 +289,7 @@ TEST(Elastic, ARunSaysOnceWhereALockedSpringShortensItsSteps) {
   ASSERT_EQ(warnings.size(), 1U);
   EXPECT_MENTIONS(warnings.begin()->second, "% of its Extensibility");
   EXPECT_MENTIONS(warnings.begin()->second, "x = 0.");
-  EXPECT_TRUE(run(paper_dam_break).summary.progress.warnings.empty());
+  EXPECT_EQ(warnings_of(run(paper_dam_break + Case{"Fluid/Model=FENE-P"})), "");
 }
 
 } // namespace

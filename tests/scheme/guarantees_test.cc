@@ -57,7 +57,7 @@ double audit_of_one_step() {
   const Ranks ranks(MPI_COMM_SELF);
   const Settings settings =
       settings_of(audited + Case{"Initial state/Velocity=x < 0.5 ? 0.1 : 0"}, 1);
-  const Problem<1> problem(settings, {}, ranks);
+  const Problem<1> problem(settings, {}, 0, ranks);
   const Mesh<1> mesh(problem.domain, ranks);
   KnownCells<1> known;
   BedPyramid<1> beds(problem.domain, problem.bed, 0);

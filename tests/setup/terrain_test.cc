@@ -7,13 +7,6 @@ namespace {
 
 const Case at_start = {"Time/End time=0"};
 
-std::string warnings_of(const Summary &summary) {
-  std::string all;
-  for (const auto &[topic, text] : summary.progress.warnings)
-    all += text + "\n";
-  return all;
-}
-
 TEST(Terrain, NoRidgeFallsBetweenSamplesAndALostOneIsNamed) {
   const Case sill =
       at_start +
@@ -21,8 +14,8 @@ TEST(Terrain, NoRidgeFallsBetweenSamplesAndALostOneIsNamed) {
            "Mesh/From bed=true"};
   const auto line = run(sill + Case{"Mesh/Cell size=1"});
   EXPECT_NEAR(line.cells[1].bed, 0.2, 1e-14);
-  EXPECT_MENTIONS(warnings_of(line.summary), "ridge at x = 1.2");
-  EXPECT_EQ(warnings_of(run(sill + Case{"Mesh/Cell size=0.1"}).summary), "");
+  EXPECT_MENTIONS(warnings_of(line), "ridge at x = 1.2");
+  EXPECT_EQ(warnings_of(run(sill + Case{"Mesh/Cell size=0.1"})), "");
 
   std::string levee = "ncols 60\nnrows 20\nxllcorner 0\nyllcorner 0\ncellsize 1\n";
   for (int i = 0; i < 1200; ++i)
@@ -31,7 +24,7 @@ TEST(Terrain, NoRidgeFallsBetweenSamplesAndALostOneIsNamed) {
   const Case box = at_start + Case{"Mesh/Upper corner=60, 20", "Mesh/Cells=3, 1"};
   const auto plane = run<2>(box + Case{"Bed/File=" + file});
   EXPECT_NEAR(plane.at({{30, 5}}).bed, 0.45, 1e-14);
-  EXPECT_MENTIONS(warnings_of(plane.summary), "is 3 high");
+  EXPECT_MENTIONS(warnings_of(plane), "is 3 high");
   EXPECT_NEAR(run<2>(box + Case{"Data=z: " + file, "Bed/Elevation=z(x, y)"}).at({{30, 5}}).bed,
               0.45, 5e-3);
   for (const double size : {0.7, 9.0})
@@ -45,12 +38,28 @@ TEST(Terrain, GridsOfGrassAndOfSinglePrecisionHaveTheirHoles) {
   for (const std::string text :
        {"north: 2\nsouth: 0\neast: 3\nwest: 0\nrows: 2\ncols: 3\n1 2 *\n3 4 5",
         "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value "
-        "-9999.9003909999992175\n1 2 -9999.900390625\n3 4 5"}) {
+        "-9999.9003909999992175\n1 2 -9999.900390625\n3 4 5",
+        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value null\n1 2 null\n3 4 "
+        "5",
+        "north: 2\nsouth: 0\neast: 3\nwest: 0\nrows: 2\ncols: 3\nnull: nn\n1 2 nn\n3 4 5",
+        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value -9999\n1 2 -32768\n3 "
+        "4 5",
+        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nNODATA_value 0\n1 2 "
+        "-3.4028235e38\n3 4 5"}) {
     const auto result =
         run<2>(at_start + Case{"Bed/File=" + saved("grid", text).string(), "Mesh/From bed=true"});
     EXPECT_EQ(result.cells.size(), 5U);
     EXPECT_EQ(result.at({{1.5, 1.5}}).bed, 2);
   }
+}
+
+TEST(Terrain, ASeaMayBeAsDeepAsAMarker) {
+  const auto sea = run<2>(
+      at_start +
+      Case{"Bed/File=" + saved_grid("sea.asc", 3, 1, 1,
+                                    [](double x, double) { return -999 + 100 * std::floor(x); }),
+           "Mesh/From bed=true"});
+  EXPECT_EQ(sea.at({{0.5, 0.5}}).bed, -999);
 }
 
 TEST(Terrain, TheEdgeOfTheDataIsAWallUnlessItIsNamed) {
@@ -132,9 +141,9 @@ TEST(Terrain, AMeshIsReadByItsContentAloneAndNamesWinOverNumbers) {
 }
 
 TEST(Terrain, AnEntryWithoutEffectIsNamed) {
-  EXPECT_MENTIONS(warnings_of(run(at_start + Case{"Bed/Friction coefficient=0.03"}).summary),
+  EXPECT_MENTIONS(warnings_of(run(at_start + Case{"Bed/Friction coefficient=0.03"})),
                   "Bed/Friction coefficient has no effect: Bed/Friction law is none");
-  EXPECT_EQ(warnings_of(run(at_start + newtonian + Case{"Fluid/Extensibility=10.0"}).summary), "");
+  EXPECT_EQ(warnings_of(run(at_start + newtonian + Case{"Fluid/Extensibility=10.0"})), "");
 }
 
 } // namespace

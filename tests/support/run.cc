@@ -54,6 +54,18 @@ std::filesystem::path saved(const std::string &name, const std::string &bytes) {
   return scratch() / name;
 }
 
+std::string saved_grid(const std::string &name, int n_columns, int n_rows, double pixel,
+                       const std::function<double(double, double)> &height) {
+  std::string text = "ncols " + exact(n_columns) + "\nnrows " + exact(n_rows) +
+                     "\nxllcorner 0\nyllcorner 0\ncellsize " + exact(pixel) + "\n";
+  for (int row = n_rows - 1; row >= 0; --row)
+    for (int column = 0; column < n_columns; ++column) {
+      const double z = height((column + 0.5) * pixel, (row + 0.5) * pixel);
+      text += exact(std::isnan(z) ? -9999 : z) + (column + 1 < n_columns ? " " : "\n");
+    }
+  return saved(name, text).string();
+}
+
 std::string utf16(const std::string &ascii, bool big_endian) {
   std::string bytes;
   for (const char c : ascii)
@@ -84,8 +96,10 @@ Outcome<dim> run(const Case &parameters, Extensions<dim> extensions,
     if (observer)
       observer(driver->now());
   };
-  driver = std::make_unique<Driver<dim>>(settings_of(parameters, dim), extensions, MPI_COMM_SELF);
-  outcome.summary = driver->run({.overwrite = true, .quiet = true});
+  driver =
+      std::make_unique<Driver<dim>>(settings_of(parameters, dim), extensions,
+                                    RunOptions{.overwrite = true, .quiet = true}, MPI_COMM_SELF);
+  outcome.summary = driver->run();
   const Moment<dim> end = driver->now();
   for (const Index i : end.grid.output_order)
     outcome.cells.push_back({end.grid.cell(i), end.grid.size(i), end.visible(i).bed,
@@ -213,8 +227,9 @@ std::string gmsh_mesh(const std::string &geometry, const std::string &options) {
   static int count = 0;
   const std::string stem = (scratch() / ("mesh" + std::to_string(++count))).string();
   write_file(stem + ".geo", geometry + "\n");
-  const std::string command = "env -i PATH=\"$PATH\" OMPI_MCA_ess_singleton_isolated=1 gmsh -v 0 " +
-                              options + " '" + stem + ".geo'";
+  const std::string command = "env -i PATH=\"$PATH\" TMPDIR='" + scratch().string() +
+                              "' OMPI_MCA_ess_singleton_isolated=1 gmsh -v 0 " + options + " '" +
+                              stem + ".geo'";
   EXPECT_EQ(std::system(command.c_str()), 0) << command;
   return "Mesh/File=" + stem + ".msh";
 }

@@ -110,6 +110,19 @@ std::filesystem::path scratch();
 /// Writes a file in that directory.
 std::filesystem::path saved(const std::string &name, const std::string &bytes);
 
+/// Writes an ASCII grid of height(x, y) from the origin, in which NaN is no data. Returns its name.
+std::string saved_grid(const std::string &name, int n_columns, int n_rows, double pixel,
+                       const std::function<double(double, double)> &height);
+
+/// All that a run has warned of, a line each.
+template <int dim>
+std::string warnings_of(const Outcome<dim> &result) {
+  std::string all;
+  for (const auto &[topic, text] : result.summary.progress.warnings)
+    all += text + "\n";
+  return all;
+}
+
 std::string utf16(const std::string &ascii, bool big_endian);
 
 /// Meshes the text of a .geo file with Gmsh's program, and returns "Mesh/File=...".

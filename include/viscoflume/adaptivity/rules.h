@@ -20,6 +20,9 @@ struct AdaptivityRules : AdaptivityParameters {
   /// Along these the cells are always the finest.
   std::vector<Segment<dim>> pinned{};
 
+  /// So are the cells of which this is true. May be empty.
+  std::function<bool(const Cell<dim> &)> is_pinned{};
+
   /// Replaces the level that the indicator asks for in an owned cell. May be empty.
   std::function<unsigned(Index cell, unsigned suggested)> overrule{};
 };

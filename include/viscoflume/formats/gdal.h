@@ -2,7 +2,8 @@
 
 // All that needs GDAL. It opens local files of a few formats, and follows no reference in them.
 
-#include <viscoflume/formats/polygons.h>
+#include <viscoflume/formats/data_file.h>
+#include <viscoflume/formats/features.h>
 #include <viscoflume/formats/raster.h>
 
 #include <filesystem>
@@ -13,16 +14,16 @@ namespace viscoflume::internal {
 /// Whether this build has GDAL. Without it all below throws, or knows no coordinate system.
 extern const bool has_gdal;
 
-/// Reads the pixels that a window needs, or all. Throws InputError.
-Raster read_with_gdal(const std::filesystem::path &file, const std::optional<Extent> &window);
+enum class RasterUse { bed, data };
 
-struct PolygonFile {
-  std::vector<Polygons::Polygon> polygons;
-  std::string system; ///< as WKT, if it has one
-};
+/// Reads the pixels that a window needs, or all. Throws InputError.
+Raster read_with_gdal(const DataFile &file, const std::optional<Extent> &window, RasterUse use);
+
+bool is_geopackage_of_rasters(const std::filesystem::path &file);
 
 /// `geojson` is the decoded text of a file that is one. Throws InputError.
-PolygonFile read_polygons_with_gdal(const std::filesystem::path &file, const std::string &geojson);
+FeatureFile read_features_with_gdal(const DataFile &file, const std::string &geojson,
+                                    FeatureKind shape);
 
 struct Band {
   std::string name;
@@ -44,7 +45,8 @@ struct SystemFacts {
 
 SystemFacts facts_of_system(const std::string &wkt);
 
-/// Whether they place points alike, whatever their names and their heights' datums.
-bool same_system(const std::string &wkt, const std::string &other);
+/// How far apart the two put a place of the extent, at most; infinity if that cannot be found.
+double distance_between_systems(const std::string &wkt, const std::string &other,
+                                const Extent &extent);
 
 } // namespace viscoflume::internal

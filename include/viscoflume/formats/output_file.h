@@ -40,4 +40,8 @@ private:
 /// Writes a whole file, or leaves the old one.
 void write_file(const std::filesystem::path &path, std::string_view bytes);
 
+/// Removes a raster, and the statistics and overviews that a GIS has made of it: they would show
+/// the old one in place of the next.
+void remove_raster(const std::filesystem::path &path);
+
 } // namespace viscoflume::internal

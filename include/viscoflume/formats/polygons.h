@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/formats/features.h>
 #include <viscoflume/mesh/box_index.h>
 
 namespace viscoflume::internal {
@@ -7,13 +8,12 @@ namespace viscoflume::internal {
 /// Areas, which may have holes and may overlap.
 class Polygons {
 public:
-  using Ring = std::vector<Point<2>>;
-  using Polygon = std::vector<Ring>; ///< its outline, and then its holes
+  explicit Polygons(const std::vector<Feature> &polygons);
 
-  explicit Polygons(const std::vector<Polygon> &polygons);
+  /// That of the last polygon that holds the point, if any does.
+  std::optional<double> value_at(const Point<2> &point) const;
 
-  bool contain(const Point<2> &point) const;
-  bool meet(const Extent &extent) const { return !index.meeting(extent).empty(); }
+  const Extent &extent() const { return whole; }
 
   double area() const { return total_area; }
 
@@ -28,6 +28,8 @@ private:
 
   std::vector<Side> sides;
   std::vector<Extent> extents;
+  std::vector<double> values;
+  Extent whole;
   BoxIndex index = BoxIndex(std::vector<Extent>()), side_index = index;
   double total_area = 0, least_thickness = std::numeric_limits<double>::infinity();
 };

@@ -30,6 +30,10 @@ struct Raster {
   Extent whole;               ///< of the file
   std::vector<double> values; ///< from north to south; NaN where there are no data
   std::string system{};       ///< its coordinate system as WKT, if it has one
+  std::vector<std::string> cautions{};
+
+  /// Blanks the markers of missing data that the file did not declare, and notes them.
+  void blank_undeclared(std::vector<double> &numbers);
 
   /// NaN outside too.
   double pixel(std::ptrdiff_t column, std::ptrdiff_t row) const;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <string>
+
 #include <vector>
 
 namespace viscoflume::internal {
@@ -9,10 +9,14 @@ namespace viscoflume::internal {
 /// A profile z(x) or a series in time, linear between its rows.
 class Table {
 public:
-  /// Reads rows of x and z from decoded text; doc/input.md gives the forms. Throws InputError.
-  Table(std::string_view text, const std::string &file);
+  /// At least two rows, whose x rises.
+  Table(std::vector<double> positions, std::vector<double> values, std::size_t line)
+      : x(std::move(positions)), z(std::move(values)), first_row(line) {}
 
-  /// The line of the first row. Those above it were taken as titles.
+  /// Adds to every x.
+  void shift(double offset);
+
+  /// The line of its file at which the numbers start.
   std::size_t first_line() const { return first_row; }
   double first_x() const { return x.front(); }
   double last_x() const { return x.back(); }
@@ -31,7 +35,7 @@ public:
 
 private:
   std::vector<double> x, z;
-  std::size_t first_row = 0;
+  std::size_t first_row;
 };
 
 } // namespace viscoflume::internal

@@ -11,9 +11,16 @@ namespace viscoflume::internal {
 /// They are made before the mesh changes, while each cell still has its neighbours.
 struct BlockTransfer {
   using Iterator = Forest<2>::CellIterator;
+
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  using Status = dealii::CellStatus;
+  static constexpr Status refined = Status::cell_will_be_refined;
+  static constexpr Status coarsened = Status::children_will_be_coarsened;
+#else
   using Status = dealii::Triangulation<2>::CellStatus;
   static constexpr Status refined = dealii::Triangulation<2>::CELL_REFINE;
   static constexpr Status coarsened = dealii::Triangulation<2>::CELL_COARSEN;
+#endif
 
   const Forest<2> &forest;
   const DG0Space<2> &space;

@@ -6,7 +6,7 @@ namespace viscoflume::internal {
 
 /// A leaf of the triangulation holds a square block of cells, so that deal.II and p4est see few.
 /// Its key is that of its cells, with the row and the column divided by its width. Where the domain
-/// ends within a block, some of its places are empty.
+/// ends within a block, some or all of its places are empty.
 template <int dim>
 struct Blocks {
   unsigned width = 1; ///< in cells; a power of 2, and 1 except in a 2D box

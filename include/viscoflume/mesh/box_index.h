@@ -20,6 +20,11 @@ struct Extent {
     }
     return *this;
   }
+
+  bool meets(const Extent &other) const {
+    return lower[0] <= other.upper[0] && other.lower[0] <= upper[0] && lower[1] <= other.upper[1] &&
+           other.lower[1] <= upper[1];
+  }
 };
 
 /// Finds those among many rectangles that meet another.

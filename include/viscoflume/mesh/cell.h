@@ -30,6 +30,9 @@ struct CellKey {
   }
 
   CellKey parent() const { return {tree, level - 1, j / 2, i / 2}; }
+  CellKey ancestor(unsigned its_level) const {
+    return {tree, its_level, j >> (level - its_level), i >> (level - its_level)};
+  }
   unsigned child_number() const { return 2 * (j % 2) + i % 2; }
 
   // NOLINTNEXTLINE(modernize-use-nullptr): it takes the 0 that the compiler compares with

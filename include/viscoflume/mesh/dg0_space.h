@@ -20,7 +20,8 @@ public:
   /// Numbers the present cells, and makes their grid. Collective.
   Grid<dim> distribute();
 
-  /// One degree of freedom a leaf. In blocks of one cell, a rank's i-th is slot i.
+  /// One degree of freedom a leaf. In blocks of one cell, a rank's i-th is slot i, and those of
+  /// empty leaves come last.
   const dealii::DoFHandler<dim> &dof_handler() const { return dofs; }
 
   /// Those of the cells in an owned leaf, row by row. Some may be `empty`.

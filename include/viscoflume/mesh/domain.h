@@ -49,6 +49,20 @@ struct Domain {
   std::vector<std::uint32_t> kept; ///< the cells of a box, counted row by row, if not all are there
   std::size_t n_removed = 0;
 
+  // Where the data end within unrefined cells. Both are sorted.
+  std::vector<CellKey> parted;    ///< the cells of any level that are there only in part
+  std::vector<CellKey> gaps;      ///< those of their children that are not there at all
+  std::optional<unsigned> rim_id; ///< of the boundary where the data end
+  unsigned rim_level = 0;         ///< on which that is decided
+
+  /// A part of any boundary, which is a boundary of its own.
+  struct Region {
+    unsigned id;
+    std::function<bool(const Point<dim> &)> holds;
+  };
+  std::vector<Region> regions;
+  unsigned region_level = 0; ///< of the faces at whose middles they are asked
+
   static Domain of_box(const Box<dim> &box);
 
   /// Geometry comes from here and not from refined vertices, so that children fill their parent to
@@ -66,8 +80,14 @@ struct Domain {
   /// Of the unrefined cells, in the order of the triangulation's.
   CellKey key(std::size_t number) const;
 
-  /// Whether a cell of any level lies in the box, and has not been removed. True for other meshes.
+  /// Whether any part of a cell of any level is there.
   bool has(const CellKey &key) const;
+  bool has_only_part_of(const CellKey &key) const {
+    return std::ranges::binary_search(parted, key);
+  }
+
+  /// What has been removed, in unrefined cells.
+  double n_cells_without_data() const;
 
   /// The id of a box's boundary on a side of a cell: that side, or else the edge of removed cells.
   unsigned box_boundary_id(const CellKey &key, int side) const {
@@ -81,9 +101,10 @@ struct Domain {
   /// The id of the inner boundary on a side of a cell, if there is one.
   std::optional<unsigned> inner_id(const CellKey &key, int side) const;
 
-  /// Removes cells. The edge that they leave is a new boundary, the last.
-  void remove_cells(const std::function<bool(const Cell<dim> &)> &unwanted,
-                    const std::string &edge_name);
+  /// Removes the cells of the given level that have data under less than half of them. The edge
+  /// that they leave is a new boundary.
+  void clip(const std::function<double(const Cell<dim> &)> &share_with_data, unsigned level,
+            const std::string &edge_name);
 
   /// Turns the cells the way deal.II needs them. Throws InputError if they make no mesh.
   void orient_cells();

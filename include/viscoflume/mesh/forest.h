@@ -17,7 +17,7 @@ public:
                                            dealii::parallel::distributed::Triangulation<2>>;
   using CellIterator = typename dealii::Triangulation<dim>::cell_iterator;
 
-  Forest(Domain<dim> domain, const Ranks &ranks);
+  Forest(Domain<dim> domain, const Ranks &the_ranks);
 
   CellKey key(CellIterator cell) const;
 
@@ -34,6 +34,7 @@ public:
   }
 
   const Domain<dim> domain;
+  const Ranks ranks;
   Triangulation triangulation;
 
 private:

@@ -50,7 +50,7 @@ struct Grid {
   // For owned cells.
   const Layout<dim> *layout = nullptr;
   std::vector<Index> places;       ///< in the layout
-  std::vector<Index> output_order; ///< the same cells in turn on any number of ranks; in 1D by x
+  std::vector<Index> output_order; ///< of checkpoints: the same on any number of ranks
 
   /// Every inner face or hanging sub-face of an owned cell, once. Their order and sense do not
   /// depend on the partition, so neither does any sum over a cell's faces. Padding joins the

@@ -13,13 +13,23 @@ struct Located {
   /// Collective.
   Located(const std::vector<Point<dim>> &points, const Grid<dim> &grid, const Ranks &ranks)
       : n_cells(points.size()) {
+    std::vector<std::pair<double, std::size_t>> by_x;
+    by_x.reserve(points.size());
+    for (const Point<dim> &point : points)
+      by_x.emplace_back(point[0], by_x.size());
+    std::ranges::sort(by_x);
     for (Index index = 0; index < grid.n_owned && !points.empty(); ++index) {
       const Cell<dim> cell = grid.cell(index);
-      for (std::size_t point = 0; point < points.size(); ++point)
-        if (Segment<dim>{points[point], points[point]}.passes(cell) &&
-            cell.touches(points[point])) {
-          contacts.emplace_back(point, index);
-          n_cells[point] += 1;
+      double reach = 1e-14 * std::abs(cell.centre[0]);
+      for (const Vector<dim> &corner : cell.outline.corners)
+        reach = std::max(reach, 1.01 * std::abs(corner[0]));
+      for (auto near =
+               std::ranges::lower_bound(by_x, std::pair(cell.centre[0] - reach, std::size_t{0}));
+           near != by_x.end() && near->first <= cell.centre[0] + reach; ++near)
+        if (const Point<dim> &point = points[near->second];
+            Segment<dim>{point, point}.passes(cell) && cell.touches(point)) {
+          contacts.emplace_back(near->second, index);
+          n_cells[near->second] += 1;
         }
     }
     ranks.sum(n_cells);

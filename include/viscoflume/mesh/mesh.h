@@ -62,12 +62,12 @@ public:
   /// Of the leaves. In blocks of one cell, owned slot i is the rank's i-th degree of freedom.
   const dealii::DoFHandler<dim, dim> &dof_handler() const;
 
-  /// Starts again from the unrefined mesh.
+  /// Starts again from the mesh that is refined only along its rim; see rim.h.
   void reset(Blocks<dim> blocks);
 
-  /// Changes the owned cells as asked, as far as balance allows, and repartitions. A block is
-  /// refined if any of its cells asks for it, and coarsened if all do. Returns false, and does
-  /// nothing, if no cell would change.
+  /// Changes the owned cells as asked, as far as balance and the rim allow, and repartitions. A
+  /// block is refined if any of its cells asks for it, and coarsened if all do. Returns false, and
+  /// does nothing, if no cell would change.
   bool remesh(const std::vector<Change> &changes);
 
   /// The same, with the cells' contents.
@@ -77,7 +77,8 @@ public:
   void rebalance(const TransferRules<dim> &rules);
 
 private:
-  bool set_flags(const std::vector<Change> &changes);
+  void make_grid();
+  bool set_flags(std::vector<Change> changes);
   void carry_over(const TransferRules<dim> &rules);
 
   const Domain<dim> whole;
@@ -86,6 +87,7 @@ private:
   std::unique_ptr<Forest<dim>> forest;
   std::unique_ptr<DG0Space<dim>> space;
   Grid<dim> flat;
+  std::map<Index, unsigned> rim_levels;
 };
 
 } // namespace viscoflume::internal

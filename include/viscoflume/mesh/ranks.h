@@ -55,10 +55,14 @@ public:
   /// Runs work on the root alone, and shares its error.
   void on_root(const std::function<void()> &work) const;
 
-  /// Hands the root the bytes that encode(row, bytes) appends for each rank's rows in turn. They
-  /// come in pieces of whole rows, which bounds the memory that output takes.
+  using SortKey = std::array<double, 2>;
+
+  /// Hands the root the bytes that encode(row, bytes) appends for each rank's rows: rank after
+  /// rank, or merged by a `key` that rises along each rank's rows. They come in pieces of whole
+  /// rows, which bounds the memory that output takes.
   void funnel(std::size_t n_rows, const std::function<void(std::size_t, std::string &)> &encode,
-              const std::function<void(const std::string &)> &take_piece) const;
+              const std::function<void(const std::string &)> &take_piece,
+              const std::function<SortKey(std::size_t)> &key = nullptr) const;
 
 private:
   template <typename... Values>

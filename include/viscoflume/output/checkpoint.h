@@ -48,12 +48,10 @@ template <int dim>
 void write_checkpoint(const std::filesystem::path &directory, Checkpoint checkpoint,
                       const Moment<dim> &moment);
 
-/// The latest undamaged checkpoint. Throws InputError if there is none, or if it has another
-/// identity. Collective.
-Checkpoint open_checkpoint(const std::filesystem::path &directory, const Identity &identity,
-                           const Ranks &ranks);
+/// The latest undamaged checkpoint. Throws InputError if there is none. Collective.
+Checkpoint open_checkpoint(const std::filesystem::path &directory, const Ranks &ranks);
 
-/// Refines an unrefined mesh into the checkpoint's, and returns its solution. Collective.
+/// Refines a fresh mesh into the checkpoint's, and returns its solution. Collective.
 template <int dim>
 Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model<dim> &model,
                       unsigned levels, const Ranks &ranks);

@@ -11,6 +11,7 @@ struct Progress {
   double step = 0, time = 0, dt = 0;
   double cell_updates = 0, first_order_updates = 0, repeated_steps = 0;
   double remeshings = 0, last_remesh_time = 0, rebalancings = 0, block_width = 1;
+  double rim_level = 0; ///< see Domain. Before format 3 it was always 0
   double initial_mass = 0, initial_energy = 0, front_energy = 0;
   double top_speed = 0, last_motion = 0; ///< in the last step, and the end of the last that had any
   Supply supply;

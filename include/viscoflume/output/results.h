@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
 
 namespace viscoflume::internal {
@@ -14,7 +15,8 @@ public:
   /// To be called for the first mesh and after each remeshing.
   void follow_mesh(const Grid<dim> &grid);
 
-  Checkpoint latest_checkpoint() const;
+  /// What a run that resumes must share with this one.
+  const Identity &identity();
 
   /// Prepares the directory, for a fresh run or to go on from a checkpoint.
   void open(const Checkpoint *resumed, bool overwrite);
@@ -34,6 +36,8 @@ private:
   const typename Product<dim>::Context context;
   std::vector<ProductPointer<dim>> products;
   std::size_t n_snapshots = 0;
+  Identity known_identity;
+  DirectoryClaim claim; ///< on the root
 };
 
 } // namespace viscoflume::internal

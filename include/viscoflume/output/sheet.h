@@ -19,15 +19,31 @@ struct Sheet {
     std::vector<Value> components; ///< one, but for the vectors and tensors of VTU
   };
 
-  const Ranks &ranks;
-  std::size_t n_rows;
-  std::function<Cell<dim>(std::size_t row)> cell;
-  std::vector<Column> columns{};
+  Sheet(const Ranks &the_ranks, const Domain<dim> &the_domain, std::size_t n_rows,
+        std::function<CellKey(std::size_t row)> key_of_row);
 
+  Cell<dim> cell(std::size_t row) const { return domain->cell(key(row)); }
+  std::size_t n_rows() const { return order.size(); }
   void add(const std::string &name, Value value) { columns.push_back({name, {std::move(value)}}); }
+
+  /// As Ranks::funnel(), in the one order of all files: on a box and in 1D by y and then x, and
+  /// else by the cells' keys.
+  void funnel(const std::function<void(std::size_t row, std::string &)> &encode,
+              const std::function<void(const std::string &)> &take_piece) const;
+
+  const Ranks &ranks;
+  std::vector<Column> columns;
+
+private:
+  Ranks::SortKey sort_key(std::size_t row) const;
+
+  const Domain<dim> *domain;
+  std::function<CellKey(std::size_t row)> key;
+  std::vector<Index> order; ///< of the rows
 };
 
-/// The cells of a moment with their size, their bed and their state. It refers to the moment.
+/// The cells of a moment with their size, their bed and their state. Its rows are their slots. It
+/// refers to the moment.
 template <int dim>
 Sheet<dim> sheet_of(const Moment<dim> &moment);
 

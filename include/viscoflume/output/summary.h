@@ -9,11 +9,15 @@ struct ErrorNorms {
   double l1, l2, largest;
 };
 
+/// A line on the terminal.
+std::string labelled(std::string label, const std::string &text);
+
 /// How a run ended.
 struct Summary {
   std::string status;  ///< done, stopped or failed
   std::string message; ///< why, if not done
   std::string directory;
+  std::string start_date; ///< if there is one
   int dimension = 1, order = 1, n_ranks = 1;
   bool can_stop = false; ///< friction can hold the fluid at rest
   Progress progress;

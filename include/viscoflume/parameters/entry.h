@@ -3,7 +3,7 @@
 // The kinds of value that a parameter can have, and how each is read.
 
 #include <viscoflume/numerics/number_text.h>
-#include <viscoflume/parameters/source.h>
+#include <viscoflume/parameters/formula_text.h>
 
 #include <limits>
 
@@ -62,7 +62,7 @@ double read_whole_number(const Source &source, std::string_view text, const Rang
 /// The n numbers of "0.3, 0.5". `allowed` is the refusal of another count.
 template <int n>
 Vector<n> read_numbers(const Source &source, std::string_view text, const std::string &allowed) {
-  const auto parts = split(text, ',');
+  const auto parts = split_outside_brackets(text);
   if (parts.size() != n)
     source.refuse(allowed);
   return tabulate<Vector<n>>([&](int d) { return read_number(source, parts[d]); });
@@ -79,6 +79,17 @@ Binding file_name(Source &variable);
 
 /// "q: flood.csv; n: roughness.tif"
 Binding named_files(Source &variable);
+
+/// "dam.shp[height]; levees.gpkg"
+Binding file_list(Source &variable, const std::string &allowed);
+
+/// Whether the text ends as the name of a file does, and no formula can.
+bool names_a_file(std::string_view text);
+
+Binding points_or_file(Source &variable, const std::string &allowed);
+
+/// The pieces between semicolons that are outside all quotes.
+std::vector<std::string_view> read_items(const Source &source);
 
 /// The heads and tails of the items in "a: b; c: d". `allowed` is the refusal of another form.
 std::vector<std::pair<std::string_view, std::string_view>> read_pairs(const Source &source,

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <viscoflume/formats/table.h>
-#include <viscoflume/parameters/source.h>
+#include <viscoflume/mesh/box_index.h>
+#include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/scheme/data/forcing.h>
 
 #include <map>
@@ -15,6 +16,10 @@ struct Datum {
   std::shared_ptr<const Table> table{};
   std::function<double(const Point<2> &)> map{};           ///< NaN where it has no data
   double detail = std::numeric_limits<double>::infinity(); ///< see Function
+  std::optional<double>
+      elsewhere{}; ///< a map's value where it has none, unless a third argument gives one
+  std::optional<Extent> extent{}; ///< of polygons
+  std::string start_date{};       ///< what 0 is in a table of dates
 };
 
 /// The names that formulas know, besides the coordinates and the functions of mathematics.
@@ -23,10 +28,16 @@ struct Vocabulary {
   std::map<std::string, double> constants{};
   std::map<std::string, Datum> data{};
   std::function<double(const Point<dim> &)> bed{}; ///< empty until the bed has been read
+
+  /// Gathers how formulas call the data. May be null.
+  std::multimap<std::string, Calls> *calls = nullptr;
 };
 
 /// pi, and the list "h0=1, x0=0.5".
 std::map<std::string, double> read_constants(const Source &source);
+
+/// For Source::evaluate. The list is read only if a formula needs it.
+decltype(Source::evaluate) constant_formulas(const Source &constants);
 
 /// Whether formulas give the name a meaning of their own.
 bool is_reserved(const std::string &name);
@@ -45,6 +56,7 @@ public:
   double value(const Site<dim> &site) const override { return parser ? evaluate(site) : constant; }
   double operator()(const Point<dim> &point, double time = 0) const { return value({point, time}); }
 
+  bool reads_bed() const { return uses_bed; }
   bool is_constant() const { return !parser; }
   bool varies_in_place() const override { return uses_place; }
   bool varies_in_time() const override { return uses_time; }
@@ -64,7 +76,7 @@ private:
   Source source;
   std::shared_ptr<Parser> parser;
   double constant = 0, finest = std::numeric_limits<double>::infinity();
-  bool uses_place = false, uses_time = false, uses_tables = false;
+  bool uses_place = false, uses_time = false, uses_tables = false, uses_bed = false;
 };
 
 /// A formula of place and time, for means over faces or cells and over steps.

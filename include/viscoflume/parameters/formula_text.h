@@ -4,6 +4,7 @@
 
 #include <viscoflume/parameters/source.h>
 
+#include <map>
 #include <set>
 
 namespace viscoflume::internal {
@@ -17,10 +18,22 @@ std::vector<std::string_view> split_outside_brackets(std::string_view text);
 /// set-up.
 inline constexpr std::string_view square_operator = "{sq}";
 
+/// Stand for && and ||. Of two constants, muParser's own take 0.5 for false.
+inline constexpr std::string_view and_operator = "{and}", or_operator = "{or}";
+
+/// What the calls of a function show of units.
+struct Calls {
+  bool with_plain_time = false,
+       with_scaled_time = false; ///< t in its argument, without or with * or /
+  bool unscaled = false;         ///< no * or / stands outside it
+};
+
 /// A formula as muParser needs it.
 struct ScannedFormula {
   std::string expression;
+  std::uint64_t hash = 0; ///< of its entry and its own spelling
   std::set<std::string> names;
+  std::map<std::string, Calls> calls;
 };
 
 /// Refuses what muParser would take in a sense that was not meant. `text` is the source's value or

@@ -8,6 +8,10 @@ namespace viscoflume::internal {
 
 enum class FluidModel { fene_p, maxwell, giesekus, ptt, saramito, newtonian };
 
+inline const std::vector<std::string> fluid_model_names = {"FENE-P", "Maxwell",  "Giesekus",
+                                                           "PTT",    "Saramito", "Newtonian"};
+inline const std::vector<std::string> friction_law_names = {"none", "Manning", "Chezy", "laminar"};
+
 /// Every parameter. What needs the dimension or a file to be understood is still text.
 struct Settings {
   Given<int> dimension{1};
@@ -15,6 +19,7 @@ struct Settings {
 
   FluidModel fluid_model = FluidModel::fene_p;
   FluidParameters fluid;
+  bool polymer_is_chosen = false; ///< any of its entries is given
   double mobility = 0, ptt_parameter = 0, density = 1;
   HerschelBulkley shear; ///< not yet divided by the density, nor is the elastic modulus
 
@@ -34,7 +39,7 @@ struct Settings {
   } initial;
 
   struct {
-    Source elevation{"0"}, file;
+    Source elevation{"0"}, file, crests;
     Given<bool> from_mesh;
     double slope = 0;
     FrictionLaw friction_law = FrictionLaw::none;
@@ -43,7 +48,7 @@ struct Settings {
 
   struct {
     bool walls_by_default = false;
-    Source wall, open, periodic, discharge, depth, surface, total_discharge, normal_depth;
+    Source regions, wall, open, periodic, discharge, depth, surface, total_discharge, normal_depth;
     SigmaTexts sigma;
   } boundaries;
 
@@ -56,6 +61,7 @@ struct Settings {
   struct {
     Given<double> end{0.1};
     double step = 0;
+    Source start_date;
   } time;
 
   AdaptivityParameters adaptivity;

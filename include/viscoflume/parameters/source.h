@@ -11,6 +11,9 @@ struct Source {
   std::string path{};   ///< "Fluid/Gravity"
   std::string origin{}; ///< "case.prm:12", "--set", or empty for a default
 
+  /// The value of a formula of the Constants, or nothing. If it is empty, a number must be plain.
+  std::function<std::optional<double>(std::string_view)> evaluate{};
+
   bool empty() const { return text.empty(); }
 
   [[noreturn]] void refuse(const std::string &reason) const {

@@ -121,6 +121,9 @@ inline constexpr double level_slope = 1e-4;
 /// runs along a face as long as it turns away by less than 30°.
 inline constexpr double uphill_weight = 2;
 
+/// The direction of a rim is the mean over the faces within this many cells.
+inline constexpr double stairs_in_view = 6;
+
 /// Neighbours that lie within an angle of this squared sine give no gradient.
 inline constexpr double collinear = 1e-6;
 

@@ -9,9 +9,16 @@ struct Geography {
   std::string system, file_of_system; ///< WKT, if any file has one
   std::optional<Lattice> pixels;      ///< of the bed
   std::vector<std::string> warnings;
+  Extent extent; ///< of the domain, once it is known
+  double finest_width = 0;
 
-  /// Throws InputError if a file is in degrees, or in another system than one before it.
-  void admit(const std::string &file, const std::string &its_system);
+  /// Throws InputError if a file is in degrees, or in a system that puts the domain elsewhere than
+  /// that of one before it does.
+  void admit(const std::string &file, const std::string &its_system,
+             const std::vector<std::string> &cautions);
+
+  /// The same, and warns if the shapes lie outside the domain.
+  void admit(const std::string &file, const FeatureFile &shapes);
 };
 
 } // namespace viscoflume::internal

@@ -19,11 +19,31 @@ struct Extensions {
   bool shows_cells = false;
 };
 
+inline constexpr std::string_view default_wall = "a wall by default",
+                                  default_open = "open by default";
+
+/// A boundary that an entry names.
+struct NamedBoundary {
+  Source source;
+  std::string name;
+  std::vector<unsigned> ids;
+  bool is_needed = false; ///< it is a region, or has a formula
+  bool is_inflow = false; ///< a discharge that is not plainly 0
+};
+
+template <int dim>
+struct Gauge {
+  Point<dim> point;
+  std::string name; ///< may be empty
+};
+
 /// The settings turned into geometry and functions, and checked against each other.
 template <int dim>
 struct Problem {
-  /// Reads the files that the settings name. Collective; throws InputError.
-  Problem(const Settings &settings, const Extensions<dim> &extensions, const Ranks &ranks);
+  /// Reads the files that the settings name. The edge of the bed's data is traced on `rim_level`.
+  /// Collective; throws InputError.
+  Problem(const Settings &settings, const Extensions<dim> &extensions, unsigned rim_level,
+          const Ranks &ranks);
 
   Domain<dim> domain;
   Blocks<dim> blocks;
@@ -31,9 +51,17 @@ struct Problem {
   Bed<dim> bed;
   InitialState<dim> initial;
   AdaptivityRules<dim> adaptivity;
+  std::vector<Gauge<dim>> gauges;
   std::vector<Segment<dim>> sections;
   SchemeParameters scheme;
   Geography geography;
+
+  // For what the run tells its user.
+  std::vector<NamedBoundary> named_boundaries;
+  std::vector<std::string> boundary_kinds; ///< by id
+  std::vector<std::string> tables;         ///< a line on each
+  std::string start_date;                  ///< what t = 0 is, if a table has dates
+  std::vector<std::string> warnings;
 };
 
 } // namespace viscoflume::internal

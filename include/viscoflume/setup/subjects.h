@@ -18,19 +18,44 @@ template <int dim>
 std::shared_ptr<const Survey<dim>> read_survey(const Source &file, const Domain<dim> *domain,
                                                Geography &geography, const Ranks &ranks);
 
-/// Reads the files of `Data` into the vocabulary.
+/// Reads the files of `Data` into the vocabulary. Returns the tables as their files have them.
 template <int dim>
-void read_data(const Source &source, Problem<dim> &problem, Vocabulary<dim> &vocabulary,
-               const Ranks &ranks);
+std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim> &problem,
+                                           Vocabulary<dim> &vocabulary, const Ranks &ranks);
+
+/// Makes the tables of dates count from t = 0, and returns what that is.
+std::string align_dates(const Source &start_date,
+                        std::vector<std::pair<std::string, TableFile>> &tables,
+                        std::vector<std::string> &warnings);
+
+/// Of data that no formula has used, and of units that none has converted.
+template <int dim>
+void warn_of_data(const std::map<std::string, TableFile> &tables, const Vocabulary<dim> &vocabulary,
+                  std::vector<std::string> &warnings);
 
 /// Sets the model's fluid and its law.
 template <int dim>
 void read_fluid(const Settings &settings, Model<dim> &model);
 
+/// Of entries that are allowed, and yet unlikely to be meant. The friction must have been read.
+template <int dim>
+void warn_of_fluid(const Settings &settings, const Model<dim> &model,
+                   std::vector<std::string> &warnings);
+
 /// Sets the bed, and takes from the domain what has no data. `survey` may be null.
 template <int dim>
 void read_bed(const Settings &settings, const Vocabulary<dim> &vocabulary,
-              const std::shared_ptr<const Survey<dim>> &survey, Problem<dim> &problem);
+              const std::shared_ptr<const Survey<dim>> &survey, unsigned rim_level,
+              Problem<dim> &problem);
+
+/// Raises the bed along its crests, and keeps the mesh fine there.
+void read_crests(const Source &source, Problem<2> &problem, const Ranks &ranks);
+
+/// Of releases and sources that lie in part where the bed has no data, or beyond the mesh.
+/// `unclipped` is the domain as it was before the bed was read.
+void warn_of_lost_volume(const Settings &settings, const Vocabulary<2> &vocabulary,
+                         const Domain<2> &unclipped, const Raster *bed, Problem<2> &problem,
+                         const Ranks &ranks);
 
 template <int dim>
 InitialState<dim> read_initial_state(const Settings &settings, const Vocabulary<dim> &vocabulary,
@@ -45,7 +70,8 @@ InitialState<dim> checked(const std::function<State<dim>(const Point<dim> &)> &s
 template <int dim>
 void read_friction(const Settings &settings, const Vocabulary<dim> &vocabulary, Model<dim> &model);
 
-/// Sets the model's boundaries, and opens the inner curves of the domain that are no walls.
+/// Sets the model's boundaries and the domain's regions, and opens the inner curves of the domain
+/// that are no walls.
 template <int dim>
 void read_boundaries(const Settings &settings, const Vocabulary<dim> &vocabulary,
                      Problem<dim> &problem);
@@ -54,6 +80,9 @@ void read_boundaries(const Settings &settings, const Vocabulary<dim> &vocabulary
 template <int dim>
 std::shared_ptr<Sources<dim>> read_sources(const Settings &settings,
                                            const Vocabulary<dim> &vocabulary, double look);
+
+template <int dim>
+std::vector<Gauge<dim>> read_gauges(const Source &source, Geography &geography, const Ranks &ranks);
 
 template <int dim>
 std::vector<Segment<dim>> read_sections(const Source &source);

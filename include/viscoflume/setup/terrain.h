@@ -15,6 +15,10 @@ using Survey = std::conditional_t<dim == 1, Table, Raster>;
 std::optional<std::string> lost_ridge(const Table &table, double lower, double upper, double width);
 std::optional<std::string> lost_ridge(const Raster &raster, const Extent &extent, double width);
 
+/// If flat ground along its edge lies far below all beside it, as gdalwarp leaves where it is given
+/// no marker.
+std::optional<std::string> suspected_collar(const Raster &raster);
+
 /// If a raster that names no coordinate system seems to be in degrees.
 std::optional<std::string> suspected_degrees(const Raster &raster);
 

@@ -1,8 +1,9 @@
+#include <viscoflume/formats/delimited.h>
 #include <viscoflume/mesh/locator.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/log_file.h>
-#include <viscoflume/output/product.h>
+#include <viscoflume/output/numbering.h>
 #include <viscoflume/output/schedule.h>
-#include <viscoflume/parameters/entry.h>
 
 namespace viscoflume::internal {
 
@@ -14,15 +15,13 @@ template <int dim>
 class Gauges final : public Product<dim> {
 public:
   explicit Gauges(const typename Product<dim>::Context &the_context)
-      : context(the_context), source(context.settings.output.gauges),
+      : context(the_context), gauges(context.problem.gauges),
         file(context.directory / "gauges.csv", "gauge_bytes", context.ranks),
-        fields(context.problem.model.fields().in_snapshots()) {
-    for (const std::string_view gauge : split(source.text, ';'))
-      if (!gauge.empty())
-        points.push_back(read_numbers<dim>(
-            source, gauge,
-            dim == 1 ? "Allowed: positions with decimal points, as in  0.3; 0.7"
-                     : "Allowed: points with decimal points, as in  0.3, 0.5; 0.7, 0.5"));
+        fields(context.problem.model.fields().in_snapshots()), numbering("gauge", coordinates()) {
+    for (const Gauge<dim> &gauge : gauges) {
+      points.push_back(gauge.point);
+      are_named |= !gauge.name.empty();
+    }
   }
 
   void follow_mesh(const Grid<dim> &grid) override {
@@ -30,14 +29,20 @@ public:
     last.clear();
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge)
       if (cells.n_cells[gauge] == 0)
-        source.refuse("The gauge at " + describe(points[gauge]) + " is outside the domain.");
+        context.settings.output.gauges.refuse(
+            "The gauge " + (are_named ? quote(gauges[gauge].name) + " " : "") + "at " +
+            describe(points[gauge]) + " is outside the domain" +
+            (context.problem.domain.n_cells_without_data() > 0 ? ", or where the bed has no data"
+                                                               : "") +
+            ". Move it, or leave it out.");
   }
 
   void open(const OutputPosition &position) override {
     std::string header = dim == 1 ? "time,gauge,x,bed" : "time,gauge,x,y,bed";
     for (const StoredField &field : fields)
       header.append(",").append(field.name);
-    file.open(position, header, !points.empty());
+    file.open(position, header + (are_named ? ",name" : ""), !points.empty());
+    numbering.compare(position, context.warn);
   }
 
   void before_step(const Moment<dim> &moment) override {
@@ -65,12 +70,20 @@ public:
 
   void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
     file.save(position);
+    numbering.save(position);
   }
   void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
 
 private:
   static constexpr int n = n_possible_fields<dim>;
   using Readings = std::vector<double>; ///< for each gauge, its fields and then its bed
+
+  std::vector<std::vector<double>> coordinates() const {
+    std::vector<std::vector<double>> all;
+    for (const Gauge<dim> &gauge : gauges)
+      all.emplace_back(gauge.point.components.begin(), gauge.point.components.end());
+    return all;
+  }
 
   double interval() const { return points.empty() ? 0 : context.settings.output.gauge_interval; }
 
@@ -106,15 +119,19 @@ private:
       for (const StoredField &field : fields)
         row.push_back(values[field.place]);
       text += csv_row(row);
+      if (file.n_columns() > row.size()) // a resumed file keeps its columns
+        text.insert(text.size() - 1, "," + csv_field(gauges[gauge].name));
     }
     file.write(text);
   }
 
   const typename Product<dim>::Context &context;
-  const Source &source;
+  const std::vector<Gauge<dim>> &gauges;
   LogFile file;
   const std::vector<StoredField> fields;
+  const Numbering numbering;
   std::vector<Point<dim>> points;
+  bool are_named = false;
   Located<dim> cells;
   Readings last; ///< before the present step
   double last_time = 0;

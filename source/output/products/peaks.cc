@@ -1,3 +1,4 @@
+#include <viscoflume/formats/output_file.h>
 #include <viscoflume/numerics/lanes.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/product.h>
@@ -64,8 +65,9 @@ public:
 
   void open(const OutputPosition &position) override {
     context.ranks.on_root([&] {
-      for (const char *name : {"peaks.csv", "peaks.vtu", "peaks.tif"})
+      for (const char *name : {"peaks.csv", "peaks.vtu"})
         std::filesystem::remove(context.directory / name);
+      remove_raster(context.directory / "peaks.tif");
     });
     if (!output.peaks || position.marks.empty())
       return;
@@ -102,8 +104,8 @@ public:
       return;
     const std::vector<Record> map = finest(gathered(moment));
     const Domain<dim> &domain = context.problem.domain;
-    Sheet<dim> sheet{context.ranks, map.size(),
-                     [&](std::size_t row) { return domain.cell(map[row].key); }};
+    Sheet<dim> sheet(context.ranks, domain, map.size(),
+                     [&](std::size_t row) { return map[row].key; });
     sheet.add("size", [&](std::size_t row) { return sheet.cell(row).outline.size(); });
     sheet.add("bed", [&](std::size_t row) { return map[row].bed; });
     sheet.add("max_h", [&](std::size_t row) { return map[row].depth; });
@@ -169,13 +171,10 @@ private:
 
   /// The cells that were never divided, each with what those around it have seen.
   std::vector<Record> finest(const Archive &all) const {
-    const auto parent = [](const CellKey &key) {
-      return CellKey{key.tree, key.level - 1, key.j / 2, key.i / 2};
-    };
     std::set<CellKey> divided;
     for (const Record &record : all)
       for (CellKey above = record.key;
-           above.level > 0 && divided.insert(above = parent(above)).second;) {
+           above.level > 0 && divided.insert(above = above.parent()).second;) {
       }
     std::vector<Record> leaves;
     for (const Record &record : all) {
@@ -184,15 +183,10 @@ private:
       Record &leaf = leaves.emplace_back(record);
       for (CellKey above = record.key; above.level > 0;)
         if (const auto found =
-                std::ranges::lower_bound(all, above = parent(above), {}, &Record::key);
+                std::ranges::lower_bound(all, above = above.parent(), {}, &Record::key);
             found != all.end() && found->key == above)
           leaf.absorb(*found);
     }
-    if (dim == 1)
-      std::sort(leaves.begin(), leaves.end(), [&](const Record &a, const Record &b) {
-        return context.problem.domain.cell(a.key).centre[0] <
-               context.problem.domain.cell(b.key).centre[0];
-      });
     return leaves;
   }
 

@@ -1,5 +1,5 @@
 #include <viscoflume/output/log_file.h>
-#include <viscoflume/output/product.h>
+#include <viscoflume/output/numbering.h>
 #include <viscoflume/output/schedule.h>
 
 #include <numbers>
@@ -33,7 +33,7 @@ public:
       : context(the_context), lines(context.problem.sections),
         interval(context.settings.output.gauge_interval),
         file(context.directory / "sections.csv", "section_bytes", context.ranks),
-        discharges(lines.size()), volumes(lines.size()) {
+        numbering("section", coordinates()), discharges(lines.size()), volumes(lines.size()) {
     // A common shift, so that no line meets the middle of a cell or a face.
     const double width = context.problem.domain.cell_width(context.problem.adaptivity.levels);
     const auto shift = tabulate<Vector<dim>>(
@@ -66,7 +66,8 @@ public:
   void open(const OutputPosition &position) override {
     file.open(position, "time,section,discharge,volume", !lines.empty());
     for (std::size_t s = 0; s < lines.size(); ++s)
-      volumes[s] = position.mark(mark(s));
+      volumes[s] = position.mark(numbering.mark(s));
+    numbering.compare(position, context.warn);
   }
 
   void check() const override {
@@ -110,7 +111,8 @@ public:
   void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
     file.save(position);
     for (std::size_t s = 0; s < lines.size(); ++s)
-      position.marks[mark(s)] = volumes[s];
+      position.marks[numbering.mark(s)] = volumes[s];
+    numbering.save(position);
   }
 
   void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
@@ -123,13 +125,13 @@ private:
     bool on_boundary;
   };
 
-  /// By its place, so that one which is new in a resumed run starts from nothing.
-  std::string mark(std::size_t s) const {
-    std::string name = "section";
-    for (const Point<dim> &end : {context.problem.sections[s].from, context.problem.sections[s].to})
-      for (const double coordinate : end.components)
-        name += "_" + exact(coordinate);
-    return name;
+  std::vector<std::vector<double>> coordinates() const {
+    std::vector<std::vector<double>> all;
+    for (const Segment<dim> &line : lines) {
+      all.emplace_back(line.from.components.begin(), line.from.components.end());
+      all.back().insert(all.back().end(), line.to.components.begin(), line.to.components.end());
+    }
+    return all;
   }
 
   void write(double time, double since_volumes) {
@@ -143,6 +145,7 @@ private:
   std::vector<Segment<dim>> lines;
   double interval;
   LogFile file;
+  Numbering numbering; ///< its marks hold the volumes, so that a new section starts from nothing
   std::vector<Term> terms;
   std::vector<double> discharges, volumes;
   double last_time = 0;

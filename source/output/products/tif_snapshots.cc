@@ -23,9 +23,7 @@ public:
     if constexpr (dim == 2) {
       if (!context.settings.output.tif)
         return;
-      const auto at = [&](std::size_t row) {
-        return moment.visible(moment.grid.output_order[row]);
-      };
+      const auto at = [&](std::size_t row) { return moment.visible(row); };
       Sheet<2> sheet = sheet_of(moment);
       sheet.add("surface", [&](std::size_t row) { return at(row).bed + at(row).state.h; });
       write_tif(

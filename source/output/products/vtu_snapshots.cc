@@ -20,7 +20,7 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
   const bool elastic = moment.model.elastic();
   const auto of_cell = [&moment](const auto &formula) -> typename Sheet<dim>::Value {
     return [&moment, formula](std::size_t row) {
-      const CellValues<dim> values = moment.visible(moment.grid.output_order[row]);
+      const CellValues<dim> values = moment.visible(row);
       return formula(values.state, values.bed);
     };
   };
@@ -42,9 +42,7 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
             }));
   sheet.add("free_energy",
             of_cell([=](const State<dim> &s, double bed) { return fluid.free_energy(s, bed); }));
-  sheet.add("level", [&moment](std::size_t row) {
-    return double(moment.grid.key(moment.grid.output_order[row]).level);
-  });
+  sheet.add("level", [&moment](std::size_t row) { return double(moment.grid.key(row).level); });
   if constexpr (dim == 2) {
     const auto field = [&](int i) { return sheet.columns[2 + i].components[0]; };
     const typename Sheet<dim>::Value zero = [](std::size_t) { return 0.0; };
@@ -62,7 +60,7 @@ void add_regimes(const Moment<dim> &moment, Sheet<dim> &sheet) {
   const Fields &regime = moment.regime();
   for (int share = 0; share < Regime::n_shares; ++share)
     sheet.add(std::string("regime_") + Regime::names.at(share), [&, share](std::size_t row) {
-      return share < regime.n_components() ? regime[share][moment.grid.output_order[row]] : 0;
+      return share < regime.n_components() ? regime[share][row] : 0;
     });
 }
 

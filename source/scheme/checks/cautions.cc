@@ -139,6 +139,36 @@ std::optional<std::string> explain_open_inflow(const Model<dim> &model, const Do
   return std::nullopt;
 }
 
+template <int dim>
+std::optional<std::string> explain_ponding(const Grid<dim> &grid, const Solution<dim> &solution,
+                                           const InitialState<dim> &initial, unsigned id,
+                                           double least, const Ranks &ranks) {
+  double worst = least;
+  Index where = 0;
+  ranks.together([&] {
+    for (const BoundaryFace<dim> &face : grid.boundary_faces)
+      if (const double h = solution.state[0][face.cell]; face.id == id && h > worst)
+        if (const double rise =
+                h - mean_state(grid.cell(face.cell), solution.bed()[face.cell], initial).h;
+            rise > worst)
+          std::tie(worst, where) = std::pair(rise, face.cell);
+  });
+  if (ranks.max(worst) == least)
+    return std::nullopt;
+  return ranks.text_of_largest(worst, [&] {
+    return "the flow piles up at " + describe(grid.centre(where)) +
+           ", where the bed has no data and so is a wall. If it should leave there, name that "
+           "stretch in Boundaries/Regions, or make nodata Open. If the wall is meant, add nodata "
+           "to Boundaries/Wall";
+  });
+}
+
+template std::optional<std::string> explain_ponding(const Grid<1> &, const Solution<1> &,
+                                                    const InitialState<1> &, unsigned, double,
+                                                    const Ranks &);
+template std::optional<std::string> explain_ponding(const Grid<2> &, const Solution<2> &,
+                                                    const InitialState<2> &, unsigned, double,
+                                                    const Ranks &);
 template std::optional<std::string> explain_reflection(const Grid<1> &, const Solution<1> &,
                                                        const Model<1> &, const Ranks &);
 template std::optional<std::string> explain_reflection(const Grid<2> &, const Solution<2> &,

@@ -50,7 +50,7 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid
   Solution<dim> solution = empty_solution(grid, model, beds.levels);
   const auto values_of = [&](Index i) -> CellValues<dim> {
     const Cell<dim> cell = grid.cell(i);
-    const auto [bed, crest] = beds.of(grid.key(i));
+    const auto [bed, crest, trough] = beds.of(grid.key(i));
     // The initial state is stated over the bed that users see, which includes the whole slope.
     return {mean_state(cell, model.visible_bed(bed, cell.centre), initial), bed, crest,
             solution.fields.dry().carried};

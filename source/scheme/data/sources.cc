@@ -24,7 +24,8 @@ void Sources<dim>::attach(const Grid<dim> &the_grid, std::vector<double> beds, c
     for (std::size_t i = 0; i < inlets.size(); ++i) {
       if (inlet_cells.n_cells[i] == 0)
         inlets[i].discharge.function().refuse_at(
-            {places[i]}, "The point at " + describe(places[i]) + " is outside the domain.");
+            {places[i]}, "The point at " + describe(places[i]) +
+                             " is outside the domain, or where the bed has no data.");
       inlets[i].discharge.attach({{places[i], places[i]}});
     }
   });

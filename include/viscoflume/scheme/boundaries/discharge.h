@@ -17,7 +17,8 @@ public:
   }
 
   Outside<dim> outside(const Edge<dim> &edge) const override {
-    return this->with_discharge(edge, this->means[edge.number], depth ? depths[edge.number] : 0);
+    return this->with_discharge(edge, this->widths[edge.number] * this->means[edge.number],
+                                depth ? depths[edge.number] : 0);
   }
 
   void check_tables(const Span &span) const override {

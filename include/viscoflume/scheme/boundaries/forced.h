@@ -3,6 +3,7 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/numerics/root.h>
 #include <viscoflume/physics/fluid.h>
+#include <viscoflume/scheme/boundaries/staircase.h>
 #include <viscoflume/scheme/data/model.h>
 
 namespace viscoflume::internal {
@@ -41,6 +42,11 @@ public:
     return data.function().varies_in_time() ||
            std::any_of(conformation.components.begin(), conformation.components.end(),
                        [](const auto &part) { return part && part->function().varies_in_time(); });
+  }
+
+  void survey() override {
+    if (std::exchange(mesh_is_new, false))
+      widths = width_shares(place().grid, place().faces, place().ranks);
   }
 
   void prepare(const Span &span) override {
@@ -90,6 +96,7 @@ protected:
   virtual std::vector<Segment<dim>> data_places() const { return face_segments(); }
 
   void follow_mesh() override {
+    mesh_is_new = true;
     data.attach(data_places());
     for (auto &part : conformation.components)
       if (part)
@@ -141,6 +148,7 @@ protected:
   Fluid<dim> fluid;
   Forcing<dim> data;
   std::vector<double> means;
+  std::vector<double> widths; ///< see width_shares()
 
 private:
   /// Whether friction holds the cell at rest against the level outside.
@@ -212,6 +220,7 @@ private:
   }
 
   std::vector<Conformation<dim>> inflow_sigma;
+  bool mesh_is_new = true;
 };
 
 } // namespace viscoflume::internal

@@ -15,8 +15,9 @@ public:
     if (h <= edge.dry_depth)
       return {mirrored(edge.inside)};
     return this->with_discharge(edge,
-                                -h * this->friction(edge.number, h)
-                                         .terminal_speed(this->fluid.g * this->means[edge.number]));
+                                -h * this->widths[edge.number] *
+                                    this->friction(edge.number, h)
+                                        .terminal_speed(this->fluid.g * this->means[edge.number]));
   }
 
 private:

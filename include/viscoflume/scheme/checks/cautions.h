@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/domain.h>
+#include <viscoflume/scheme/data/projection.h>
 #include <viscoflume/scheme/scheme.h>
 
 #include <optional>
@@ -28,5 +29,12 @@ std::optional<std::string> explain_reflection(const Grid<dim> &grid, const Solut
 template <int dim>
 std::optional<std::string> explain_open_inflow(const Model<dim> &model, const Domain<dim> &domain,
                                                const std::vector<Passage> &passages, double given);
+
+/// If the fluid has risen by more than `least` against the wall of the given id, where the bed's
+/// data end. Collective.
+template <int dim>
+std::optional<std::string> explain_ponding(const Grid<dim> &grid, const Solution<dim> &solution,
+                                           const InitialState<dim> &initial, unsigned id,
+                                           double least, const Ranks &ranks);
 
 } // namespace viscoflume::internal

@@ -17,7 +17,7 @@ template <int dim>
 class BedPyramid {
 public:
   struct Heights {
-    double mean, crest;
+    double mean, crest, trough; ///< the last two are the highest and the lowest of the finest cells
   };
 
   BedPyramid(const Domain<dim> &the_domain, const Bed<dim> &the_bed, unsigned the_levels)
@@ -25,9 +25,15 @@ public:
 
   Heights of(const CellKey &key);
 
+  /// Whether even an unrefined cell looks at all of its finest ones. Beyond some thousand, the
+  /// adaptive quadrature has to do.
+  bool is_exact() const { return levels <= deepest; }
+
   const unsigned levels;
 
 private:
+  static constexpr unsigned deepest = dim == 1 ? 12 : 5;
+
   using Family = std::array<Heights, n_corners<dim>>;
 
   /// From its descendants on the level `finest`.

@@ -27,6 +27,8 @@ public:
 
   const Function<dim> &function() const { return *whole; }
 
+  const std::vector<Product> &terms() const { return products; }
+
   void attach(std::vector<Segment<dim>> segments);
   void attach(const Grid<dim> &grid, std::vector<double> beds);
 

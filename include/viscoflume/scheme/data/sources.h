@@ -19,6 +19,8 @@ public:
   /// `beds` are those of the owned cells. Refuses an inlet outside them all. Collective.
   void attach(const Grid<dim> &grid, std::vector<double> beds, const Ranks &ranks);
 
+  const std::optional<Forcing<dim>> &spread_rate() const { return rate; }
+
   /// The owned cells that it can ever act on.
   const std::vector<Index> &cells() const { return reached; }
 

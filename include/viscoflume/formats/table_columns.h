@@ -1,0 +1,19 @@
+#pragma once
+
+#include <viscoflume/formats/data_file.h>
+#include <viscoflume/formats/table_form.h>
+
+namespace viscoflume::internal {
+
+/// The two columns of a table that are meant.
+struct TableColumns {
+  std::size_t x, value;
+
+  /// Throws InputError unless the file's part, or else its header, leaves just one choice.
+  TableColumns(const TableForm &form, const DataFile &file);
+};
+
+/// All that the headers say of a column.
+std::string label_of(const TableForm &form, std::size_t column);
+
+} // namespace viscoflume::internal

@@ -1,0 +1,58 @@
+#include <viscoflume/numerics/number.h>
+#include <viscoflume/physics/thresholds.h>
+
+#include <viscoflume/scheme/boundaries/staircase.h>
+
+namespace viscoflume::internal {
+
+template <int dim>
+std::vector<double> width_shares(const Grid<dim> &grid, const std::vector<BoundaryFace<dim>> &faces,
+                                 const Ranks &ranks) {
+  std::vector<double> shares(faces.size(), 1);
+  const Domain<dim> &domain = grid.layout->domain;
+  if (dim == 1 || !domain.box || !domain.rim_id || domain.regions.empty())
+    return shares;
+  const auto is_stair = [&](const BoundaryFace<dim> &face) {
+    return face.id >= domain.regions[0].id &&
+           domain.box_boundary_id(grid.key(face.cell), face.side) == domain.rim_id;
+  };
+  using Stair = std::array<double, 4>; // its middle in cells, and its normal times its length
+  const auto stair_of = [&](const BoundaryFace<dim> &face) -> Stair {
+    const CellKey key = grid.key(face.cell);
+    const double nx = face.shape.normal[0], ny = face.shape.normal[dim - 1];
+    return {key.i + nx / 2, key.j + ny / 2, face.shape.length * nx, face.shape.length * ny};
+  };
+  std::vector<double> own;
+  for (const BoundaryFace<dim> &face : faces)
+    if (is_stair(face))
+      std::ranges::copy(stair_of(face), std::back_inserter(own));
+  const std::vector<double> numbers = ranks.gather(own);
+  std::vector<Stair> all;
+  for (std::size_t i = 0; i < numbers.size(); i += 4)
+    all.push_back({numbers[i], numbers[i + 1], numbers[i + 2], numbers[i + 3]});
+  std::ranges::sort(all); // so that no sum depends on the partition
+
+  constexpr double reach = threshold::stairs_in_view;
+  for (std::size_t f = 0; f < faces.size(); ++f) {
+    if (!is_stair(faces[f]))
+      continue;
+    const Stair stair = stair_of(faces[f]);
+    Vector<2> mean;
+    for (auto other = std::ranges::lower_bound(all, Stair{stair[0] - reach});
+         other != all.end() && (*other)[0] < stair[0] + reach; ++other)
+      mean =
+          mean + positive_part(reach - std::hypot((*other)[0] - stair[0], (*other)[1] - stair[1])) *
+                     Vector<2>{{(*other)[2], (*other)[3]}};
+    // The far side of a small island faces the other way, and says nothing of this one.
+    if (const double along = dot(mean, {{stair[2], stair[3]}}); along > 0)
+      shares[f] = along / (norm(mean) * faces[f].shape.length);
+  }
+  return shares;
+}
+
+template std::vector<double> width_shares(const Grid<1> &, const std::vector<BoundaryFace<1>> &,
+                                          const Ranks &);
+template std::vector<double> width_shares(const Grid<2> &, const std::vector<BoundaryFace<2>> &,
+                                          const Ranks &);
+
+} // namespace viscoflume::internal
