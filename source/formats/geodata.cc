@@ -4,6 +4,7 @@
 #include <viscoflume/formats/text.h>
 
 #include <fstream>
+#include <utility>
 
 namespace viscoflume::internal {
 

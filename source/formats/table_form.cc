@@ -3,6 +3,7 @@
 #include <viscoflume/formats/text.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace viscoflume::internal {
 

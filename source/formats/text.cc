@@ -10,6 +10,7 @@
 #include <cstring>
 #include <fstream>
 #include <numeric>
+#include <utility>
 
 namespace viscoflume::internal {
 

@@ -22,6 +22,8 @@ void Numbering::compare(const OutputPosition &position, const Warn &warn) const 
   const std::string topic = file + exact(position.mark(noun + "_bytes")); // anew for each restart
   const auto place = [&](const std::string &mark) {
     std::string text = mark.substr(noun.size() + 1);
+    if (noun == "section" && std::ranges::count(text, '_') == 1) // in 1D both ends are one point
+      text.resize(text.find('_'));
     std::ranges::replace(text, '_', ' ');
     return text;
   };

@@ -101,7 +101,8 @@ def test_other_formats_are_read_or_called_by_their_name(tmp_path, launch):
     with zipfile.ZipFile(tmp_path / "shapes.zip", "w") as archive:
         archive.writestr("a.shp", "")
     count = struct.pack(">i", 80)
-    (tmp_path / "mesh.slf").write_bytes(count + b"TITLE".ljust(72) + b"SERAFIN " + count + bytes(99))
+    title = b"TITLE".ljust(72) + b"SERAFIN "
+    (tmp_path / "mesh.slf").write_bytes(count + title + count + bytes(99))
     for changes, phrase in [([f"Data=a: {tmp_path}/shapes.zip"], "Unzip it"),
                             ([f"Bed/File={tmp_path}/mesh.slf"], "Selafin"),
                             (["Mesh/From bed=false", f"Mesh/File={tmp_path}/mesh.slf"], "Selafin")]:

@@ -170,7 +170,8 @@ def test_a_resumed_run_says_when_it_numbers_anew(tmp_path, entry):
     launch(SMALL, tmp_path, f"{entry}=0.6", "Time/End time=0.02")
     assert launch(SMALL, tmp_path, "--resume", f"{entry}=0.6; 0.3",
                   "Time/End time=0.04").stderr == ""
-    assert "0 was at 0.6" in launch(SMALL, tmp_path, "--resume", f"{entry}=0.3; 0.6").stderr
+    swapped = launch(SMALL, tmp_path, "--resume", f"{entry}=0.3; 0.6")
+    assert "1 was at 0.3, and from here on is at 0.6." in swapped.stderr
 
 
 def test_a_clipped_adaptive_mesh_of_format_2_keeps_its_coarse_rim(tmp_path):
