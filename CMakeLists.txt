@@ -16,7 +16,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-foreach(feature WITH_MPI WITH_P4EST WITH_MUPARSER TRILINOS_WITH_SACADO)
+foreach(feature WITH_MPI WITH_P4EST WITH_MUPARSER WITH_TRILINOS TRILINOS_WITH_SACADO)
   if(NOT DEAL_II_${feature})
     message(FATAL_ERROR "viscoflume needs a deal.II that was configured with DEAL_II_${feature}")
   endif()

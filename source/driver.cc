@@ -6,6 +6,7 @@
 #include <viscoflume/output/schedule.h>
 #include <viscoflume/output/stopwatch.h>
 #include <viscoflume/scheme/checks/cautions.h>
+#include <viscoflume/scheme/regime/regime.h>
 
 #include <atomic>
 #include <iostream>
@@ -79,6 +80,9 @@ Summary Driver<dim>::run() {
   if (progress.step > 0)
     for (const std::string &text : idle_inflows(problem, progress.passages, progress.supply))
       warn("input_idle" + std::to_string(number++), text);
+  if (const auto text = explain_unfit_model({progress.motion, problem.model}, problem.model,
+                                            settings.scheme.relax_fronts))
+    warn("input_model", *text);
   Summary summary = results.close(now(), scheme->totals(), "done", "");
   if (!options.quiet && ranks.is_root())
     std::cout << summary.text() << std::flush;
@@ -176,6 +180,12 @@ void Driver<dim>::step(double next_stop) {
       scheme->advance({progress.time, next_stop, settings.time.step}, progress.memory);
   progress.record(report, the_mesh.grid().n_global_cells, settings.scheme.audit_energy);
   results.after_step(now(), scheme->exchange());
+  if (Motion::is_due(std::uint64_t(progress.step)))
+    progress.motion.look(the_mesh.grid(), solution,
+                         problem.model.has_layers() && problem.model.elastic()
+                             ? scheme->last_regime()[Regime::tail]
+                             : nullptr,
+                         scheme->activity(), progress.memory.dry_depth(), progress.time, ranks);
 
   // A few tiny steps may be a stiff start. Many mean a run that can never end.
   constexpr int most_tiny_steps = 1000;
@@ -210,7 +220,7 @@ void Driver<dim>::watch_polymer() {
   if (!problem.model.friction.any() && !progress.warnings.contains("echo"))
     warn_now("echo", explain_reflection(the_mesh.grid(), solution, problem.model, ranks));
   if constexpr (dim == 2)
-    if (!progress.warnings.contains("edge"))
+    if (!problem.model.has_layers() && !progress.warnings.contains("edge"))
       warn_now("edge", explain_fraying(the_mesh.grid(), solution, problem.model.fluid, ranks));
 }
 

@@ -153,7 +153,6 @@ def line(bench: Bench) -> None:
             ("A wave that moves every cell", LINE_WAVE),
             ("The same, order 2", [*LINE_WAVE, SECOND]),
             ("Dry dam break, FENE-P, 4096 cells", ["dry_dam_break.prm", "Mesh/Cells=4096"]),
-            ("Roll waves, with friction", ["roll_waves.prm"]),
             ("Stoker, 14000 cells", ["stoker.prm", "Mesh/Cells=14000"]),
             ("Stoker, 96 cells and 7 levels",
              ["stoker.prm", "Mesh/Cells=96", "Adaptivity/Levels=7"])]:
@@ -176,6 +175,30 @@ def laws(bench: Bench) -> None:
         ratios.append([run.seconds / base.seconds for run in runs])
     for name, first, second in zip(others, *ratios):
         row(name, first, second)
+
+
+def layers(bench: Bench) -> None:
+    counts = (2, 4, 16)
+    heading("The wave, 100 depths long, 128² cells", *(f"Time, N = {n}" for n in counts),
+            *(f"Memory, N = {n}" for n in counts))
+    idle = bench.job(["dam_break.prm"]).run().memory
+    wave = [*WATER_WAVE, "Mesh/Cells=128", "Mesh/Upper corner=100, 100", "Time/End time=5",
+            "Initial state/Depth=1 + 0.2*sin(0.02*pi*x)*sin(0.02*pi*y)"]
+    polymer = ["Fluid/Model=Oldroyd-B", "Fluid/Elastic modulus=0.1", "Fluid/Relaxation time=1",
+               "Fluid/Viscosity=0.15"]
+    solvent = "Fluid/Solvent viscosity=0.05"
+    for name, fluid in {
+            "Viscous": ["Fluid/Viscosity=0.05", solvent],
+            "Oldroyd-B": [*polymer, solvent],
+            "FENE-P": [*polymer, POLYMER, "Fluid/Extensibility=500", solvent],
+            "Bingham": ["Fluid/Viscosity=0.05", "Fluid/Yield stress=0.02"],
+            "Oldroyd-B, over one layer without its solvent": polymer}.items():
+        one, *runs = bench.race(*[bench.job([*wave, *fluid, f"Mesh/Layers={n}"])
+                                  for n in (1, *counts)])
+        row(name, *[run.seconds / run.steps / (n * one.seconds / one.steps)
+                    for n, run in zip(counts, runs)],
+            *[(run.memory - idle) / ((n + 1) * (one.memory - idle))
+              for n, run in zip(counts, runs)])
 
 
 def adaptive(bench: Bench) -> None:
@@ -239,7 +262,8 @@ def release(bench: Bench) -> None:
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
-    part.__name__: part for part in (plane, line, laws, adaptive, ranks, size, package, release)}
+    part.__name__: part
+    for part in (plane, line, laws, layers, adaptive, ranks, size, package, release)}
 
 
 def main() -> None:

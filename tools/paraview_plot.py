@@ -3,6 +3,7 @@
     pvbatch paraview_plot.py RESULT [RESULT ...] --png figure.png
     pvpython paraview_plot.py RESULT [RESULT ...]
     pvbatch paraview_plot.py RESULT --peaks --png map.png
+    pvbatch paraview_plot.py RESULT --inside --fields shear_stress --png section.png
     pvbatch paraview_plot.py RESULT --gauges measured.csv --png gauges.png
 
 A RESULT is an output directory or its solution.pvd. 1D results are overlaid in plots of h, u and
@@ -42,9 +43,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--frames", type=Path, help="save each snapshot in this folder")
     parser.add_argument("--size", nargs=2, type=int, default=[1200, 800], metavar="PIXELS")
     parser.add_argument("--fields", nargs="+", help="1D: what to plot. 2D: what to colour by")
-    parser.add_argument("--exaggerate", type=float, help="2D: the scale of heights")
+    parser.add_argument("--exaggerate", type=float, help="2D or inside: the scale of heights")
     parser.add_argument("--mesh", action="store_true", help="show cell edges in 2D, levels in 1D")
     parser.add_argument("--peaks", action="store_true", help="a map of peaks.vtu over the terrain")
+    parser.add_argument("--inside", action="store_true",
+                        help="with layers: the section of a 1D flow, or half of a 2D one's volume")
     parser.add_argument("--gauges", nargs="?", const="", metavar="MEASURED",
                         help="the gauges over time, against a CSV file with a column for the time "
                              "and one for each gauge, or with rows of gauge, time and value")
@@ -54,8 +57,10 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def open_result(path: Path) -> Any:
+def open_result(path: Path, inside: bool) -> Any:
     series = path / "solution.pvd" if path.is_dir() else path
+    if inside:
+        series = result_file(path, "layers.pvd", "Mesh/Layers above 1, and vtu among the Formats")
     if not series.is_file():
         sys.exit(f"{series} does not exist; is vtu among the run's Output/Formats?")
     reader = pv.PVDReader(FileName=str(series), registrationName=series.resolve().parent.name)
@@ -134,14 +139,26 @@ def plot_lines(readers: list[Any], arguments: argparse.Namespace) -> Any:
     return layout
 
 
-def white_view() -> tuple[Any, Any]:
+def white_view(layout: Any = None, place: int = 0) -> tuple[Any, Any]:
     view = pv.CreateView("RenderView")
     view.UseColorPaletteForBackground = 0
     view.Background = [1, 1, 1]
     view.OrientationAxesVisibility = 0
-    layout = pv.CreateLayout("viscoflume")
-    pv.AssignViewToLayout(view=view, layout=layout, hint=0)
+    layout = layout or pv.CreateLayout("viscoflume")
+    pv.AssignViewToLayout(view=view, layout=layout, hint=place)
     return layout, view
+
+
+def label_axes(view: Any, titles: list[str], stretch: list[float]) -> None:
+    """In the data's own units, however they are stretched."""
+    axes = view.AxesGrid
+    axes.Visibility, axes.DataScale, axes.GridColor = 1, stretch, [0.3, 0.3, 0.3]
+    axes.AxesToLabel = 0b000111  # only the lower ones
+    for letter, title in zip("XYZ", titles):
+        setattr(axes, letter + "Title", f"{title}    ")
+        for part in ("Title", "Label"):
+            setattr(axes, f"{letter}{part}Color", [0, 0, 0])
+            setattr(axes, f"{letter}{part}FontSize", 15)
 
 
 def with_joined_corners(reader: Any) -> Any:
@@ -200,6 +217,48 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
     view.CameraFocalPoint = view.CenterOfRotation = focus
     view.CameraPosition = [centre + extent * step for centre, step in zip(focus, way)]
     view.CameraViewUp = [0, 0, 1]
+    return layout
+
+
+def plot_inside(reader: Any, times: list[float], arguments: argparse.Namespace) -> Any:
+    """A view for each field. Heights lie along y in a section, and along z in a volume."""
+    is_volume = "v" in reader.PointData.keys()
+    polymer = ["stretch"] if "stretch" in reader.PointData.keys() else []
+    fields = arguments.fields or (["velocity"] if is_volume else ["u", *polymer])
+    film = 1e-3 * value_range(reader, "h", times)[1]
+    x0, x1, y0, y1, z0, z1 = reader.GetDataInformation().GetBounds()
+    low, high = (z0, z1) if is_volume else (y0, y1)
+    extent = max(x1 - x0, y1 - y0) if is_volume else x1 - x0
+    width, height = arguments.size
+    room = 0.15 if is_volume else 0.8 * height / len(fields) / width
+    scale = arguments.exaggerate or room * extent / ((high - low) or 1)
+    fluid = pv.Threshold(Input=pv.PointDatatoCellData(Input=reader), Scalars=["CELLS", "h"],
+                         LowerThreshold=film, UpperThreshold=sys.float_info.max)
+    if is_volume:
+        fluid = pv.Clip(Input=fluid, Crinkleclip=1)
+        fluid.ClipType.Origin, fluid.ClipType.Normal = [0, (y0 + y1) / 2, 0], [0, -1, 0]
+
+    layout, rest = pv.CreateLayout("viscoflume"), 0
+    for number, field in enumerate(fields):
+        rows_left = len(fields) - number
+        place = layout.SplitVertical(rest, 1 / rows_left) if rows_left > 1 else rest
+        rest = place + 1
+        view = white_view(layout, place)[1]
+        stretch = [1, 1, scale] if is_volume else [1, scale, 1]
+        display = pv.Show(fluid, view, Scale=stretch, Ambient=0.6, Diffuse=0.4)
+        colour_by(display, view, field, value_range(reader, field, times))
+        label_axes(view, ["x", "y", "z"] if is_volume else ["x", "height", ""], stretch)
+        pv.Render(view)
+        middle = scale * (low + high) / 2
+        if is_volume:
+            focus = [(x0 + x1) / 2 + 0.1 * extent, (y0 + 2 * y1) / 3, middle]
+            way, view.CameraViewUp = (0.5, -1.3, 0.7), [0, 0, 1]
+        else:
+            focus, way = [(x0 + x1) / 2 + 0.03 * extent, middle, 0], (0, 0, 1)
+            view.CameraParallelProjection = 1
+            view.CameraParallelScale = 0.67 * extent * height / len(fields) / width
+        view.CameraFocalPoint = view.CenterOfRotation = focus
+        view.CameraPosition = [centre + extent * step for centre, step in zip(focus, way)]
     return layout
 
 
@@ -343,7 +402,7 @@ def show(layout: Any, picture: Path | None, size: list[int]) -> None:
 
 
 def plot_snapshots(arguments: argparse.Namespace) -> Any:
-    readers = [open_result(path) for path in arguments.results]
+    readers = [open_result(path, arguments.inside) for path in arguments.results]
     for field in arguments.fields or []:
         if not any(field in reader.PointData.keys() for reader in readers):
             sys.exit(f"there is no field {field}; known: {', '.join(readers[0].PointData.keys())}")
@@ -352,7 +411,9 @@ def plot_snapshots(arguments: argparse.Namespace) -> Any:
     if arguments.time is not None:
         shown = min((abs(time - arguments.time), time) for time in times)[1]
 
-    if not any("v" in reader.PointData.keys() for reader in readers):
+    if arguments.inside:
+        layout = plot_inside(readers[0], times if arguments.frames else [shown], arguments)
+    elif not any("v" in reader.PointData.keys() for reader in readers):
         layout = plot_lines(readers, arguments)
     elif len(readers) == 1:
         layout = plot_surface(readers[0], times if arguments.frames else [shown], arguments)

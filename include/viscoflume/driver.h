@@ -40,6 +40,7 @@ private:
   void step(double next_stop);
   void watch_polymer();
   void watch_boundaries(bool at_end);
+
   void warn(const std::string &topic, const std::string &text);
   void warn_now(const std::string &topic, const std::optional<std::string> &text);
   void open_results(const Checkpoint *resumed, std::vector<std::string> warnings);

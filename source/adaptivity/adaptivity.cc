@@ -67,6 +67,7 @@ std::vector<Change> Adaptivity<dim>::changes_toward(const std::vector<unsigned> 
   const double n_cells =
       double(mesh.grid().n_global_cells) + (n_corners<dim> - 1) * indicator.ranks.sum(n_refined);
   const double bytes =
+      indicator.model.layering.size *
       cell_bytes(dim, indicator.model.elastic(), mesh.blocks().n_places(), indicator.ranks);
   if (const std::string lack =
           lack_of_memory(n_cells, bytes, indicator.ranks, double(mesh.grid().n_global_cells));
@@ -138,16 +139,18 @@ template <int dim>
 TransferRules<dim> Adaptivity<dim>::moving(Solution<dim> &solution, const Work &work) const {
 
   TransferRules<dim> rules;
+  rules.n_parts = solution.n_parts();
   rules.prepare = [this, &solution] {
     solution = {};
     solution = empty_solution(mesh.grid(), indicator.model, beds.levels);
   };
-  rules.columns = [&solution] {
+  rules.columns = [&solution](std::size_t number) {
+    Solution<dim> &part = solution.part(number);
     Columns<dim> columns{};
-    for (const StoredField &field : solution.fields)
-      columns[CellValues<dim>::offset(field.place)] = solution.state[field.column];
-    for (int i = 0; i < solution.terrain.n_components(); ++i)
-      columns[CellValues<dim>::bed_offset + i] = solution.terrain[i];
+    for (const StoredField &field : part.fields)
+      columns[CellValues<dim>::offset(field.place)] = part.state[field.column];
+    for (int i = 0; i < part.terrain.n_components(); ++i)
+      columns[CellValues<dim>::bed_offset + i] = part.terrain[i];
     return columns;
   };
   rules.work = work;
@@ -165,9 +168,14 @@ bool Adaptivity<dim>::remesh(Solution<dim> &solution, const std::vector<Change> 
   const Transfer<dim> transfer{mesh.domain(), indicator.model, beds, dry_depth, formulation};
   std::exception_ptr error; // from the bed; it must not escape through deal.II's communication
   TransferRules<dim> rules = moving(solution, work);
-  rules.pack = [&](Index cell, bool with_slopes) {
-    return wrap<dim>(with_slopes ? transfer.with_slopes(mesh.grid(), solution, cell)
-                                 : SlopedCell<dim>{solution.at(cell), {}});
+  for (Solution<dim> &layer : solution.layers) {
+    mesh.grid().share(layer.state);
+    mesh.grid().share(layer.terrain);
+  }
+  rules.pack = [&](std::size_t number, Index cell, bool with_slopes) {
+    const Solution<dim> &part = solution.part(number);
+    return wrap<dim>(with_slopes ? transfer.with_slopes(mesh.grid(), part, cell)
+                                 : SlopedCell<dim>{part.at(cell), {}});
   };
   rules.divide = [&](const CellKey &key, const Parcel<dim> &parcel) {
     typename TransferRules<dim>::Family family;
@@ -186,6 +194,8 @@ bool Adaptivity<dim>::remesh(Solution<dim> &solution, const std::vector<Change> 
     return wrap<dim>({transfer.join(key, children), {}});
   };
   const bool changed = mesh.remesh(changes, rules);
+  if (changed && indicator.model.has_layers())
+    solution.take_means(indicator.model.layering, 0, mesh.grid().n_owned);
   indicator.ranks.share_error(error);
   return changed;
 }

@@ -151,12 +151,14 @@ void Mesh<1>::carry_over(const TransferRules<1> &rules) {
   using CellIterator = Forest<1>::CellIterator;
   using Parcels = std::vector<Parcel<1>>;
   auto &triangulation = forest->triangulation;
-  Parcels before(triangulation.n_active_cells());
-  for (const CellIterator &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned()) // the few cells that balance refines unasked do without slopes
-      before[cell->active_cell_index()] =
-          rules.pack(space->slots_of(cell)[0], cell->refine_flag_set());
-  complete(before, *forest, ranks);
+  std::vector<Parcels> parts(rules.n_parts, Parcels(triangulation.n_active_cells()));
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    for (const CellIterator &cell : triangulation.active_cell_iterators())
+      if (cell->is_locally_owned()) // the few cells that balance refines unasked do without slopes
+        parts[part][cell->active_cell_index()] =
+            rules.pack(part, space->slots_of(cell)[0], cell->refine_flag_set());
+    complete(parts[part], *forest, ranks);
+  }
 
   dealii::CellDataTransfer<1, 1, Parcels> transfer(
       triangulation,
@@ -173,19 +175,21 @@ void Mesh<1>::carry_over(const TransferRules<1> &rules) {
       triangulation.signals.pre_refinement.connect(
           [&] { transfer.prepare_for_coarsening_and_refinement(); });
   triangulation.execute_coarsening_and_refinement();
-  Parcels after(triangulation.n_active_cells());
-  transfer.unpack(before, after);
 
   make_grid();
   rules.prepare();
-  const Columns<1> columns = rules.columns();
-  for (const CellIterator &cell : triangulation.active_cell_iterators())
-    if (cell->is_locally_owned()) {
-      const Index slot = space->slots_of(cell)[0];
-      for (std::size_t i = 0; i < columns.size(); ++i)
-        if (columns[i] != nullptr)
-          columns[i][slot] = after[cell->active_cell_index()][i];
-    }
+  Parcels after(triangulation.n_active_cells());
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    transfer.unpack(parts[part], after);
+    const Columns<1> columns = rules.columns(part);
+    for (const CellIterator &cell : triangulation.active_cell_iterators())
+      if (cell->is_locally_owned()) {
+        const Index slot = space->slots_of(cell)[0];
+        for (std::size_t i = 0; i < columns.size(); ++i)
+          if (columns[i] != nullptr)
+            columns[i][slot] = after[cell->active_cell_index()][i];
+      }
+  }
 }
 
 template <>

@@ -18,12 +18,13 @@ std::string fluid_in_words(const Settings &s, const Model<dim> &model) {
       parts.push_back(name + " " + rounded(value));
   };
   add_if(model.elastic(), "G", s.fluid.elastic_modulus);
-  add_if(model.elastic(), "lambda", s.fluid.relaxation_time);
+  add_if(model.elastic(), "lambda", model.fluid.relaxation_time);
   add_if(model.elastic() && s.fluid_model == FluidModel::fene_p, "extensibility",
          s.fluid.extensibility);
   add_if(s.shear.yield_stress > 0, "yield stress", s.shear.yield_stress);
   add_if(s.shear.consistency > 0, "viscosity", s.shear.consistency);
   add_if(s.shear.consistency > 0 && s.shear.flow_index != 1, "flow index", s.shear.flow_index);
+  add_if(model.solvent > 0, "solvent viscosity", s.density * model.solvent);
   add_if(s.density != 1, "density", s.density);
   add_if(true, "g", s.fluid.gravity);
   if (model.friction.bed != FrictionLaw::none)
@@ -63,6 +64,9 @@ std::string briefing(const Settings &settings, const Problem<dim> &problem,
       "mesh", std::to_string(moment.grid.n_global_cells) + " cells, " +
                   (domain.box ? "" : "about ") + rounded(domain.cell_width(0), 4) + " wide" +
                   (levels > 0 ? " and refined to " + rounded(domain.cell_width(levels), 4) : "") +
+                  (problem.model.has_layers()
+                       ? ", in " + std::to_string(problem.model.layering.size) + " layers"
+                       : "") +
                   "; " + extent_in_words(problem));
   lines += labelled(moment.progress.step == 0 ? "initial volume" : "volume", rounded(volume));
   for (const std::string &table : problem.tables)

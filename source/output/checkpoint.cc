@@ -33,38 +33,43 @@ Checksum updated(Checksum sum, std::string_view bytes) {
 /// The numbers of the header, under the names that the format gives them.
 std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
   Progress &p = c.progress;
-  return {{"cells", &c.n_cells},
-          {"step", &p.step},
-          {"time", &p.time},
-          {"dt", &p.dt},
-          {"cell_updates", &p.cell_updates},
-          {"first_order_updates", &p.first_order_updates},
-          {"repeated_steps", &p.repeated_steps},
-          {"remeshings", &p.remeshings},
-          {"last_remesh_time", &p.last_remesh_time},
-          {"rebalancings", &p.rebalancings},
-          {"block_width", &p.block_width},
-          {"rim_level", &p.rim_level},
-          {"initial_mass", &p.initial_mass},
-          {"initial_energy", &p.initial_energy},
-          {"boundary_inflow", &p.supply.boundary_net},
-          {"boundary_in", &p.supply.boundary_in},
-          {"source_inflow", &p.supply.source_net},
-          {"source_in", &p.supply.source_in},
-          {"energy_inflow", &p.supply.energy},
-          {"front_energy", &p.front_energy},
-          {"top_speed", &p.top_speed},
-          {"last_motion", &p.last_motion},
-          {"audited_steps", &p.audited_steps},
-          {"worst_residual", &p.worst_residual},
-          {"worst_time", &p.worst_time},
-          {"worst_x", &p.worst_x},
-          {"worst_y", &p.worst_y},
-          {"loop_seconds", &p.loop_seconds},
-          {"output_seconds", &p.output_seconds},
-          {"greatest_depth", &p.memory.greatest_depth},
-          {"rate", &p.memory.rate},
-          {"fastest_wave", &p.memory.fastest_wave}};
+  std::map<std::string, double *, std::less<>> numbers = {
+      {"cells", &c.n_cells},
+      {"step", &p.step},
+      {"time", &p.time},
+      {"dt", &p.dt},
+      {"cell_updates", &p.cell_updates},
+      {"first_order_updates", &p.first_order_updates},
+      {"repeated_steps", &p.repeated_steps},
+      {"remeshings", &p.remeshings},
+      {"last_remesh_time", &p.last_remesh_time},
+      {"rebalancings", &p.rebalancings},
+      {"block_width", &p.block_width},
+      {"rim_level", &p.rim_level},
+      {"initial_mass", &p.initial_mass},
+      {"initial_energy", &p.initial_energy},
+      {"boundary_inflow", &p.supply.boundary_net},
+      {"boundary_in", &p.supply.boundary_in},
+      {"source_inflow", &p.supply.source_net},
+      {"source_in", &p.supply.source_in},
+      {"energy_inflow", &p.supply.energy},
+      {"front_energy", &p.front_energy},
+      {"top_speed", &p.top_speed},
+      {"last_motion", &p.last_motion},
+      {"motion_time", &p.motion.time},
+      {"audited_steps", &p.audited_steps},
+      {"worst_residual", &p.worst_residual},
+      {"worst_time", &p.worst_time},
+      {"worst_x", &p.worst_x},
+      {"worst_y", &p.worst_y},
+      {"loop_seconds", &p.loop_seconds},
+      {"output_seconds", &p.output_seconds},
+      {"greatest_depth", &p.memory.greatest_depth},
+      {"rate", &p.memory.rate},
+      {"fastest_wave", &p.memory.fastest_wave}};
+  for (int i = 0; i < Motion::n_integrals; ++i)
+    numbers[std::string("motion_") + Motion::names.at(i)] = &p.motion.integrals[i];
+  return numbers;
 }
 
 std::string header_of(Checkpoint &checkpoint) {
@@ -125,6 +130,7 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
        {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow", "top_speed",
         "last_motion", "rebalancings", "block_width", "rim_level"})
     missing.erase(optional);
+  std::erase_if(missing, [](const auto &number) { return number.first.starts_with("motion_"); });
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);
   return checkpoint;
@@ -154,16 +160,20 @@ std::optional<std::string> verified_header(const fs::path &file) {
   return header.substr(0, header_end);
 }
 
-/// Calls visit(key, values) on every rank for every cell of the file, which the root reads in
-/// pieces. Collective.
+/// Calls visit(key, part, values) on every rank for every cell of the file, and for each part of
+/// its Solution. The root reads it in pieces. Collective.
 template <int dim, typename Visit>
-void for_records(const Checkpoint &checkpoint, const FieldTable<dim> &fields, const Ranks &ranks,
+void for_records(const Checkpoint &checkpoint, const Model<dim> &model, const Ranks &ranks,
                  const Visit &visit) {
-  std::vector<int> places;
-  for (const StoredField &field : fields)
-    if (field.first_format <= checkpoint.format)
-      places.push_back(field.place);
-  const std::size_t size = sizeof(CellKey) + (2 + places.size()) * sizeof(double);
+  std::vector<std::vector<int>> places(model.has_layers() ? 1 + model.layering.size : 1);
+  std::size_t size = sizeof(CellKey) + 2 * sizeof(double);
+  for (std::size_t part = 0; part < places.size(); ++part) {
+    for (const StoredField &field : part == 0 ? model.fields() : model.layer_fields())
+      if (field.first_format <= checkpoint.format)
+        places[part].push_back(field.place);
+    size += places[part].size() * sizeof(double);
+  }
+  const CellValues<dim> dry = model.fields().dry();
   std::ifstream stream;
   if (ranks.is_root()) {
     stream.open(checkpoint.file, std::ios::binary);
@@ -180,12 +190,14 @@ void for_records(const Checkpoint &checkpoint, const FieldTable<dim> &fields, co
     piece = ranks.broadcast(std::move(piece));
     for (std::string_view rest = piece; !rest.empty();) {
       const auto key = take_bytes<CellKey>(rest);
-      CellValues<dim> values = fields.dry();
+      CellValues<dim> values = dry;
       values.bed = take_bytes<double>(rest);
       values.crest = take_bytes<double>(rest);
-      for (const int place : places)
-        values[place] = take_bytes<double>(rest);
-      visit(key, values);
+      for (std::size_t part = 0; part < places.size(); ++part) {
+        for (const int place : places[part])
+          values[place] = take_bytes<double>(rest);
+        visit(key, part, values);
+      }
     }
   }
 }
@@ -240,8 +252,9 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
         append_bytes(bytes, moment.grid.key(cell));
         append_bytes(bytes, values.bed);
         append_bytes(bytes, values.crest);
-        for (const StoredField &field : moment.solution.fields)
-          append_bytes(bytes, values[field.place]);
+        for (std::size_t part = 0; part < moment.solution.n_parts(); ++part)
+          for (const StoredField &field : moment.solution.part(part).fields)
+            append_bytes(bytes, moment.solution.part(part).state[field.column][cell]);
       },
       write);
   moment.ranks.on_root([&] {
@@ -294,23 +307,24 @@ Solution<dim> restore(const Checkpoint &checkpoint, Mesh<dim> &mesh, const Model
        level < levels && double(mesh.grid().n_global_cells) < checkpoint.n_cells; ++level) {
     const KeyIndex index(mesh.grid());
     std::vector<Change> changes(mesh.grid().n_owned, Change::none);
-    for_records<dim>(checkpoint, fields, ranks, [&](const CellKey &key, const CellValues<dim> &) {
-      const std::uint32_t below = key.level - level;
-      if (key.level > level && below < 32)
-        if (const auto cell = index.find({key.tree, level, key.j >> below, key.i >> below}))
-          changes[*cell] = Change::refine;
-    });
+    for_records<dim>(
+        checkpoint, model, ranks, [&](const CellKey &key, std::size_t, const CellValues<dim> &) {
+          const std::uint32_t below = key.level - level;
+          if (key.level > level && below < 32)
+            if (const auto cell = index.find({key.tree, level, key.j >> below, key.i >> below}))
+              changes[*cell] = Change::refine;
+        });
     mesh.remesh(changes);
   }
 
   Solution<dim> solution = empty_solution(mesh.grid(), model, levels);
   const KeyIndex index(mesh.grid());
   double n_found = 0;
-  for_records<dim>(checkpoint, fields, ranks,
-                   [&](const CellKey &key, const CellValues<dim> &values) {
+  for_records<dim>(checkpoint, model, ranks,
+                   [&](const CellKey &key, std::size_t part, const CellValues<dim> &values) {
                      if (const auto cell = index.find(key)) {
-                       solution.set(*cell, fields.settled(values, 0));
-                       n_found += 1;
+                       solution.part(part).set(*cell, fields.settled(values, 0));
+                       n_found += part == 0 ? 1 : 0;
                      }
                    });
   if (ranks.sum(n_found) != checkpoint.n_cells ||

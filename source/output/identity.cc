@@ -85,10 +85,14 @@ std::string terrain_identity(const Domain<dim> &domain, BedPyramid<dim> &beds, c
 
 template <int dim>
 Identity identity_of(const Problem<dim> &problem, const Settings &settings, const Ranks &ranks) {
-  Identity identity = {{"Mesh", mesh_identity(problem.domain)},
-                       {"Fluid", fluid_identity(problem.model.fluid, settings)},
-                       {"bed", bed_identity(problem)},
-                       {"number of levels", std::to_string(problem.adaptivity.levels)}};
+  Identity identity = {
+      {"Mesh", mesh_identity(problem.domain) +
+                   (problem.model.has_layers()
+                        ? ", " + std::to_string(problem.model.layering.size) + " layers"
+                        : "")},
+      {"Fluid", fluid_identity(problem.model.fluid, settings)},
+      {"bed", bed_identity(problem)},
+      {"number of levels", std::to_string(problem.adaptivity.levels)}};
   if (BedPyramid<dim> beds(problem.domain, problem.bed, problem.adaptivity.levels);
       !beds.is_exact())
     identity["bed in its cells"] = terrain_identity(problem.domain, beds, ranks);

@@ -15,7 +15,7 @@ Results<dim>::Results(const Settings &settings, const Problem<dim> &problem, con
     : context{settings, problem, ranks, settings.output.directory.text, std::move(warn)} {
   for (const auto make : {make_history<dim>, make_gauges<dim>, make_sections<dim>,
                           make_csv_snapshots<dim>, make_vtu_snapshots<dim>, make_tif_snapshots<dim>,
-                          make_peaks<dim>, make_exact_solution<dim>})
+                          make_layer_snapshots<dim>, make_peaks<dim>, make_exact_solution<dim>})
     products.push_back(make(context));
 }
 
@@ -97,6 +97,8 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.directory = context.directory.string();
   summary.dimension = dim;
   summary.order = context.settings.scheme.order;
+  summary.n_layers = moment.model.layering.size;
+  summary.regime = {moment.progress.motion, moment.model};
   summary.can_stop = moment.model.friction.can_hold();
   summary.n_ranks = context.ranks.size();
   summary.progress = moment.progress;

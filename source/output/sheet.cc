@@ -56,11 +56,14 @@ void write_csv(const std::filesystem::path &path, const Sheet<dim> &sheet) {
   sheet.funnel(
       [&](std::size_t row, std::string &text) {
         const Point<dim> centre = sheet.cell(row).centre;
-        for (int d = 0; d < dim; ++d)
-          append_exact(text += d == 0 ? "" : ",", centre[d]);
-        for (const auto &column : sheet.columns)
-          append_exact(text += ',', column.components[0](row));
-        text += '\n';
+        for (std::size_t entry = row * sheet.n_layers; entry < (row + 1) * sheet.n_layers;
+             ++entry) {
+          for (int d = 0; d < dim; ++d)
+            append_exact(text += d == 0 ? "" : ",", centre[d]);
+          for (const auto &column : sheet.columns)
+            append_exact(text += ',', column.components[0](entry));
+          text += '\n';
+        }
       },
       [&](const std::string &piece) { file->write(piece); });
   sheet.ranks.on_root([&] { file->commit(); });
@@ -80,9 +83,12 @@ template <int dim>
 void write_vtu(const std::filesystem::path &path, const Sheet<dim> &sheet,
                const Point<dim> &origin) {
   const Ranks &ranks = sheet.ranks;
-  const auto n_cells = std::size_t(ranks.sum(double(sheet.n_rows())));
+  const std::size_t n_layers = sheet.n_layers,
+                    n_cells = n_layers * std::size_t(ranks.sum(double(sheet.n_rows())));
+  const int n_levels = n_layers > 1 ? 2 : 1,
+            n_points = n_levels * n_corners<dim>; // a layer has a height
   std::optional<VtuFile> file;
-  ranks.on_root([&] { file.emplace(path, n_corners<dim> * n_cells, n_cells); });
+  ranks.on_root([&] { file.emplace(path, n_points * n_cells, n_cells); });
   const auto array = [&](const char *section, const char *type, const std::string &name,
                          std::size_t n_components, const auto &encode) {
     ranks.on_root([&] { file->begin_array(section, type, name, n_components); });
@@ -90,39 +96,47 @@ void write_vtu(const std::filesystem::path &path, const Sheet<dim> &sheet,
     if (std::string_view(section) == "Cells") // they only count
       ranks.funnel(ranks.is_root() ? n_cells : 0, encode, take);
     else
-      sheet.funnel(encode, take);
+      sheet.funnel(
+          [&](std::size_t row, std::string &bytes) {
+            for (std::size_t k = 0; k < n_layers; ++k)
+              encode(row * n_layers + k, bytes);
+          },
+          take);
     ranks.on_root([&] { file->end_array(); });
   };
 
   // Each cell has corners of its own, which carry its values.
   array("Points", "Float32", "Points", 3, [&](std::size_t row, std::string &bytes) {
-    const Cell<dim> cell = sheet.cell(row);
-    for (const Vector<dim> &corner : cell.outline.corners)
-      for (int d = 0; d < 3; ++d)
-        append_bytes(bytes, d < dim ? float((cell.centre[d] - origin[d]) + corner[d]) : 0.0F);
+    const Cell<dim> cell = sheet.cell(row / n_layers);
+    for (int level = 0; level < n_levels; ++level)
+      for (const Vector<dim> &corner : cell.outline.corners)
+        for (int d = 0; d < 3; ++d)
+          append_bytes(bytes, float(d < dim ? (cell.centre[d] - origin[d]) + corner[d]
+                                    : d == dim && n_layers > 1 ? sheet.heights[level](row)
+                                                               : 0));
   });
-  const bool is_large = n_corners<dim> * n_cells > std::size_t{INT32_MAX};
+  const bool is_large = n_points * n_cells > std::size_t{INT32_MAX};
   const char *const count_type = is_large ? "Int64" : "Int32";
   const auto append_count = [&](std::string &bytes, std::size_t count) {
     is_large ? append_bytes(bytes, std::int64_t(count)) : append_bytes(bytes, std::int32_t(count));
   };
   array("Cells", count_type, "connectivity", 1, [&](std::size_t row, std::string &bytes) {
-    for (int c = 0; c < n_corners<dim>; ++c) // VTK goes round a cell
-      append_count(bytes, n_corners<dim> * row + (c < 2 ? c : 5 - c));
+    for (int c = 0; c < n_points; ++c) // VTK goes round a cell
+      append_count(bytes, n_points * row + (c % 4 < 2 ? c : c ^ 1));
   });
-  array("Cells", count_type, "offsets", 1, [&](std::size_t row, std::string &bytes) {
-    append_count(bytes, n_corners<dim> * (row + 1));
+  array("Cells", count_type, "offsets", 1,
+        [&](std::size_t row, std::string &bytes) { append_count(bytes, n_points * (row + 1)); });
+  constexpr char line = 3, quadrilateral = 9, hexahedron = 12;
+  array("Cells", "UInt8", "types", 1, [&](std::size_t, std::string &bytes) {
+    bytes += n_points == 2 ? line : n_points == 4 ? quadrilateral : hexahedron;
   });
-  constexpr char line = 3, quadrilateral = 9;
-  array("Cells", "UInt8", "types", 1,
-        [](std::size_t, std::string &bytes) { bytes += dim == 1 ? line : quadrilateral; });
   for (const auto &column : sheet.columns)
     array("PointData", "Float32", column.name, column.components.size(),
           [&](std::size_t row, std::string &bytes) {
             const std::size_t start = bytes.size();
             for (const auto &component : column.components)
               append_bytes(bytes, float(component(row)));
-            for (int c = 1; c < n_corners<dim>; ++c)
+            for (int c = 1; c < n_points; ++c)
               bytes.append(bytes, start, column.components.size() * sizeof(float));
           });
   ranks.on_root([&] { file->commit(); });

@@ -60,10 +60,22 @@ std::string Summary::json() const {
            {"repeated_steps", p.repeated_steps},
            {"remeshings", p.remeshings},
            {"rebalancings", p.rebalancings},
-           {"block_width", p.block_width}})
+           {"block_width", p.block_width},
+           {"layers", n_layers}})
     members.emplace_back(name, json_number(value));
   if (!start_date.empty())
     members.emplace_back("start_date", json_string(start_date));
+  members.emplace_back("regime",
+                       json_object({{"depth", json_number(regime.depth)},
+                                    {"speed", json_number(regime.speed)},
+                                    {"steepness", json_number(regime.steepness)},
+                                    {"froude", json_number(regime.froude)},
+                                    {"reynolds", json_number(regime.reynolds)},
+                                    {"weissenberg_shear", json_number(regime.shear)},
+                                    {"weissenberg_stretching", json_number(regime.stretching)},
+                                    {"elasticity", json_number(regime.elasticity)},
+                                    {"turned_viscous", json_number(regime.viscous)}},
+                                   "  "));
   JsonMembers passages;
   for (const auto &[name, passage] : boundaries)
     passages.emplace_back(name, json_object({{"volume_in", json_number(passage.in)},
@@ -114,11 +126,23 @@ std::string Summary::text() const {
   add("free energy lost", rounded(p.initial_energy + s.energy - free_energy) + ": initial " +
                               rounded(p.initial_energy) + ", net inflow " + rounded(s.energy) +
                               ", final " + rounded(free_energy));
+  std::vector<std::string> numbers;
+  for (const auto &[name, value] : {std::pair("Fr ", regime.froude),
+                                    {"Re ", regime.reynolds},
+                                    {"Wi of shear ", regime.shear},
+                                    {"Wi of stretching ", regime.stretching}})
+    if (!std::isnan(value))
+      numbers.push_back(name + rounded(value, 3));
+  if (!numbers.empty())
+    add("regime", join(numbers));
   if (can_stop && p.step > 0)
     add("motion", p.top_speed > 0 ? "goes on, at speeds up to " + rounded(p.top_speed, 3)
                                   : "all has been at rest since t = " + rounded(p.last_motion));
   if (cells_without_data > 0)
     add("no data", "under " + rounded(cells_without_data, 10) + " more cells, which are left out");
+  if (regime.viscous > 0)
+    add("turned viscous", rounded(100 * regime.viscous, 2) +
+                              " % of the polymer in motion, in steep places (Scheme/Relax fronts)");
   if (p.front_energy != 0)
     add("relaxed at fronts", rounded(p.front_energy, 3) + " of free energy (Scheme/Relax fronts)");
   if (order == 2 && p.step > 0)

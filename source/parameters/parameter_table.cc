@@ -15,6 +15,14 @@ std::vector<Entry> parameter_table(Settings &s) {
   const bool in_2d = s.dimension.value == 2;
   const bool newtonian = s.fluid_model == FluidModel::newtonian,
              no_polymer = newtonian || s.fluid.elastic_modulus == 0;
+  const bool has_layers = s.mesh.layers.value > 1,
+             is_saramito = !no_polymer && s.fluid_model == FluidModel::saramito;
+  const bool has_plastic_part = has_layers && !no_polymer && !is_saramito;
+  const std::string from_the_polymer =
+                        "With layers this polymer gives its own flow curve. For a yield stress or "
+                        "a Flow index, choose the Model Saramito or Herschel-Bulkley.",
+                    sticks_to_bed = "With layers the fluid sticks to its bed, whose stress follows "
+                                    "from the viscosity. A law of the bed needs Mesh/Layers = 1.";
   const bool no_levels = s.adaptivity.levels == 0;
   const std::string without_polymer = "the fluid is Newtonian",
                     without_levels = "Adaptivity/Levels is 0";
@@ -30,14 +38,17 @@ std::vector<Entry> parameter_table(Settings &s) {
   };
   const auto add_sigma = [&](Settings::SigmaTexts &texts, const std::string &allowed,
                              const std::string &what) {
-    const std::array<std::string, 4> components = {"xx", "xy", "yy", "zz"};
-    for (std::size_t i = 0; i < 4; ++i)
+    const std::array<std::string, 6> components = {"xx", "xy", "yy", "zz", "xz", "yz"};
+    for (std::size_t i = 0; i < components.size(); ++i) {
+      const bool needs_2d = components[i].find('y') != std::string::npos, needs_layers = i >= 4;
       add("Sigma " + components[i], text(texts[i], allowed),
           "The " + components[i] + " component of " + what + "; if empty, its equilibrium value." +
-              (i == 1 || i == 2 ? " 2D only." : ""))
-          .refused_if(!in_2d && (i == 1 || i == 2) && !texts[i].empty(),
-                      "This component exists only in 2D.")
+              (needs_2d ? " 2D only." : "") + (needs_layers ? " It needs layers." : ""))
+          .refused_if(!in_2d && needs_2d && !texts[i].empty(), "This component exists only in 2D.")
+          .refused_if(!has_layers && needs_layers && !texts[i].empty(),
+                      "This component needs Mesh/Layers above 1.")
           .idle_if(no_polymer, without_polymer);
+    }
   };
   const Range from_zero{0}, up_to_infinity{0, Range::infinity};
   const std::string formula = "a formula", names = "names of boundaries, as in  left, right";
@@ -53,24 +64,38 @@ std::vector<Entry> parameter_table(Settings &s) {
       "number from 1.");
 
   section = "Fluid";
-  add("Model", choice(s.fluid_model, fluid_model_names),
-      "Of the stresses within the layer. Newtonian has none: choose it for a mud without "
-      "elasticity.");
+  add("Model", choice(s.fluid_model, fluid_model_names, other_fluid_model_names),
+      "Of the polymer. Oldroyd-B is Maxwell. Newtonian has none, and so serves for a mud without "
+      "elasticity, "
+      "as do its other names Bingham and Herschel-Bulkley.");
   add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
   add("Density", number(s.density, Range::above(0)),
-      "Divides Elastic modulus, Yield stress and Viscosity, so that they can be in Pa and Pa s.");
+      "Divides Elastic modulus, Yield stress and the viscosities, so that they can be in Pa and Pa "
+      "s.");
   add("Yield stress", number(s.shear.yield_stress, from_zero),
-      "tau_y of the Herschel-Bulkley stress on the bed, for any Model, and of Saramito's.");
+      "tau_y of the Herschel-Bulkley stress on the bed, for any Model, and of Saramito's.")
+      .refused_if(has_plastic_part && s.shear.yield_stress > 0, from_the_polymer);
   add("Viscosity", number(s.shear.consistency, from_zero),
-      "Of that stress: the plastic viscosity, or the consistency K if the Flow index is not 1.");
+      "Of that stress: the plastic viscosity, or the consistency K if the Flow index is not 1. "
+      "With a polymer it is the whole viscosity.");
+  add("Solvent viscosity", with_source(s.solvent, number(s.solvent.value, from_zero)),
+      "Of the stresses within the fluid, with any number of layers. With layers it is by default "
+      "what the polymer leaves of the Viscosity.");
   add("Flow index", number(s.shear.flow_index, {0.05, 4}), "n, in tau = tau_y + K (shear rate)^n.")
+      .refused_if(has_plastic_part && s.shear.consistency > 0 && s.shear.flow_index != 1,
+                  from_the_polymer)
+      .refused_if(has_layers && is_saramito && s.shear.consistency > 0 && s.shear.flow_index > 1,
+                  "Allowed for Saramito's model in layers: at most 1, or it would relax the less "
+                  "the more it is stretched.")
       .idle_if(s.shear.consistency == 0, "Fluid/Viscosity is 0");
   add("Elastic modulus", number(s.fluid.elastic_modulus, from_zero),
       "G. 0 is a fluid without elasticity.")
       .idle_if(newtonian, without_polymer);
   add("Relaxation time", number(s.fluid.relaxation_time, up_to_infinity),
       "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes.")
-      .idle_if(no_polymer, without_polymer);
+      .idle_if(no_polymer, without_polymer)
+      .idle_if(has_layers && is_saramito && s.shear.consistency > 0,
+               "with layers, Fluid/Viscosity gives Saramito's flow curve");
   add("Extensibility", number(s.fluid.extensibility, Range::above(0, Range::infinity)),
       "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid.")
       .idle_if(no_polymer, without_polymer)
@@ -78,8 +103,12 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Slip parameter", number(s.fluid.slip, {0, 0.5}),
       "zeta of the Gordon-Schowalter derivative. Must be 0 in 2D.")
       .refused_if(in_2d && s.fluid.slip != 0, "Slip is 1D only. Allowed in 2D: 0.")
+      .refused_if(has_layers && !no_polymer && s.fluid.slip != 0,
+                  "Slip needs Mesh/Layers = 1. Allowed with layers: 0.")
       .idle_if(no_polymer, without_polymer);
-  add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha.")
+  add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha. At most 0.5 with layers.")
+      .refused_if(has_layers && s.fluid_model == FluidModel::giesekus && s.mobility > 0.5,
+                  "Allowed with layers: at most 0.5, or the shear stress falls as the shear grows.")
       .idle_if(s.fluid_model != FluidModel::giesekus, "the Model is not Giesekus");
   add("PTT parameter", number(s.ptt_parameter, {0, 0.5}), "Linear PTT: epsilon. At most 1/3 in 2D.")
       .refused_if(in_2d && s.fluid_model == FluidModel::ptt && 3 * s.ptt_parameter > 1,
@@ -103,6 +132,9 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Cell size", with_source(s.mesh.cell_size, number(s.mesh.cell_size.value, from_zero)),
       "Above 0: in place of Cells, or of the pixels. It is rounded so that the cells fill the box.")
       .idle_if(!s.mesh.file.empty(), "Mesh/File gives the mesh");
+  add("Layers", with_source(s.mesh.layers, whole_number(s.mesh.layers.value, {1, most_layers})),
+      "Above 1: the fluid sticks to the bed, and its shear is resolved. Formulas of the initial "
+      "velocity, of discharges and of Sigma then know z, the height above the bed over the depth.");
   add("Block width", whole_number(s.mesh.block_width, {0, 64}),
       "A 2D box is refined and shared among ranks in square blocks of up to this many cells "
       "across. 0 chooses.")
@@ -136,11 +168,13 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
   add("Friction law", choice(s.bed.friction_law, friction_law_names),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
+      .refused_if(has_layers && s.bed.friction_law != FrictionLaw::none, sticks_to_bed)
       .idle_if(to_number(s.bed.friction_coefficient.text) == 0.0, "Bed/Friction coefficient is 0");
   add("Friction coefficient", text(s.bed.friction_coefficient, "a formula of place"), "n, C or nu.")
       .idle_if(s.bed.friction_law == FrictionLaw::none, "Bed/Friction law is none");
   add("Coulomb coefficient", text(s.bed.coulomb_coefficient, "a formula of place"),
-      "mu: adds the force -mu g h u/|u|. With Chezy's law it is Voellmy's, with xi = C^2.");
+      "mu: adds the force -mu g h u/|u|. With Chezy's law it is Voellmy's, with xi = C^2.")
+      .refused_if(has_layers && to_number(s.bed.coulomb_coefficient.text) != 0.0, sticks_to_bed);
 
   section = "Boundaries";
   add("Default", choice(s.boundaries.walls_by_default, {"open", "wall"}),
@@ -152,6 +186,12 @@ std::vector<Entry> parameter_table(Settings &s) {
       "The faces of any boundary, nodata too, at which a formula is true become a boundary of that "
       "name. The first that is true counts.");
   add("Wall", text(s.boundaries.wall, names), "Walls, along which the fluid slips freely.");
+  add("No slip",
+      text(s.boundaries.no_slip, "names, with or without a speed, as in  left, right; top: 1"),
+      "Walls to which the solvent sticks, and their speed along themselves, a formula of place and "
+      "t. On a box it counts toward greater x or y, and else with the fluid on its right.")
+      .refused_if(!in_2d && !s.boundaries.no_slip.empty(),
+                  "In 1D nothing moves along a wall. It needs Dimension = 2.");
   add("Open", text(s.boundaries.open, names), "Boundaries that waves leave through.");
   add("Periodic", text(s.boundaries.periodic, "x, y or both"), "The periodic directions of a box.");
   add("Discharge", text(s.boundaries.discharge, on_boundaries),
@@ -164,7 +204,7 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Normal depth", text(s.boundaries.normal_depth, "slopes, as in  right: 0.001"),
       "An outlet into uniform flow with this energy slope.")
       .refused_if(!s.boundaries.normal_depth.empty() && s.bed.friction_law == FrictionLaw::none &&
-                      s.shear.consistency == 0,
+                      s.shear.consistency == 0 && !has_layers,
                   "A normal depth needs a Bed/Friction law or a Fluid/Viscosity.");
   add_sigma(s.boundaries.sigma, on_boundaries, "the conformation that flows in");
 
@@ -191,7 +231,8 @@ std::vector<Entry> parameter_table(Settings &s) {
       "The fraction of the largest safe step.")
       .idle_if(s.time.step > 0, "Time/Step fixes the step");
   add("Relax fronts", yes_or_no(s.scheme.relax_fronts),
-      "Let the polymer relax faster in a front that is too thin for the mesh. The summary gives "
+      "Let the polymer relax faster in a front that is too thin for the mesh; with layers, let "
+      "steep places turn viscous. The summary gives "
       "the energy that this took.")
       .idle_if(no_polymer, without_polymer);
   add("Audit energy", yes_or_no(s.scheme.audit_energy),

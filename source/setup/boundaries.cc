@@ -19,21 +19,25 @@ template <int dim>
 class BoundaryReader {
 public:
   BoundaryReader(const Settings &settings, const Vocabulary<dim> &the_vocabulary,
-                 Problem<dim> &the_problem)
-      : conditions(the_problem.domain.boundary_names.size()), vocabulary(the_vocabulary),
+                 Problem<dim> &the_problem, int the_layer)
+      : conditions(the_problem.domain.boundary_names.size()), layer(the_layer),
+        vocabulary(the_vocabulary),
+        with_height(at_height(vocabulary, settings, the_problem.model.layering, layer)),
         problem(the_problem), domain(problem.domain), claims(conditions.size()) {
     for (const auto &[edge, id] : domain.inner_ids)
       inner.insert(id);
     const auto &s = settings.boundaries;
     const auto wall = std::make_shared<Wall<dim>>();
-    const auto open = std::make_shared<Open<dim>>(problem.model.fluid, problem.initial);
-    read_names(s.wall, "a wall", wall);
-    read_names(s.open, "open", open);
+    const auto open =
+        std::make_shared<Open<dim>>(problem.model.fluid, problem.initial.of_layer(layer));
+    read_names(s.wall, s.wall.text, "a wall", wall);
+    read_no_slip(s.no_slip, wall);
+    read_names(s.open, s.open.text, "open", open);
     read_kind<Discharge<dim>>(s.discharge);
     read_kind<Depth<dim>>(s.depth, problem.bed);
     read_kind<Surface<dim>>(s.surface);
     read_kind<TotalDischarge<dim>>(s.total_discharge);
-    read_kind<NormalDepth<dim>>(s.normal_depth);
+    read_kind<NormalDepth<dim>>(s.normal_depth, layer);
     read_conformations(s.sigma);
     for (unsigned id = 0; id < conditions.size(); ++id) {
 
@@ -88,15 +92,38 @@ private:
     claims[id] = kind;
   }
 
-  void read_names(const Source &source, const std::string &kind, const Pointer &boundary) {
-    for (const std::string_view name : split(source.text, ',')) {
+  /// Returns their ids.
+  std::vector<unsigned> read_names(const Source &source, std::string_view names,
+                                   const std::string &kind, const Pointer &boundary) {
+    std::vector<unsigned> all;
+    for (const std::string_view name : split(names, ',')) {
       const std::vector<unsigned> ids =
           ids_named(source, name, boundary->beyond() == Boundary<dim>::Beyond::mirror);
       problem.named_boundaries.push_back({source, std::string(name), ids});
       for (const unsigned id : ids) {
         claim(id, source, name, kind);
         conditions[id] = boundary;
+        all.push_back(id);
       }
+    }
+    return all;
+  }
+
+  /// "left, right; top: 1"
+  void read_no_slip(const Source &source, const Pointer &wall) {
+    auto &speeds = problem.model.wall_speeds;
+    speeds.assign(conditions.size(), nullptr);
+    if (!source.empty() && problem.model.solvent == 0)
+      source.refuse("It is the solvent that sticks to a wall. Give a Fluid/Solvent viscosity.");
+    for (const std::string_view item : read_items(source)) {
+      const std::size_t colon = item.find(':');
+      const auto speed = std::make_shared<Formula<dim>>(
+          source, colon == std::string_view::npos ? "0" : trim(item.substr(colon + 1)), vocabulary,
+          /*knows_time=*/true);
+      for (const unsigned id :
+           read_names(source, item.substr(0, colon), "a wall without slip", wall))
+        if (std::exchange(speeds[id], speed) != nullptr)
+          source.refuse("The boundary " + quote(domain.boundary_name(id)) + " is given twice.");
     }
   }
 
@@ -117,30 +144,36 @@ private:
     }
   }
 
-  Forcing<dim> forcing(const Source &source, std::string_view formula) const {
-    return read_forcing(source, formula, vocabulary, problem.model.look);
+  Forcing<dim> forcing(const Source &source, std::string_view formula,
+                       const Vocabulary<dim> &words) const {
+    return read_forcing(source, formula, words, problem.model.look);
   }
 
   template <typename Kind, typename... More>
   void read_kind(const Source &source, const More &...more) {
     for_formulas(source, [&](const std::vector<unsigned> &ids, std::string_view name,
                              std::string_view formula) {
+      constexpr bool is_total = std::is_same_v<Kind, TotalDischarge<dim>>,
+                     is_discharge = is_total || std::is_same_v<Kind, Discharge<dim>>;
+      const Vocabulary<dim> &words = is_discharge ? with_height : vocabulary;
       const auto make = [&] {
-        return std::make_shared<Kind>(problem.model.fluid, forcing(source, formula), more...);
+        auto boundary =
+            std::make_shared<Kind>(problem.model.fluid, forcing(source, formula, words), more...);
+        if (is_discharge && problem.model.has_layers() &&
+            !scan_formula(source, formula).names.contains("z"))
+          boundary->profile = problem.model.layering.parabola(layer);
+        return boundary;
       };
-      constexpr bool is_total = std::is_same_v<Kind, TotalDischarge<dim>>;
-
-      const Formula<dim> given(source, formula, vocabulary, /*knows_time=*/true);
+      const Formula<dim> given(source, formula, words, /*knows_time=*/true);
       if (is_total && given.varies_in_place())
         source.refuse("A total cannot vary in place. Allowed: formulas of t.");
-      const bool is_inflow = (is_total || std::is_same_v<Kind, Discharge<dim>>)&&!(
-          given.is_constant() && given({}) == 0);
+      const bool is_inflow = is_discharge && !(given.is_constant() && given({}) == 0);
       problem.named_boundaries.push_back({source, std::string(name), ids, true, is_inflow});
       const Pointer shared = is_total ? make() : nullptr;
       for (const unsigned id : ids)
         if (auto *stream = dynamic_cast<Discharge<dim> *>(conditions[id].get());
             stream != nullptr && std::is_same_v<Kind, Depth<dim>>) {
-          stream->depth = forcing(source, formula);
+          stream->depth = forcing(source, formula, words);
         } else {
           claim(id, source, name, "given by " + source.path);
           conditions[id] = is_total ? shared : make();
@@ -150,7 +183,7 @@ private:
 
   void read_conformations(const Settings::SigmaTexts &texts) {
     std::vector<SigmaFormulas<dim>> formulas(conditions.size());
-    for (int i = 0; i < Conformation<dim>::n_components; ++i) {
+    for (int i = 0; i < int(SigmaFormulas<dim>().size()); ++i) {
       const Source &source = sigma_source<dim>(texts, i);
       for_formulas(source, [&](const std::vector<unsigned> &ids, std::string_view name,
                                std::string_view formula) {
@@ -159,17 +192,24 @@ private:
           if (forced == nullptr)
             source.refuse("The boundary " + quote(name) +
                           " has no Discharge or Depth to flow in with.");
-          formulas[id][i].emplace(source, formula, vocabulary, /*knows_time=*/true);
-          if (problem.model.elastic()) {
-            forced->conformation.at = conformation_function<dim>(formulas[id], problem.model.fluid);
-            forced->conformation.components[i] = forcing(source, formula);
-          }
+          formulas[id][i].emplace(source, formula, with_height, /*knows_time=*/true);
+          if (!problem.model.elastic())
+            continue;
+          InflowConformation<dim> &inflow = forced->conformation;
+          inflow.at = conformation_function<dim>(formulas[id], problem.model.fluid);
+          inflow.correlation = correlation_function<dim>(formulas[id], problem.model.fluid);
+          if (i < Conformation<dim>::n_components)
+            inflow.components[i] = forcing(source, formula, with_height);
+          else
+            inflow.shear_varies_in_time |= formulas[id][i]->varies_in_time();
         }
       });
     }
   }
 
+  const int layer;
   const Vocabulary<dim> &vocabulary;
+  const Vocabulary<dim> with_height;
   Problem<dim> &problem;
   const Domain<dim> &domain;
   std::vector<std::string> claims;
@@ -202,7 +242,14 @@ template <int dim>
 void read_boundaries(const Settings &settings, const Vocabulary<dim> &vocabulary,
                      Problem<dim> &problem) {
   read_regions(settings, vocabulary, problem);
-  problem.model.boundaries = BoundaryReader<dim>(settings, vocabulary, problem).conditions;
+  Model<dim> &model = problem.model;
+  const std::vector<NamedBoundary> regions = problem.named_boundaries;
+  for (int layer = 0; layer < model.layering.size; ++layer) {
+    problem.named_boundaries = regions;
+    model.boundaries = BoundaryReader<dim>(settings, vocabulary, problem, layer).conditions;
+    if (model.has_layers())
+      model.layer_boundaries.push_back(model.boundaries);
+  }
   std::erase_if(problem.domain.inner_ids, [&](const auto &edge) {
     return problem.model.boundaries[edge.second]->beyond() != Boundary<dim>::Beyond::mirror;
   });

@@ -35,12 +35,18 @@ void warn_of_fluid(const Settings &s, const Model<dim> &model, std::vector<std::
   const double of_polymer = s.density * model.fluid.elastic_modulus * model.fluid.relaxation_time *
                             Fluid<dim>(model.fluid).sigma_equilibrium;
   constexpr double rounding = 0.99;
-  if (viscosity > 0 && s.shear.flow_index == 1 && s.polymer_is_chosen &&
+  if (viscosity > 0 && !model.has_layers() && s.shear.flow_index == 1 && s.polymer_is_chosen &&
       viscosity < rounding * of_polymer)
     warnings.push_back(
         "Fluid/Viscosity, " + rounded(viscosity) +
         ", is below that of the polymer alone, G lambda = " + rounded(of_polymer, 3) +
-        ". It is the whole viscosity, and not the solvent's: add the polymer's to it");
+        ". It is the whole viscosity, and not the solvent's: add the polymer's to it, or set "
+        "Fluid/Solvent viscosity");
+  if (s.solvent.value > 0 && !model.friction.any() && s.fluid_model == FluidModel::newtonian &&
+      s.boundaries.no_slip.empty() && s.bed.slope != 0)
+    warnings.emplace_back(
+        "with one layer, Fluid/Solvent viscosity puts no stress on the bed, and the fluid slides "
+        "freely down the slope. For a bed that it sticks to, give Fluid/Viscosity or Mesh/Layers");
 }
 
 template void warn_of_fluid(const Settings &, const Model<1> &, std::vector<std::string> &);

@@ -5,11 +5,14 @@
 
 namespace viscoflume::internal {
 
+namespace {
+
 template <int dim>
-InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &vocabulary,
-                                     const Model<dim> &model) {
+InitialState<dim> initial_layer(const Settings &s, const Vocabulary<dim> &of_depth,
+                                const Model<dim> &model, int layer) {
+  const Vocabulary<dim> vocabulary = at_height(of_depth, s, model.layering, layer);
   const bool from_surface = !s.initial.surface.empty();
-  const Formula<dim> level(from_surface ? s.initial.surface : s.initial.depth, vocabulary);
+  const Formula<dim> level(from_surface ? s.initial.surface : s.initial.depth, of_depth);
 
   const Source &velocity_source = s.initial.velocity;
   std::vector<std::string_view> texts = split(velocity_source.text, ';');
@@ -24,7 +27,7 @@ InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &v
     velocity.emplace_back(velocity_source, text, vocabulary);
 
   SigmaFormulas<dim> formulas;
-  for (int i = 0; i < Conformation<dim>::n_components; ++i)
+  for (int i = 0; i < int(formulas.size()); ++i)
     if (const Source &source = sigma_source<dim>(s.initial.sigma, i); !source.empty())
       formulas[i].emplace(source, vocabulary);
   const auto sigma = model.elastic() ? conformation_function<dim>(formulas, model.fluid) : nullptr;
@@ -58,6 +61,19 @@ InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &v
     initial.uniform = with_depth(1, {});
     initial.depth_at = depth;
   }
+  if (model.elastic())
+    initial.correlation = correlation_function<dim>(formulas, model.fluid);
+  return initial;
+}
+
+} // namespace
+
+template <int dim>
+InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &vocabulary,
+                                     const Model<dim> &model) {
+  InitialState<dim> initial = initial_layer(s, vocabulary, model, model.layering.size / 2);
+  for (int k = 0; model.has_layers() && k < model.layering.size; ++k)
+    initial.layers.push_back(initial_layer(s, vocabulary, model, k));
   return initial;
 }
 

@@ -36,12 +36,14 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   };
 
   read_fluid(settings, model);
-  const double bytes = cell_bytes(dim, model.elastic(), blocks.n_places(), ranks);
+  if (extensions.law)
+    model.law = extensions.law;
+  read_layers(settings, model);
+  const double bytes =
+      model.layering.size * cell_bytes(dim, model.elastic(), blocks.n_places(), ranks);
   if (const std::string lack = lack_of_memory(double(domain.n_cells()), bytes, ranks);
       !lack.empty())
     throw InputError("the mesh needs " + lack);
-  if (extensions.law)
-    model.law = extensions.law;
   read_friction(settings, vocabulary, model);
   initial = extensions.initial_state ? checked(extensions.initial_state, model)
                                      : read_initial_state(settings, vocabulary, model);

@@ -28,6 +28,12 @@ def run(case, output, *changes, ranks=1, status=0, **options):
     return result
 
 
+def pvbatch(*words):
+    # A server that resets between ParaView's connections can refuse the next.
+    subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset", "pvbatch",
+                    *map(str, words)], check=True, timeout=600)
+
+
 def table(path):
     return np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True))
 

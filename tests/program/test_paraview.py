@@ -1,11 +1,10 @@
 """Real ParaView reads the results, and the script draws them."""
 
 import json
-import subprocess
 
 import numpy as np
 import pytest
-from support import ROOT, last_snapshot, run
+from support import ROOT, last_snapshot, pvbatch, run
 
 DUMP = """
 import json, sys
@@ -19,12 +18,6 @@ fields = {name: data.GetPointData().GetArray(name) for name in reader.PointData.
 fields["points"] = data.GetPoints().GetData()
 json.dump({k: vtk_to_numpy(v).tolist() for k, v in fields.items()}, open(sys.argv[2], "w"))
 """
-
-
-def pvbatch(*words):
-    # A server that resets between ParaView's connections can refuse the next.
-    subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset", "pvbatch",
-                    *map(str, words)], check=True, timeout=600)
 
 
 @pytest.mark.parametrize("case, changes, ranks", [

@@ -52,6 +52,22 @@ struct AntidiffusiveSolver : RiemannSolver<1, true> {
   }
 };
 
+} // namespace
+} // namespace viscoflume::testing
+
+/// It is tried in one layer alone.
+template <>
+std::unique_ptr<viscoflume::internal::Coupling>
+viscoflume::internal::make_coupling(const Physics<testing::AntidiffusiveSolver> & /*physics*/,
+                                    Stack<testing::AntidiffusiveSolver> & /*layers*/,
+                                    const SchemeParameters & /*parameters*/,
+                                    const Ranks & /*ranks*/) {
+  return nullptr;
+}
+
+namespace viscoflume::testing {
+namespace {
+
 template <typename Solver>
 double audit_of_one_step() {
   const Ranks ranks(MPI_COMM_SELF);

@@ -133,6 +133,35 @@ Case Draw::all(int fineness) const {
          flow + bed + friction + boundaries + mesh(fineness);
 }
 
+Draw Draw::with_layers(int n_layers) const {
+  Random random(1000003 * seed + dim);
+  Draw draw = *this;
+  const std::string law = pick(random, {"Newtonian", "Bingham", "Herschel-Bulkley", "Oldroyd-B",
+                                        "FENE-P", "FENE-P", "Giesekus", "PTT", "Saramito"});
+  const double viscosity = random.decades(-3, -1), lambda = random.decades(-2, 0);
+  const double yield_stress = random.decades(-2.5, -0.7);
+  draw.is_viscous = law == "Newtonian";
+  draw.friction = {"Mesh/Layers=" + std::to_string(n_layers)};
+  draw.fluid = {"Fluid/Gravity=10",
+                "Fluid/Model=" + law,
+                "Fluid/Elastic modulus=" + number(viscosity / lambda),
+                "Fluid/Relaxation time=" + number(lambda),
+                "Fluid/Extensibility=" + number(random.decades(1, 3)),
+                "Fluid/Mobility=" + number(random.uniform(0, 0.5)),
+                "Fluid/PTT parameter=0.1",
+                "Fluid/Solvent viscosity=" + number(viscosity * random.uniform(0.1, 1))};
+  if (law == "Bingham" || law == "Herschel-Bulkley" || law == "Saramito")
+    draw.fluid = draw.fluid +
+                 Case{"Fluid/Yield stress=" + number(yield_stress),
+                      "Fluid/Elastic modulus=" + number(yield_stress * random.decades(0, 1.5)),
+                      "Fluid/Viscosity=" + number(viscosity),
+                      "Fluid/Flow index=" +
+                          (law == "Bingham"
+                               ? "1"
+                               : pick(random, {"0.2", "0.5", law == "Saramito" ? "1" : "1.4"}))};
+  return draw;
+}
+
 std::vector<unsigned> seeds(unsigned quick) {
   unsigned first = 0, end = quick;
   if (const char *const range = std::getenv("VISCOFLUME_DRAWS")) {

@@ -16,7 +16,7 @@ struct Draw {
   int dim, order;
   Cells cells;
   double modulus, relaxation_time;
-  bool has_dry_ground;
+  bool has_dry_ground, is_viscous = false; ///< the latter: in layers, with a solvent alone
   Case fluid = {}, flow = {}, bed = {}, friction = {}, boundaries = {};
 
   /// The mesh, with cells that are `fineness` times smaller than the coarsest.
@@ -25,6 +25,9 @@ struct Draw {
   bool has_cliff() const { return bed.entries[0].find('?') != std::string::npos; }
 
   Case all(int fineness = 1) const;
+
+  /// The same flow in layers, of a fluid that they can serve.
+  Draw with_layers(int n_layers) const;
 };
 
 /// The seeds to draw: `quick` of them, or those of VISCOFLUME_DRAWS, as in 1000:1200.
@@ -38,7 +41,8 @@ template <typename Check>
 void for_draws(unsigned quick, const Check &check) {
   const auto one = [&]<int dim>(unsigned seed) {
     const Draw draw(seed, dim);
-    SCOPED_TRACE("seed " + std::to_string(seed) + ":" + as_options(draw.all()));
+    SCOPED_TRACE("seed " + std::to_string(seed) + ":" + as_options(draw.all()) +
+                 "\nwith layers:" + as_options(draw.with_layers(4).fluid));
     try {
       check.template operator()<dim>(draw);
     } catch (const RunError &error) {

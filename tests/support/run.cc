@@ -9,10 +9,8 @@
 
 namespace viscoflume::testing {
 
-const Case newtonian = {"Fluid/Model=Newtonian"};
 const Case audited = {"Scheme/Audit energy=true"};
 const Case papers_scheme = {"Scheme/Formulation=dissipative"};
-const Case water = {"Fluid/Model=Newtonian", "Scheme/Order=2"};
 const Case stoker = {"Fluid/Model=Newtonian", "Fluid/Gravity=10",
                      "Initial state/Depth=x < 0.5 ? 1 : 0.1"};
 const Case paper_dam_break = {"Fluid/Gravity=10", "Initial state/Depth=x < 0.5 ? 1 : 0.1",
@@ -101,9 +99,16 @@ Outcome<dim> run(const Case &parameters, Extensions<dim> extensions,
                                     RunOptions{.overwrite = true, .quiet = true}, MPI_COMM_SELF);
   outcome.summary = driver->run();
   const Moment<dim> end = driver->now();
-  for (const Index i : end.grid.output_order)
+  for (const Index i : end.grid.output_order) {
     outcome.cells.push_back({end.grid.cell(i), end.grid.size(i), end.visible(i).bed,
                              end.grid.key(i).level, end.visible(i).state});
+    for (std::size_t k = 0; k < end.solution.layers.size(); ++k) {
+      const CellValues<dim> layer = end.solution.layers[k].at(i);
+      outcome.cells.back().layers.push_back(
+          {end.model.layering.z[k], layer.state.u,
+           with_correlation(layer.state.sigma, layer.correlation())});
+    }
+  }
   return outcome;
 }
 

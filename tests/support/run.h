@@ -5,7 +5,7 @@
 #include <viscoflume/driver.h>
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/physics/exact_riemann.h>
-#include <viscoflume/physics/fluid.h>
+#include <viscoflume/physics/layers/sheared.h>
 #include <viscoflume/physics/state_text.h>
 
 #include <gtest/gtest.h>
@@ -36,13 +36,21 @@ Case stored(const std::string &name);
 /// A case of prm/, as in "stoker".
 Case shipped(const std::string &name);
 
-extern const Case newtonian, audited, papers_scheme;
+extern const Case audited, papers_scheme;
+inline const Case newtonian = {"Fluid/Model=Newtonian"};
 /// Newtonian, at order 2.
-extern const Case water;
+inline const Case water = {"Fluid/Model=Newtonian", "Scheme/Order=2"};
 /// The paper's section 3.
 extern const Case paper_dam_break;
 /// h = 1 | 0.1 at x = 0.5, g = 10, t = 0.1.
 extern const Case stoker;
+
+template <int dim>
+struct LayerSample {
+  double z;
+  Vector<dim> u;
+  Sheared<dim> sigma;
+};
 
 template <int dim>
 struct Sample {
@@ -50,6 +58,7 @@ struct Sample {
   double size, bed;
   unsigned level;
   State<dim> state;
+  std::vector<LayerSample<dim>> layers{};
 
   double x() const { return cell.centre[0]; }
 };

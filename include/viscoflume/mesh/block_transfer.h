@@ -28,7 +28,14 @@ struct BlockTransfer {
   const TransferRules<2> &rules;
 
   std::vector<char> pack(const Iterator &leaf, Status status) const {
-    const Columns<2> columns = rules.columns();
+    std::vector<char> bytes = pack_part(0, leaf, status);
+    for (std::size_t part = 1; part < rules.n_parts; ++part)
+      std::ranges::copy(pack_part(part, leaf, status), std::back_inserter(bytes));
+    return bytes;
+  }
+
+  std::vector<char> pack_part(std::size_t part, const Iterator &leaf, Status status) const {
+    const Columns<2> columns = rules.columns(part);
     const std::size_t cell_bytes =
         sizeof(double) * (columns.size() - std::ranges::count(columns, nullptr));
     std::vector<char> bytes(cell_bytes * blocks.n_places() * (status == refined ? 4 : 1));
@@ -44,7 +51,7 @@ struct BlockTransfer {
     };
     if (status == coarsened) {
       for (Index place = 0; place < blocks.n_places(); ++place)
-        if (const auto family = pack_children(leaf, place)) {
+        if (const auto family = pack_children(part, leaf, place)) {
           const Parcel<2> parent = rules.join(cell(place), *family);
           put(place, [&](std::size_t i) { return &parent[i]; });
         }
@@ -55,7 +62,7 @@ struct BlockTransfer {
       if (slots[place] == empty)
         continue;
       if (status == refined) {
-        const auto family = rules.divide(cell(place), rules.pack(slots[place], true));
+        const auto family = rules.divide(cell(place), rules.pack(part, slots[place], true));
         for (int c = 0; c < 4; ++c)
           put(child_place(place, c), [&](std::size_t i) { return &family[c][i]; });
       } else {
@@ -66,14 +73,16 @@ struct BlockTransfer {
   }
 
   void unpack(const Iterator &leaf, Status status, const char *bytes) const {
-    const Columns<2> columns = rules.columns();
-    for (int c = 0; c < (status == refined ? 4 : 1); ++c)
-      for (const Index slot : space.slots_of(status == refined ? leaf->child(c) : leaf))
-        for (double *const column : columns) {
-          if (column != nullptr && slot != empty)
-            std::memcpy(column + slot, bytes, sizeof(double));
-          bytes += column != nullptr ? sizeof(double) : 0;
-        }
+    for (std::size_t part = 0; part < rules.n_parts; ++part) {
+      const Columns<2> columns = rules.columns(part);
+      for (int c = 0; c < (status == refined ? 4 : 1); ++c)
+        for (const Index slot : space.slots_of(status == refined ? leaf->child(c) : leaf))
+          for (double *const column : columns) {
+            if (column != nullptr && slot != empty)
+              std::memcpy(column + slot, bytes, sizeof(double));
+            bytes += column != nullptr ? sizeof(double) : 0;
+          }
+    }
   }
 
   /// Of each leaf that it becomes.
@@ -95,7 +104,8 @@ private:
     return (2 * (b / width) + a / width) * blocks.n_places() + b % width * width + a % width;
   }
 
-  std::optional<TransferRules<2>::Family> pack_children(const Iterator &parent, Index place) const {
+  std::optional<TransferRules<2>::Family> pack_children(std::size_t part, const Iterator &parent,
+                                                        Index place) const {
     TransferRules<2>::Family family;
     for (int c = 0; c < 4; ++c) {
       const Index fine = child_place(place, c);
@@ -103,7 +113,7 @@ private:
           space.slots_of(parent->child(fine / blocks.n_places()))[fine % blocks.n_places()];
       if (slot == empty)
         return std::nullopt;
-      family[c] = rules.pack(slot, false);
+      family[c] = rules.pack(part, slot, false);
     }
     return family;
   }

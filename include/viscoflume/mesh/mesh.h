@@ -35,13 +35,14 @@ template <int dim>
 struct TransferRules {
   using Family = std::array<Parcel<dim>, n_corners<dim>>;
 
-  std::function<Parcel<dim>(Index old_slot, bool with_slopes)> pack;
+  std::size_t n_parts = 1; ///< a cell has a parcel for each, which move alike
+  std::function<Parcel<dim>(std::size_t part, Index old_slot, bool with_slopes)> pack;
   std::function<Family(const CellKey &parent, const Parcel<dim> &)> divide;
   std::function<Parcel<dim>(const CellKey &parent, const Family &)> join;
   std::function<void()> prepare; ///< called once the new grid stands
 
   /// For each of a parcel's values its array, or null: before prepare() the old, and then the new.
-  std::function<Columns<dim>()> columns;
+  std::function<Columns<dim>(std::size_t part)> columns;
 
   /// The work on a cell, over that on a moving one. If empty, all count alike.
   std::function<double(Index old_slot)> work;

@@ -74,6 +74,9 @@ template <int dim>
 ProductPointer<dim> make_tif_snapshots(const typename Product<dim>::Context &context);
 
 template <int dim>
+ProductPointer<dim> make_layer_snapshots(const typename Product<dim>::Context &context);
+
+template <int dim>
 ProductPointer<dim> make_peaks(const typename Product<dim>::Context &context);
 
 template <int dim>

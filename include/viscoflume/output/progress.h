@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/scheme.h>
+#include <viscoflume/scheme/checks/flow_numbers.h>
 
 #include <map>
 
@@ -19,6 +19,7 @@ struct Progress {
   double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;
   double loop_seconds = 0, output_seconds = 0;
   SchemeMemory memory;
+  Motion motion;
   std::map<std::string, std::string> warnings; ///< one for each topic, which is one word
 
   template <int dim>

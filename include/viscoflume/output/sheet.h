@@ -34,6 +34,10 @@ struct Sheet {
   const Ranks &ranks;
   std::vector<Column> columns;
 
+  /// With several, each cell has as many entries, and a Value takes row × n_layers + layer.
+  std::size_t n_layers = 1;
+  std::array<Value, 2> heights{}; ///< of the bottom and the top of each, if there are several
+
 private:
   Ranks::SortKey sort_key(std::size_t row) const;
 

@@ -18,7 +18,8 @@ struct Summary {
   std::string message; ///< why, if not done
   std::string directory;
   std::string start_date; ///< if there is one
-  int dimension = 1, order = 1, n_ranks = 1;
+  FlowNumbers regime;
+  int dimension = 1, n_layers = 1, order = 1, n_ranks = 1;
   bool can_stop = false; ///< friction can hold the fluid at rest
   Progress progress;
   double cells = 0, cells_without_data = 0, mass = 0, free_energy = 0;

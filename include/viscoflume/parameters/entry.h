@@ -117,10 +117,16 @@ Binding whole_number(Integer &variable, const Range &range) {
 
 /// `names` are in the order of the values.
 template <typename Enumeration>
-Binding choice(Enumeration &variable, const std::vector<std::string> &names) {
+Binding choice(Enumeration &variable, std::vector<std::string> names,
+               const std::vector<std::pair<std::string, Enumeration>> &other_names = {}) {
+  const std::size_t n_values = names.size();
+  for (const auto &[name, value] : other_names)
+    names.push_back(name);
   return {names.at(static_cast<std::size_t>(variable)), join(names),
-          [&variable, names](const Source &source) {
-            variable = static_cast<Enumeration>(read_choice(source, source.text, names));
+          [&variable, names, other_names, n_values](const Source &source) {
+            const std::size_t chosen = read_choice(source, source.text, names);
+            variable = chosen < n_values ? static_cast<Enumeration>(chosen)
+                                         : other_names[chosen - n_values].second;
           }};
 }
 

@@ -10,6 +10,10 @@ enum class FluidModel { fene_p, maxwell, giesekus, ptt, saramito, newtonian };
 
 inline const std::vector<std::string> fluid_model_names = {"FENE-P", "Maxwell",  "Giesekus",
                                                            "PTT",    "Saramito", "Newtonian"};
+inline const std::vector<std::pair<std::string, FluidModel>> other_fluid_model_names = {
+    {"Oldroyd-B", FluidModel::maxwell},
+    {"Bingham", FluidModel::newtonian},
+    {"Herschel-Bulkley", FluidModel::newtonian}};
 inline const std::vector<std::string> friction_law_names = {"none", "Manning", "Chezy", "laminar"};
 
 /// Every parameter. What needs the dimension or a file to be understood is still text.
@@ -22,16 +26,18 @@ struct Settings {
   bool polymer_is_chosen = false; ///< any of its entries is given
   double mobility = 0, ptt_parameter = 0, density = 1;
   HerschelBulkley shear; ///< not yet divided by the density, nor is the elastic modulus
+  Given<double> solvent; ///< nor is this
 
   struct {
     Source lower{"0"}, upper{"1"}, cells{"256"}, file;
     Given<bool> from_bed;
     Given<double> cell_size;
     unsigned block_width = 0;
+    Given<int> layers{1};
   } mesh;
 
-  /// σxx, σxy, σyy and σzz.
-  using SigmaTexts = std::array<Source, 4>;
+  /// σxx, σxy, σyy, σzz, σxz and σyz.
+  using SigmaTexts = std::array<Source, 6>;
 
   struct {
     Source depth{"1"}, surface, velocity{"0"};
@@ -48,7 +54,8 @@ struct Settings {
 
   struct {
     bool walls_by_default = false;
-    Source regions, wall, open, periodic, discharge, depth, surface, total_discharge, normal_depth;
+    Source regions, wall, no_slip, open, periodic, discharge, depth, surface, total_discharge,
+        normal_depth;
     SigmaTexts sigma;
   } boundaries;
 

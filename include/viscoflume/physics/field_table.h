@@ -21,10 +21,13 @@ struct Field {
     carried       ///< a scalar that each parcel of fluid keeps, averaged by mass
   };
 
+  enum class Holder { any, whole_depth, layer };
+
   const char *name;
   Kind kind;
   int least_dim = 1;
   bool of_polymer = false; ///< a Newtonian fluid does without it
+  Holder holder = Holder::any;
   /// On dry ground, and in what sources and inlets bring. For σ, in units of its equilibrium.
   double dry = 0;
   bool at_least_depth = false; ///< it is raised to the depth wherever it falls below
@@ -50,7 +53,22 @@ inline constexpr std::array all_fields = {
     Field{.name = "past_depth",
           .kind = Field::Kind::carried,
           .of_polymer = true,
+          .holder = Field::Holder::whole_depth,
           .at_least_depth = true,
+          .in_snapshots = false,
+          .first_format = 3},
+    // See layers/sheared.h. In a layer they are the only carried fields.
+    Field{.name = "correlation_x",
+          .kind = Field::Kind::carried,
+          .of_polymer = true,
+          .holder = Field::Holder::layer,
+          .in_snapshots = false,
+          .first_format = 3},
+    Field{.name = "correlation_y",
+          .kind = Field::Kind::carried,
+          .least_dim = 2,
+          .of_polymer = true,
+          .holder = Field::Holder::layer,
           .in_snapshots = false,
           .first_format = 3}};
 
@@ -68,6 +86,13 @@ struct CellValues {
   double bed = 0;   ///< the mean height
   double crest = 0; ///< the height of the highest cell that refinement could make of it
   std::array<double, n_possible_fields<dim> - n_state> carried{};
+
+  Vector<dim> correlation() const {
+    return tabulate<Vector<dim>>([&](int d) { return carried[carried.size() - dim + d]; });
+  }
+  void set_correlation(const Vector<dim> &c) {
+    std::ranges::copy(c.components, carried.end() - dim);
+  }
 
   /// Where the bed and a field lie among its numbers.
   static constexpr int bed_offset = n_state;
@@ -94,13 +119,16 @@ class FieldTable {
 public:
   FieldTable() = default;
 
-  FieldTable(bool with_polymer, double sigma_equilibrium) : polymer(with_polymer) {
+  FieldTable(bool with_polymer, double sigma_equilibrium,
+             Field::Holder holder = Field::Holder::whole_depth)
+      : polymer(with_polymer) {
     int place = 0;
     for (const Field &field : all_fields)
       if (field.least_dim <= dim) {
         dry_values[place] =
             field.dry * (field.kind == Field::Kind::conformation ? sigma_equilibrium : 1);
-        if (with_polymer || !field.of_polymer)
+        if ((with_polymer || !field.of_polymer) &&
+            (field.holder == Field::Holder::any || field.holder == holder))
           stored.push_back({field, size(), place});
         ++place;
       }

@@ -71,6 +71,14 @@ public:
       return {{-modulus * sigma.xy, modulus * (sigma.zz - sigma.yy)}};
   }
 
+  /// N; in 2D its mean over all horizontal directions.
+  double mean_normal_stress(const Conformation<dim> &sigma) const {
+    double mean = 0;
+    for (int d = 0; d < dim; ++d)
+      mean += elastic_traction(sigma, peterlin(sigma), d)[d] / dim;
+    return mean;
+  }
+
   /// The force across a face of normal x: P = g h²/2 + G f h (σzz − σxx), and Q = −G f h σxy.
   template <typename Number>
   Vector<dim, Number> traction(const State<dim, Number> &state, const Number &f) const {

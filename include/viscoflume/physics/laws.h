@@ -81,16 +81,26 @@ struct PhanThienTanner {
 struct Saramito {
   double yield_strain; ///< τ_y/G
 
+  /// Half of the inner product of the deviators of two tensors. In 1D they need their yy.
+  template <int dim, typename Number>
+  static Number deviator_product(const Conformation<dim, Number> &s, Number s_yy,
+                                 const Conformation<dim, Number> &t, Number t_yy) {
+    Number shear(0.0);
+    if constexpr (dim == 2) {
+      s_yy = s.yy;
+      t_yy = t.yy;
+      shear = s.xy * t.xy;
+    }
+    return ((s.xx - s_yy) * (t.xx - t_yy) + (s_yy - s.zz) * (t_yy - t.zz) +
+            (s.zz - s.xx) * (t.zz - t.xx)) *
+               (1.0 / 6) +
+           shear;
+  }
+
   /// min(τ_y/|τ_d|, 1), with |τ_d|² = τ_d : τ_d/2.
   template <int dim, typename Number>
   Number unyielded(const Conformation<dim, Number> &s) const {
-    Number yy(1.0), xy(0.0);
-    if constexpr (dim == 2) {
-      yy = s.yy;
-      xy = s.xy;
-    }
-    const Number a = s.xx - yy, b = yy - s.zz, c = s.zz - s.xx;
-    const Number strain = sqrt((a * a + b * b + c * c) * (1.0 / 6) + xy * xy);
+    const Number strain = sqrt(deviator_product(s, Number(1.0), s, Number(1.0)));
     return yield_strain / greater(strain, Number(yield_strain + tiny));
   }
 

@@ -9,6 +9,9 @@
 
 namespace viscoflume::internal {
 
+/// γ of Alexander's two-stage method.
+inline constexpr double two_stage_share = 1 - 1 / std::numbers::sqrt2;
+
 /// The source step λ σ' = rate(σ): a shipped law in closed form, or a user's by Newton's method.
 template <int dim>
 class Relaxation {
@@ -97,7 +100,7 @@ public:
   Conformation<dim, Number> second_order(const Conformation<dim, Number> &before,
                                          const Conformation<dim, Number> &after,
                                          const Number &dt) const {
-    constexpr double gamma = 1 - 1 / std::numbers::sqrt2;
+    constexpr double gamma = two_stage_share;
     const auto forced = before + Number(gamma) * (after - before);
     const auto stage = after + Number(1 / gamma - 1) * (first_order(forced, gamma * dt) - forced);
     const Mask<Number> usable = is_admissible(stage, law == nullptr ? 0 : fluid.inverse_ell);

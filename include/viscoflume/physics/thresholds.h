@@ -149,7 +149,49 @@ inline constexpr double stiffening = 3;
 /// shock has.
 inline constexpr double greatest_load = 2;
 
+// Layers.
+
+/// A steep place relaxes at this rate, times the cube of its slope and its shear rate u/h.
+inline constexpr double steep_relaxation = 10;
+
+/// The viscosity that it gets back is taken at no lower Weissenberg number: a mud's has no bound.
+inline constexpr double slight_weissenberg = 1e-6;
+
+/// From this share of a layer that passes into the next in one step, second order goes over to the
+/// remap, which is stable for any.
+inline constexpr double brisk_exchange = 0.5;
+
+/// A column is solved when it misses this share of its momentum.
+inline constexpr double column_tolerance = 1e-10;
+
+/// Newton's method leaves only the square of this change, which is rounding.
+inline constexpr double converged_change = 1e-7;
+
+/// Of the relaxation in one layer; and of a gel's column that Newton's method has not solved.
+inline constexpr int most_column_iterations = 400, picard_passes = 100;
+
+// The solvent, and the smoothing of the layers' tilt.
+
+/// A solve ends at this share of its first residual, or at the second share of its values.
+inline constexpr double diffusion_tolerance = 1e-6, diffusion_rounding = 1e-12;
+
+/// From this ratio of a cell's coupling to its mass, multigrid is faster than the diagonal.
+inline constexpr double stiff_diffusion = 30;
+
+/// Multigrid is set up anew once it takes this many iterations more than at first.
+inline constexpr unsigned stale_iterations = 6;
+
 // Warnings.
+
+/// Of a polymer in one layer over a rough bed, from these values of 3 λ u/h and of λ ν/h².
+inline constexpr double felt_shear = 0.3, felt_elasticity = 0.05;
+
+/// Of layers that may not converge: from this mean slope of the depth and this Weissenberg number
+/// of shear on, with less than this share of solvent, or in a gel that yields beyond this strain.
+inline constexpr double steep_flow = 0.02, elastic_flow = 1, little_solvent = 0.15, soft_gel = 2;
+
+/// Of steep places, if this share of the polymer in motion has turned viscous.
+inline constexpr double much_turned_viscous = 0.25;
 
 /// Of a tension along an edge that is this many times the stiffness without it, and can fray it.
 inline constexpr double overwhelming_tension = 4;

@@ -25,13 +25,20 @@ public:
   void attach(const Grid<dim> &grid, Solution<dim> &solution) override {
     if (model.sources)
       model.sources->attach(grid, visible_beds(grid, solution.bed(), model), ranks);
-    work.reset();
-    work.emplace(
-        grid, solution,
-        Activity(grid, model.forced_cells(grid), parameters.skip_still_cells && !physics.audit),
-        physics, order);
-    survey_bed();
-    work->make_room(physics, order);
+    coupling.reset();
+    layers.clear();
+    const Activity awake(grid, model.forced_cells(grid),
+                         parameters.skip_still_cells && !physics.audit);
+    for (int k = 0; k < model.layering.size; ++k)
+      layers.emplace_back(model, grid, solution, k, awake, physics, order);
+    grid.share(solution.terrain);
+    physics.has_bed = is_uneven(grid, solution.bed(), ranks) || model.slope_in_bed != 0;
+    for (Workspace<Solver> &work : layers) {
+      survey_bed(work);
+      work.make_room(physics, order);
+    }
+    if (physics.coupled)
+      coupling = make_coupling(physics, layers, parameters, ranks);
   }
 
   StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
@@ -41,14 +48,16 @@ public:
         dim == 2 && order == 2 && request.fixed_step == 0 && !physics.friction.can_hold();
     step().begin();
     StepReport<dim> report;
-    const Findings found = order == 1 && !model.has_unsteady_boundary()
-                               ? try_fluxes_first(request, memory.rate, report)
-                               : try_length_first(request, memory.rate, report);
+    Findings found = order == 1 && !model.has_unsteady_boundary()
+                         ? try_fluxes_first(request, memory.rate, report)
+                         : try_length_first(request, memory.rate, report);
     if (found.any_failed)
-      fail_for_state(work->grid, work->solution, work->next, found.update.failed_cell, ranks);
+      fail(found.update.failed_cell);
+    step().complete({request.time, report.dt}, found);
     if (physics.audit)
-      audit(report);
-    book(found, step().finish(report.dt), report);
+      audit(found, report);
+    step().finish(report.dt, found);
+    book(found, report);
     memory.rate = found.rate;
     memory.greatest_depth = std::max(memory.greatest_depth, found.update.greatest_depth);
     memory.fastest_wave = std::max(memory.fastest_wave, found.fastest_wave);
@@ -56,12 +65,14 @@ public:
   }
 
   void check_data(const Span &span) override {
-    step().boundaries().survey();
+    for (Workspace<Solver> &work : layers)
+      step().boundaries(work).survey();
     ranks.together([&] {
-      model.for_boundaries([&](Boundary<dim> &boundary) {
-        boundary.check_tables(span);
-        boundary.prepare({span.start, 0});
-      });
+      for (const Workspace<Solver> &work : layers)
+        work.model.for_boundaries([&](Boundary<dim> &boundary) {
+          boundary.check_tables(span);
+          boundary.prepare({span.start, 0});
+        });
       if (model.sources) {
         model.sources->check_tables(span);
         model.sources->rates({span.start, 0});
@@ -71,44 +82,73 @@ public:
 
   const Fields &regime(double dt, const SchemeMemory &memory) override {
     physics.dry_depth = memory.dry_depth();
-    work->suspects.clear();
-    work->grid.share(work->solution.state);
-    step().boundaries().extend_state();
-    Classifier<Solver, Number, order>::run(physics, *work, dt);
-    return work->regime;
+    clear_suspects();
+    for (Workspace<Solver> &work : layers) {
+      work.grid.share(work.solution.state);
+      step().boundaries(work).extend_state();
+    }
+    step().classify(dt);
+    return last_regime();
   }
 
-  const Exchange &exchange() const override { return work->exchange; }
+  const Fields &last_regime() const override { return top().regime; }
 
-  const Activity &activity() const override { return work->activity; }
+  const Exchange &exchange() const override {
+    return physics.layered ? coupling->exchange() : top().exchange;
+  }
+
+  const Activity &activity() const override { return top().activity; }
 
   Totals<dim> totals() const override {
-    auto sums = local_totals<Number>(physics, *work);
+    std::array<double, 2 + dim> sums{};
+    for (const Workspace<Solver> &work : layers) {
+      const auto of_layer = local_totals<Number>(physics, work);
+      unrolled<2 + dim>([&](int i) { sums[i] += work.weight * of_layer[i]; });
+    }
     ranks.sum(sums);
     return {sums[0], sums[1], tabulate<Vector<dim>>([&](int d) { return sums[2 + d]; })};
   }
 
   std::string tightest_cell() const override {
-    return ranks.text_of_largest(work->crossing.largest, [&] {
-      return describe_cell(work->grid, work->solution, work->crossing.tightest_cell);
+    const Workspace<Solver> &work = *std::ranges::max_element(
+        layers, {}, [](const auto &layer) { return layer.crossing.largest; });
+    return ranks.text_of_largest(work.crossing.largest, [&] {
+      return describe_cell(work.grid, work.solution, work.crossing.tightest_cell);
     });
   }
 
 private:
-  Step<Solver, Number, order> step() { return {model, physics, *work}; }
+  Step<Solver, Number, order> step() { return {physics, layers, coupling.get()}; }
+  const Workspace<Solver> &top() const { return layers.back(); }
 
-  void survey_bed() {
-    work->grid.share(work->solution.terrain);
+  void survey_bed(Workspace<Solver> &work) {
+    if (physics.layered)
+      work.grid.share(work.solution.terrain);
     if (physics.has_friction()) {
-      work->grips = bed_grips(work->grid, work->solution.bed(), model, ranks, known_grips);
-      work->held = {work->grid,
-                    [&](const auto &face) { return !model.boundaries[face.id]->forced(); },
-                    physics.audit};
+      work.grips = bed_grips(work.grid, work.solution.bed(), model, ranks, known_grips);
+      work.held = {work.grid,
+                   [&](const auto &face) { return !model.boundaries[face.id]->forced(); },
+                   physics.audit};
     }
-    step().boundaries().attach(ranks);
-    physics.has_bed = is_uneven(work->grid, work->solution.bed(), ranks) || model.slope_in_bed != 0;
+    step().boundaries(work).attach(ranks);
     if (physics.has_bed)
-      work->roughness = bed_roughness(work->grid, work->solution.bed());
+      work.roughness = bed_roughness(work.grid, work.solution.bed());
+  }
+
+  void clear_suspects() {
+    for (Workspace<Solver> &work : layers)
+      work.suspects.clear();
+  }
+
+  /// Describes the layer that has failed, if this rank has the cell.
+  [[noreturn]] void fail(std::optional<Index> cell) const {
+    const auto is_sound = [&](const Workspace<Solver> &work) {
+      const auto state = load_tuple<State<dim>, Solver::n_fields>(work.next, cell.value_or(0));
+      return state.h >= 0 && std::isfinite(state.h + norm(state.u)) &&
+             (!Solver::elastic || physics.solver.fluid.admissible(state.sigma));
+    };
+    const Workspace<Solver> &work = *std::find_if_not(layers.begin(), layers.end() - 1, is_sound);
+    fail_for_state(work.grid, work.solution, work.next, cell, ranks);
   }
 
   /// The fluxes give the rate, and so Δt. But they count on the relaxation that Δt will bring, so
@@ -136,7 +176,7 @@ private:
   /// it leaves a cell inadmissible, with that cell and its neighbours at first order, where theory
   /// protects them.
   Findings try_length_first(const StepRequest &request, double last_rate, StepReport<dim> &report) {
-    work->suspects.clear();
+    clear_suspects();
     if (last_rate == 0) {
       Findings probe = sum_fluxes({request.time, 0});
       agree(probe);
@@ -150,16 +190,18 @@ private:
       refuse_unsafe_fixed_step(request, report.dt, found.rate);
       const double courant = report.dt * found.rate;
       const bool new_suspects = found.update.new_suspects;
-      work->suspects.any |= new_suspects;
+      for (Workspace<Solver> &work : layers)
+        work.suspects.any |= new_suspects;
       if (courant > 1) {
-        work->suspects.clear();
+        clear_suspects();
         choose_length(request, found.rate, std::min(parameters.cfl_number, threshold::repeated_cfl),
                       report);
       } else if (physics.long_steps && found.any_failed && !new_suspects && courant > 0.5) {
-        work->suspects.clear(); // theory protects first order in half of a long step
+        clear_suspects(); // theory protects first order in half of a long step
         choose_length(request, found.rate, threshold::repeated_cfl / 2, report);
       } else if (new_suspects) {
-        work->grid.share(work->suspects.marks);
+        for (Workspace<Solver> &work : layers)
+          work.grid.share(work.suspects.marks);
       } else {
         return found;
       }
@@ -198,23 +240,28 @@ private:
       throw RunError("a wave speed is not finite in " + tightest_cell());
   }
 
-  void audit(StepReport<dim> &report) {
-    const AuditResult worst = audit_energy<Number>(physics, *work, report.dt);
+  void audit(const Findings &found, StepReport<dim> &report) {
+    AuditResult worst = audit_energy<Number>(physics, layers, report.dt);
+    if (physics.diffuses) { // its work passes between cells, so only the sum is bounded
+      worst.created -= found.update.wall_work;
+      ranks.sum_of(worst.created, worst.scale);
+      worst.residual = worst.created / (worst.scale + tiny);
+    }
     report.energy_residual = ranks.max(worst.residual);
     const bool is_here = worst.residual == report.energy_residual;
     const bool is_first = -ranks.max(is_here ? -ranks.rank() : -ranks.size()) == ranks.rank();
-    report.worst_cell = is_first ? work->grid.centre(worst.cell) : Point<dim>();
+    report.worst_cell = is_first ? top().grid.centre(worst.cell) : Point<dim>();
     ranks.sum(report.worst_cell.components);
   }
 
   /// Reports the sums over all ranks.
-  void book(const Findings &found, double front_energy, StepReport<dim> &report) const {
+  void book(const Findings &found, StepReport<dim> &report) const {
     Supply &supply = report.supply = found.update.supply;
     supply.boundary_net = report.dt * found.boundary.supply.boundary_net;
     supply.boundary_in = report.dt * found.boundary.supply.boundary_in;
     supply.energy += report.dt * found.boundary.supply.energy;
     report.first_order_cells = found.first_order_cells;
-    report.front_energy = front_energy;
+    report.front_energy = found.front_energy;
     report.top_speed = found.update.top_speed;
     ranks.sum_of(supply.boundary_net, supply.boundary_in, supply.source_net, supply.source_in,
                  supply.energy, report.first_order_cells, report.front_energy);
@@ -230,7 +277,8 @@ private:
   const SchemeParameters parameters;
   const Ranks ranks;
   Physics<Solver> physics;
-  std::optional<Workspace<Solver>> work;
+  Stack<Solver> layers;
+  std::unique_ptr<Coupling> coupling;
   CellCache<Grip<>> known_grips;
 };
 

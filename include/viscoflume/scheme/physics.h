@@ -13,12 +13,19 @@ struct Physics {
 
   Physics(const Model<dim> &model, const SchemeParameters &parameters)
       : solver(model.fluid, parameters.wave_speeds, parameters.formulation),
-        relaxation(model.fluid, model.law.get(), model.shipped_law), friction(model.friction),
+        relaxation(relaxing(model), model.law.get(), model.shipped_law),
+        friction(model.has_layers() ? FrictionLaws{FrictionLaw::laminar, false, model.plastic}
+                                    : model.friction),
         downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
         conservative(Solver::elastic && parameters.formulation == Formulation::conservative),
-        relaxes_fronts(Solver::elastic && parameters.relax_fronts),
+        relaxes_fronts(Solver::elastic && parameters.relax_fronts && !model.has_layers()),
         has_parcels(conservative || !model.fields().carried().empty()),
-        keeps_exchange(has_parcels || parameters.keep_exchange) {}
+        keeps_exchange(has_parcels || parameters.keep_exchange), layered(model.has_layers()),
+        coupled(layered || model.solvent > 0),
+        // Without relaxation there is no viscosity to turn into.
+        turns_viscous(Solver::elastic && layered && parameters.relax_fronts &&
+                      std::isfinite(model.fluid.relaxation_time)),
+        diffuses(model.solvent > 0 || turns_viscous) {}
 
   template <typename Number>
   State<dim, Number> dry_state() const {
@@ -26,6 +33,7 @@ struct Physics {
   }
 
   bool has_friction() const { return friction.any(); }
+  bool applies_friction() const { return has_friction() && !coupled; }
   bool has_slope_gain() const { return has_bed || has_friction(); }
 
   /// The state with a depth added, which is still and relaxed; or, if negative, taken as it is.
@@ -53,14 +61,26 @@ struct Physics {
 
   Solver solver;
   Relaxation<dim> relaxation;
-  FrictionLaws friction;
-  double downhill; ///< the acceleration along x on a periodic incline
+  FrictionLaws friction; ///< with layers, what faces take it to be
+  double downhill;       ///< the acceleration along x on a periodic incline
   bool audit, conservative, relaxes_fronts;
   bool has_parcels, keeps_exchange; ///< see Exchange
+  bool layered;
+  bool coupled;       ///< friction, and with layers relaxation, are left to the Coupling
+  bool turns_viscous; ///< in steep places
+  bool diffuses;      ///< there are viscous stresses within a layer
   bool has_bed = false;
   /// `entering` counts the waves that leave too, and the rate is half of it.
   bool long_steps = false;
   double dry_depth = 0;
+
+private:
+  static FluidParameters relaxing(const Model<dim> &model) {
+    FluidParameters fluid = model.fluid;
+    if (model.has_layers())
+      fluid.relaxation_time = std::numeric_limits<double>::infinity();
+    return fluid;
+  }
 };
 
 } // namespace viscoflume::internal

@@ -43,12 +43,16 @@ struct Supply {
   double source_net = 0, source_in = 0;
   double energy = 0; ///< the net free energy of both, and the work of a periodic slope
 
+  void add(const Supply &other, double weight) {
+    boundary_net += weight * other.boundary_net;
+    boundary_in += weight * other.boundary_in;
+    source_net += weight * other.source_net;
+    source_in += weight * other.source_in;
+    energy += weight * other.energy;
+  }
+
   Supply &operator+=(const Supply &other) {
-    boundary_net += other.boundary_net;
-    boundary_in += other.boundary_in;
-    source_net += other.source_net;
-    source_in += other.source_in;
-    energy += other.energy;
+    add(other, 1);
     return *this;
   }
 };
@@ -110,6 +114,9 @@ public:
   /// The Regime of the owned cells as they are, for a step of length dt. It holds until the next
   /// step.
   virtual const Fields &regime(double dt, const SchemeMemory &memory) = 0;
+
+  /// The one that the last step had.
+  virtual const Fields &last_regime() const = 0;
 
   /// Where the cell lies that limited the last step.
   virtual std::string tightest_cell() const = 0;

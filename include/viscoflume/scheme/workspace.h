@@ -5,6 +5,8 @@
 #include <viscoflume/scheme/physics.h>
 #include <viscoflume/scheme/regime/regime.h>
 
+#include <deque>
+
 namespace viscoflume::internal {
 
 /// The cells in which an attempt at the present step of second order has failed.
@@ -18,7 +20,8 @@ struct Suspects {
   }
 };
 
-/// The arrays that the stages of a step hand to each other. Each keeps one meaning throughout.
+/// The arrays that the stages of a step hand to each other, in one layer. Each keeps one meaning
+/// throughout.
 template <typename Solver>
 struct Workspace {
   static constexpr int dim = Solver::dim, n = Solver::n_fields;
@@ -35,10 +38,12 @@ struct Workspace {
   /// How many of them a step needs. The audit needs all.
   static constexpr int n_needed(int order) { return Solver::elastic && order == 1 ? n + 2 : n + 1; }
 
-  Workspace(const Grid<dim> &the_grid, Solution<dim> &the_solution, Activity awake,
-            const Physics<Solver> &physics, int order)
-      : grid(the_grid), solution(the_solution), activity(std::move(awake)),
-        sums(physics.audit ? n_sums : n_needed(order), grid.n_slots), next(solution.state.copy()) {
+  Workspace(const Model<dim> &the_model, const Grid<dim> &the_grid, Solution<dim> &the_whole,
+            int layer, Activity awake, const Physics<Solver> &physics, int order)
+      : model(the_model.of_layer(layer)), weight(model.layering.weights[layer]), grid(the_grid),
+        whole(the_whole), solution(physics.layered ? the_whole.layers[layer] : the_whole),
+        activity(std::move(awake)), sums(physics.audit ? n_sums : n_needed(order), grid.n_slots),
+        next(solution.state.copy()) {
     if (physics.keeps_exchange)
       exchange = Exchange(grid, physics.has_parcels ? solution.fields.size() : 0);
     if (order == 2 || Solver::elastic)
@@ -55,7 +60,7 @@ struct Workspace {
     if (physics.has_slope_gain())
       slope_gain = Fields(dim, grid.n_slots);
     if (order == 2) {
-      half_step = next.copy(n);
+      half_step = physics.layered ? next.copy() : next.copy(n);
       slopes = Fields(dim * (physics.has_bed ? n + 1 : n), grid.n_slots);
       suspects.marks = Fields(1, grid.n_slots);
     }
@@ -66,7 +71,10 @@ struct Workspace {
     return grips.n_components() == 0 ? Grip<Number>() : load_tuple<Grip<Number>>(grips, first);
   }
 
+  const Model<dim> model;
+  const double weight; ///< its share of the depth
   const Grid<dim> &grid;
+  Solution<dim> &whole; ///< all of the depth; with one layer the same as the next
   Solution<dim> &solution;
   Activity activity;
 
@@ -91,5 +99,9 @@ struct Workspace {
   Fields next; ///< the new state. A cell that sleeps, or is none, has its old one here too
   Suspects suspects;
 };
+
+/// Those of all layers, from the bed up.
+template <typename Solver>
+using Stack = std::deque<Workspace<Solver>>;
 
 } // namespace viscoflume::internal

@@ -37,6 +37,15 @@ void warn_of_data(const std::map<std::string, TableFile> &tables, const Vocabula
 template <int dim>
 void read_fluid(const Settings &settings, Model<dim> &model);
 
+/// Sets the model's layers and its solvent. It must have its fluid, and any law of the program.
+template <int dim>
+void read_layers(const Settings &settings, Model<dim> &model);
+
+/// With the z of a layer, if there are several.
+template <int dim>
+Vocabulary<dim> at_height(Vocabulary<dim> vocabulary, const Settings &settings,
+                          const Layering &layering, int layer);
+
 /// Of entries that are allowed, and yet unlikely to be meant. The friction must have been read.
 template <int dim>
 void warn_of_fluid(const Settings &settings, const Model<dim> &model,

@@ -33,6 +33,8 @@ ExactComparison::ExactComparison(const Problem<1> &problem, const Source &reques
     request.refuse("It needs a fluid without relaxation: set Fluid/Relaxation time = inf.");
   if (!problem.bed.level || model.friction.any() || model.sources)
     request.refuse("It needs a flat bed without friction or sources.");
+  if (model.solvent > 0)
+    request.refuse("It needs a fluid without a solvent.");
   if (problem.domain.periodic[0] ||
       std::any_of(model.boundaries.begin(), model.boundaries.end(),
                   [](const auto &end) { return end->beyond() != Boundary<1>::Beyond::copy; }))

@@ -1,12 +1,7 @@
-#include <viscoflume/formats/output_file.h>
-#include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
+#include <viscoflume/output/time_series.h>
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/scheme/regime/regime.h>
-
-#include <deal.II/base/data_out_base.h>
-
-#include <sstream>
 
 namespace viscoflume::internal {
 
@@ -24,12 +19,8 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
       return formula(values.state, values.bed);
     };
   };
-  const auto normal_stress = [=](const State<dim> &s,
-                                 double) { // in 2D, its mean over all horizontal directions
-    double mean = 0;
-    for (int d = 0; elastic && d < dim; ++d)
-      mean += fluid.elastic_traction(s.sigma, fluid.peterlin(s.sigma), d)[d] / dim;
-    return mean;
+  const auto normal_stress = [=](const State<dim> &s, double) {
+    return elastic ? fluid.mean_normal_stress(s.sigma) : 0;
   };
 
   sheet.add("surface", of_cell([](const State<dim> &s, double bed) { return bed + s.h; }));
@@ -68,53 +59,35 @@ template <int dim>
 class VtuSnapshots final : public Product<dim> {
 public:
   explicit VtuSnapshots(const typename Product<dim>::Context &the_context)
-      : context(the_context), origin(vtu_origin(context.problem.domain)) {}
+      : context(the_context), origin(vtu_origin(context.problem.domain)),
+        series(context.directory, "solution", context.ranks) {}
 
-  void open(const OutputPosition &position) override {
-    series = position.series;
-    context.ranks.on_root([&] {
-      remove_snapshots(context.directory, "solution", ".vtu", position.n_snapshots());
-      std::filesystem::remove(context.directory / "solution.pvd");
-    });
-    write_series();
-  }
+  void open(const OutputPosition &position) override { series.open(position); }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {
     if (!context.settings.output.vtu)
       return;
-    const std::string name = snapshot_name("solution", number, ".vtu");
+
     Sheet<dim> sheet = full_sheet(moment);
     if (context.settings.output.regimes)
       add_regimes(moment, sheet);
-    write_vtu(context.directory / name, sheet, origin);
-    series.emplace_back(moment.progress.time, name);
-    if (series.size() > n_listed + n_listed / 100) // linear in all
-      write_series();
+    write_vtu(series.file(number), sheet, origin);
+    series.add(moment.progress.time, number);
   }
 
   void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
-    position.series = series;
+    position.series = series.entries;
   }
 
   void close(const Moment<dim> & /*moment*/, Summary &summary) override {
     summary.vtu_origin.assign(origin.components.begin(), origin.components.end());
-    write_series();
+    series.write();
   }
 
 private:
-  void write_series() {
-    if (std::exchange(n_listed, series.size()) < series.size())
-      context.ranks.on_root([&] {
-        std::ostringstream out;
-        dealii::DataOutBase::write_pvd_record(out, series);
-        write_file(context.directory / "solution.pvd", out.str());
-      });
-  }
-
   const typename Product<dim>::Context &context;
   const Point<dim> origin;
-  Series series;
-  std::size_t n_listed = 0;
+  TimeSeries series;
 };
 
 } // namespace

@@ -33,8 +33,11 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
 
 template <int dim>
 Solution<dim> empty_solution(const Grid<dim> &grid, const Model<dim> &model, unsigned levels) {
-  return {grid, model.fields(),
-          /*with_crests=*/levels > 0};
+  const bool with_crests = levels > 0;
+  Solution<dim> solution(grid, model.fields(), with_crests);
+  if (model.has_layers())
+    solution.layers.assign(model.layering.size, {grid, model.layer_fields(), with_crests});
+  return solution;
 }
 
 template <int dim>
@@ -42,6 +45,30 @@ double greatest_depth(const Grid<dim> &grid, const Solution<dim> &solution, cons
   const double *const h = solution.state[0];
   return ranks.max(grid.n_owned == 0 ? 0 : *std::max_element(h, h + grid.n_owned));
 }
+
+namespace {
+
+/// Fills the layers of a solution that has its depths.
+template <int dim>
+void project_layers(const Grid<dim> &grid, const Model<dim> &model,
+                    const InitialState<dim> &initial, double dry_depth, Solution<dim> &solution) {
+  for (int k = 0; k < model.layering.size; ++k)
+    for (Index i = 0; i < grid.n_owned; ++i) {
+      CellValues<dim> values = solution.at(i);
+      if (const double h = values.state.h; h > dry_depth && !initial.layers.empty()) {
+        const Cell<dim> cell = grid.cell(i);
+        const double bed = model.visible_bed(values.bed, cell.centre);
+        values.state = mean_state(cell, bed, initial.layers[k]);
+        values.state.h = h;
+        if (initial.layers[k].correlation && initial.at(cell.centre, bed).h > 0)
+          values.set_correlation(initial.layers[k].correlation(cell.centre, 0));
+      }
+      solution.layers[k].set(i, values);
+    }
+  solution.take_means(model.layering, 0, grid.n_owned);
+}
+
+} // namespace
 
 template <int dim>
 Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid<dim> &beds,
@@ -63,6 +90,8 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid
   const double dry_depth = threshold::dry_fraction * greatest_depth(grid, solution, ranks);
   for (Index i = 0; i < grid.n_owned; ++i)
     solution.set(i, solution.fields.settled(solution.at(i), dry_depth));
+  if (model.has_layers())
+    ranks.together([&] { project_layers(grid, model, initial, dry_depth, solution); });
   return solution;
 }
 
@@ -74,5 +103,6 @@ Solution<dim> project(const Grid<dim> &grid, const Model<dim> &model, BedPyramid
                                  const InitialState<dim> &, const Ranks &, KnownCells<dim> &);
 VISCOFLUME_INSTANTIATE(1)
 VISCOFLUME_INSTANTIATE(2)
+#undef VISCOFLUME_INSTANTIATE
 
 } // namespace viscoflume::internal

@@ -57,7 +57,7 @@ public:
   struct Place {
     const Model<dim> &model;
     const Grid<dim> &grid;
-    const Solution<dim> &solution;
+    const Solution<dim> &solution; ///< of the whole depth
     const Ranks &ranks;
     std::vector<BoundaryFace<dim>> faces{}; ///< those of this rank
     std::vector<Grip<>> grips{};            ///< in the cell of each
@@ -84,6 +84,9 @@ public:
   virtual void prepare(const Span & /*span*/) {}
 
   virtual Outside<dim> outside(const Edge<dim> &edge) const = 0;
+
+  /// That of the shear in what it brings to a layer; see sheared.h.
+  virtual Vector<dim> correlation(std::size_t /*face*/) const { return {}; }
 
   /// The greatest rate at which waves that its data start in a span would cross a dry cell.
   virtual double rate_ahead(const Span & /*span*/) { return 0; }

@@ -9,6 +9,15 @@ struct BoundaryFlow {
   Supply supply;
   std::vector<Passage> passages; ///< by the id of the boundary
   double fastest_wave = 0;
+
+  /// Takes in that of a layer.
+  void add(const BoundaryFlow &layer, double weight) {
+    supply.add(layer.supply, weight);
+    passages.resize(layer.passages.size());
+    for (std::size_t id = 0; id < passages.size(); ++id)
+      passages[id] += {weight * layer.passages[id].in, weight * layer.passages[id].out};
+    fastest_wave = std::max(fastest_wave, layer.fastest_wave);
+  }
 };
 
 /// The stages of a step that visit the boundary faces. They work one face at a time, and so are

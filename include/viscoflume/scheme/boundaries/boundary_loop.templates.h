@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/physics/layers/sheared.h>
 #include <viscoflume/scheme/beds/slope_gain.h>
 #include <viscoflume/scheme/boundaries/boundary_loop.h>
 #include <viscoflume/scheme/paper/face.h>
@@ -71,8 +72,12 @@ public:
       note_parcel(outside.state);
     if (volume != 0 && boundary.beyond() != Beyond::mirror) { // a wall passes only rounding
       const auto &fluid = physics.solver.fluid;
-      const double carried =
+      double carried =
           fluid.g * inside.bed + fluid.elastic_energy((volume > 0 ? outside : inside).state.sigma);
+      if (Solver::elastic && physics.layered)
+        carried += shear_energy(fluid.G, volume > 0 && boundary.forced()
+                                             ? boundary.correlation(number)
+                                             : work.solution.at(face.cell).correlation());
       flow.supply += {.boundary_net = volume,
                       .boundary_in = positive_part(volume),
                       .energy = gain[Sum::work] + volume * carried};
@@ -105,6 +110,7 @@ private:
     const FieldTable<dim> &fields = work.solution.fields;
     CellValues<dim> parcel = fields.dry();
     parcel.state = from_frame(outside, face.shape.normal);
+    parcel.set_correlation(boundary.correlation(number));
     parcel = boundary.forced() ? fields.settled(parcel, 0) : work.solution.at(face.cell);
     for (const StoredField &field : fields)
       work.exchange.entering[field.column][index] = parcel[field.place];
@@ -122,10 +128,15 @@ private:
   }
 
   /// The outside of a forced boundary lies on the face, with no bed between.
-  [[gnu::noinline]] Resistance<dim, double> resistance(const Side &inside,
-                                                       const Side &outside) const {
+  [[gnu::noinline]] Resistance<dim, double> resistance(Side inside, Side outside) const {
     if (!physics.has_friction())
       return {};
+    if (physics.layered) {
+      const auto u = load_tuple<Vector<dim>>(work.whole.state, face.cell, 1);
+      inside = moving_at(inside, u, face.shape.normal);
+      outside = boundary.beyond() == Beyond::mirror ? mirrored(inside)
+                                                    : moving_at(outside, u, face.shape.normal);
+    }
     const Grip<> grip = work.template grip<double>(face.cell);
     if (boundary.forced())
       return {{true, 1, free_share_alone(physics.friction, grip, inside.state)}};
@@ -157,7 +168,7 @@ void BoundaryLoop<Solver>::attach(const Ranks &ranks) const {
   work.face_numbers.resize(faces.size());
   ranks.together([&] {
     model.for_boundaries([&](Boundary<Solver::dim> &boundary) {
-      typename Boundary<Solver::dim>::Place place{model, work.grid, work.solution, ranks};
+      typename Boundary<Solver::dim>::Place place{model, work.grid, work.whole, ranks};
       for (Index b = 0; b < faces.size(); ++b)
         if (model.boundaries[faces[b].id].get() == &boundary) {
           work.face_numbers[b] = Index(place.faces.size());

@@ -14,6 +14,9 @@ struct InflowConformation {
   /// Refuses one that is not admissible. Empty for the equilibrium.
   std::function<Conformation<dim>(const Point<dim> &, double time)> at;
   std::array<std::optional<Forcing<dim>>, Conformation<dim>::n_components> components;
+  /// Of the shear in a layer. Empty for none.
+  std::function<Vector<dim>(const Point<dim> &, double time)> correlation;
+  bool shear_varies_in_time = false;
 };
 
 template <int dim>
@@ -35,11 +38,12 @@ public:
       : fluid(parameters), data(std::move(given)) {}
 
   InflowConformation<dim> conformation;
+  double profile = 1; ///< a layer's discharge over the one that is given
 
   Beyond beyond() const override { return Beyond::trend; }
 
   bool varies_in_time() const override {
-    return data.function().varies_in_time() ||
+    return data.function().varies_in_time() || conformation.shear_varies_in_time ||
            std::any_of(conformation.components.begin(), conformation.components.end(),
                        [](const auto &part) { return part && part->function().varies_in_time(); });
   }
@@ -54,8 +58,7 @@ public:
     inflow_sigma.assign(place().faces.size(), fluid.equilibrium());
     for (std::size_t f = 0; conformation.at && f < inflow_sigma.size(); ++f) {
       const BoundaryFace<dim> &face = place().faces[f];
-      const Conformation<dim> sample = conformation.at(
-          place().grid.centre(face.cell) + face.shape.from_left, span.start + span.length / 2);
+      const Conformation<dim> sample = conformation.at(middle(f), span.start + span.length / 2);
       const auto mean = tabulate<Conformation<dim>>([&](int i) {
         return conformation.components[i] ? conformation.components[i]->means(span)[f] : sample[i];
       });
@@ -64,6 +67,13 @@ public:
                                   "the Sigma that flows in is not admissible.");
       inflow_sigma[f] = to_frame(State<dim>{0, {}, mean}, face.shape.normal).sigma;
     }
+    correlations.resize(conformation.correlation ? place().faces.size() : 0);
+    for (std::size_t f = 0; f < correlations.size(); ++f)
+      correlations[f] = conformation.correlation(middle(f), span.start + span.length / 2);
+  }
+
+  Vector<dim> correlation(std::size_t face) const override {
+    return correlations.empty() ? Vector<dim>() : correlations[face];
   }
 
   double rate_ahead(const Span &span) override {
@@ -120,10 +130,12 @@ protected:
   Outside<dim> with_discharge(const Edge<dim> &edge, double discharge, double depth = 0) const {
     Side inside = edge.inside;
     inside.state.h = std::max(inside.state.h, 0.0);
-    if (discharge < 0 && discharge < edge.influx(emptied(inside)))
-      return {emptied(inside)};
     if (depth == 0)
       depth = std::max(inside.state.h, discharge > 0 ? critical_depth(discharge) : 0);
+    discharge *= profile;
+    if (discharge < 0 && may_overdraw(edge, -discharge / (inside.state.h + tiny)) &&
+        discharge < edge.influx(emptied(inside)))
+      return {emptied(inside)};
     if (discharge == 0 || depth <= edge.dry_depth)
       return {mirrored(inside)};
 
@@ -142,7 +154,7 @@ protected:
     outside.state.h = positive_part(outside.state.h - positive_part(higher));
     outside.state =
         state_at_depth(edge, outside.state, positive_part(depth - positive_part(-higher)));
-    return {edge.no_more_than_overfall(outside)};
+    return {may_overdraw(edge, outside.state.u[0]) ? edge.no_more_than_overfall(outside) : outside};
   }
 
   Fluid<dim> fluid;
@@ -151,6 +163,26 @@ protected:
   std::vector<double> widths; ///< see width_shares()
 
 private:
+  Point<dim> middle(std::size_t face) const {
+    return place().grid.centre(place().faces[face].cell) + place().faces[face].shape.from_left;
+  }
+
+  /// A layer that flows in while its column flows out brings back the column's own fluid.
+  bool is_eddy(const Edge<dim> &edge) const {
+    const BoundaryFace<dim> &face = place().faces[edge.number];
+    return place().model.has_layers() &&
+           dot(place().solution.at(face.cell).state.u, face.shape.normal) > 0;
+  }
+
+  /// Shear puts layers under tension, and those do not fall over an edge. Yet they must go on as
+  /// they are under a faint draw.
+  bool may_overdraw(const Edge<dim> &edge, double velocity) const {
+    const State<dim> &inside = edge.inside.state;
+    return !place().model.has_layers() ||
+           velocity - inside.u[0] >
+               threshold::open_draw * std::sqrt(fluid.g * positive_part(inside.h));
+  }
+
   /// Whether friction holds the cell at rest against the level outside.
   bool bears(const Edge<dim> &edge, double depth, double higher) const {
     if (!this->rests(edge.number))
@@ -181,7 +213,7 @@ private:
     // For a Newtonian fluid this is u + 2√(g h) = const.
     outside.u[0] +=
         2 * (inside.h - depth) * (a + fluid.sound_speed(outside)) / (root_sum * root_sum);
-    if (outside.u[0] >= 0)
+    if (outside.u[0] >= 0 || is_eddy(edge))
       return outside;
     // A depth alone can drive no more than a critical inflow.
     return inflow(edge, depth, std::max(outside.u[0], -fluid.sound_speed(outside)));
@@ -220,6 +252,7 @@ private:
   }
 
   std::vector<Conformation<dim>> inflow_sigma;
+  std::vector<Vector<dim>> correlations;
   bool mesh_is_new = true;
 };
 

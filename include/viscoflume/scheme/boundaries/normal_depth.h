@@ -8,16 +8,20 @@ namespace viscoflume::internal {
 template <int dim>
 class NormalDepth final : public Forced<dim> {
 public:
-  using Forced<dim>::Forced;
+  NormalDepth(const FluidParameters &parameters, Forcing<dim> slope, int the_layer)
+      : Forced<dim>(parameters, std::move(slope)), layer(the_layer) {}
 
   Outside<dim> outside(const Edge<dim> &edge) const override {
     const double h = edge.inside.state.h;
     if (h <= edge.dry_depth)
       return {mirrored(edge.inside)};
-    return this->with_discharge(edge,
-                                -h * this->widths[edge.number] *
-                                    this->friction(edge.number, h)
-                                        .terminal_speed(this->fluid.g * this->means[edge.number]));
+    const Model<dim> &model = this->place().model;
+    const double downhill = this->fluid.g * this->means[edge.number];
+    const double speed =
+        model.has_layers()
+            ? positive_part(model.shear_law().uniform_velocity(model.layering, layer, h, downhill))
+            : this->friction(edge.number, h).terminal_speed(downhill);
+    return this->with_discharge(edge, -h * this->widths[edge.number] * speed);
   }
 
 private:
@@ -31,6 +35,8 @@ private:
   }
 
   double depth_brought(std::size_t /*face*/) const override { return 0; }
+
+  int layer;
 };
 
 } // namespace viscoflume::internal

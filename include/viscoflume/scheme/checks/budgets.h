@@ -3,9 +3,26 @@
 // Mass, momentum and free energy: in all, and cell by cell for the audit.
 
 #include <viscoflume/numerics/sums.h>
+#include <viscoflume/physics/layers/sheared.h>
 #include <viscoflume/scheme/workspace.h>
 
 namespace viscoflume::internal {
+
+/// The free energy that the shear gives a unit of a layer's mass. read(column) gives its fields.
+template <typename Number, typename Solver, typename Read>
+Number energy_of_shear(const Physics<Solver> &physics, const Read &read) {
+  if (!Solver::elastic || !physics.layered)
+    return Number(0.0);
+  return shear_energy(physics.solver.fluid.G, tabulate<Vector<Solver::dim, Number>>([&](int d) {
+                        return read(Solver::n_fields + d);
+                      }));
+}
+
+template <typename Number, typename Solver>
+Number energy_of_shear(const Physics<Solver> &physics, const Fields &state, Index first) {
+  return energy_of_shear<Number>(physics,
+                                 [&](int column) { return load<Number>(state[column] + first); });
+}
 
 /// This rank's mass, free energy and momentum, in that order.
 template <typename Number, typename Solver, int dim = Solver::dim>
@@ -21,7 +38,8 @@ template <typename Number, typename Solver, int dim = Solver::dim>
     const Number bed = physics.has_bed ? load<Number>(work.solution.bed() + first)
                                        : Number(work.solution.bed()[0]);
     sums[0].add(size * cells.h);
-    sums[1].add(size * fluid.free_energy(cells, bed));
+    sums[1].add(size * (fluid.free_energy(cells, bed) +
+                        cells.h * energy_of_shear<Number>(physics, work.solution.state, first)));
     unrolled<dim>([&](int d) { sums[2 + d].add(size * cells.h * cells.u[d]); });
   }
   std::array<double, 2 + dim> totals;
@@ -32,40 +50,73 @@ template <typename Number, typename Solver, int dim = Solver::dim>
 struct AuditResult {
   double residual = -std::numeric_limits<double>::max();
   Index cell = 0;
+  double created = 0, scale = 0; ///< the integrals of the residual and of its terms, over this rank
 };
 
-/// The worst of F(new) − F(old) + Δt div G − Δt D, which the paper's (eq:freenergydissipation-
-/// discrete) bounds by zero, relative to the size of its terms.
+/// F(new) − F(old) + Δt div G − Δt D in one layer, and the size of its terms. The paper's
+/// (eq:freenergydissipation-discrete) bounds it by zero.
 template <typename Number, typename Solver, int dim = Solver::dim>
-[[gnu::flatten]] AuditResult audit_energy(const Physics<Solver> &physics, Workspace<Solver> &work,
-                                          double dt) {
+std::array<Number, 2> energy_residual(const Physics<Solver> &physics, const Workspace<Solver> &work,
+                                      Index first, double dt) {
   using Sum = typename Workspace<Solver>::Sum;
   using Cells = State<dim, Number>;
   const auto &fluid = physics.solver.fluid;
-  work.held.add_work(work.solution.state, work.next, work.grid.n_owned, work.sums[Sum::work]);
-  AuditResult worst;
-  for (Index first = 0; first < work.grid.n_owned; first += n_lanes<Number>) {
-    const auto old = load_tuple<Cells, Solver::n_fields>(work.solution.state, first);
-    const auto now = load_tuple<Cells, Solver::n_fields>(work.next, first);
-    const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
-    const Number before = fluid.free_energy(old, Number(0.0));
-    const Number after = fluid.free_energy(now, Number(0.0));
+  const auto old = load_tuple<Cells, Solver::n_fields>(work.solution.state, first);
+  const auto now = load_tuple<Cells, Solver::n_fields>(work.next, first);
+  const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
+  const Number of_shear = energy_of_shear<Number>(physics, work.solution.state, first);
+  const Number before = fluid.free_energy(old, Number(0.0)) + old.h * of_shear;
+  const Number after = fluid.free_energy(now, Number(0.0)) +
+                       now.h * energy_of_shear<Number>(physics, work.next, first);
 
-    const Number inflow = load<Number>(work.sums[Sum::work] + first) +
-                          load<Number>(work.sums[Sum::elastic_energy] + first);
-    Number residual = after - before - weight * inflow - dt * physics.downhill * now.h * now.u[0];
-    Number scale = before + after + weight * load<Number>(work.sums[Sum::energy_traffic] + first);
-    if constexpr (Solver::elastic) {
-      residual -=
-          physics.relaxation.energy_change_bound(now, dt, physics.solver.critical_slack_squared);
-      for (const Cells *cells : {&old, &now}) // σ ∂F/∂σ, which turns rounding in σ into energy
-        scale += fluid.G * cells->h * fluid.peterlin(cells->sigma) * trace(cells->sigma);
+  const Number inflow = load<Number>(work.sums[Sum::work] + first) +
+                        load<Number>(work.sums[Sum::elastic_energy] + first);
+  Number residual = after - before - weight * inflow - dt * physics.downhill * now.h * now.u[0];
+  Number scale = before + after + weight * load<Number>(work.sums[Sum::energy_traffic] + first);
+  if constexpr (Solver::elastic) {
+    residual -=
+        physics.relaxation.energy_change_bound(now, dt, physics.solver.critical_slack_squared);
+    for (const Cells *cells : {&old, &now}) // σ ∂F/∂σ, which turns rounding in σ into energy
+      scale += fluid.G * cells->h * fluid.peterlin(cells->sigma) * trace(cells->sigma);
+    if (physics.layered) { // that energy comes and goes with the mass
+      const Number gained = weight * load<Number>(work.sums[0] + first),
+                   mass = abs(old.h + gained) + tiny;
+      residual -= gained * of_shear;
+      work.exchange.for_parcels(work.grid, work.solution.state, first, Number(weight / mass),
+                                [&](const Number &share, const auto &read) {
+                                  residual -= share * mass *
+                                              (energy_of_shear<Number>(physics, read) - of_shear);
+                                });
+    }
+  }
+  return {residual, scale};
+}
+
+/// The worst residual of any column, relative to the size of its terms.
+template <typename Number, typename Solver>
+[[gnu::flatten]] AuditResult audit_energy(const Physics<Solver> &physics, Stack<Solver> &layers,
+                                          double dt) {
+  const auto &grid = layers.front().grid;
+  for (Workspace<Solver> &work : layers)
+    work.held.add_work(work.solution.state, work.next, grid.n_owned,
+                       work.sums[Workspace<Solver>::work]);
+  AuditResult worst;
+  for (Index first = 0; first < grid.n_owned; first += n_lanes<Number>) {
+    Number residual(0.0), scale(0.0);
+    for (const Workspace<Solver> &work : layers) {
+      const auto of_layer = energy_residual<Number>(physics, work, first, dt);
+      residual += work.weight * of_layer[0];
+      scale += work.weight * of_layer[1];
     }
     const Number relative = residual / (scale + tiny);
-    if (any_of(relative > worst.residual))
-      for (unsigned k = 0; k < n_lanes<Number> && first + k < work.grid.n_owned; ++k)
-        if (lane(relative, k) > worst.residual)
-          worst = {lane(relative, k), first + k};
+    for (unsigned k = 0; k < n_lanes<Number> && first + k < grid.n_owned; ++k) {
+      worst.created += lane(residual, k) / grid.inverse_size[first + k];
+      worst.scale += lane(scale, k) / grid.inverse_size[first + k];
+      if (lane(relative, k) > worst.residual) {
+        worst.residual = lane(relative, k);
+        worst.cell = first + k;
+      }
+    }
   }
   return worst;
 }

@@ -3,7 +3,7 @@
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/implicit_law.h>
-#include <viscoflume/physics/laws.h>
+#include <viscoflume/physics/layers/flow_curve.h>
 #include <viscoflume/scheme/boundaries/boundary.h>
 #include <viscoflume/scheme/data/sources.h>
 
@@ -16,15 +16,23 @@ struct Model {
   ShippedLaw shipped_law;
   RelaxationLaw<dim> law; ///< a user's, or null
 
+  Layering layering;
+  double solvent = 0;      ///< ν_s
+  HerschelBulkley plastic; ///< with layers; see ShearLaw
+
+  /// With layers, only boundaries use it: it is what one layer of that viscosity would feel.
   FrictionLaws friction;
   FunctionPointer<dim> friction_coefficient, coulomb_coefficient;
 
   double slope_in_bed = 0;   ///< the uniform fall that the bed includes
   double slope_as_force = 0; ///< the fall of a periodic channel, whose bed cannot include it
 
-  std::vector<std::shared_ptr<Boundary<dim>>> boundaries; ///< by id; several may share one
-  std::shared_ptr<Sources<dim>> sources;                  ///< may be null
-  double look = 0;                                        ///< see Forcing
+  using Boundaries = std::vector<std::shared_ptr<Boundary<dim>>>; ///< by id; several may share one
+  Boundaries boundaries;                         ///< with layers, those of the top one
+  std::vector<Boundaries> layer_boundaries;      ///< empty without layers
+  std::vector<FunctionPointer<dim>> wall_speeds; ///< by id; null unless the solvent sticks to it
+  std::shared_ptr<Sources<dim>> sources;         ///< may be null
+  double look = 0;                               ///< see Forcing
 
   /// A cell's bed as users state and see it.
   double visible_bed(double bed, const Point<dim> &centre) const {
@@ -33,6 +41,21 @@ struct Model {
 
   bool elastic() const { return fluid.elastic_modulus > 0; }
   FieldTable<dim> fields() const { return {elastic(), Fluid<dim>(fluid).sigma_equilibrium}; }
+
+  FieldTable<dim> layer_fields() const {
+    return {elastic(), Fluid<dim>(fluid).sigma_equilibrium, Field::Holder::layer};
+  }
+
+  bool has_layers() const { return layering.size > 1; }
+  ShearLaw shear_law() const { return {dim, solvent, fluid, shipped_law, plastic}; }
+
+  /// As the step of one layer sees it.
+  Model of_layer(int k) const {
+    Model model = *this;
+    if (has_layers())
+      model.boundaries = layer_boundaries[k];
+    return model;
+  }
 
   /// The owned cells that data can ever disturb. The sources must be attached.
   std::vector<Index> forced_cells(const Grid<dim> &grid) const {

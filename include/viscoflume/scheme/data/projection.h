@@ -18,6 +18,11 @@ struct InitialState {
   /// Optional, where all fluid has one u and σ: those, and the depth alone, which is cheaper.
   State<dim> uniform{};
   std::function<double(const Point<dim> &, double bed)> depth_at{};
+
+  std::vector<InitialState> layers{}; ///< empty if all are as this one
+  std::function<Vector<dim>(const Point<dim> &, double time)> correlation{}; ///< empty for no shear
+
+  const InitialState &of_layer(int k) const { return layers.empty() ? *this : layers[k]; }
 };
 
 /// The mean over a cell of h, h u and h σ.

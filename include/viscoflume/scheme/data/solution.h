@@ -2,6 +2,7 @@
 
 #include <viscoflume/mesh/grid.h>
 #include <viscoflume/physics/field_table.h>
+#include <viscoflume/physics/layers/layering.h>
 
 namespace viscoflume::internal {
 
@@ -38,9 +39,28 @@ struct Solution {
       terrain[i][slot] = i == 0 ? values.bed : values.crest;
   }
 
+  /// Gives some slots the means of their layers.
+  void take_means(const Layering &layering, Index begin, Index end) {
+    for (const StoredField &field : fields.of_state()) {
+      PerLayer<const double *> values{};
+      std::ranges::transform(layers, values.begin(),
+                             [&](const Solution &layer) { return layer.state[field.column]; });
+      for (Index slot = begin; slot < end; ++slot)
+        state[field.column][slot] = layering.mean([&](int k) { return values[k][slot]; });
+    }
+  }
+
+  /// Itself, and then its layers.
+  std::size_t n_parts() const { return 1 + layers.size(); }
+  Solution &part(std::size_t i) { return i == 0 ? *this : layers[i - 1]; }
+  const Solution &part(std::size_t i) const { return i == 0 ? *this : layers[i - 1]; }
+
   FieldTable<dim> fields;
   Fields state;   ///< a column for each of the fields
   Fields terrain; ///< the bed; and the crest, unless the mesh is never refined
+
+  /// With several layers, each as if it had the whole depth; `state` is then their mean.
+  std::vector<Solution> layers;
 };
 
 } // namespace viscoflume::internal

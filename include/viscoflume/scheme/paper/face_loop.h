@@ -44,8 +44,8 @@ private:
         shape_of_face(work.grid.shape_of_face.data()), row_lengths(work.grid.row_lengths.data()),
         shapes(work.grid.face_shapes.data()), into_left(work.exchange.into_left()),
         roughness(work.roughness[0]), shock(work.regime[Regime::shock]), grips(work.grips.read()),
-        held(work.held.sums.view()), slope_gain(work.slope_gain.view()),
-        has_rows(work.grid.is_box && !physics.audit) {}
+        whole(work.whole.state.read()), held(work.held.sums.view()),
+        slope_gain(work.slope_gain.view()), has_rows(work.grid.is_box && !physics.audit) {}
 
   /// Solves at least one face, and returns the next. It may go beyond `end`, among sleeping cells.
   Index solve_some(Index first, Index end) {
@@ -181,9 +181,15 @@ private:
       right_side.state.h = only(first_lanes<Number>(count), right_side.state.h);
     }
     Resistance<dim, Number> resistance;
+    const auto rubbing = [&](const FaceSide<dim, Number> &side, const Cells &cells) {
+      return physics.layered
+                 ? moving_at(side, cells.template read<Vector<dim, Number>>(whole, 1), shape.normal)
+                 : side;
+    };
     if constexpr (resisted)
       resistance = FaceFriction<Solver, Number, order, Normal>::resistance(
-          physics, left_side, right_side, [&]() -> Surroundings<dim, Number, Normal> {
+          physics, rubbing(left_side, l), rubbing(right_side, r),
+          [&]() -> Surroundings<dim, Number, Normal> {
             return {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
                     shape.normal,
                     shape.from_left,
@@ -274,7 +280,7 @@ private:
   const FaceShape<dim> *const shapes;
   double *const into_left;
   const double *const roughness, *const shock;
-  const FieldsView<const double> grips;
+  const FieldsView<const double> grips, whole;
   const FieldsView<double> held, slope_gain;
   const bool has_rows;
   Number fastest{};

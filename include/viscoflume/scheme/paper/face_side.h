@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/physics/state.h>
+#include <viscoflume/physics/fluid.h>
 
 namespace viscoflume::internal {
 
@@ -18,6 +18,14 @@ struct FaceSide {
 template <int dim, typename Number>
 Number bed_jump(const FaceSide<dim, Number> &left, const FaceSide<dim, Number> &right) {
   return (right.bed - left.bed) + (right.rise - left.rise);
+}
+
+/// The side with the velocity that friction acts on: that of its whole column, in the mesh's frame.
+template <int dim, typename Number, typename Normal>
+FaceSide<dim, Number> moving_at(FaceSide<dim, Number> side, const Vector<dim, Number> &u,
+                                const Normal &normal) {
+  side.state.u = to_frame(State<dim, Number>{0.0, u, {}}, normal).u;
+  return side;
 }
 
 /// A state as a wall of normal x reflects it.

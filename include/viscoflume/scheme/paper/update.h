@@ -12,7 +12,40 @@ struct UpdateResult {
   bool new_suspects = false; ///< some cells need the step repeated at first order
 
   std::optional<Index> failed_cell; ///< one that is inadmissible even at first order
+  double wall_work = 0;             ///< of moving walls, which is part of the supply
+
+  /// Takes in that of a layer.
+  void add(const UpdateResult &layer, double weight) {
+    greatest_depth = std::max(greatest_depth, layer.greatest_depth);
+    top_speed = std::max(top_speed, layer.top_speed);
+    supply.add(layer.supply, weight);
+    new_suspects |= layer.new_suspects;
+    failed_cell = failed_cell ? failed_cell : layer.failed_cell;
+  }
 };
+
+/// The depth at which a step of second order takes its sources, and the time for which it does.
+///
+/// They act on the mean mass of the step, and the final mass shares their effect. But in a cell
+/// without a half step, what leaves has had none of them, and they act on what stays.
+template <typename Number>
+std::array<Number, 2> exposure(const Number &old_depth, const Number &depth, const Number &slopes,
+                               const Mask<Number> &wet, double dt) {
+  const Number h = select(wet, Number(depth + 0.5 * slopes * (old_depth - depth)), Number(1.0));
+  return {h, dt * h / greater(depth, Number(0.5 * h))};
+}
+
+/// u after the slopes that the fans do not feel have acted on it for a time.
+template <typename Solver, typename Number>
+Vector<Solver::dim, Number> accelerated(const Physics<Solver> &physics,
+                                        const Workspace<Solver> &work, Index first,
+                                        Vector<Solver::dim, Number> u, const Number &time) {
+  u[0] += time * physics.downhill;
+  if (physics.has_slope_gain())
+    u = u + time * load<Number>(&work.grid.inverse_size[first]) *
+                load_tuple<Vector<Solver::dim, Number>>(work.slope_gain, first);
+  return u;
+}
 
 /// Makes the new state from the sums: transport, then relaxation and friction.
 template <typename Solver, typename Number, int order>
@@ -69,28 +102,23 @@ private:
       return Friction<Number>(physics.friction, workspace.template grip<Number>(first), h);
     };
     const auto accelerate = [&](const Number &time) {
-      cells.u[0] += time * physics.downhill;
-      if (physics.has_slope_gain())
-        cells.u = cells.u + time * load<Number>(inverse_size + first) *
-                                load_tuple<Vector<dim, Number>>(workspace.slope_gain, first);
+      if (!physics.layered) // a layer has its mass only once it is mixed
+        cells.u = accelerated(physics, workspace, first, cells.u, time);
     };
     const bool relaxes = Solver::elastic && physics.relaxation.acts();
     if constexpr (order == 1) {
       if (relaxes)
         cells.sigma = physics.relaxation.first_order(cells.sigma, dt);
       accelerate(dt);
-      if (physics.has_friction())
+      if (physics.applies_friction())
         cells.u = friction(select(wet, cells.h, Number(1.0))).first_order(cells.u, Number(dt));
     } else if (relaxes || physics.downhill != 0 || physics.has_slope_gain()) {
-      // Sources act on the mean mass of the step, and the final mass shares their effect. But in a
-      // cell without a half step, what leaves has had none of them, and they act on what stays.
-      const Number slopes = load<Number>(workspace.regime[Regime::slopes] + first);
-      const Number h = select(wet, Number(cells.h + 0.5 * slopes * (old.h - cells.h)), Number(1.0));
-      const Number time = dt * h / greater(cells.h, Number(0.5 * h));
+      const auto [h, time] =
+          exposure(old.h, cells.h, load<Number>(workspace.regime[Regime::slopes] + first), wet, dt);
       if (relaxes)
         cells.sigma = physics.relaxation.second_order(old.sigma, cells.sigma, time);
       accelerate(time);
-      if (physics.has_friction())
+      if (physics.applies_friction())
         cells.u = friction(h).second_order(old.u, cells.u, time);
     }
     if (relaxes && physics.friction.can_hold()) // so that a deposit becomes calm
@@ -125,7 +153,8 @@ private:
     head += fluid.g * load<Number>(workspace.solution.bed() + first);
     tally.source_net += volume;
     tally.source_in += positive_part(volume);
-    tally.energy += volume * head + dt * physics.downhill * size * cells.h * cells.u[0];
+    const double downhill = physics.coupled ? 0 : physics.downhill; // it has the final velocity
+    tally.energy += volume * head + dt * downhill * size * cells.h * cells.u[0];
   }
 
   static Mask<Number> finite_flow(const Cells &cells) {
@@ -189,8 +218,10 @@ private:
       account(first, cells, added, tally);
     store_tuple<n>(next, first, cells);
 
-    tally.depth = greater(cells.h, tally.depth);
-    tally.speed_squared = greater(dot(cells.u, cells.u), tally.speed_squared);
+    if (!physics.coupled) {
+      tally.depth = greater(cells.h, tally.depth);
+      tally.speed_squared = greater(dot(cells.u, cells.u), tally.speed_squared);
+    }
     if (physics.friction.can_hold()) { // a face may yield between cells that rest
       const Number per_width = power(load<Number>(inverse_size + first), 1.0 / dim);
       const Number creep =

@@ -56,6 +56,22 @@ public:
     return stayed;
   }
 
+  /// What the cells from `first` on gain by any other rates, which lie as its own do.
+  template <typename Number>
+  Number net(const double *rates, Index first) const {
+    Number sum(0.0);
+    for (const std::vector<Index> &link : links)
+      if (const Index *const entries = &link[first]; in_progression<Number>(entries, 2)) [[likely]]
+        sum += (entries[0] % 2 == 0 ? 1.0 : -1.0) * load<Number>(rates + entries[0] / 2);
+      else
+        sum += from_lanes<Number>(
+            [&](unsigned k) { return (entries[k] % 2 == 0 ? 1 : -1) * rates[entries[k] / 2]; });
+    return sum;
+  }
+
+  /// Of inner faces, of boundary faces, and a last one that is zero.
+  std::size_t n_rates() const { return values.size(); }
+
   const double *into_left() const { return values.data(); }
   const double *from_outside() const { return values.data() + n_faces; }
   double *into_left() { return values.data(); }

@@ -132,7 +132,8 @@ private:
     if (physics.friction.can_hold()) { // slopes would keep it trembling where it should stop
       const Number stopped = dt * physics.friction.limit(work.template grip<Number>(first),
                                                          Number(1.0 / (own.h + 1e-100)));
-      share = only(dot(own.u, own.u) >= stopped * stopped, share);
+      const auto u = load_tuple<Vector<dim, Number>>(work.whole.state, first, 1);
+      share = only(dot(u, u) >= stopped * stopped, share);
     }
     if (work.suspects.any) [[unlikely]] {
       const double *const marks = work.suspects.marks[0];

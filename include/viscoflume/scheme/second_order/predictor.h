@@ -13,16 +13,24 @@ class Predictor {
 public:
   static constexpr int dim = Solver::dim, n = Solver::n_fields;
 
+  /// A step that is coupled takes the half step's friction between a draft and its revision.
+  enum class Part { whole, draft, revision };
+
   /// Fills `half_step` and `slopes`, and starts `sums` with the terms inside the cells. Returns the
   /// number of moving cells that stay at first order.
-  [[gnu::flatten]] static double run(const Physics<Solver> &physics, Workspace<Solver> &work,
-                                     double dt) {
+  template <Part part>
+  [[gnu::flatten, gnu::noinline]] static double run(const Physics<Solver> &physics,
+                                                    Workspace<Solver> &work, double dt) {
     const Predictor predictor(physics, work, dt);
     Number count(0.0);
-    for_each_in(work.activity.cells(), n_lanes<Number>,
-                [&](Index first) { count += only(predictor.predict(first), Number(1.0)); });
-    work.grid.update_ghosts(work.half_step);
-    work.grid.update_ghosts(work.slopes);
+    for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
+      count += only(predictor.template predict<part>(first), Number(1.0));
+    });
+    if constexpr (part != Part::draft) {
+      part == Part::whole ? work.grid.update_ghosts(work.half_step)
+                          : work.grid.share(work.half_step);
+      work.grid.update_ghosts(work.slopes);
+    }
     return sum_of_lanes(count);
   }
 
@@ -151,6 +159,38 @@ private:
     return sloped || physics.strength(own) < 1.0;
   }
 
+  /// The state half a step on, without friction.
+  Cells advanced(Index first, const Cells &own, const Profile &profile) const {
+    Cells centre = own + Number(dt / 2) * tendency(own, profile);
+    if (workspace.supply != nullptr) [[unlikely]]
+      centre = physics.supplied(centre, Number(dt / 2 * load<Number>(workspace.supply + first)));
+    if constexpr (Solver::elastic)
+      if (physics.relaxation.acts())
+        centre.sigma = physics.relaxation.first_order(centre.sigma, dt / 2);
+    return centre;
+  }
+
+  void keep(Index first, const Cells &centre, const Profile &profile) const {
+    store_tuple<n>(centres, first, centre);
+    unrolled<dim>([&](int d) {
+      store_tuple<n>(slopes, first, profile.slopes[d], d * n);
+      if (physics.has_bed)
+        store(slopes[dim * n + d] + first, Number(profile.surface_slope[d] - profile.slopes[d].h));
+    });
+  }
+
+  Profile kept_profile(Index first) const {
+    Profile profile;
+    unrolled<dim>([&](int d) {
+      profile.slopes[d] = load_tuple<Cells, n>(slopes, first, d * n);
+      profile.surface_slope[d] = profile.slopes[d].h;
+      if (physics.has_bed)
+        profile.surface_slope[d] += load<Number>(slopes[dim * n + d] + first);
+    });
+    return profile;
+  }
+
+  template <Part part>
   Mask<Number> predict(Index first) const {
     if constexpr (dim == 2) {
       prefetch<n>(state, grid.neighbours[3][first]);
@@ -162,19 +202,20 @@ private:
     }
     const Cells own = load_tuple<Cells, n>(state, first);
     const auto limiter = Limiter<dim, Number>::of(grid, first);
-    Profile profile = reconstruct(first, own, limiter);
-
-    Cells centre = own + Number(dt / 2) * tendency(own, profile);
-    if (workspace.supply != nullptr) [[unlikely]]
-      centre = physics.supplied(centre, Number(dt / 2 * load<Number>(workspace.supply + first)));
+    constexpr bool revises = part == Part::revision;
+    Profile profile = revises ? kept_profile(first) : reconstruct(first, own, limiter);
+    Cells centre = revises ? load_tuple<Cells, n>(centres, first) : advanced(first, own, profile);
     const Number share = load<Number>(regime + first);
     Mask<Number> usable = share > 0.0 && centre.h > physics.dry_depth;
-    if constexpr (Solver::elastic) {
-      if (physics.relaxation.acts())
-        centre.sigma = physics.relaxation.first_order(centre.sigma, dt / 2);
-      usable = limit_sigma(own, centre, profile, limiter) && usable;
+    if constexpr (part == Part::draft) {
+      if (Solver::elastic && physics.layered)
+        centre.sigma = select(is_admissible(centre.sigma, 0), centre.sigma, own.sigma);
+      keep(first, select(usable, centre, own), profile);
+      return usable;
     }
-    if (physics.has_friction())
+    if constexpr (Solver::elastic)
+      usable = limit_sigma(own, centre, profile, limiter) && usable;
+    if (part == Part::whole && physics.has_friction())
       centre.u = Friction<Number>(physics.friction, workspace.template grip<Number>(first),
                                   select(usable, centre.h, Number(1.0)))
                      .first_order(centre.u, Number(dt / 2));
@@ -184,12 +225,7 @@ private:
       unrolled<dim>([&](int d) { profile.slopes[d] = only(usable, share * profile.slopes[d]); });
     }
 
-    store_tuple<n>(centres, first, centre);
-    unrolled<dim>([&](int d) {
-      store_tuple<n>(slopes, first, profile.slopes[d], d * n);
-      if (physics.has_bed)
-        store(slopes[dim * n + d] + first, Number(profile.surface_slope[d] - profile.slopes[d].h));
-    });
+    keep(first, centre, profile);
 
     Cells inside;
     if constexpr (Solver::elastic) {

@@ -1,0 +1,143 @@
+#pragma once
+
+// Small square matrices in any number type, and dense systems made of them. Each lane of a Pack has
+// a system of its own, which no library's solver serves.
+
+#include <viscoflume/numerics/number.h>
+
+namespace viscoflume::internal {
+
+template <int n, typename NumberType>
+struct Block {
+  using Number = NumberType;
+  static constexpr int n_components = n * n;
+
+  std::array<Number, n_components> entries{}; ///< row after row
+
+  /// The one whose entry in row i and column j is entry(i, j).
+  template <typename Entry>
+  static Block of(const Entry &entry) {
+    return tabulate<Block>([&](int i) -> Number { return entry(i / n, i % n); });
+  }
+
+  static Block isotropic(const Number &value) {
+    return of([&](int i, int j) { return i == j ? value : Number(0.0); });
+  }
+
+  Number &operator[](int i) { return entries[i]; }
+  const Number &operator[](int i) const { return entries[i]; }
+  const Number &operator()(int i, int j) const { return entries[i * n + j]; }
+};
+
+template <int n, typename Number>
+Block<n, Number> transposed(const Block<n, Number> &a) {
+  return Block<n, Number>::of([&](int i, int j) { return a(j, i); });
+}
+
+template <int n, typename Number>
+Block<n, Number> product(const Block<n, Number> &a, const Block<n, Number> &b) {
+  return Block<n, Number>::of([&](int i, int j) {
+    Number sum = a(i, 0) * b(0, j);
+    unrolled<n - 1>([&](int k) { sum += a(i, k + 1) * b(k + 1, j); });
+    return sum;
+  });
+}
+
+/// A block of one entry stands for that multiple of the identity.
+template <int n, int dim, typename Number>
+Vector<dim, Number> product(const Block<n, Number> &a, const Vector<dim, Number> &v) {
+  if constexpr (n == 1)
+    return a[0] * v;
+  else
+    return {{a[0] * v[0] + a[1] * v[1], a[2] * v[0] + a[3] * v[1]}};
+}
+
+/// a s aᵀ
+template <int n, typename Number>
+Block<n, Number> congruent(const Block<n, Number> &a, const Block<n, Number> &s) {
+  return product(product(a, s), transposed(a));
+}
+
+template <int n, typename Number>
+Number sum_of_diagonal(const Block<n, Number> &a) {
+  Number sum = a[0];
+  unrolled<n - 1>([&](int i) { sum += a(i + 1, i + 1); });
+  return sum;
+}
+
+/// The inverse times the determinant.
+template <int n, typename Number>
+Block<n, Number> adjugate(const Block<n, Number> &a) {
+  if constexpr (n == 1)
+    return {{1.0}};
+  else if constexpr (n == 2)
+    return {{a[3], -a[1], -a[2], a[0]}};
+  else
+    return Block<n, Number>::of([&](int i, int j) {
+      const int i1 = (i + 1) % 3, i2 = (i + 2) % 3, j1 = (j + 1) % 3, j2 = (j + 2) % 3;
+      return a(j1, i1) * a(j2, i2) - a(j1, i2) * a(j2, i1);
+    });
+}
+
+template <int n, typename Number>
+Block<n, Number> inverted(const Block<n, Number> &a) {
+  const Block<n, Number> cofactors = adjugate(a);
+  return Number(1.0 / product(a, cofactors)[0]) * cofactors;
+}
+
+/// Solves B X + X Bᵀ = C in 2 or 3 dimensions, by the theorem of Cayley and Hamilton. If B is
+/// stable, X is positive definite with C.
+template <int n, typename Number>
+class Lyapunov {
+public:
+  using Matrix = Block<n, Number>;
+
+  Lyapunov() = default;
+  explicit Lyapunov(const Matrix &the_b)
+      : b(the_b), cofactors(adjugate(b)), first(sum_of_diagonal(b)),
+        second(sum_of_diagonal(cofactors)), last(product(b, cofactors)[0]),
+        hurwitz(n == 2 ? first : Number(first * second - last)) {}
+
+  /// Whether all eigenvalues of B have positive real parts.
+  Mask<Number> is_stable() const { return first > 0.0 && last > 0.0 && hurwitz > 0.0; }
+
+  /// For a symmetric C.
+  Matrix solve(const Matrix &c) const {
+    const Number scale = 0.5 / (last * hurwitz);
+    if constexpr (n == 2) {
+      return scale * (congruent(cofactors, c) + last * c);
+    } else {
+      const Matrix once = product(b, c), twice = product(b, once);
+      const Matrix rest = Number(first * first - second) * c + product(once, transposed(b)) -
+                          (twice + transposed(twice));
+      return scale * (first * congruent(cofactors, c) + last * rest);
+    }
+  }
+
+private:
+  Matrix b, cofactors;
+  Number first{}, second{}, last{}, hurwitz{}; ///< the invariants of B, and Hurwitz's determinant
+};
+
+/// Overwrites `values` with the solution of the first `size` rows of `matrix`, which it uses up. It
+/// does not pivot, so the matrix must be positive definite up to a scaling.
+template <typename Matrix, typename Values>
+void eliminate(int size, Matrix &matrix, Values &values) {
+  for (int i = 0; i < size; ++i) {
+    const auto pivot = inverted(matrix[i][i]);
+    values[i] = product(pivot, values[i]);
+    for (int j = i + 1; j < size; ++j)
+      matrix[i][j] = product(pivot, matrix[i][j]);
+    for (int k = i + 1; k < size; ++k) {
+      const auto factor = matrix[k][i];
+      values[k] = values[k] - product(factor, values[i]);
+      for (int j = i + 1; j < size; ++j)
+        matrix[k][j] = matrix[k][j] - product(factor, matrix[i][j]);
+    }
+  }
+  for (int i = size - 2; i >= 0; --i)
+    for (int j = i + 1; j < size; ++j)
+      values[i] = values[i] - product(matrix[i][j], values[j]);
+}
+
+} // namespace viscoflume::internal

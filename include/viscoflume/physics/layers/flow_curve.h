@@ -1,0 +1,63 @@
+#pragma once
+
+// What resists the shear between layers, and its stress in steady shear.
+
+#include <viscoflume/numerics/cube_root.h>
+#include <viscoflume/physics/fluid_parameters.h>
+#include <viscoflume/physics/herschel_bulkley.h>
+#include <viscoflume/physics/laws.h>
+#include <viscoflume/physics/layers/layering.h>
+
+namespace viscoflume::internal {
+
+/// The stress is that of the solvent, plus that of the polymer, or else of `plastic`.
+struct ShearLaw {
+  int dim = 1;
+  double solvent = 0; ///< ν_s
+  FluidParameters polymer;
+  ShippedLaw relaxation;
+  HerschelBulkley plastic; ///< with Saramito's polymer, its flow curve
+
+  bool is_plastic() const { return plastic.consistency > 0 || plastic.yield_stress > 0; }
+
+  /// The polymer's shear stress over G, in a steady shear at the Weissenberg number λ γ > 0.
+  template <typename Number>
+  Number steady_strain(const Number &wi) const {
+    if (const auto *const giesekus = std::get_if<Giesekus>(&relaxation)) {
+      const double alpha = giesekus->mobility; // after Giesekus (1982)
+      const Number root = sqrt(2.0 / (1.0 + sqrt(1.0 + 16 * alpha * (1 - alpha) * wi * wi)));
+      return 2 * (1 - alpha) * wi * root * root / (1.0 + (1 - 2 * alpha) * root);
+    }
+    if (const auto *const ptt = std::get_if<PhanThienTanner>(&relaxation))
+      return cubic_root(2 * ptt->epsilon, 1, wi);
+    if (const auto *const solid = std::get_if<Saramito>(&relaxation)) {
+      // With t = σxz, the deviator is e = t √(1 + 4t²/3), and e = e_y + (Wi e/t)ⁿ.
+      Number ratio(1.0), strain;
+      for (int pass = 0; pass < 20; ++pass) {
+        strain = solid->yield_strain + power(Number(wi * ratio), plastic.flow_index);
+        ratio = sqrt(0.5 + sqrt(0.25 + 4.0 / 3 * strain * strain));
+      }
+      return strain / ratio;
+    }
+    return cubic_root(2 / polymer.extensibility, 1 + (dim + 1) / polymer.extensibility, wi);
+  }
+
+  /// The whole stress in a steady shear at the rate γ > 0.
+  double steady_stress(double rate) const;
+
+  /// Of layer k, in a uniform flow that an acceleration drives.
+  double uniform_velocity(const Layering &layering, int k, double depth, double acceleration) const;
+
+private:
+  /// The root of a t³ + b t = c for a ≥ 0 and b, c > 0, in a form of Cardano's without differences.
+  template <typename Number>
+  static Number cubic_root(double a, double b, const Number &c) {
+    if (a == 0)
+      return c * (1 / b);
+    const Number y = std::sqrt(6.75 * a / (b * b * b)) * c;
+    const Number root = inverse_cube_root(Number(y + sqrt(y * y + 1.0))), square = root * root;
+    return 3 / b * c * square / (1.0 + square + square * square);
+  }
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <array>
+
+namespace viscoflume::internal {
+
+inline constexpr int most_layers = 16;
+
+template <typename T>
+using PerLayer = std::array<T, most_layers>;
+
+/// How the depth is divided. The layers stand at the Gauss–Radau points of [0, 1], of which the
+/// first is on the bed, and hold the shares of the depth that their weights give.
+struct Layering {
+  using Matrix = PerLayer<PerLayer<double>>;
+
+  /// One layer stands at half of the depth, and has no matrices.
+  explicit Layering(int n_layers = 1);
+
+  int size;
+  PerLayer<double> z{}, weights{};
+  std::array<double, most_layers + 1> interfaces{}; ///< layer k lies between k and k + 1
+
+  /// D, of the polynomial through the points, with 1/weight added on the bed: there is no slip.
+  Matrix derivative{};
+  Matrix from_bed{};     ///< D⁻¹, the integral from 0 to z
+  Matrix from_surface{}; ///< its adjoint, the integral from z to 1
+  Matrix inertia{};      ///< from_surface times from_bed
+
+  /// Row k of a matrix, times values.
+  template <typename Value>
+  Value apply(const Matrix &matrix, int k, const PerLayer<Value> &values) const {
+    Value sum = matrix[k][0] * values[0];
+    for (int j = 1; j < size; ++j)
+      sum = sum + matrix[k][j] * values[j];
+    return sum;
+  }
+
+  /// The mean of value(k) over the depth. It is exact if all are equal.
+  template <typename Function>
+  auto mean(const Function &value) const {
+    const auto first = value(0);
+    decltype(value(0)) excess{};
+    for (int k = 1; k < size; ++k)
+      excess = excess + weights[k] * (value(k) - first);
+    return first + excess;
+  }
+
+  /// The velocity of a viscous film over its mean.
+  double parabola(int k) const { return 1.5 * z[k] * (2 - z[k]); }
+};
+
+} // namespace viscoflume::internal

@@ -1,0 +1,319 @@
+#pragma once
+
+// The stress with which one layer answers a shear in an implicit Euler step, law by law.
+
+#include <viscoflume/physics/layers/flow_curve.h>
+#include <viscoflume/physics/layers/sheared.h>
+#include <viscoflume/physics/thresholds.h>
+
+namespace viscoflume::internal {
+
+/// The shear rate and the stress, and their derivatives by a column's unknown. A linear law has
+/// blocks of one entry.
+template <int dim, int block, typename Number>
+struct Response {
+  Vector<dim, Number> rate, stress;
+  Block<block, Number> of_rate, of_stress;
+};
+
+/// A Herschel–Bulkley fluid. Neither its stress nor its shear rate is a well-behaved function of
+/// the other, so the unknown is a vector x along both. Within the yield stress it is the stress.
+/// Beyond, |x| − τ_y is the greater of the excess stress and of η γ, for a viscosity η that suits
+/// the step.
+template <int dim, typename Number>
+Response<dim, dim, Number> plastic_response(const HerschelBulkley &law, const Number &eta,
+                                            const Vector<dim, Number> &x) {
+  const double n = law.flow_index;
+  const Number size = norm(x) + 1e-100;
+  const Mask<Number> flows = size > law.yield_stress;
+  const Number beyond = select(flows, Number(size - law.yield_stress), Number(1.0));
+  Number rate = beyond / eta, excess = law.consistency * power(rate, n);
+  const Mask<Number> by_stress = excess > beyond;
+  if (any_of(by_stress && flows)) {
+    const Number ratio = select(by_stress, Number(beyond * (1 / law.consistency)), Number(1.0));
+    rate = select(by_stress, power(ratio, 1 / n), rate);
+    excess = lesser(excess, beyond);
+  }
+  const Number growth = select(by_stress, Number(1 / n), Number(1.0)) / beyond; // of log γ
+
+  const Vector<dim, Number> way = 1.0 / size * x;
+  const auto tangent = [&](const Number &along, const Number &across) {
+    return Block<dim, Number>::of([&](int i, int j) -> Number {
+      return dim == 1 ? along
+                      : (along - across) * way[i] * way[j] + (i == j ? across : Number(0.0));
+    });
+  };
+  const Number fluidity = only(flows, Number(rate / size));
+  const Number kept = select(flows, Number((law.yield_stress + excess) / size), Number(1.0));
+  return {fluidity * x, kept * x, tangent(only(flows, Number(rate * growth)), fluidity),
+          tangent(select(flows, Number(n * excess * growth), Number(1.0)), kept)};
+}
+
+/// The implicit Euler step of σ' = shearing(σ, γ) + rate(σ)/λ in one layer, for trial values of γ.
+/// Each gives an admissible σ, whatever the step.
+template <int dim, typename Number>
+struct PolymerStep {
+  using Sigma = Sheared<dim, Number>;
+  using Shear = Vector<dim, Number>;
+
+  Sigma start;
+  Sigma sigma;   ///< at the end, for the last trial. At first a guess
+  Number factor; ///< the same of z, for a law that has one
+
+  /// The solution of a σ − shearing(σ, strain) = right.
+  static Sigma solve(const Sigma &right, const Shear &strain, const Number &inverse_a) {
+    Sigma x;
+    x.s = inverse_a * (right.s + Number(inverse_a * right.plane.zz) * strain);
+    x.plane = inverse_a * (right.plane + symmetric_product(strain, x.s));
+    return x;
+  }
+
+  static Shear axis(int j, const Number &length) {
+    return tabulate<Shear>([&](int d) { return d == j ? length : Number(0.0); });
+  }
+};
+
+// Each law below has respond(step, γ, Δt, Δt/λ, active). It returns the stress over G, and moves
+// the step's σ on in the active lanes.
+
+/// λ σ' = I − σ
+struct MaxwellShear {
+  static constexpr bool is_linear = true;
+
+  template <int dim, typename Number>
+  void guess(PolymerStep<dim, Number> & /*step*/) const {}
+
+  template <int dim, typename Number>
+  Response<dim, 1, Number> respond(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                                   const Number &dt, const Number &r,
+                                   const Mask<Number> & /*active*/) const {
+    using Sigma = Sheared<dim, Number>;
+    const Number keep = 1.0 / (1.0 + r);
+    step.sigma = step.solve(step.start + Sigma::isotropic(r), dt * rate, keep);
+    return {rate, step.sigma.s, {{1.0}}, {{dt * keep * step.sigma.plane.zz}}};
+  }
+};
+
+/// λ σ' = z (I − σ), with the z that the step has.
+struct FrozenShear {
+  template <int dim, typename Number>
+  Response<dim, 1, Number> respond(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                                   const Number &dt, const Number &r,
+                                   const Mask<Number> &active) const {
+    PolymerStep<dim, Number> trial = step;
+    const auto response = MaxwellShear().respond(trial, rate, dt, Number(r * step.factor), active);
+    step.sigma = select(active, trial.sigma, step.sigma);
+    return response;
+  }
+};
+
+/// A law λ σ' = α I − z σ in which z is a function of one measure m(σ), and α is 1 or z. For a
+/// given z the step is linear, so Newton's method has only z to find.
+template <typename Law>
+struct ScalarShear {
+  static constexpr bool is_linear = false;
+  Law law;
+
+  template <int dim, typename Number>
+  void guess(PolymerStep<dim, Number> &step) const {
+    step.factor = law.factor(law.measure(step.sigma))[0];
+  }
+
+  template <int dim, typename Number>
+  Response<dim, dim, Number> respond(PolymerStep<dim, Number> &step,
+                                     const Vector<dim, Number> &rate, const Number &dt,
+                                     const Number &r, const Mask<Number> &active) const {
+    using Sigma = Sheared<dim, Number>;
+    const Vector<dim, Number> strain = dt * rate;
+    Number z = step.factor, low(0.0), high(std::numeric_limits<double>::max());
+    for (int iteration = 0;; ++iteration) {
+      const Number keep = 1.0 / (1.0 + r * z);
+      Sigma sigma = step.solve(step.start + Sigma::isotropic(Law::is_spring ? r : Number(r * z)),
+                               strain, keep);
+      const Sigma by_z =
+          step.solve(r * (Sigma::isotropic(Law::is_spring ? 0.0 : 1.0) - sigma), strain, keep);
+      const Number m = law.measure(sigma), m_by_z = law.change(sigma, m, by_z);
+      const auto [next, z_by_m] = law.crossing(z, m, m_by_z);
+      const Mask<Number> goes_on = active && abs(next - z) * r * keep > threshold::converged_change;
+      if (any_of(goes_on) && iteration < threshold::most_column_iterations) {
+        low = select(next > z, z, low);
+        high = select(next > z, high, z);
+        z = select(goes_on, select(next > low && next < high, next, Number(0.5 * (low + high))), z);
+        continue;
+      }
+
+      sigma = sigma + Number(next - z) * by_z;
+      step.sigma = select(active, sigma, step.sigma);
+      step.factor = select(active, greater(next, Number(0.0)), step.factor);
+      const Number f = Law::is_spring ? next : Number(1.0);
+      std::array<Vector<dim, Number>, dim> columns;
+      unrolled<dim>([&](int j) {
+        const Sigma by_rate = step.solve(shearing(sigma, step.axis(j, dt)), strain, keep);
+        const Number dz = z_by_m * law.change(sigma, m, by_rate);
+        columns[j] = f * (by_rate.s + dz * by_z.s);
+        if constexpr (Law::is_spring)
+          columns[j] = columns[j] + dz * sigma.s;
+      });
+      return {rate, f * sigma.s, Block<dim, Number>::isotropic(1.0),
+              Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
+    }
+  }
+};
+
+// The laws of ScalarShear. factor(m) is z and its derivative. crossing(z, m, m') is where the law
+// meets the line m + m' (z_new − z), and the derivative of that place by m.
+
+struct OfTrace {
+  template <int dim, typename Number>
+  static Number measure(const Sheared<dim, Number> &sigma) {
+    return trace(sigma.plane) - double{Conformation<dim>::n_diagonal};
+  }
+
+  template <int dim, typename Number>
+  static Number change(const Sheared<dim, Number> & /*sigma*/, const Number & /*measure*/,
+                       const Sheared<dim, Number> &step) {
+    return trace(step.plane);
+  }
+};
+
+template <typename Law, typename Number>
+std::array<Number, 2> tangent_crossing(const Law &law, const Number &z, const Number &m,
+                                       const Number &slope) {
+  const auto [value, derivative] = law.factor(m);
+  const Number weight = 1.0 / (1.0 - lesser(Number(derivative * slope), Number(0.5)));
+  return {z + weight * (value - z), weight * derivative};
+}
+
+/// z is Peterlin's factor.
+struct FeneFactor : OfTrace {
+  static constexpr bool is_spring = true; ///< α = 1, and the stress has the factor z
+  double inverse_ell, relaxed_slack;      ///< the slack at σ = I
+
+  template <typename Number>
+  std::array<Number, 1> factor(const Number &m) const {
+    return {1.0 / greater(Number(relaxed_slack - inverse_ell * m), Number(1e-15))};
+  }
+
+  template <typename Number>
+  std::array<Number, 2> crossing(const Number &z, const Number &m, const Number &slope) const {
+    const Number a = positive_part(Number(-inverse_ell * slope));
+    const auto [f, root] =
+        positive_root(a, Number(relaxed_slack - inverse_ell * m - a * z), Number(1.0));
+    return {f, inverse_ell * f / root};
+  }
+};
+
+struct PttFactor : OfTrace {
+  static constexpr bool is_spring = false;
+  double epsilon;
+
+  template <typename Number>
+  std::array<Number, 2> factor(const Number &m) const {
+    return {1.0 + epsilon * m, epsilon};
+  }
+
+  template <typename Number>
+  std::array<Number, 2> crossing(const Number &z, const Number &m, const Number &slope) const {
+    return tangent_crossing(*this, z, m, slope);
+  }
+};
+
+/// z = (e − e_y)₊^(1/n)/e, where G e is the size of the deviator (Saramito 2009).
+struct SaramitoFactor {
+  static constexpr bool is_spring = false;
+  double yield_strain, flow_index;
+
+  template <int dim, typename Number>
+  static Number measure(const Sheared<dim, Number> &sigma) {
+    return sqrt(squared(sigma)) + 1e-100;
+  }
+
+  template <int dim, typename Number>
+  static Number change(const Sheared<dim, Number> &sigma, const Number &measure,
+                       const Sheared<dim, Number> &step) {
+    return (Saramito::deviator_product(sigma.plane, Number(1.0), step.plane, Number(0.0)) +
+            dot(sigma.s, step.s)) /
+           measure;
+  }
+
+  template <typename Number>
+  std::array<Number, 2> factor(const Number &e) const {
+    const Mask<Number> flows = e > yield_strain;
+    const Number excess = select(flows, Number(e - yield_strain), Number(1.0));
+    const Number z = only(flows, Number(power(excess, 1 / flow_index) / e));
+    return {z, z * (1.0 / (flow_index * excess) - 1.0 / e)};
+  }
+
+  template <typename Number>
+  std::array<Number, 2> crossing(const Number &z, const Number &m, const Number &slope) const {
+    return tangent_crossing(*this, z, m, slope);
+  }
+
+private:
+  template <int dim, typename Number>
+  static Number squared(const Sheared<dim, Number> &sigma) {
+    return Saramito::deviator_product(sigma.plane, Number(1.0), sigma.plane, Number(1.0)) +
+           dot(sigma.s, sigma.s);
+  }
+};
+
+/// The step is a Riccati equation. All iterates of Kleinman's method are positive definite, if its
+/// start makes a stable matrix, as σ = I does.
+struct GiesekusShear {
+  static constexpr bool is_linear = false;
+  double mobility;
+
+  template <int dim, typename Number>
+  void guess(PolymerStep<dim, Number> & /*step*/) const {}
+
+  template <int dim, typename Number>
+  Response<dim, dim, Number> respond(PolymerStep<dim, Number> &step,
+                                     const Vector<dim, Number> &rate, const Number &dt,
+                                     const Number &r, const Mask<Number> &active) const {
+    using Matrix = Block<dim + 1, Number>;
+    const Number keep = 1.0 / (1.0 + r), pull = r * keep, a = mobility * pull;
+    const Matrix known = keep * as_matrix(step.start) + Matrix::isotropic(pull - a);
+    const Matrix linear = Matrix::of([&](int i, int j) -> Number {
+      return i == j ? 0.5 - a : j == dim ? -keep * dt * rate[i] : 0.0;
+    });
+    Matrix sigma = as_matrix(step.sigma);
+    sigma = select(Lyapunov(linear + a * sigma).is_stable(), sigma, Matrix::isotropic(1.0));
+    Mask<Number> goes_on = active;
+    Lyapunov<dim + 1, Number> equation;
+    for (int iteration = 0;; ++iteration) {
+      equation = Lyapunov(linear + a * sigma);
+      const Matrix next = equation.solve(known + a * product(sigma, sigma)), change = next - sigma;
+      const Number left_over = a * sum_of_diagonal(product(change, change));
+      goes_on = goes_on && left_over > threshold::converged_change * threshold::converged_change *
+                                           sum_of_diagonal(next);
+      if (!any_of(goes_on) || iteration == threshold::most_column_iterations) {
+        step.sigma = select(active, as_sheared(next), step.sigma);
+        break;
+      }
+      sigma = select(goes_on, as_matrix(as_sheared(next)), sigma);
+    }
+    std::array<Vector<dim, Number>, dim> columns;
+    unrolled<dim>([&](int j) {
+      columns[j] =
+          as_sheared(equation.solve(as_matrix(shearing(step.sigma, step.axis(j, keep * dt))))).s;
+    });
+    return {rate, step.sigma.s, Block<dim, Number>::isotropic(1.0),
+            Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
+  }
+};
+
+/// Calls use(law) with the one of these that a polymer has.
+template <typename Use>
+auto with_polymer_of(const ShearLaw &shear, const Use &use) {
+  if (const auto *const giesekus = std::get_if<Giesekus>(&shear.relaxation))
+    return use(GiesekusShear{giesekus->mobility});
+  if (const auto *const ptt = std::get_if<PhanThienTanner>(&shear.relaxation))
+    return use(ScalarShear<PttFactor>{{{}, ptt->epsilon}});
+  if (const auto *const solid = std::get_if<Saramito>(&shear.relaxation))
+    return use(ScalarShear<SaramitoFactor>{{solid->yield_strain, shear.plastic.flow_index}});
+  if (const double inverse_ell = 1 / shear.polymer.extensibility; inverse_ell > 0)
+    return use(ScalarShear<FeneFactor>{{{}, inverse_ell, 1 - (shear.dim + 1) * inverse_ell}});
+  return use(MaxwellShear());
+}
+
+} // namespace viscoflume::internal

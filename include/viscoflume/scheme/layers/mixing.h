@@ -1,0 +1,102 @@
+#pragma once
+
+// Each layer's own step has left it a depth h_k. The column has their mean h, and what the layers
+// have too much or too little passes between them.
+
+#include <viscoflume/scheme/layers/column_view.h>
+
+namespace viscoflume::internal {
+
+template <typename Solver>
+class Mixing {
+public:
+  using Stacked = ColumnView<Solver>;
+  using Number = typename Stacked::Number;
+  using Layers = typename Stacked::Layers;
+
+  explicit Mixing(const Stacked &the_columns)
+      : columns(the_columns), layering(columns.layering), n(columns.size) {}
+
+  /// Gives the layers of a state one depth. At second order, what passes has the mean of two layers
+  /// of the state `midway`. risen[k], unless null, gets how far the fluid has risen through layer
+  /// k.
+  [[gnu::flatten]] void run(const typename Stacked::Arrays &state,
+                            const typename Stacked::Arrays &midway, Fields *risen) {
+    columns.for_each([&](Index first) {
+      const Number h = layering.mean([&](int k) { return load<Number>(state[k][0] + first); });
+      const Mask<Number> wet = h > columns.physics.dry_depth;
+      for (int k = 0; k < n; ++k) {
+        excess[k] = load<Number>(state[k][0] + first) - h;
+        passed[k + 1] = k + 1 < n ? passed[k] + layering.weights[k] * excess[k] : Number(0.0);
+        store(state[k][0] + first, h);
+      }
+      for (int k = 0; risen != nullptr && k < n; ++k)
+        store((*risen)[k] + first, only(wet, layering.apply(layering.from_bed, k, excess)));
+      columns.read(state, first, before);
+
+      const Number depth = select(wet, h, Number(1.0));
+      Number central = only(wet, columns.share(Regime::slopes, first));
+      if (any_of(central > 0.0)) {
+        columns.read(midway, first, carried);
+        central *= exchange_means(depth);
+      }
+      Number of_sigma = central; // what goes wrong in a weak polymer must not touch the flow
+      for (int k = 0; Solver::elastic && k < n; ++k)
+        of_sigma = only(is_admissible(after[k].sigma, 0), of_sigma);
+      if (any_of(wet && of_sigma < 1.0))
+        remap(depth, central, of_sigma);
+      columns.write(state, first, after, wet);
+    });
+  }
+
+private:
+  /// Returns how far it may be used.
+  Number exchange_means(const Number &h) {
+    const Number inverse_h = 1.0 / h;
+    Number briskest(0.0);
+    for (int k = 0; k < n; ++k) {
+      const auto gain = [&](int other, const Number &volume) {
+        const Number share = volume * inverse_h * (1 / layering.weights[k]);
+        briskest = greater(briskest, abs(share));
+        return share * (Number(0.5) * (carried[k] + carried[other]) - before[k]);
+      };
+      after[k] = before[k] + (gain(std::max(k - 1, 0), passed[k]) +
+                              gain(std::min(k + 1, n - 1), -passed[k + 1]));
+    }
+    return 1.0 - onset(briskest, Number(threshold::brisk_exchange));
+  }
+
+  /// Each layer takes the mean of the fluid that now lies at its height. That is a convex
+  /// combination, which keeps σ admissible and makes no energy. It leaves these shares of `after`.
+  void remap(const Number &h, const Number &of_velocity, const Number &of_sigma) {
+    const auto &bounds = layering.interfaces;
+    for (int k = 0; k < n; ++k) {
+      PerLayer<Number> overlaps;
+      Number total(tiny);
+      for (int j = 0; j < n; ++j) {
+        overlaps[j] = positive_part(
+            Number(lesser(Number(bounds[k + 1] * h), Number(bounds[j + 1] * h + passed[j + 1])) -
+                   greater(Number(bounds[k] * h), Number(bounds[j] * h + passed[j]))));
+        total += overlaps[j];
+      }
+      typename Stacked::Layer mixture;
+      for (int j = 0; j < n; ++j)
+        if (any_of(overlaps[j] > 0.0))
+          mixture = mixture + overlaps[j] / total * before[j];
+      const auto blend = [](const Number &kept, const auto &own, const auto &other) {
+        return select(kept > 0.0, kept * own + (1.0 - kept) * other, other);
+      };
+      after[k] = {blend(of_velocity, after[k].u, mixture.u),
+                  blend(of_sigma, after[k].sigma, mixture.sigma)};
+    }
+  }
+
+  const Stacked &columns;
+  const Layering &layering;
+  const int n;
+  PerLayer<Number> excess{};                    ///< h_k − h
+  std::array<Number, most_layers + 1> passed{}; ///< the volume that goes up into each layer
+  Layers before, carried, after;
+};
+
+} // namespace viscoflume::internal

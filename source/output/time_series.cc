@@ -1,0 +1,41 @@
+#include <viscoflume/formats/output_file.h>
+#include <viscoflume/output/directory.h>
+#include <viscoflume/output/time_series.h>
+
+#include <deal.II/base/data_out_base.h>
+
+#include <sstream>
+
+namespace viscoflume::internal {
+
+void TimeSeries::open(const OutputPosition &position) {
+  entries = position.series;
+  for (auto &[time, name] : entries)
+    name.replace(0, name.find('-'), stem);
+  ranks.on_root([&] {
+    remove_snapshots(directory, stem, ".vtu", position.n_snapshots());
+    std::filesystem::remove(directory / (stem + ".pvd"));
+  });
+  write();
+}
+
+std::filesystem::path TimeSeries::file(std::size_t number) const {
+  return directory / snapshot_name(stem, number, ".vtu");
+}
+
+void TimeSeries::add(double time, std::size_t number) {
+  entries.emplace_back(time, file(number).filename().string());
+  if (entries.size() > n_listed + n_listed / 100) // linear in all
+    write();
+}
+
+void TimeSeries::write() {
+  if (std::exchange(n_listed, entries.size()) < entries.size())
+    ranks.on_root([&] {
+      std::ostringstream out;
+      dealii::DataOutBase::write_pvd_record(out, entries);
+      write_file(directory / (stem + ".pvd"), out.str());
+    });
+}
+
+} // namespace viscoflume::internal

@@ -1,0 +1,132 @@
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/scheme/checks/flow_numbers.h>
+#include <viscoflume/scheme/solvent/wet_differences.h>
+
+#include <bit>
+
+namespace viscoflume::internal {
+
+bool Motion::is_due(std::uint64_t step) {
+  constexpr std::uint64_t interval = 32;
+  return step % interval == 0 || std::has_single_bit(step);
+}
+
+template <int dim>
+void Motion::look(const Grid<dim> &grid, Solution<dim> &solution, const double *turned,
+                  const Activity &activity, double dry_depth, double now, const Ranks &ranks) {
+  using Number = Pack<1>;
+  Fields &state = solution.state;
+  grid.share(state);
+  using Terms = Vector<n_integrals, Number>;
+  Terms sums;
+  for_each_in(activity.cells(), n_lanes<Number>, [&](Index first) {
+    const auto cells = load_tuple<State<dim, Number>, 1 + dim>(state, first);
+    const Number energy =
+        cells.h * dot(cells.u, cells.u) / (load<Number>(&grid.inverse_size[first]) + tiny);
+    const WetDifferences<dim, Number> around(grid, state[0], dry_depth, first, grid.first_outside);
+    const auto gradient = around.velocity_gradient(state, 1);
+    const Vector<dim, Number> of_depth = around.gradient(state[0]),
+                              of_bed = around.gradient(solution.bed());
+    Number strain = abs(gradient[0][0]);
+    if constexpr (dim == 2)
+      strain = 0.5 * (abs(gradient[0][0] + gradient[1][1]) +
+                      norm(Vector<2, Number>{
+                          {gradient[0][0] - gradient[1][1], gradient[0][1] + gradient[1][0]}}));
+    sums = sums + energy * Terms{{1.0, cells.h, norm(cells.u), strain,
+                                  lesser(norm(of_depth), norm(of_depth + of_bed)),
+                                  turned != nullptr ? load<Number>(turned + first) : 0.0}};
+  });
+  auto totals =
+      tabulate<Vector<n_integrals>>([&](int i) { return (now - time) * sum_of_lanes(sums[i]); });
+  ranks.sum(totals.components);
+  *this = {integrals + totals, now};
+}
+
+template <int dim>
+FlowNumbers::FlowNumbers(const Motion &motion, const Model<dim> &model) {
+  depth = motion.mean(Motion::depth);
+  if (std::isnan(depth))
+    return;
+  speed = motion.mean(Motion::speed);
+  steepness = motion.mean(Motion::steepness);
+  froude = speed / std::sqrt(model.fluid.gravity * depth);
+  const double rate = 3 * speed / depth, lambda = model.fluid.relaxation_time;
+  const HerschelBulkley &curve = model.friction.fluid;
+  double viscosity =
+      (curve.yield_stress + curve.consistency * std::pow(rate, curve.flow_index)) / rate;
+  if (model.friction.bed == FrictionLaw::laminar && !model.friction_coefficient->varies_in_place())
+    viscosity += model.friction_coefficient->value({{}, 0, 0});
+  if (model.has_layers())
+    viscosity = model.shear_law().steady_stress(rate) / rate;
+  else if (viscosity == 0)
+    viscosity = model.solvent + (model.elastic() ? model.fluid.elastic_modulus * lambda *
+                                                       Fluid<dim>(model.fluid).sigma_equilibrium
+                                                 : 0);
+  if (viscosity > 0)
+    reynolds = speed * depth / viscosity;
+  if (model.elastic()) {
+    shear = lambda * rate;
+    stretching = lambda * motion.mean(Motion::stretching);
+    elasticity = lambda * viscosity / (depth * depth);
+    if (model.has_layers())
+      viscous = motion.mean(Motion::viscous);
+  }
+}
+
+namespace {
+
+/// What a steep, elastic flow in layers lacks to converge, or nothing.
+template <int dim>
+std::string lack_of_damping(const Model<dim> &model, bool relaxes_fronts) {
+  if (!relaxes_fronts)
+    return "Scheme/Relax fronts is false";
+  if (const auto *const gel = std::get_if<Saramito>(&model.shipped_law))
+    return gel->yield_strain > threshold::soft_gel
+               ? "the gel yields only at a strain of " + rounded(gel->yield_strain, 2)
+               : "";
+  const double share = model.solvent / model.friction.fluid.consistency;
+  return share < threshold::little_solvent
+             ? "the solvent has under " + rounded(100 * threshold::little_solvent) +
+                   " % of the viscosity"
+             : "";
+}
+
+} // namespace
+
+template <int dim>
+std::optional<std::string> explain_unfit_model(const FlowNumbers &numbers, const Model<dim> &model,
+                                               bool relaxes_fronts) {
+  if (numbers.viscous > threshold::much_turned_viscous)
+    return "steep places have turned " + rounded(100 * numbers.viscous, 2) +
+           " % of the polymer in motion viscous. The flow is hardly shallow there, and the result "
+           "rests on that choice: compare with Scheme/Relax fronts = false";
+  if (model.has_layers() && numbers.steepness > threshold::steep_flow &&
+      (numbers.shear > threshold::elastic_flow ||
+       std::holds_alternative<Saramito>(model.shipped_law)))
+    if (const std::string lack = lack_of_damping(model, relaxes_fronts); !lack.empty())
+      return "the flow is steep and elastic, and " + lack +
+             ". Short waves can then grow in the layers, and the result need not converge: compare "
+             "with more cells and with more layers";
+  if (model.has_layers() || !model.friction.any() ||
+      !(numbers.shear > threshold::felt_shear || numbers.elasticity > threshold::felt_elasticity))
+    return std::nullopt;
+  return "with one layer the polymer does not feel the shear on the bed, and here it would: 3 "
+         "lambda u/h is " +
+         rounded(numbers.shear, 2) + " and lambda nu/h^2 is " + rounded(numbers.elasticity, 2) +
+         ", where both should be small. If the fluid sticks to its bed, set Mesh/Layers = 4" +
+         (model.friction.bed != FrictionLaw::none || model.friction.has_coulomb
+              ? ", with a Fluid/Viscosity in place of the bed's law"
+              : "");
+}
+
+#define VISCOFLUME_INSTANTIATE(dim)                                                                \
+  template void Motion::look(const Grid<dim> &, Solution<dim> &, const double *, const Activity &, \
+                             double, double, const Ranks &);                                       \
+  template FlowNumbers::FlowNumbers(const Motion &, const Model<dim> &);                           \
+  template std::optional<std::string> explain_unfit_model(const FlowNumbers &, const Model<dim> &, \
+                                                          bool);
+VISCOFLUME_INSTANTIATE(1)
+VISCOFLUME_INSTANTIATE(2)
+#undef VISCOFLUME_INSTANTIATE
+
+} // namespace viscoflume::internal

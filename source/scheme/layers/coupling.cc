@@ -1,0 +1,146 @@
+#include <viscoflume/physics/riemann_solver.h>
+#include <viscoflume/scheme/layers/column_regime.h>
+#include <viscoflume/scheme/layers/coupling.h>
+#include <viscoflume/scheme/layers/mixing.h>
+#include <viscoflume/scheme/layers/shear_transport.h>
+#include <viscoflume/scheme/layers/turning.h>
+#include <viscoflume/scheme/layers/viscous_stages.h>
+
+namespace viscoflume::internal {
+
+namespace {
+
+template <typename Solver>
+class CouplingFor final : public Coupling {
+public:
+  static constexpr int dim = Solver::dim;
+  using Number = typename ColumnView<Solver>::Number;
+
+  CouplingFor(const Physics<Solver> &the_physics, Stack<Solver> &layers,
+              const SchemeParameters &the_parameters, const Ranks &the_ranks)
+      : physics(the_physics), parameters(the_parameters), ranks(the_ranks),
+        columns(physics, layers), mixing(columns), stresses(columns, ranks, parameters.order) {
+    if constexpr (Solver::elastic)
+      if (physics.layered) {
+        transport.emplace(columns, parameters.order);
+        turning.emplace(columns, ranks);
+      }
+    if (physics.layered && parameters.keep_exchange)
+      mean_exchange = Exchange(columns.grid, 0);
+  }
+
+  void begin() override {
+    if (physics.layered)
+      find_column_grips(columns);
+  }
+
+  void classify() override {
+    if (physics.layered && parameters.order == 2)
+      share_slopes(columns);
+    if (physics.turns_viscous)
+      find_steep_places(columns);
+  }
+
+  void half_step(const Span &span) override {
+    if constexpr (Solver::elastic)
+      if (physics.layered)
+        transport->predict(span.length);
+    if (physics.layered)
+      mixing.run(columns.half_step(), columns.old(), nullptr);
+    stresses.find_drags(span.start);
+    stresses.half_step(span);
+  }
+
+  Result complete(const Span &span) override {
+    if constexpr (Solver::elastic)
+      if (physics.layered)
+        transport->correct(span.length);
+    if (physics.layered)
+      mixing.run(columns.next(), parameters.order == 2 ? columns.half_step() : columns.old(),
+                 turning ? &turning->risen : nullptr);
+    if constexpr (Solver::elastic)
+      if (physics.layered)
+        turning->run();
+    if (parameters.order == 1)
+      stresses.find_drags(span.start);
+    const double work = stresses.whole_step(span);
+
+    Result result = tally(span.length);
+    result.wall_work = work;
+    return result;
+  }
+
+  void finish() override {
+    report_calm();
+    if (!physics.layered)
+      return;
+    for (const Activity::Run run : columns.top.activity.cells())
+      columns.top.whole.take_means(columns.layering, run.begin, run.end);
+    for (std::size_t i = 0; i < mean_exchange.n_rates(); ++i)
+      mean_exchange.into_left()[i] =
+          columns.layering.mean([&](int k) { return columns.stack[k].exchange.into_left()[i]; });
+  }
+
+  const Exchange &exchange() const override { return mean_exchange; }
+
+private:
+  Result tally(double dt) const {
+    const auto next = columns.next();
+    Number depth(0.0), speed_squared(0.0), momentum(0.0);
+    columns.for_each([&](Index first) {
+      const Number h = load<Number>(next[0][0] + first);
+      const auto u = columns.layering.mean([&](int k) { return columns.velocity(next[k], first); });
+      depth = greater(h, depth);
+      speed_squared = greater(dot(u, u), speed_squared);
+      momentum += h * u[0] / (load<Number>(&columns.grid.inverse_size[first]) + tiny);
+    });
+    Result result{largest_lane(depth), std::sqrt(largest_lane(speed_squared)),
+                  dt * physics.downhill * sum_of_lanes(momentum)};
+    ranks.max_of(result.greatest_depth, result.top_speed);
+    return result;
+  }
+
+  /// An implicit solve reaches all fluid, so only dry ground that stays as it is can sleep.
+  void report_calm() const {
+    for_each_in(columns.top.activity.cells(), block_size, [&](Index block) {
+      const double *const h = columns.top.solution.state[0] + block;
+      bool calm = *std::max_element(h, h + block_size) <= physics.dry_depth;
+      for (const Workspace<Solver> &work : columns.stack)
+        for (int i = 0; calm && i < work.next.n_components(); ++i)
+          calm = std::equal(work.next[i] + block, work.next[i] + block + block_size,
+                            work.solution.state[i] + block);
+      for (Workspace<Solver> &work : columns.stack)
+        work.activity.report(block, calm);
+    });
+  }
+
+  const Physics<Solver> &physics;
+  const SchemeParameters parameters;
+  const Ranks ranks;
+  const ColumnView<Solver> columns;
+  Mixing<Solver> mixing;
+  ViscousStages<Solver> stresses;
+  std::optional<ShearTransport<Solver>> transport;
+  std::optional<Turning<Solver>> turning;
+  Exchange mean_exchange;
+};
+
+} // namespace
+
+template <typename Solver>
+std::unique_ptr<Coupling> make_coupling(const Physics<Solver> &physics, Stack<Solver> &layers,
+                                        const SchemeParameters &parameters, const Ranks &ranks) {
+  return std::make_unique<CouplingFor<Solver>>(physics, layers, parameters, ranks);
+}
+
+#define VISCOFLUME_INSTANTIATE(...)                                                                \
+  template std::unique_ptr<Coupling> make_coupling(const Physics<__VA_ARGS__> &,                   \
+                                                   Stack<__VA_ARGS__> &, const SchemeParameters &, \
+                                                   const Ranks &);
+VISCOFLUME_INSTANTIATE(RiemannSolver<1, false>)
+VISCOFLUME_INSTANTIATE(RiemannSolver<1, true>)
+VISCOFLUME_INSTANTIATE(RiemannSolver<2, false>)
+VISCOFLUME_INSTANTIATE(RiemannSolver<2, true>)
+#undef VISCOFLUME_INSTANTIATE
+
+} // namespace viscoflume::internal

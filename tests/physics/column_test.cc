@@ -1,0 +1,114 @@
+// The implicit step of one column, on random data over many decades.
+
+#include "support/random.h"
+
+#include <viscoflume/physics/layers/column.h>
+
+#include <gtest/gtest.h>
+
+namespace viscoflume::testing {
+namespace {
+
+using namespace internal;
+
+TEST(Layering, IntegratesPolynomialsExactly) {
+  for (int n = 2; n <= most_layers; ++n) {
+    const Layering layering(n);
+    EXPECT_NEAR(layering.mean([&](int k) { return std::pow(layering.z[k], 2 * n - 2); }),
+                1.0 / (2 * n - 1), 1e-14);
+    PerLayer<double> slopes{};
+    std::ranges::transform(layering.z, slopes.begin(),
+                           [&](double z) { return std::pow(z, n - 2); });
+    for (int k = 0; k < n; ++k) {
+      EXPECT_NEAR(layering.apply(layering.from_bed, k, slopes),
+                  std::pow(layering.z[k], n - 1) / (n - 1), 1e-14);
+      EXPECT_NEAR(layering.apply(layering.from_surface, k, slopes),
+                  (1 - std::pow(layering.z[k], n - 1)) / (n - 1), 1e-14);
+    }
+  }
+}
+
+ShearLaw random_law(Random &random, int dim, int kind) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  ShearLaw law{dim,
+               random.chance(0.5) ? 0 : random.decades(-5, -1),
+               {10, random.decades(-3, 1), random.chance(0.1) ? infinity : random.decades(-4, 2),
+                kind == 1 ? random.decades(0.8, 4) : infinity},
+               {},
+               {}};
+  const HerschelBulkley mud{random.chance(0.2) ? 0 : random.decades(-3, 0), random.decades(-4, 0),
+                            random.chance(0.3) ? 1 : random.uniform(0.1, kind == 4 ? 1 : 3)};
+  if (kind == 2)
+    law.relaxation = Giesekus{random.uniform(0, 0.5)};
+  if (kind == 3)
+    law.relaxation = PhanThienTanner{random.uniform(0, 0.3)};
+  if (kind == 4) {
+    law.relaxation = Saramito{mud.yield_stress / law.polymer.elastic_modulus};
+    law.polymer.relaxation_time =
+        std::pow(mud.consistency / law.polymer.elastic_modulus, 1 / mud.flow_index);
+  }
+  if (kind == 5)
+    law.polymer.elastic_modulus = 0;
+  if (kind >= 4)
+    law.plastic = mud;
+  return law;
+}
+
+/// Returns the number of columns that were not solved.
+template <int dim, bool elastic>
+int check_columns(int kind, unsigned count) {
+  int n_failures = 0;
+  for (unsigned seed = 0; seed < count; ++seed) {
+    Random random(6 * seed + kind);
+    const Layering layering(2 + int(random.below(most_layers - 1)));
+    const ShearLaw law = random_law(random, dim, kind);
+    const Fluid<dim, elastic> fluid(law.polymer);
+    const auto any_vector = [&](double size) {
+      return tabulate<Vector<dim>>([&](int) { return size * random.uniform(-1, 1); });
+    };
+    const double h = random.decades(-8, 1), dt = random.decades(-4, 0),
+                 speed = random.decades(-4, 0.5);
+    const double roughness = random.chance(0.5) ? 0.01 : 1;
+    const Vector<dim> mean = any_vector(speed), push = any_vector(speed * random.decades(-3, 0));
+    typename Column<dim, elastic, double>::Layers layers, guess;
+    for (int k = 0; k < layering.size; ++k) {
+      auto plane = Conformation<dim>::isotropic(random.decades(-1, 0));
+      plane.xx *= random.decades(0, kind == 1 ? 0.5 : 2);
+      guess[k] = layers[k] = {layering.parabola(k) * mean + any_vector(roughness * speed),
+                              with_correlation(plane, any_vector(0.7))};
+      layers[k].u = layers[k].u + push;
+    }
+    if (random.chance(0.3))
+      std::ranges::for_each(guess, [](auto &layer) { layer.u = {}; });
+    const auto energy = [&] {
+      return layering.mean([&](int k) {
+        const auto &[u, sigma] = layers[k];
+        return dot(u, u) / 2 + fluid.elastic_energy(sigma.plane) +
+               shear_energy(fluid.G, correlation_of(sigma));
+      });
+    };
+    const double before = energy();
+    bool is_sound =
+        Column<dim, elastic, double>(layering, law).step(layers, guess, h, dt, 0).converged;
+    for (int k = 0; elastic && k < layering.size; ++k)
+      is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
+    if (!(is_sound && energy() <= (1 + 1e-9) * before) && ++n_failures <= 3)
+      ADD_FAILURE() << dim << "D, law " << kind << ", seed " << seed << (is_sound ? ": energy" : "")
+                    << ", N " << layering.size << ", h " << h << ", dt " << dt << ", u " << speed
+                    << ", solvent " << law.solvent << ", G " << fluid.G << ", lambda "
+                    << law.polymer.relaxation_time << ", n " << law.plastic.flow_index;
+  }
+  return n_failures;
+}
+
+TEST(Column, IsSolvedAndAdmissibleAndLosesEnergyForAnyStep) {
+  for (int kind = 0; kind < 5; ++kind) {
+    EXPECT_EQ((check_columns<1, true>(kind, 20000)), 0) << kind;
+    EXPECT_EQ((check_columns<2, true>(kind, 10000)), 0) << kind;
+  }
+  EXPECT_EQ((check_columns<1, false>(5, 100000)), 0);
+  EXPECT_EQ((check_columns<2, false>(5, 50000)), 0);
+}
+
+} // namespace
+} // namespace viscoflume::testing
