@@ -7,6 +7,7 @@
 #include <viscoflume/output/stopwatch.h>
 #include <viscoflume/scheme/checks/cautions.h>
 #include <viscoflume/scheme/regime/regime.h>
+#include <viscoflume/scheme/step_length.h>
 
 #include <atomic>
 #include <iostream>
@@ -83,7 +84,13 @@ Summary Driver<dim>::run() {
   if (const auto text = explain_unfit_model({progress.motion, problem.model}, problem.model,
                                             settings.scheme.relax_fronts))
     warn("input_model", *text);
-  Summary summary = results.close(now(), scheme->totals(), "done", "");
+  if (const auto text = explain_steep_slope({progress.motion, problem.model}, problem.model))
+    warn("input_slope", *text);
+  Summary summary = results.close(now(), scheme->totals(), "done",
+                                  died_down ? "the kinetic energy fell below " +
+                                                  rounded(settings.time.stop_below) +
+                                                  " of its peak (Time/Stop below)"
+                                            : "");
   if (!options.quiet && ranks.is_root())
     std::cout << summary.text() << std::flush;
   return summary;
@@ -98,14 +105,15 @@ void Driver<dim>::time_loop() {
   ProgressLine line(!options.quiet && ranks.is_root(), progress.time, end);
 
   observe();
-  while (progress.time < end && !stopped) {
+  while (progress.time < end && !stopped && !died_down) {
     step(next_snapshot);
+    died_down = progress.time < end && has_died_down();
     if (adaptivity.due((progress.time - progress.last_remesh_time) * progress.memory.fastest_wave))
       remesh();
     else
       rebalance();
 
-    if (progress.time == next_snapshot) {
+    if (progress.time == next_snapshot || died_down) {
       record(/*with_snapshot=*/true);
       next_snapshot = next_multiple(output.interval, progress.time, end);
     } else if (std::uint64_t(progress.step) % output.history_steps == 0) {
@@ -114,8 +122,10 @@ void Driver<dim>::time_loop() {
     observe();
     line.show(progress, the_mesh.grid().n_global_cells);
 
-    stopped = ranks.max(stop_requested.exchange(false) ? 1.0 : 0.0) > 0 && progress.time < end;
-    if (stopped || (output.checkpoint_interval > 0 && progress.time >= next_checkpoint)) {
+    stopped = ranks.max(stop_requested.exchange(false) ? 1.0 : 0.0) > 0 && progress.time < end &&
+              !died_down;
+    if (stopped ||
+        (output.checkpoint_interval > 0 && (progress.time >= next_checkpoint || died_down))) {
       checkpoint();
       next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
     }
@@ -135,10 +145,9 @@ void Driver<dim>::start() {
   progress.memory.greatest_depth = greatest_depth(the_mesh.grid(), solution, ranks);
 
   std::vector<std::string> warnings;
-  const Source &level =
-      settings.initial.surface.empty() ? settings.initial.depth : settings.initial.surface;
+  const Source &level = settings.initial.level();
   if (totals.mass == 0 && !extensions.initial_state &&
-      (&level != &settings.initial.depth || to_number(level.text) != 0.0))
+      (&level == &settings.initial.surface || to_number(level.text) != 0.0))
     warnings.push_back(
         level.origin + ": " + level.path +
         " puts no fluid anywhere. Check its coordinates, and its level against the bed's");
@@ -181,7 +190,7 @@ void Driver<dim>::step(double next_stop) {
   progress.record(report, the_mesh.grid().n_global_cells, settings.scheme.audit_energy);
   results.after_step(now(), scheme->exchange());
   if (Motion::is_due(std::uint64_t(progress.step)))
-    progress.motion.look(the_mesh.grid(), solution,
+    progress.motion.look(the_mesh.grid(), problem.model, solution,
                          problem.model.has_layers() && problem.model.elastic()
                              ? scheme->last_regime()[Regime::tail]
                              : nullptr,
@@ -195,6 +204,21 @@ void Driver<dim>::step(double next_stop) {
                    scheme->tightest_cell());
   watch_polymer();
   watch_boundaries(progress.time >= settings.time.end.value);
+}
+
+template <int dim>
+bool Driver<dim>::has_died_down() {
+  constexpr std::uint64_t steps_between_sums = 4;
+  if (settings.time.stop_below == 0 || std::uint64_t(progress.step) % steps_between_sums != 0)
+    return false;
+  const double energy = scheme->totals().kinetic_energy;
+  progress.peak_kinetic_energy = std::max(progress.peak_kinetic_energy, energy);
+  if (energy > settings.time.stop_below * progress.peak_kinetic_energy || progress.time < fed_until)
+    return false;
+  const auto inflow =
+      next_inflow(problem.model, {progress.time, settings.time.end.value - progress.time}, ranks);
+  fed_until = inflow.value_or(0);
+  return !inflow;
 }
 
 template <int dim>

@@ -56,4 +56,4 @@ foreach(file ${scripts})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
 # Ranks that share their cores with another test spend their time waiting for each other.
-set_tests_properties(test_mpi test_restart test_layers PROPERTIES PROCESSORS 3)
+set_tests_properties(test_mpi test_restart test_layers test_hazards PROPERTIES PROCESSORS 3)

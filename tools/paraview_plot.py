@@ -15,6 +15,7 @@ under xvfb-run. In ParaView's own window, which passes no arguments to a script:
 
 import argparse
 import csv
+import json
 import math
 import os
 import re
@@ -29,6 +30,9 @@ from vtkmodules.vtkCommonDataModel import vtkTable
 
 COLOURS = [(0.0, 0.45, 0.7), (0.84, 0.37, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65), (0, 0, 0)]
 TITLES = {"sigma_xx": "sigma xx", "sigma_zz": "sigma zz", "surface": "surface and bed"}
+
+UNITS = {"max_h": "m", "max_surface": "m", "max_thickness": "m", "bed": "m", "max_speed": "m/s",
+         "max_discharge": "m2/s", "max_pressure": "Pa", "arrival_time": "s"}
 
 Curve = list[tuple[float, float]]
 
@@ -173,7 +177,7 @@ def lift(display: Any, height: float) -> None:
     setattr(display, name, [0, 0, height])
 
 
-def colour_by(display: Any, view: Any, field: str, limits: tuple[float, float]) -> None:
+def colour_by(display: Any, view: Any, field: str, limits: tuple[float, float]) -> Any:
     pv.ColorBy(display, ("CELLS", field))
     colours = pv.GetColorTransferFunction(field)
     colours.ApplyPreset("Viridis (matplotlib)", True)
@@ -183,7 +187,8 @@ def colour_by(display: Any, view: Any, field: str, limits: tuple[float, float]) 
     bar = pv.GetScalarBar(colours, view)
     bar.TitleColor = bar.LabelColor = [0, 0, 0]
     bar.AutomaticLabelFormat = 0
-    bar.LabelFormat = bar.RangeLabelFormat = "%.3g"
+    bar.LabelFormat = bar.RangeLabelFormat = "%.3g" if max(map(abs, limits)) < 1000 else "%.0f"
+    return bar
 
 
 def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace) -> Any:
@@ -193,7 +198,7 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
     low, high = value_range(reader, "bed", times)[0], value_range(reader, "surface", times)[1]
     scale = arguments.exaggerate
     if scale is None:
-        scale = 0.15 * extent / (high - low) if high > low else 1
+        scale = max(0.15 * extent / (high - low), 1) if high > low else 1
     film = 1e-3 * value_range(reader, "h", times)[1]
 
     layout, view = white_view()
@@ -212,7 +217,8 @@ def plot_surface(reader: Any, times: list[float], arguments: argparse.Namespace)
         display.EdgeColor = [0.15, 0.15, 0.15]
 
     focus = [(x0 + x1) / 2, (y0 + y1) / 2, scale * (2 * low + high) / 3]
-    way = (0, -0.01, 2.1) if scale == 0 else (0.6, -1.5, 1.25)
+    is_mountain = scale * (high - low) > 0.3 * extent  # its slope shows from the side
+    way = (0, -0.01, 2.1) if scale == 0 else (0.9, -1.5, 0.8) if is_mountain else (0.6, -1.5, 1.25)
     pv.Render(view)
     view.CameraFocalPoint = view.CenterOfRotation = focus
     view.CameraPosition = [centre + extent * step for centre, step in zip(focus, way)]
@@ -247,7 +253,7 @@ def plot_inside(reader: Any, times: list[float], arguments: argparse.Namespace) 
         stretch = [1, 1, scale] if is_volume else [1, scale, 1]
         display = pv.Show(fluid, view, Scale=stretch, Ambient=0.6, Diffuse=0.4)
         colour_by(display, view, field, value_range(reader, field, times))
-        label_axes(view, ["x", "y", "z"] if is_volume else ["x", "height", ""], stretch)
+        label_axes(view, ["x", "y", "z"] if is_volume else ["x", "height  ", ""], stretch)
         pv.Render(view)
         middle = scale * (low + high) / 2
         if is_volume:
@@ -269,6 +275,42 @@ def result_file(result: Path, name: str, need: str) -> Path:
     return file
 
 
+def draw_lines(source: Any, view: Any, colour: list[float], height: float) -> None:
+    display = pv.Show(source, view, Ambient=1, Diffuse=0, AmbientColor=colour, LineWidth=3)
+    display.ColorArrayName = ["POINTS", ""]
+    lift(display, height)
+
+
+def round_length(most: float) -> float:
+    unit = 10.0**math.floor(math.log10(most))
+    return max(step * unit for step in (1, 2, 5) if step * unit <= most)
+
+
+def add_coordinates(view: Any, bounds: tuple[float, ...], origin: list[float]) -> None:
+    """Those of the map, from which the points of a VTU file are shifted by its origin."""
+    label_axes(view, ["x, m", "y, m" + 14 * " ", ""], [1, 1, 1])
+    axes = view.AxesGrid
+    axes.DataPosition = [-origin[0], -origin[1], 0]
+    step = round_length(max(bounds[1] - bounds[0], bounds[3] - bounds[2]) / 3)
+    for letter, low, high, shift in zip("XY", bounds[::2], bounds[1::2], origin):
+        marks = range(math.ceil((low + shift) / step), math.floor((high + shift) / step) + 1)
+        for name, value in {"UseCustomLabels": 1, "Labels": [mark * step for mark in marks],
+                            "Notation": "Fixed",
+                            "Precision": max(0, -math.floor(math.log10(step)))}.items():
+            setattr(axes, f"{letter}Axis{name}", value)
+
+
+def add_scale_bar(view: Any, bounds: tuple[float, float, float, float]) -> None:
+    """Of a round length, in the lower left corner."""
+    x0, x1, y0, y1 = bounds
+    length = round_length((x1 - x0) / 4)
+    margin = 0.04 * min(x1 - x0, y1 - y0)
+    x, y, height = x0 + margin, y0 + margin, 3e-3 * (x1 - x0)
+    draw_lines(pv.Line(Point1=[x, y, 0], Point2=[x + length, y, 0]), view, [0, 0, 0], height)
+    pv.Show(pv.Text(Text=f"{length:g} m"), view, TextPropMode="Billboard 3D Text", FontSize=15,
+            BillboardPosition=[x + length / 2, y + margin / 3, height], Color=[0, 0, 0])
+
+
 def plot_peaks(arguments: argparse.Namespace) -> Any:
     """Seen from above, where the flow has arrived, over terrain that is lit from the north-west."""
     file = result_file(arguments.results[0], "peaks.vtu", "Output/Peaks, and vtu among the Formats")
@@ -287,7 +329,7 @@ def plot_peaks(arguments: argparse.Namespace) -> Any:
     joined = with_joined_corners(reader)
     slopes = pv.Gradient(Input=joined, ScalarArray=["POINTS", "bed"], ResultArrayName="slope")
     low, high = reader.PointData["bed"].GetRange(0)
-    scale = arguments.exaggerate or 0.3 * max(x1 - x0, y1 - y0) / ((high - low) or 1)
+    scale = arguments.exaggerate or max(0.3 * max(x1 - x0, y1 - y0) / ((high - low) or 1), 1.5)
     shade = pv.Calculator(Input=slopes, ResultArrayName="shade", Function=(
         f"(1.4 + {scale}*(slope_X - slope_Y))/(2*sqrt(1 + {scale**2}*dot(slope, slope)))"))
     ground = pv.Show(shade, view, Ambient=1, Diffuse=0)
@@ -301,12 +343,21 @@ def plot_peaks(arguments: argparse.Namespace) -> Any:
     if reached.GetDataInformation().GetNumberOfCells() > 0:
         flood = pv.Show(reached, view, Ambient=1, Diffuse=0)
         lift(flood, 1e-3 * (x1 - x0))
-        colour_by(flood, view, field, reached.CellData[field].GetRange(0))
+        bar = colour_by(flood, view, field, reached.CellData[field].GetRange(0))
+        bar.Title = f"{field}, {UNITS[field]}" if field in UNITS else field
+    release = pv.Threshold(Input=joined, Scalars=["CELLS", "arrival_time"], LowerThreshold=-1,
+                           UpperThreshold=1e-30)
+    outline = pv.FeatureEdges(Input=pv.ExtractSurface(Input=release), FeatureEdges=0,
+                              NonManifoldEdges=0)
+    draw_lines(outline, view, [0.9, 0.1, 0.1], 2e-3 * (x1 - x0))
+    add_scale_bar(view, (x0, x1, y0, y1))
+    facts = json.loads(result_file(arguments.results[0], "summary.json", "a run").read_text())
+    add_coordinates(view, (x0, x1, y0, y1), facts["vtu_origin"])
     pv.Render(view)
     width, height = arguments.size
     view.CameraParallelProjection = 1
-    view.CameraParallelScale = 0.52 * max(y1 - y0, 1.2 * (x1 - x0) * height / width)
-    middle = (x0 + x1) / 2 + 0.15 * view.CameraParallelScale * width / height  # beside the legend
+    view.CameraParallelScale = 0.63 * max(y1 - y0, 1.2 * (x1 - x0) * height / width)
+    middle = (x0 + x1) / 2 + 0.04 * view.CameraParallelScale * width / height  # beside the legend
     view.CameraFocalPoint = [middle, (y0 + y1) / 2, 0]
     view.CameraPosition = [middle, (y0 + y1) / 2, x1 - x0]
     view.CameraViewUp = [0, 1, 0]

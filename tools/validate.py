@@ -1,6 +1,6 @@
 """Runs the cases of prm/validation, and prints the figures of doc/validation.md.
 
-DATA holds the folders cadam_sill, monai and merewether that the page describes.
+DATA holds the folders cadam_sill, monai, merewether and avaframe_wog that the page describes.
 """
 
 import argparse
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
+from osgeo import gdal, ogr
 
 CASES = Path(__file__).resolve().parents[1] / "prm/validation"
 
@@ -54,6 +55,39 @@ def merewether(data: Path, output: Path) -> str:
     return f"RMS error of the peak levels: {rms(misses):.3f} m ({each})"
 
 
+def avaframe_wog(data: Path, output: Path) -> str:
+    """Both codes' peaks are taken at the pixels of AvaFrame's."""
+    raster = gdal.Open(str(data / "peak_thickness.tif"))
+    west, width, _, north, _, height = raster.GetGeoTransform()
+    x, y = np.meshgrid(west + width * (np.arange(raster.RasterXSize) + 0.5),
+                       north + height * (np.arange(raster.RasterYSize) + 0.5))
+    theirs = np.nan_to_num(raster.ReadAsArray())
+    their_speed = np.nanmax(gdal.Open(str(data / "peak_speed.tif")).ReadAsArray())
+    peaks = table(output / "peaks.csv")
+    xs, ys = np.unique(peaks["x"]), np.unique(peaks["y"])
+    image = np.zeros((len(ys), len(xs)))
+    image[np.searchsorted(ys, peaks["y"]), np.searchsorted(xs, peaks["x"])] = peaks["max_thickness"]
+    ours = image[np.searchsorted((ys[1:] + ys[:-1]) / 2, y),
+                 np.searchsorted((xs[1:] + xs[:-1]) / 2, x)]
+
+    shapes = ogr.Open(str(data / "path.shp"))
+    feature = shapes.GetLayer().GetNextFeature()
+    corners = np.array(feature.GetGeometryRef().GetPoints())[:, :2]
+    lengths = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+    ways = np.arange(0, lengths[-1])
+    path_x, path_y = (np.interp(ways, lengths, along) for along in corners.T)
+
+    def runout(reached: Any) -> float:
+        return float(max(ways[np.argmin(np.hypot(path_x - a, path_y - b))]
+                         for a, b in zip(x[reached], y[reached])))
+
+    overlap = ((ours > 0.1) & (theirs > 0.1)).sum() / ((ours > 0.1) | (theirs > 0.1)).sum()
+    speed = np.sqrt(peaks["max_pressure"].max() / 200)
+    return (f"runout {runout(ours > 0.1):.0f} m against {runout(theirs > 0.1):.0f}, overlap "
+            f"{overlap:.2f}, greatest thickness {ours.max():.1f} m against {theirs.max():.1f}, "
+            f"greatest speed {speed:.1f} m/s against {their_speed:.1f}")
+
+
 def write_roads(folder: Path) -> None:
     ring = np.loadtxt(folder / "road_polygon.csv", delimiter=",").tolist()
     (folder / "roads.geojson").write_text(
@@ -61,7 +95,7 @@ def write_roads(folder: Path) -> None:
 
 
 SETS: dict[str, Callable[[Path, Path], str]] = {
-    judge.__name__: judge for judge in (cadam_sill, monai, merewether)}
+    judge.__name__: judge for judge in (cadam_sill, monai, merewether, avaframe_wog)}
 
 
 def main() -> None:

@@ -38,6 +38,7 @@ private:
   void resume(const Checkpoint &from);
   void time_loop();
   void step(double next_stop);
+  bool has_died_down();
   void watch_polymer();
   void watch_boundaries(bool at_end);
 
@@ -70,7 +71,8 @@ private:
   Balance balance;
   double last_logged_step = -1, last_snapshot_step = -1;
   int n_tiny_steps = 0;
-  bool stopped = false;
+  double fed_until = 0; ///< some inflow is known to come before this time
+  bool stopped = false, died_down = false;
 };
 
 } // namespace viscoflume::internal

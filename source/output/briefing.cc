@@ -27,6 +27,9 @@ std::string fluid_in_words(const Settings &s, const Model<dim> &model) {
   add_if(model.solvent > 0, "solvent viscosity", s.density * model.solvent);
   add_if(s.density != 1, "density", s.density);
   add_if(true, "g", s.fluid.gravity);
+  add_if(model.tilt != 0, "inclination", s.bed.inclination);
+  if (model.steep)
+    parts.emplace_back("along a steep bed");
   if (model.friction.bed != FrictionLaw::none)
     parts.push_back(friction_law_names.at(std::size_t(model.friction.bed)) + " friction");
   if (model.friction.has_coulomb)

@@ -56,6 +56,7 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
       {"front_energy", &p.front_energy},
       {"top_speed", &p.top_speed},
       {"last_motion", &p.last_motion},
+      {"peak_kinetic_energy", &p.peak_kinetic_energy},
       {"motion_time", &p.motion.time},
       {"audited_steps", &p.audited_steps},
       {"worst_residual", &p.worst_residual},
@@ -128,7 +129,7 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
     checkpoint.progress.last_motion = checkpoint.progress.time;
   for (const char *optional :
        {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow", "top_speed",
-        "last_motion", "rebalancings", "block_width", "rim_level"})
+        "last_motion", "rebalancings", "block_width", "rim_level", "peak_kinetic_energy"})
     missing.erase(optional);
   std::erase_if(missing, [](const auto &number) { return number.first.starts_with("motion_"); });
   if (!missing.empty())

@@ -61,7 +61,9 @@ std::string Summary::json() const {
            {"remeshings", p.remeshings},
            {"rebalancings", p.rebalancings},
            {"block_width", p.block_width},
-           {"layers", n_layers}})
+           {"layers", n_layers},
+           {"flooded_area", flooded_area},
+           {"runout", runout}})
     members.emplace_back(name, json_number(value));
   if (!start_date.empty())
     members.emplace_back("start_date", json_string(start_date));
@@ -69,6 +71,7 @@ std::string Summary::json() const {
                        json_object({{"depth", json_number(regime.depth)},
                                     {"speed", json_number(regime.speed)},
                                     {"steepness", json_number(regime.steepness)},
+                                    {"slope", json_number(regime.slope)},
                                     {"froude", json_number(regime.froude)},
                                     {"reynolds", json_number(regime.reynolds)},
                                     {"weissenberg_shear", json_number(regime.shear)},
@@ -130,7 +133,8 @@ std::string Summary::text() const {
   for (const auto &[name, value] : {std::pair("Fr ", regime.froude),
                                     {"Re ", regime.reynolds},
                                     {"Wi of shear ", regime.shear},
-                                    {"Wi of stretching ", regime.stretching}})
+                                    {"Wi of stretching ", regime.stretching},
+                                    {"slope in degrees ", regime.slope >= 1 ? regime.slope : NAN}})
     if (!std::isnan(value))
       numbers.push_back(name + rounded(value, 3));
   if (!numbers.empty())
@@ -140,6 +144,11 @@ std::string Summary::text() const {
                                   : "all has been at rest since t = " + rounded(p.last_motion));
   if (cells_without_data > 0)
     add("no data", "under " + rounded(cells_without_data, 10) + " more cells, which are left out");
+  if (!std::isnan(flooded_area))
+    add("flooded", (dimension == 1 ? "a length of " : "an area of ") + rounded(flooded_area, 4) +
+                       (std::isnan(runout) ? "" : ", and a runout of " + rounded(runout, 4)));
+  if (!message.empty())
+    add("ended early", message);
   if (regime.viscous > 0)
     add("turned viscous", rounded(100 * regime.viscous, 2) +
                               " % of the polymer in motion, in steep places (Scheme/Relax fronts)");

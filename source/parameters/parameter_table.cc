@@ -144,7 +144,12 @@ std::vector<Entry> parameter_table(Settings &s) {
 
   section = "Initial state";
   add("Depth", text(s.initial.depth, formula), "h. May be 0.")
-      .idle_if(!s.initial.surface.empty(), "Initial state/Surface gives the depth");
+      .idle_if(!s.initial.surface.empty(), "Initial state/Surface gives the depth")
+      .idle_if(!s.initial.thickness.empty(), "Initial state/Thickness gives the depth");
+  add("Thickness", text(s.initial.thickness, formula),
+      "In place of Depth: measured normal to the bed, as releases are surveyed.")
+      .refused_if(!s.initial.thickness.empty() && !s.initial.surface.empty(),
+                  "Initial state/Surface gives the depth already.");
   add("Surface", text(s.initial.surface, formula),
       "In place of Depth: h = max(0, surface - bed), with each cell's own bed.");
   add("Velocity", text(s.initial.velocity, "a formula; in 2D two, as in  -y; x"), "u, and v.");
@@ -166,6 +171,18 @@ std::vector<Entry> parameter_table(Settings &s) {
       .refused_if(s.bed.from_mesh.value && s.mesh.file.empty(), "It needs a Mesh/File.")
       .refused_if(s.bed.from_mesh.value && !s.bed.file.empty(), "Bed/File gives the bed already.");
   add("Slope", number(s.bed.slope), "Adds -Slope*x to the bed. Works with periodic ends.");
+  constexpr double steepest = 89;
+  add("Inclination", number(s.bed.inclination, {-steepest, steepest}),
+      "In degrees. x runs down a tilted plane, and depths, the bed and levels are measured normal "
+      "to it.");
+  add("Steep", yes_or_no(s.bed.steep),
+      "For thin flows on steep terrain: gravity and friction act along the bed, with its "
+      "curvature.")
+      .refused_if(s.bed.steep && has_layers,
+                  "It needs Mesh/Layers = 1. For layers on a steep plane, set Bed/Inclination.")
+      .refused_if(s.bed.steep && s.bed.inclination != 0,
+                  "It is for terrain over horizontal coordinates, and Bed/Inclination tilts them. "
+                  "Choose one.");
   add("Friction law", choice(s.bed.friction_law, friction_law_names),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
       .refused_if(has_layers && s.bed.friction_law != FrictionLaw::none, sticks_to_bed)
@@ -250,6 +267,9 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Step", number(s.time.step, from_zero),
       "A fixed step; 0 follows the CFL number. An unsafe step stops the run.");
   limit_count(table.back(), s.time.step, 1e12, "steps");
+  add("Stop below", number(s.time.stop_below, {0, 1}),
+      "End once the kinetic energy is under this share of its peak, and no more inflow is to "
+      "come.");
 
   section = "Adaptivity";
   add("Levels", whole_number(s.adaptivity.levels, {0, 20}), "The halvings allowed below the mesh.");
@@ -284,12 +304,11 @@ std::vector<Entry> parameter_table(Settings &s) {
       "correction of shocks and of the relaxation of fronts.")
       .idle_if(!s.output.vtu, "Output/Formats has no vtu");
   add("Peaks", yes_or_no(s.output.peaks),
-      "Write the greatest depth, level, speed and stretch of all steps, and the arrival time.")
-      .idle_if(!s.output.vtu && !s.output.csv && !s.output.tif, "Output/Formats is none");
+      "Write the greatest depth, level, speed, discharge, pressure, thickness and stretch of all "
+      "steps, and the arrival time. The summary then has the runout and the flooded area.");
   add("Arrival depth", number(s.output.arrival_depth, from_zero),
-      "The depth above which the flow has arrived: in the peaks, and at the edge of the terrain's "
-      "data.")
-      .idle_if(!s.output.peaks && s.bed.file.empty(), "Output/Peaks is false");
+      "The depth above which the flow has arrived: for the peaks, the front and the wet area, and "
+      "at the edge of the terrain's data.");
   add("Gauges",
       points_or_file(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5; or a "
                                       "CSV or GIS file of named points"),

@@ -117,7 +117,7 @@ void read_crests(const Source &source, Problem<2> &problem, const Ranks &ranks) 
   const auto crests = std::make_shared<const Crests>(std::move(pieces));
   problem.bed.level = false;
   problem.bed.mean = [crests, ground = problem.bed.mean,
-                      slope = problem.model.slope_as_force](const Cell<2> &cell) {
+                      slope = problem.model.hidden_slope()](const Cell<2> &cell) {
     const std::optional<double> level = crests->level_in(cell);
     return level ? std::max(ground(cell), *level + slope * cell.centre[0]) : ground(cell);
   };

@@ -6,6 +6,7 @@ namespace viscoflume::internal {
 template <int dim>
 void read_fluid(const Settings &s, Model<dim> &model) {
   model.fluid = s.fluid;
+  model.fluid.gravity /= std::sqrt(1 + model.tilt * model.tilt);
   model.fluid.elastic_modulus /= s.density;
   model.friction.fluid = {s.shear.yield_stress / s.density, s.shear.consistency / s.density,
                           s.shear.flow_index};
@@ -43,7 +44,7 @@ void warn_of_fluid(const Settings &s, const Model<dim> &model, std::vector<std::
         ". It is the whole viscosity, and not the solvent's: add the polymer's to it, or set "
         "Fluid/Solvent viscosity");
   if (s.solvent.value > 0 && !model.friction.any() && s.fluid_model == FluidModel::newtonian &&
-      s.boundaries.no_slip.empty() && s.bed.slope != 0)
+      s.boundaries.no_slip.empty() && (s.bed.slope != 0 || model.tilt != 0))
     warnings.emplace_back(
         "with one layer, Fluid/Solvent viscosity puts no stress on the bed, and the fluid slides "
         "freely down the slope. For a bed that it sticks to, give Fluid/Viscosity or Mesh/Layers");

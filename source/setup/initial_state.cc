@@ -7,12 +7,31 @@ namespace viscoflume::internal {
 
 namespace {
 
+/// The vertical depth over the thickness. Of the slopes on the two sides of a point the lesser
+/// counts, so that nothing is released onto the face of a cliff.
+template <int dim>
+auto depth_per_thickness(const Vocabulary<dim> &vocabulary, const Domain<dim> &domain) {
+  return [bed = vocabulary.bed, box = domain.bounds(),
+          step = 1e-4 * domain.cell_width(0)](Point<dim> point) {
+    for (int d = 0; d < dim; ++d)
+      point[d] = std::clamp(point[d], box.lower[d] + step, box.upper[d] - step);
+    const double height = bed(point);
+    const auto slope = tabulate<Vector<dim>>([&](int d) {
+      Vector<dim> way;
+      way[d] = step;
+      return minmod(bed(point + way) - height, height - bed(point - way)) / step;
+    });
+    return std::sqrt(1 + dot(slope, slope));
+  };
+}
+
 template <int dim>
 InitialState<dim> initial_layer(const Settings &s, const Vocabulary<dim> &of_depth,
-                                const Model<dim> &model, int layer) {
+                                const Model<dim> &model, const Domain<dim> &domain, int layer) {
   const Vocabulary<dim> vocabulary = at_height(of_depth, s, model.layering, layer);
   const bool from_surface = !s.initial.surface.empty();
-  const Formula<dim> level(from_surface ? s.initial.surface : s.initial.depth, of_depth);
+  const Formula<dim> level(s.initial.level(), of_depth);
+  const bool is_thickness = !s.initial.thickness.empty();
 
   const Source &velocity_source = s.initial.velocity;
   std::vector<std::string_view> texts = split(velocity_source.text, ';');
@@ -33,12 +52,13 @@ InitialState<dim> initial_layer(const Settings &s, const Vocabulary<dim> &of_dep
   const auto sigma = model.elastic() ? conformation_function<dim>(formulas, model.fluid) : nullptr;
   const Conformation<dim> equilibrium = Fluid<dim>(model.fluid).equilibrium();
 
-  const auto depth = [=](const Point<dim> &point, double bed) {
+  const auto depth = [=, stretch = depth_per_thickness(of_depth, domain)](const Point<dim> &point,
+                                                                          double bed) {
     const Site<dim> site{point, 0, bed};
     const double h = from_surface ? std::max(level.value(site) - bed, 0.0) : level.value(site);
     if (h < 0)
       level.refuse_at(site, "the depth is negative, " + rounded(h) + ". Allowed: 0 or more.");
-    return h;
+    return is_thickness && h > 0 ? h * stretch(point) : h;
   };
   const auto with_depth = [=](double h, const Site<dim> &site) {
     State<dim> state{h, {}, equilibrium};
@@ -70,10 +90,10 @@ InitialState<dim> initial_layer(const Settings &s, const Vocabulary<dim> &of_dep
 
 template <int dim>
 InitialState<dim> read_initial_state(const Settings &s, const Vocabulary<dim> &vocabulary,
-                                     const Model<dim> &model) {
-  InitialState<dim> initial = initial_layer(s, vocabulary, model, model.layering.size / 2);
+                                     const Model<dim> &model, const Domain<dim> &domain) {
+  InitialState<dim> initial = initial_layer(s, vocabulary, model, domain, model.layering.size / 2);
   for (int k = 0; model.has_layers() && k < model.layering.size; ++k)
-    initial.layers.push_back(initial_layer(s, vocabulary, model, k));
+    initial.layers.push_back(initial_layer(s, vocabulary, model, domain, k));
   return initial;
 }
 
@@ -94,11 +114,11 @@ InitialState<dim> checked(const std::function<State<dim>(const Point<dim> &)> &s
 }
 
 template InitialState<1> read_initial_state(const Settings &, const Vocabulary<1> &,
-                                            const Model<1> &);
+                                            const Model<1> &, const Domain<1> &);
 template InitialState<1> checked(const std::function<State<1>(const Point<1> &)> &,
                                  const Model<1> &);
 template InitialState<2> read_initial_state(const Settings &, const Vocabulary<2> &,
-                                            const Model<2> &);
+                                            const Model<2> &, const Domain<2> &);
 template InitialState<2> checked(const std::function<State<2>(const Point<2> &)> &,
                                  const Model<2> &);
 

@@ -62,7 +62,7 @@ void warn_of_lost_volume(const Settings &settings, const Vocabulary<2> &vocabula
   if (!settings.initial.surface.empty())
     return;
 
-  const Source &source = settings.initial.depth;
+  const Source &source = settings.initial.level();
   if (const auto depth = std::make_shared<Formula<2>>(source, vocabulary); !depth->reads_bed())
     look_at(source, {depth});
   const Geography &map = problem.geography;

@@ -1,6 +1,8 @@
 #include <viscoflume/mesh/memory.h>
 #include <viscoflume/setup/subjects.h>
 
+#include <numbers>
+
 namespace viscoflume::internal {
 
 template <int dim>
@@ -25,13 +27,16 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   Vocabulary<dim> vocabulary{.constants = read_constants(settings.constants), .calls = &calls};
   const auto table_files = read_data(settings, *this, vocabulary, ranks);
 
-  (domain.periodic[0] ? model.slope_as_force : model.slope_in_bed) = settings.bed.slope;
+  model.tilt = std::tan(settings.bed.inclination * std::numbers::pi / 180);
+  model.steep = settings.bed.steep;
+  (domain.periodic[0] ? model.slope_as_force : model.slope_in_bed) =
+      settings.bed.slope + model.tilt;
   const Domain<dim> unclipped = survey ? domain : Domain<dim>();
   read_bed<dim>(settings, vocabulary, survey, rim_level, *this);
   adaptivity = {settings.adaptivity};
   if constexpr (dim == 2)
     read_crests(settings.bed.crests, *this, ranks);
-  vocabulary.bed = [height = bed.height, slope = model.slope_as_force](const Point<dim> &point) {
+  vocabulary.bed = [height = bed.height, slope = model.hidden_slope()](const Point<dim> &point) {
     return height(point) - slope * point[0];
   };
 
@@ -46,7 +51,7 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
     throw InputError("the mesh needs " + lack);
   read_friction(settings, vocabulary, model);
   initial = extensions.initial_state ? checked(extensions.initial_state, model)
-                                     : read_initial_state(settings, vocabulary, model);
+                                     : read_initial_state(settings, vocabulary, model, domain);
 
   // The time in which a layer as deep as the finest cell is wide would cross it. It does not depend
   // on the end time, so that a run which is extended equals the longer one.

@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -32,6 +34,22 @@ def pvbatch(*words):
     # A server that resets between ParaView's connections can refuse the next.
     subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset", "pvbatch",
                     *map(str, words)], check=True, timeout=600)
+
+
+def follow_page(name, case, folder):
+    """Runs a page's commands in a stand-in for the checkout, and checks what it quotes of its case.
+    Returns the page, and what they printed."""
+    page = (ROOT / "doc" / name).read_text()
+    for part in ("examples", "tools", "prm"):
+        shutil.copytree(ROOT / part, folder / part)
+    (folder / "build").symlink_to(Path(PROGRAM).parent)
+    result = subprocess.run(["bash", "-euc", "".join(re.findall(r"```sh\n(.*?)```", page, re.S))],
+                            cwd=folder, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    words = " ".join((ROOT / "examples" / case).read_text().split())
+    for quotation in re.findall(r"```prm\n(.*?)```", page, re.S):
+        assert " ".join(quotation.split()) in words
+    return page, result.stdout
 
 
 def table(path):

@@ -2,17 +2,14 @@
 
 import csv
 import re
-import shutil
 import struct
-import subprocess
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
 from gis import HEIGHTS, X0, Y0, bands, box, call, converted, features, grid
 from osgeo import gdal
-from support import PROGRAM, ROOT, last_snapshot, summary, table
+from support import follow_page, last_snapshot, summary, table
 
 FULL = np.nan_to_num(HEIGHTS, nan=2) + 100
 
@@ -164,18 +161,9 @@ def test_rims_regions_and_crests_are_the_same_on_any_ranks_and_after_a_restart(t
 
 
 def test_the_commands_of_the_flood_map_page(tmp_path):
-    page = (ROOT / "doc/flood_map.md").read_text()
-    for folder in ("examples", "tools"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "build").symlink_to(Path(PROGRAM).parent)
-    result = subprocess.run(["bash", "-euc", "".join(re.findall(r"```sh\n(.*?)```", page, re.S))],
-                            cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    case = " ".join((ROOT / "examples/flood_map/flood.prm").read_text().split())
-    for quotation in re.findall(r"```prm\n(.*?)```", page, re.S):
-        assert " ".join(quotation.split()) in case
+    page, printed = follow_page("flood_map.md", "flood_map/flood.prm", tmp_path)
     briefing, = re.findall(r"```text\n(.*?)```", page, re.S)
-    assert briefing in result.stdout
+    assert briefing in printed
 
     out = tmp_path / "my_flood/output"
     facts = summary(out)

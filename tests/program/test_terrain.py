@@ -121,8 +121,9 @@ def test_a_checkpoint_of_format_2_keeps_its_peaks(tmp_path):
     behind = peaks[peaks["x"] < 0.5]
     assert (behind["max_h"] == 1).all() and (behind["arrival_time"] == 0).all()
     assert last_snapshot(tmp_path)["h"].max() < 0.9
-    warning, = summary(tmp_path)["warnings"]  # none of the peaks, but the reservoir is being fed
-    assert "has brought in" in warning
+    fed, late = summary(tmp_path)["warnings"]
+    assert "has brought in" in fed and "of the discharge and the pressure" in late
+    assert (behind["max_thickness"] == 1).all()
 
 
 def test_a_mesh_beyond_the_address_space_is_refused(tmp_path):

@@ -15,7 +15,7 @@ std::string labelled(std::string label, const std::string &text);
 /// How a run ended.
 struct Summary {
   std::string status;  ///< done, stopped or failed
-  std::string message; ///< why, if not done
+  std::string message; ///< why, if it ended early
   std::string directory;
   std::string start_date; ///< if there is one
   FlowNumbers regime;
@@ -23,6 +23,7 @@ struct Summary {
   bool can_stop = false; ///< friction can hold the fluid at rest
   Progress progress;
   double cells = 0, cells_without_data = 0, mass = 0, free_energy = 0;
+  double flooded_area = NAN, runout = NAN; ///< with peaks
   double peak_memory = 0;
   std::map<std::string, Passage> boundaries; ///< by name, those that anything has passed
   std::vector<double> vtu_origin;

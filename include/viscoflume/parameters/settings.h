@@ -40,14 +40,20 @@ struct Settings {
   using SigmaTexts = std::array<Source, 6>;
 
   struct {
-    Source depth{"1"}, surface, velocity{"0"};
+    Source depth{"1"}, surface, thickness, velocity{"0"};
     SigmaTexts sigma;
+
+    /// The one of the first three that counts.
+    const Source &level() const {
+      return !surface.empty() ? surface : !thickness.empty() ? thickness : depth;
+    }
   } initial;
 
   struct {
     Source elevation{"0"}, file, crests;
     Given<bool> from_mesh;
-    double slope = 0;
+    double slope = 0, inclination = 0;
+    bool steep = false;
     FrictionLaw friction_law = FrictionLaw::none;
     Source friction_coefficient{"0"}, coulomb_coefficient{"0"};
   } bed;
@@ -67,7 +73,7 @@ struct Settings {
 
   struct {
     Given<double> end{0.1};
-    double step = 0;
+    double step = 0, stop_below = 0;
     Source start_date;
   } time;
 

@@ -11,13 +11,15 @@ enum class FrictionLaw { none, manning, chezy, laminar };
 template <typename NumberType = double>
 struct Grip {
   using Number = NumberType;
-  static constexpr int n_components = 2;
+  static constexpr int n_components = 3;
+  static constexpr int n_usual = 2; ///< only a steep bed has the last
 
-  Number strength{}; ///< of the bed's law
-  Number coulomb{};  ///< μ g
+  Number strength{};    ///< of the bed's law
+  Number coulomb{};     ///< μ g
+  Number flatness{1.0}; ///< the share of the depth that counts; see FrictionLaws::foreshortened()
 
-  Number &operator[](int i) { return i == 0 ? strength : coulomb; }
-  const Number &operator[](int i) const { return i == 0 ? strength : coulomb; }
+  Number &operator[](int i) { return i == 0 ? strength : i == 1 ? coulomb : flatness; }
+  const Number &operator[](int i) const { return i == 0 ? strength : i == 1 ? coulomb : flatness; }
 };
 
 /// The stresses on the bed, which add up.
@@ -42,6 +44,15 @@ struct FrictionLaws {
     return grip.coulomb + fluid.yield_stress > 0.0 && dot(u, u) == 0.0;
   }
 
+  /// The grip with which a vertical depth and a horizontal velocity are in balance where the
+  /// thickness and the speed down a steep bed are, for φ² = 1 + slope².
+  Grip<> foreshortened(const Grip<> &grip, double stretch_squared) const {
+    const double exponent = bed == FrictionLaw::manning ? 5.0 / 6
+                            : bed == FrictionLaw::chezy ? 1
+                                                        : 0;
+    return {grip.strength * std::pow(stretch_squared, exponent), grip.coulomb, 1 / stretch_squared};
+  }
+
   /// Grip::strength, from Manning's n, Chézy's C or the viscosity ν.
   double strength(double c, double gravity) const {
     return bed == FrictionLaw::manning   ? gravity * c * c   // κ = g n² |u| / h^(4/3)
@@ -57,14 +68,14 @@ template <typename Number = double>
 class Friction {
 public:
   Friction(const FrictionLaws &laws, const Grip<Number> &grip, const Number &depth)
-      : fluid(laws.fluid), can_hold(laws.can_hold()), h(depth), inverse_h(1.0 / depth),
+      : fluid(laws.fluid), can_hold(laws.can_hold()), h(grip.flatness * depth), inverse_h(1.0 / h),
         holding(laws.limit(grip, inverse_h)) {
     if (laws.bed == FrictionLaw::laminar)
       linear = grip.strength * inverse_h * inverse_h;
     else if (laws.bed == FrictionLaw::chezy)
       quadratic = grip.strength * inverse_h;
     else if (laws.bed == FrictionLaw::manning)
-      quadratic = grip.strength * inverse_h * inverse_cube_root(depth);
+      quadratic = grip.strength * inverse_h * inverse_cube_root(h);
     if (fluid.yield_stress == 0 && fluid.flow_index == 1) // the laminar law needs no iteration
       linear += 3 * std::exchange(fluid.consistency, 0) * inverse_h * inverse_h;
   }

@@ -161,8 +161,11 @@ inline constexpr double slight_weissenberg = 1e-6;
 /// remap, which is stable for any.
 inline constexpr double brisk_exchange = 0.5;
 
-/// A column is solved when it misses this share of its momentum.
-inline constexpr double column_tolerance = 1e-10;
+/// A column is solved when it misses this share of its momentum. First order is to keep its energy
+/// inequality to rounding.
+constexpr double column_tolerance(int order) {
+  return order == 1 ? 1e-12 : 1e-8;
+}
 
 /// Newton's method leaves only the square of this change, which is rounding.
 inline constexpr double converged_change = 1e-7;
@@ -172,8 +175,9 @@ inline constexpr int most_column_iterations = 400, picard_passes = 100;
 
 // The solvent, and the smoothing of the layers' tilt.
 
-/// A solve ends at this share of its first residual, or at the second share of its values.
-inline constexpr double diffusion_tolerance = 1e-6, diffusion_rounding = 1e-12;
+/// A solve ends at one of these shares of its first residual, or at the last share of its values.
+inline constexpr double solvent_tolerance = 1e-6, smoothing_tolerance = 1e-3,
+                        diffusion_rounding = 1e-12;
 
 /// From this ratio of a cell's coupling to its mass, multigrid is faster than the diagonal.
 inline constexpr double stiff_diffusion = 30;
@@ -189,6 +193,10 @@ inline constexpr double felt_shear = 0.3, felt_elasticity = 0.05;
 /// Of layers that may not converge: from this mean slope of the depth and this Weissenberg number
 /// of shear on, with less than this share of solvent, or in a gel that yields beyond this strain.
 inline constexpr double steep_flow = 0.02, elastic_flow = 1, little_solvent = 0.15, soft_gel = 2;
+
+/// Of a slope that is not taken as steep, if that changes the speed or the acceleration by this
+/// share.
+inline constexpr double costly_slope = 0.1;
 
 /// Of steep places, if this share of the polymer in motion has turned viscous.
 inline constexpr double much_turned_viscous = 0.25;

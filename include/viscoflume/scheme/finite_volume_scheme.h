@@ -100,13 +100,13 @@ public:
   const Activity &activity() const override { return top().activity; }
 
   Totals<dim> totals() const override {
-    std::array<double, 2 + dim> sums{};
+    std::array<double, 3 + dim> sums{};
     for (const Workspace<Solver> &work : layers) {
       const auto of_layer = local_totals<Number>(physics, work);
-      unrolled<2 + dim>([&](int i) { sums[i] += work.weight * of_layer[i]; });
+      unrolled<3 + dim>([&](int i) { sums[i] += work.weight * of_layer[i]; });
     }
     ranks.sum(sums);
-    return {sums[0], sums[1], tabulate<Vector<dim>>([&](int d) { return sums[2 + d]; })};
+    return {sums[0], sums[1], sums[2], tabulate<Vector<dim>>([&](int d) { return sums[3 + d]; })};
   }
 
   std::string tightest_cell() const override {
@@ -124,8 +124,15 @@ private:
   void survey_bed(Workspace<Solver> &work) {
     if (physics.layered)
       work.grid.share(work.solution.terrain);
+    if (physics.steep) {
+      work.bed_gradient = bed_gradients(work.grid, work.solution.bed(), model);
+      work.grid.share(work.bed_gradient);
+    }
     if (physics.has_friction()) {
       work.grips = bed_grips(work.grid, work.solution.bed(), model, ranks, known_grips);
+      if (physics.steep)
+        work.grips_along_bed =
+            foreshorten(work.grid, work.bed_gradient, physics.friction, work.grips);
       work.held = {work.grid,
                    [&](const auto &face) { return !model.boundaries[face.id]->forced(); },
                    physics.audit};
@@ -242,7 +249,8 @@ private:
 
   void audit(const Findings &found, StepReport<dim> &report) {
     AuditResult worst = audit_energy<Number>(physics, layers, report.dt);
-    if (physics.diffuses) { // its work passes between cells, so only the sum is bounded
+    if (physics.diffuses ||
+        physics.steep) { // energy passes between cells unbooked, so only the sum is bounded
       worst.created -= found.update.wall_work;
       ranks.sum_of(worst.created, worst.scale);
       worst.residual = worst.created / (worst.scale + tiny);

@@ -19,9 +19,9 @@ struct Physics {
         downhill(model.fluid.gravity * model.slope_as_force), audit(parameters.audit_energy),
         conservative(Solver::elastic && parameters.formulation == Formulation::conservative),
         relaxes_fronts(Solver::elastic && parameters.relax_fronts && !model.has_layers()),
-        has_parcels(conservative || !model.fields().carried().empty()),
+        has_parcels(model.steep || conservative || !model.fields().carried().empty()),
         keeps_exchange(has_parcels || parameters.keep_exchange), layered(model.has_layers()),
-        coupled(layered || model.solvent > 0),
+        steep(model.steep), coupled(layered || steep || model.solvent > 0),
         // Without relaxation there is no viscosity to turn into.
         turns_viscous(Solver::elastic && layered && parameters.relax_fronts &&
                       std::isfinite(model.fluid.relaxation_time)),
@@ -65,7 +65,7 @@ struct Physics {
   double downhill;       ///< the acceleration along x on a periodic incline
   bool audit, conservative, relaxes_fronts;
   bool has_parcels, keeps_exchange; ///< see Exchange
-  bool layered;
+  bool layered, steep;
   bool coupled;       ///< friction, and with layers relaxation, are left to the Coupling
   bool turns_viscous; ///< in steep places
   bool diffuses;      ///< there are viscous stresses within a layer

@@ -84,7 +84,7 @@ struct StepReport {
 
 template <int dim>
 struct Totals {
-  double mass = 0, free_energy = 0;
+  double mass = 0, free_energy = 0, kinetic_energy = 0;
   Vector<dim> momentum;
 };
 

@@ -34,7 +34,7 @@ struct Step {
 
   const Physics<Solver> &physics;
   Stack<Solver> &layers;
-  Coupling *coupling; ///< null for one layer without a solvent
+  Coupling *coupling; ///< null for one layer without a solvent or a steep bed
 
   /// Fills the slots around the owned cells.
   void begin() const {

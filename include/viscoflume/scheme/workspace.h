@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/scheme/beds/bed_gradient.h>
 #include <viscoflume/scheme/friction/held_force.h>
 #include <viscoflume/scheme/paper/crossing_rate.h>
 #include <viscoflume/scheme/physics.h>
@@ -68,7 +69,19 @@ struct Workspace {
 
   template <typename Number>
   Grip<Number> grip(Index first) const {
-    return grips.n_components() == 0 ? Grip<Number>() : load_tuple<Grip<Number>>(grips, first);
+    if (grips.n_components() == 0)
+      return {};
+    return grips.n_components() == Grip<>::n_usual
+               ? load_tuple<Grip<Number>, Grip<>::n_usual>(grips, first)
+               : load_tuple<Grip<Number>>(grips, first);
+  }
+
+  /// w², which only a steep bed gives.
+  template <typename Number>
+  Number vertical_squared(Index first, const Vector<dim, Number> &u) const {
+    const Number w =
+        model.steep ? incline_at<Number, dim>(bed_gradient, first).vertical(u) : Number(0.0);
+    return w * w;
   }
 
   const Model<dim> model;
@@ -79,9 +92,10 @@ struct Workspace {
   Activity activity;
 
   // Fixed on one mesh.
-  Fields roughness;                ///< how far the bed around a cell is from a plane
-  Fields grips;                    ///< with friction: each cell's Grip
-  std::vector<Index> face_numbers; ///< of each boundary face, within its Boundary
+  Fields roughness; ///< how far the bed around a cell is from a plane
+  Fields grips;     ///< with friction: each cell's Grip, foreshortened on a steep bed
+  Fields bed_gradient, grips_along_bed; ///< on a steep bed
+  std::vector<Index> face_numbers;      ///< of each boundary face, within its Boundary
 
   // In the order in which a step writes them.
   Fields regime;                                   ///< see Regime

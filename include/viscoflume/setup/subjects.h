@@ -68,7 +68,7 @@ void warn_of_lost_volume(const Settings &settings, const Vocabulary<2> &vocabula
 
 template <int dim>
 InitialState<dim> read_initial_state(const Settings &settings, const Vocabulary<dim> &vocabulary,
-                                     const Model<dim> &model);
+                                     const Model<dim> &model, const Domain<dim> &domain);
 
 /// A program's own initial state, which refuses what is not admissible.
 template <int dim>

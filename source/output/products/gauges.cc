@@ -1,9 +1,10 @@
 #include <viscoflume/formats/delimited.h>
 #include <viscoflume/mesh/locator.h>
 #include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/gauge_peaks.h>
 #include <viscoflume/output/log_file.h>
-#include <viscoflume/output/numbering.h>
 #include <viscoflume/output/schedule.h>
+#include <viscoflume/scheme/beds/bed_gradient.h>
 
 namespace viscoflume::internal {
 
@@ -17,7 +18,8 @@ public:
   explicit Gauges(const typename Product<dim>::Context &the_context)
       : context(the_context), gauges(context.problem.gauges),
         file(context.directory / "gauges.csv", "gauge_bytes", context.ranks),
-        fields(context.problem.model.fields().in_snapshots()), numbering("gauge", coordinates()) {
+        fields(context.problem.model.fields().in_snapshots()), numbering("gauge", coordinates()),
+        peaks(numbering, gauges.size(), context.settings.output.arrival_depth) {
     for (const Gauge<dim> &gauge : gauges) {
       points.push_back(gauge.point);
       are_named |= !gauge.name.empty();
@@ -27,6 +29,7 @@ public:
   void follow_mesh(const Grid<dim> &grid) override {
     cells = Located<dim>(points, grid, context.ranks);
     last.clear();
+    gradients.clear();
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge)
       if (cells.n_cells[gauge] == 0)
         context.settings.output.gauges.refuse(
@@ -43,18 +46,22 @@ public:
       header.append(",").append(field.name);
     file.open(position, header + (are_named ? ",name" : ""), !points.empty());
     numbering.compare(position, context.warn);
+    context.ranks.on_root([&] { std::filesystem::remove(context.directory / "gauge_peaks.csv"); });
+    peaks.restore(position);
   }
 
   void before_step(const Moment<dim> &moment) override {
     last_time = moment.progress.time;
-    if (interval() > 0 && last.empty())
+    if (!points.empty() && last.empty())
       last = read(moment);
   }
 
   void after_step(const Moment<dim> &moment, const Exchange & /*exchange*/) override {
-    if (interval() == 0)
+    if (points.empty())
       return;
     const Readings before = std::exchange(last, read(moment));
+    if (interval() == 0)
+      return;
     for_multiples(interval(), last_time, moment.progress.time, [&](double time, double share) {
       Readings between = last;
       for (std::size_t i = 0; i < between.size(); ++i)
@@ -71,8 +78,23 @@ public:
   void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {
     file.save(position);
     numbering.save(position);
+    peaks.save(position);
   }
-  void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) override { file.close(); }
+
+  void close(const Moment<dim> &moment, Summary & /*summary*/) override {
+    file.close();
+    if (points.empty())
+      return;
+    read(moment);
+    std::string text =
+        std::string(dim == 1 ? "gauge,name,x," : "gauge,name,x,y,") + GaugePeaks::header + "\n";
+    for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
+      std::vector<double> row = peaks.row(gauge);
+      row.insert(row.begin(), points[gauge].components.begin(), points[gauge].components.end());
+      text += std::to_string(gauge) + "," + csv_field(gauges[gauge].name) + "," + csv_row(row);
+    }
+    context.ranks.on_root([&] { write_file(context.directory / "gauge_peaks.csv", text); });
+  }
 
 private:
   static constexpr int n = n_possible_fields<dim>;
@@ -87,24 +109,39 @@ private:
 
   double interval() const { return points.empty() ? 0 : context.settings.output.gauge_interval; }
 
-  Readings read(const Moment<dim> &moment) const {
-    // For each gauge, the sums over its dry cells and over its wet ones, each with their count.
-    std::vector<double> sums(points.size() * 2 * (n + 2));
+  /// Also shows them to the peaks.
+  Readings read(const Moment<dim> &moment) {
+    if (gradients.empty() && moment.model.steep && !cells.contacts.empty()) {
+      const Fields all = bed_gradients(moment.grid, moment.solution.bed(), moment.model);
+      for (const auto &[gauge, cell] : cells.contacts)
+        gradients.push_back(incline_at<double, dim>(all, cell));
+    }
+    // For each gauge, the sums over its dry cells and over its wet ones: the fields, and then
+    // these.
+    enum { bed = n, vertical, count, n_sums };
+    std::vector<double> sums(points.size() * 2 * n_sums);
     const auto sums_of = [&](std::size_t gauge, bool wet) {
-      return &sums[(2 * gauge + wet) * (n + 2)];
+      return &sums[(2 * gauge + wet) * n_sums];
     };
-    for (const auto &[gauge, cell] : cells.contacts) {
+    for (std::size_t contact = 0; contact < cells.contacts.size(); ++contact) {
+      const auto [gauge, cell] = cells.contacts[contact];
       const CellValues<dim> values = moment.visible(cell);
       double *const sum = sums_of(gauge, values.state.h > moment.progress.memory.dry_depth());
-      for (int i = 0; i < n + 2; ++i)
-        sum[i] += i < n ? values[i] : i == n ? values.bed : 1;
+      for (int i = 0; i < n; ++i)
+        sum[i] += values[i];
+      sum[bed] += values.bed;
+      sum[vertical] += gradients.empty() ? 0 : gradients[contact].vertical(values.state.u);
+      sum[count] += 1;
     }
     moment.ranks.sum(sums);
     Readings readings;
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
-      const double *const sum = sums_of(gauge, sums_of(gauge, true)[n + 1] > 0);
-      for (int i = 0; i <= n; ++i)
-        readings.push_back(sum[i] / sum[n + 1]);
+      const double *const sum = sums_of(gauge, sums_of(gauge, true)[count] > 0);
+      const auto mean = [&](int i) { return sum[i] / sum[count]; };
+      for (int i = 0; i <= bed; ++i)
+        readings.push_back(mean(i));
+      peaks.see(gauge, moment.progress.time, mean(bed), mean(0),
+                std::hypot(mean(1), dim == 2 ? mean(2) : 0, mean(vertical)));
     }
     return readings;
   }
@@ -130,6 +167,8 @@ private:
   LogFile file;
   const std::vector<StoredField> fields;
   const Numbering numbering;
+  GaugePeaks peaks;
+  std::vector<Incline<dim, double>> gradients; ///< of a steep bed, at each contact
   std::vector<Point<dim>> points;
   bool are_named = false;
   Located<dim> cells;

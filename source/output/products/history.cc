@@ -1,5 +1,6 @@
 #include <viscoflume/output/log_file.h>
 #include <viscoflume/output/product.h>
+#include <viscoflume/output/reach.h>
 
 namespace viscoflume::internal {
 
@@ -9,12 +10,15 @@ template <int dim>
 class History final : public Product<dim> {
 public:
   explicit History(const typename Product<dim>::Context &context)
-      : file(context.directory / "history.csv", "history_bytes", context.ranks) {}
+      : file(context.directory / "history.csv", "history_bytes", context.ranks),
+        arrival_depth(context.settings.output.arrival_depth) {}
 
   void open(const OutputPosition &position) override {
-    file.open(position, std::string("step,time,dt,cells,mass,free_energy,") +
-                            (dim == 1 ? "momentum_x" : "momentum_x,momentum_y") +
-                            ",boundary_inflow,first_order_updates,source_inflow");
+    file.open(
+        position,
+        std::string("step,time,dt,cells,mass,free_energy,") +
+            (dim == 1 ? "momentum_x" : "momentum_x,momentum_y") +
+            ",boundary_inflow,first_order_updates,source_inflow,kinetic_energy,wet_area,front");
   }
 
   void log(const Moment<dim> &moment, const Totals<dim> &totals) override {
@@ -23,8 +27,9 @@ public:
         p.step, p.time, p.dt, double(moment.grid.n_global_cells), totals.mass, totals.free_energy};
     values.insert(values.end(), totals.momentum.components.begin(),
                   totals.momentum.components.end());
-    values.insert(values.end(),
-                  {p.supply.boundary_net, p.first_order_updates, p.supply.source_net});
+    const Reach reach = present_reach(moment, arrival_depth);
+    values.insert(values.end(), {p.supply.boundary_net, p.first_order_updates, p.supply.source_net,
+                                 totals.kinetic_energy, reach.area, reach.front});
     values.resize(
         std::min(values.size(), file.n_columns())); // a file from an earlier release keeps its own
     file.write(csv_row(values));
@@ -37,6 +42,7 @@ public:
 
 private:
   LogFile file;
+  const double arrival_depth;
 };
 
 } // namespace

@@ -2,7 +2,10 @@
 #include <viscoflume/numerics/lanes.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/product.h>
+#include <viscoflume/output/reach.h>
+#include <viscoflume/scheme/beds/bed_gradient.h>
 
+#include <cstring>
 #include <set>
 
 namespace viscoflume::internal {
@@ -15,13 +18,19 @@ constexpr double never = std::numeric_limits<double>::infinity();
 struct Record {
   CellKey key;
   double bed = 0, depth = 0, speed = 0, stretch = 0, arrival = never;
+  // Format 2 lacks these. The last two are of the times at which the flow had arrived.
+  double depth_per_thickness = 1, discharge = 0, impact_speed = 0;
 
   /// Adds what was seen in the same cell at other times, or in a coarser one around it.
   void absorb(const Record &other) {
     // A coarse cell is wholly under water, but for a moment; so it is nowhere twice its mean depth.
     const double under_level = std::min(other.depth + (other.bed - bed), 2 * other.depth);
     depth = std::max(depth, other.key == key ? other.depth : under_level);
+    if (other.key == key)
+      depth_per_thickness = std::max(depth_per_thickness, other.depth_per_thickness);
     if (under_level > 0 || other.key == key) {
+      discharge = std::max(discharge, other.discharge);
+      impact_speed = std::max(impact_speed, other.impact_speed);
       speed = std::max(speed, other.speed);
       stretch = std::max(stretch, other.stretch);
       arrival = std::min(arrival, other.arrival);
@@ -46,9 +55,10 @@ void file_away(std::vector<Record> records, Archive &archive) {
   archive.resize(n_kept);
 }
 
-void append_records(std::string_view bytes, std::vector<Record> &records) {
-  while (bytes.size() >= sizeof(Record))
-    records.push_back(take_bytes<Record>(bytes));
+void append_records(std::string_view bytes, std::vector<Record> &records,
+                    std::size_t size = sizeof(Record)) {
+  for (; bytes.size() >= size; bytes.remove_prefix(size))
+    std::memcpy(static_cast<void *>(&records.emplace_back()), bytes.data(), size);
 }
 
 /// The extremes over every step. Each cell keeps a record of its own lifetime, and remeshing only
@@ -77,7 +87,12 @@ public:
       context.warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
                                   exact(position.mark("arrival_depth")));
     std::vector<Record> saved;
-    append_records(position.peaks, saved);
+    const bool is_old = !position.marks.contains("impact_peaks");
+    if (is_old && position.marks.contains("arrival_depth"))
+      context.warn("peaks", "the checkpoint holds no peaks of the discharge and the pressure, so "
+                            "they start late: only from here on");
+    append_records(position.peaks, saved,
+                   is_old ? offsetof(Record, depth_per_thickness) : sizeof(Record));
     file_away(std::move(saved), archive);
   }
 
@@ -95,11 +110,12 @@ public:
     if (!output.peaks)
       return;
     position.marks["arrival_depth"] = output.arrival_depth;
+    position.marks["impact_peaks"] = 1;
     for (const Record &record : gathered(moment))
       append_bytes(position.peaks, record);
   }
 
-  void close(const Moment<dim> &moment, Summary & /*summary*/) override {
+  void close(const Moment<dim> &moment, Summary &summary) override {
     if (!output.peaks)
       return;
     const std::vector<Record> map = finest(gathered(moment));
@@ -117,6 +133,13 @@ public:
     });
     if (moment.model.elastic())
       sheet.add("max_stretch", [&](std::size_t row) { return map[row].stretch; });
+    sheet.add("max_discharge", [&](std::size_t row) { return map[row].discharge; });
+    sheet.add("max_pressure", [&](std::size_t row) {
+      return context.settings.density * map[row].impact_speed * map[row].impact_speed;
+    });
+    sheet.add("max_thickness",
+              [&](std::size_t row) { return map[row].depth / map[row].depth_per_thickness; });
+    measure(map, inlets_of(moment), summary);
 
     if (output.csv)
       write_csv(context.directory / "peaks.csv", sheet);
@@ -130,12 +153,36 @@ public:
   }
 
 private:
+  /// The root has the map.
+  void measure(const std::vector<Record> &map, std::vector<Point<dim>> origins,
+               Summary &summary) const {
+    std::vector<Point<dim>> flooded;
+    double area = 0;
+    for (const Record &record : map)
+      if (record.arrival < never) {
+        const Cell<dim> cell = context.problem.domain.cell(record.key);
+        area += cell.outline.size();
+        flooded.push_back(cell.centre);
+        if (record.arrival == 0)
+          origins.push_back(cell.centre);
+      }
+    summary.flooded_area = context.ranks.sum(area);
+    summary.runout =
+        context.ranks.sum(context.ranks.is_root() ? farthest_from(origins, flooded) : 0);
+  }
+
   void see(const Moment<dim> &moment) {
     const Solution<dim> &solution = moment.solution;
-    live.reserve(moment.grid.n_owned);
-    for (Index cell = Index(live.size()); cell < moment.grid.n_owned; ++cell)
-      live.push_back({moment.grid.key(cell), moment.visible(cell).bed, 0, 0,
-                      trace(solution.fields.dry().state.sigma)});
+    if (live.empty()) {
+      gradients = bed_gradients(moment.grid, solution.bed(), moment.model);
+      live.reserve(moment.grid.n_owned);
+      for (Index cell = 0; cell < moment.grid.n_owned; ++cell)
+        live.push_back({moment.grid.key(cell), moment.visible(cell).bed, 0, 0,
+                        trace(solution.fields.dry().state.sigma), never,
+                        std::sqrt(incline_at<double, dim>(gradients, cell).stretch_squared())});
+      if (!moment.model.steep)
+        gradients = {};
+    }
     const double dry_depth = moment.progress.memory.dry_depth();
     // On a new mesh all cells are awake.
     for_each_in(moment.activity.cells(), 1, [&](Index cell) {
@@ -145,12 +192,19 @@ private:
       Record &record = live[cell];
       const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
       record.depth = std::max(record.depth, h);
-      record.speed = std::max(record.speed, norm(u));
+      const bool steep = moment.model.steep;
+      const double speed =
+          steep ? std::sqrt(incline_at<double, dim>(gradients, cell).speed_squared(u)) : norm(u);
+      record.speed = std::max(record.speed, speed);
       if (solution.fields.has_polymer())
         record.stretch = std::max(
             record.stretch, trace(load_tuple<Conformation<dim>>(solution.state, cell, 1 + dim)));
-      if (h > output.arrival_depth)
+      if (h > output.arrival_depth) {
         record.arrival = std::min(record.arrival, moment.progress.time);
+        record.discharge =
+            std::max(record.discharge, (steep ? h / record.depth_per_thickness : h) * speed);
+        record.impact_speed = std::max(record.impact_speed, speed);
+      }
     });
   }
 
@@ -194,6 +248,7 @@ private:
   const decltype(Settings::output) &output;
   std::vector<Record> live; ///< of the owned cells
   Archive archive;
+  Fields gradients; ///< of a steep bed
 };
 
 } // namespace

@@ -3,6 +3,7 @@
 #include <viscoflume/scheme/solvent/wet_differences.h>
 
 #include <bit>
+#include <numbers>
 
 namespace viscoflume::internal {
 
@@ -12,8 +13,9 @@ bool Motion::is_due(std::uint64_t step) {
 }
 
 template <int dim>
-void Motion::look(const Grid<dim> &grid, Solution<dim> &solution, const double *turned,
-                  const Activity &activity, double dry_depth, double now, const Ranks &ranks) {
+void Motion::look(const Grid<dim> &grid, const Model<dim> &model, Solution<dim> &solution,
+                  const double *turned, const Activity &activity, double dry_depth, double now,
+                  const Ranks &ranks) {
   using Number = Pack<1>;
   Fields &state = solution.state;
   grid.share(state);
@@ -27,6 +29,8 @@ void Motion::look(const Grid<dim> &grid, Solution<dim> &solution, const double *
     const auto gradient = around.velocity_gradient(state, 1);
     const Vector<dim, Number> of_depth = around.gradient(state[0]),
                               of_bed = around.gradient(solution.bed());
+    const Number with_bed = dot(cells.u, of_bed) - model.hidden_slope() * cells.u[0];
+    const Number w = minmod(with_bed, Number(with_bed + dot(cells.u, of_depth)));
     Number strain = abs(gradient[0][0]);
     if constexpr (dim == 2)
       strain = 0.5 * (abs(gradient[0][0] + gradient[1][1]) +
@@ -34,6 +38,7 @@ void Motion::look(const Grid<dim> &grid, Solution<dim> &solution, const double *
                           {gradient[0][0] - gradient[1][1], gradient[0][1] + gradient[1][0]}}));
     sums = sums + energy * Terms{{1.0, cells.h, norm(cells.u), strain,
                                   lesser(norm(of_depth), norm(of_depth + of_bed)),
+                                  w * w / (dot(cells.u, cells.u) + w * w + tiny),
                                   turned != nullptr ? load<Number>(turned + first) : 0.0}};
   });
   auto totals =
@@ -49,6 +54,7 @@ FlowNumbers::FlowNumbers(const Motion &motion, const Model<dim> &model) {
     return;
   speed = motion.mean(Motion::speed);
   steepness = motion.mean(Motion::steepness);
+  slope = std::asin(std::sqrt(motion.mean(Motion::descent))) * (180 / std::numbers::pi);
   froude = speed / std::sqrt(model.fluid.gravity * depth);
   const double rate = 3 * speed / depth, lambda = model.fluid.relaxation_time;
   const HerschelBulkley &curve = model.friction.fluid;
@@ -71,6 +77,25 @@ FlowNumbers::FlowNumbers(const Motion &motion, const Model<dim> &model) {
     if (model.has_layers())
       viscous = motion.mean(Motion::viscous);
   }
+}
+
+template <int dim>
+std::optional<std::string> explain_steep_slope(const FlowNumbers &numbers,
+                                               const Model<dim> &model) {
+  // An acceleration is too great by 1/cos², and so is the shear stress in a laminar flow.
+  const bool is_laminar =
+      model.friction.fluid.consistency > 0 || model.friction.bed == FrictionLaw::laminar;
+  const double exponent = is_laminar ? 1 + 1 / model.friction.fluid.flow_index : 1;
+  const double excess =
+      std::pow(std::cos(numbers.slope * (std::numbers::pi / 180)), -2 * exponent) - 1;
+  if (model.steep || !(excess > threshold::costly_slope))
+    return std::nullopt;
+  return "the flow met slopes of about " + rounded(numbers.slope, 2) +
+         " degrees, on which it goes some " + rounded(100 * excess, 2) +
+         " % too fast or too far. " +
+         (model.has_layers() || model.tilt != 0
+              ? "Give the slope of the plane as Bed/Inclination"
+              : "Set Bed/Steep = true, or for a tilted plane Bed/Inclination");
 }
 
 namespace {
@@ -120,8 +145,10 @@ std::optional<std::string> explain_unfit_model(const FlowNumbers &numbers, const
 }
 
 #define VISCOFLUME_INSTANTIATE(dim)                                                                \
-  template void Motion::look(const Grid<dim> &, Solution<dim> &, const double *, const Activity &, \
-                             double, double, const Ranks &);                                       \
+  template std::optional<std::string> explain_steep_slope(const FlowNumbers &,                     \
+                                                          const Model<dim> &);                     \
+  template void Motion::look(const Grid<dim> &, const Model<dim> &, Solution<dim> &,               \
+                             const double *, const Activity &, double, double, const Ranks &);     \
   template FlowNumbers::FlowNumbers(const Motion &, const Model<dim> &);                           \
   template std::optional<std::string> explain_unfit_model(const FlowNumbers &, const Model<dim> &, \
                                                           bool);

@@ -19,7 +19,9 @@ public:
   CouplingFor(const Physics<Solver> &the_physics, Stack<Solver> &layers,
               const SchemeParameters &the_parameters, const Ranks &the_ranks)
       : physics(the_physics), parameters(the_parameters), ranks(the_ranks),
-        columns(physics, layers), mixing(columns), stresses(columns, ranks, parameters.order) {
+        columns(physics, layers), mixing(columns),
+        steep_bed(physics.steep ? std::make_unique<SteepBed<Solver>>(columns) : nullptr),
+        stresses(columns, steep_bed.get(), ranks, parameters.order) {
     if constexpr (Solver::elastic)
       if (physics.layered) {
         transport.emplace(columns, parameters.order);
@@ -47,6 +49,8 @@ public:
         transport->predict(span.length);
     if (physics.layered)
       mixing.run(columns.half_step(), columns.old(), nullptr);
+    if (steep_bed)
+      steep_bed->project_half_step(span.length);
     stresses.find_drags(span.start);
     stresses.half_step(span);
   }
@@ -61,6 +65,9 @@ public:
     if constexpr (Solver::elastic)
       if (physics.layered)
         turning->run();
+    if (steep_bed)
+      parameters.order == 1 ? steep_bed->template project<1>(span.length)
+                            : steep_bed->template project<2>(span.length);
     if (parameters.order == 1)
       stresses.find_drags(span.start);
     const double work = stresses.whole_step(span);
@@ -91,7 +98,8 @@ private:
       const Number h = load<Number>(next[0][0] + first);
       const auto u = columns.layering.mean([&](int k) { return columns.velocity(next[k], first); });
       depth = greater(h, depth);
-      speed_squared = greater(dot(u, u), speed_squared);
+      speed_squared =
+          greater(Number(dot(u, u) + columns.top.vertical_squared(first, u)), speed_squared);
       momentum += h * u[0] / (load<Number>(&columns.grid.inverse_size[first]) + tiny);
     });
     Result result{largest_lane(depth), std::sqrt(largest_lane(speed_squared)),
@@ -119,6 +127,7 @@ private:
   const Ranks ranks;
   const ColumnView<Solver> columns;
   Mixing<Solver> mixing;
+  const std::unique_ptr<SteepBed<Solver>> steep_bed;
   ViscousStages<Solver> stresses;
   std::optional<ShearTransport<Solver>> transport;
   std::optional<Turning<Solver>> turning;

@@ -25,10 +25,10 @@ struct ImplicitDiffusion<dim>::Solver {
   };
 
   Solver(const ImplicitDiffusion &the_problem, const Grid<dim> &the_grid, const Ranks &the_ranks,
-         int n_components)
+         int n_components, double the_reduction)
       : problem(the_problem), grid(the_grid), ranks(the_ranks), n(n_components),
-        trial(n, grid.n_slots), force(n, grid.first_ghost), coupling(grid.n_slots),
-        row_scale(grid.n_owned) {
+        reduction(the_reduction), trial(n, grid.n_slots), force(n, grid.first_ghost),
+        coupling(grid.n_slots), row_scale(grid.n_owned) {
     const std::vector<double> counts = ranks.gather({double(grid.n_owned)});
     first_row = Global(std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0.0));
     change.reinit(rows(n), ranks.communicator());
@@ -159,7 +159,7 @@ struct ImplicitDiffusion<dim>::Solver {
     if (miss <= rounding)
       return;
     residual /= miss;
-    const double tolerance = std::max(threshold::diffusion_tolerance, rounding / miss);
+    const double tolerance = std::max(reduction, rounding / miss);
 
     std::optional<unsigned> count;
     if (!is_stiff || first_iterations)
@@ -183,6 +183,7 @@ struct ImplicitDiffusion<dim>::Solver {
   const Grid<dim> &grid;
   const Ranks ranks;
   const int n;
+  const double reduction; ///< of the residual
   Global first_row = 0;
   Fields trial, force;
   std::vector<double> coupling, row_scale; ///< a cell's sum of conductances, and 1/diagonal
@@ -199,9 +200,9 @@ struct ImplicitDiffusion<dim>::Solver {
 
 template <int dim>
 ImplicitDiffusion<dim>::ImplicitDiffusion(const Grid<dim> &grid, const Ranks &ranks,
-                                          int n_components)
+                                          int n_components, double tolerance)
     : links(grid, 1), conductance(links.n_rates()), compliance(1, grid.n_slots),
-      solver(std::make_unique<Solver>(*this, grid, ranks, n_components)) {}
+      solver(std::make_unique<Solver>(*this, grid, ranks, n_components, tolerance)) {}
 
 template <int dim>
 ImplicitDiffusion<dim>::~ImplicitDiffusion() = default;

@@ -49,7 +49,7 @@ template <int dim>
 Solvent<dim>::Solvent(const Model<dim> &the_model, const Grid<dim> &the_grid,
                       const Activity &the_activity, const Ranks &the_ranks)
     : model(the_model), grid(the_grid), activity(the_activity), ranks(the_ranks),
-      diffusion(grid, ranks, dim), cells(2, grid.n_slots),
+      diffusion(grid, ranks, dim, threshold::solvent_tolerance), cells(2, grid.n_slots),
       gradients(dim == 1 ? 0 : 4, grid.n_slots), tractions(dim, diffusion.links.n_rates()),
       wall_velocities(grid.boundary_faces.size()) {
   std::fill_n(viscosity(), grid.n_slots, model.solvent);

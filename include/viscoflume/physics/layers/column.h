@@ -41,8 +41,8 @@ public:
     Number viscosity; ///< the solvent's, and the mean of what has turned viscous
   };
 
-  Column(const Layering &the_layering, const ShearLaw &the_law)
-      : layering(the_layering), law(the_law), n(layering.size) {}
+  Column(const Layering &the_layering, const ShearLaw &the_law, double tolerance)
+      : layering(the_layering), law(the_law), n(layering.size), hasty{30, 0.2, tolerance} {}
 
   /// `guess` is a state near the result. The share `viscous` of the polymer turns viscous.
   Outcome step(Layers &layers, const Layers &guess, const Number &depth, const Number &time,
@@ -101,8 +101,7 @@ private:
     double least_step; ///< a step that does not help is halved down to this, and then taken
     double tolerance;  ///< of the momentum, relative
   };
-  static constexpr Effort hasty{30, 0.2, threshold::column_tolerance},
-      careful{1000, 1e-4, 100 * threshold::column_tolerance};
+  static constexpr Effort careful{1000, 1e-4, 1e-8};
 
   /// Where that fails from the guess, which is rare, it starts again from rest and with care.
   template <bool is_linear, typename Respond, typename Forget>
@@ -260,6 +259,7 @@ private:
   const Layering layering;
   const ShearLaw law;
   const int n;
+  const Effort hasty;
 
   Number h{}, dt{};
   Number old_stress_squared{}; ///< in a thin film the new stress is a small difference from it

@@ -4,7 +4,7 @@
 
 #include <viscoflume/mesh/cell_average.h>
 #include <viscoflume/mesh/cell_cache.h>
-#include <viscoflume/scheme/data/model.h>
+#include <viscoflume/scheme/beds/bed_gradient.h>
 #include <viscoflume/scheme/second_order/limiter.h>
 
 namespace viscoflume::internal {
@@ -66,16 +66,15 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
                 : coefficient(grid.centre(cell)))[0];
   };
   const auto grip_of = [&](Index cell) -> Grip<> {
-    const double g = model.fluid.gravity;
     return {model.friction.bed == FrictionLaw::none
                 ? 0
-                : model.friction.strength(mean(of_law, cell), g),
-            g * mean(coulomb, cell)};
+                : model.friction.strength(mean(of_law, cell), model.whole_gravity()),
+            model.fluid.gravity * mean(coulomb, cell)};
   };
 
-  Fields grips(Grip<>::n_components, grid.n_slots);
+  Fields grips(model.steep ? Grip<>::n_components : Grip<>::n_usual, grid.n_slots);
   const auto set = [&](Index cell, const Grip<> &grip) {
-    store_tuple<Grip<>::n_components>(grips.view(), cell, grip);
+    store_tuple<Grip<>::n_usual>(grips.view(), cell, grip);
   };
   ranks.together([&] {
     if (of_law.varies_in_place() || coulomb.varies_in_place())
@@ -87,6 +86,19 @@ Fields bed_grips(const Grid<dim> &grid, const double *bed, const Model<dim> &mod
   });
   grid.update_ghosts(grips);
   return grips;
+}
+
+/// Turns the grips of a steep bed into what faces take them to be. Returns them as they were.
+template <int dim>
+Fields foreshorten(const Grid<dim> &grid, const Fields &gradients, const FrictionLaws &laws,
+                   Fields &grips) {
+  Fields along_bed = grips.copy(Grip<>::n_usual);
+  for (Index slot = 0; slot < grid.n_slots; ++slot)
+    store_tuple<Grip<>::n_components>(
+        grips.view(), slot,
+        laws.foreshortened(load_tuple<Grip<>, Grip<>::n_usual>(along_bed, slot),
+                           incline_at<double, dim>(gradients, slot).stretch_squared()));
+  return along_bed;
 }
 
 } // namespace viscoflume::internal

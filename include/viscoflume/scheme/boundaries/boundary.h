@@ -91,6 +91,9 @@ public:
   /// The greatest rate at which waves that its data start in a span would cross a dry cell.
   virtual double rate_ahead(const Span & /*span*/) { return 0; }
 
+  /// Whether its data may send in a new flow during a span.
+  virtual bool feeds(const Span & /*span*/) { return false; }
+
   /// Refuses a span that outlasts its tables.
   virtual void check_tables(const Span & /*span*/) const {}
 

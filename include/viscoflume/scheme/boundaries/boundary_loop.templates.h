@@ -62,6 +62,11 @@ public:
                                               face.shape.length, [] { return 0.0; }, terms))
       for (int d = 0; d < dim; ++d)
         work.slope_gain[d][face.cell] += terms[0][d];
+    if (physics.steep)
+      gain[Sum::work] +=
+          0.5 * gain[0] *
+          work.vertical_squared(face.cell,
+                                from_frame((gain[0] > 0 ? outside : inside).state, normal).u);
     for (int i = 0; i < work.sums.n_components(); ++i)
       work.sums[i][face.cell] += gain[i];
 

@@ -21,6 +21,8 @@ public:
                                 depth ? depths[edge.number] : 0);
   }
 
+  bool feeds(const Span &span) override { return this->has_inflow(span); }
+
   void check_tables(const Span &span) const override {
     Forced<dim>::check_tables(span);
     if (depth)

@@ -87,6 +87,8 @@ public:
     return rate;
   }
 
+  bool feeds(const Span & /*span*/) override { return data.function().varies_in_time(); }
+
   void check_tables(const Span &span) const override {
     data.check_tables(span);
     for (const auto &part : conformation.components)
@@ -98,6 +100,12 @@ protected:
   using Boundary<dim>::place;
 
   virtual void take_data(const Span &span) { means = data.means(span); }
+
+  /// For data that are discharges.
+  bool has_inflow(const Span &span) {
+    take_data(span);
+    return std::ranges::any_of(means, [](double discharge) { return discharge > 0; });
+  }
 
   /// The depth that the data last taken would bring to a dry cell.
   virtual double depth_brought(std::size_t face) const = 0;

@@ -16,7 +16,7 @@ public:
     if (h <= edge.dry_depth)
       return {mirrored(edge.inside)};
     const Model<dim> &model = this->place().model;
-    const double downhill = this->fluid.g * this->means[edge.number];
+    const double downhill = model.whole_gravity() * this->means[edge.number];
     const double speed =
         model.has_layers()
             ? positive_part(model.shear_law().uniform_velocity(model.layering, layer, h, downhill))

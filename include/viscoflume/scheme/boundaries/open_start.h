@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/physics/thresholds.h>
+#include <viscoflume/scheme/beds/bed_gradient.h>
 #include <viscoflume/scheme/boundaries/boundary.h>
 #include <viscoflume/scheme/data/projection.h>
 
@@ -16,31 +16,6 @@ struct OpenStart {
   double stream;   ///< 1 where the surface followed the bed along the face, and 0 in a lake
   double downhill; ///< 1 where such a stream runs out through the face, or along it
 };
-
-/// The gradient of the plane that best fits a cell's inner neighbours, in the frame of its boundary
-/// face. rise(side) is a neighbour's value less the cell's.
-template <int dim, typename Rise>
-Vector<dim> inner_gradient(const Grid<dim> &grid, const BoundaryFace<dim> &face, const Rise &rise) {
-  const auto &reach = grid.shape(face.cell).reach;
-  const double least = 1e-20 * dot(reach[face.side], reach[face.side]);
-  double nn = least, nt = 0, tt = least, n_rise = 0, t_rise = 0;
-  for (int side = 0; side < n_sides<dim>; ++side)
-    if (grid.neighbours[side][face.cell] < grid.first_outside) {
-      const Vector<dim> way = to_frame(State<dim>{0, reach[side], {}}, face.shape.normal).u;
-      const double n = way[0], t = dim == 1 ? 0 : way[dim - 1], change = rise(side);
-      nn += n * n;
-      nt += n * t;
-      tt += t * t;
-      n_rise += n * change;
-      t_rise += t * change;
-    }
-  const double determinant = nn * tt - nt * nt;
-  if (determinant < threshold::collinear * nn * tt)
-    return {};
-  return tabulate<Vector<dim>>([&](int d) {
-    return (d == 0 ? tt * n_rise - nt * t_rise : nn * t_rise - nt * n_rise) / determinant;
-  });
-}
 
 template <int dim>
 OpenStart open_start(const typename Boundary<dim>::Place &place, const BoundaryFace<dim> &face,

@@ -35,6 +35,8 @@ public:
     return this->with_discharge(edge, shares[edge.number]);
   }
 
+  bool feeds(const Span &span) override { return this->has_inflow(span); }
+
 private:
   using Forced<dim>::place;
 

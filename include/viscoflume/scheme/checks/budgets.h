@@ -24,12 +24,12 @@ Number energy_of_shear(const Physics<Solver> &physics, const Fields &state, Inde
                                  [&](int column) { return load<Number>(state[column] + first); });
 }
 
-/// This rank's mass, free energy and momentum, in that order.
+/// This rank's mass, free energy, kinetic energy and momentum, in that order.
 template <typename Number, typename Solver, int dim = Solver::dim>
-[[gnu::flatten]] std::array<double, 2 + dim> local_totals(const Physics<Solver> &physics,
+[[gnu::flatten]] std::array<double, 3 + dim> local_totals(const Physics<Solver> &physics,
                                                           const Workspace<Solver> &work) {
   const auto fluid = physics.solver.fluid;
-  std::array<CompensatedSum<Number>, 2 + dim> sums;
+  std::array<CompensatedSum<Number>, 3 + dim> sums;
   for (Index first = 0; first < work.grid.first_ghost; first += n_lanes<Number>) {
     const auto cells = load_tuple<State<dim, Number>, Solver::n_fields>(work.solution.state, first);
     if (!any_of(cells.h > 0.0))
@@ -38,12 +38,15 @@ template <typename Number, typename Solver, int dim = Solver::dim>
     const Number bed = physics.has_bed ? load<Number>(work.solution.bed() + first)
                                        : Number(work.solution.bed()[0]);
     sums[0].add(size * cells.h);
-    sums[1].add(size * (fluid.free_energy(cells, bed) +
-                        cells.h * energy_of_shear<Number>(physics, work.solution.state, first)));
-    unrolled<dim>([&](int d) { sums[2 + d].add(size * cells.h * cells.u[d]); });
+    const Number rising = 0.5 * work.vertical_squared(first, cells.u);
+    sums[1].add(
+        size * (fluid.free_energy(cells, bed) +
+                cells.h * (rising + energy_of_shear<Number>(physics, work.solution.state, first))));
+    sums[2].add(size * cells.h * (0.5 * dot(cells.u, cells.u) + rising));
+    unrolled<dim>([&](int d) { sums[3 + d].add(size * cells.h * cells.u[d]); });
   }
-  std::array<double, 2 + dim> totals;
-  unrolled<2 + dim>([&](int i) { totals[i] = sums[i].value(); });
+  std::array<double, 3 + dim> totals;
+  unrolled<3 + dim>([&](int i) { totals[i] = sums[i].value(); });
   return totals;
 }
 
@@ -65,9 +68,11 @@ std::array<Number, 2> energy_residual(const Physics<Solver> &physics, const Work
   const auto now = load_tuple<Cells, Solver::n_fields>(work.next, first);
   const Number weight = dt * load<Number>(&work.grid.inverse_size[first]);
   const Number of_shear = energy_of_shear<Number>(physics, work.solution.state, first);
-  const Number before = fluid.free_energy(old, Number(0.0)) + old.h * of_shear;
+  const Number before = fluid.free_energy(old, Number(0.0)) +
+                        old.h * (of_shear + 0.5 * work.vertical_squared(first, old.u));
   const Number after = fluid.free_energy(now, Number(0.0)) +
-                       now.h * energy_of_shear<Number>(physics, work.next, first);
+                       now.h * (energy_of_shear<Number>(physics, work.next, first) +
+                                0.5 * work.vertical_squared(first, now.u));
 
   const Number inflow = load<Number>(work.sums[Sum::work] + first) +
                         load<Number>(work.sums[Sum::elastic_energy] + first);

@@ -14,11 +14,13 @@ struct Motion {
     speed,
     stretching, ///< of the greatest horizontal strain rate
     steepness,  ///< of the lesser of the slopes of the depth and of the surface
-    viscous,    ///< of the share of the polymer that has turned viscous
+    descent, ///< of the squared sine of the way of the flow, as far as its bed and its surface both
+             ///< have it
+    viscous, ///< of the share of the polymer that has turned viscous
     n_integrals
   };
   static constexpr std::array<const char *, n_integrals> names = {
-      "weight", "depth", "speed", "stretching", "steepness", "viscous"};
+      "weight", "depth", "speed", "stretching", "steepness", "descent", "viscous"};
 
   Vector<n_integrals> integrals;
   double time = 0; ///< up to which they reach
@@ -33,7 +35,8 @@ struct Motion {
   /// Takes the present state for all the time since the last look. It fills the ghosts of the
   /// solution. `turned` is that share, or null. Collective.
   template <int dim>
-  [[gnu::flatten]] void look(const Grid<dim> &grid, Solution<dim> &solution, const double *turned,
+  [[gnu::flatten]] void look(const Grid<dim> &grid, const Model<dim> &model,
+                             Solution<dim> &solution, const double *turned,
                              const Activity &activity, double dry_depth, double now,
                              const Ranks &ranks);
 };
@@ -45,6 +48,7 @@ struct FlowNumbers {
   FlowNumbers(const Motion &motion, const Model<dim> &model);
 
   double depth = NAN, speed = NAN, steepness = NAN;
+  double slope = NAN;      ///< in degrees, along the flow
   double froude = NAN;     ///< u/√(g h)
   double reynolds = NAN;   ///< u h/ν, with the viscosity at the shear rate 3u/h
   double shear = NAN;      ///< Weissenberg's number 3 λ u/h
@@ -52,6 +56,10 @@ struct FlowNumbers {
   double elasticity = NAN; ///< λ ν/h²
   double viscous = NAN; ///< with layers, the share of the polymer that steep places turned viscous
 };
+
+/// If the flow was too steep for horizontal equations.
+template <int dim>
+std::optional<std::string> explain_steep_slope(const FlowNumbers &numbers, const Model<dim> &model);
 
 /// If one layer has a polymer that a real bed would shear, or layers one that they do not resolve.
 template <int dim>

@@ -26,6 +26,9 @@ struct Model {
 
   double slope_in_bed = 0;   ///< the uniform fall that the bed includes
   double slope_as_force = 0; ///< the fall of a periodic channel, whose bed cannot include it
+  double tilt = 0;    ///< the part of either that is the tangent of an inclination, and that users'
+                      ///< beds leave out
+  bool steep = false; ///< see SteepBed
 
   using Boundaries = std::vector<std::shared_ptr<Boundary<dim>>>; ///< by id; several may share one
   Boundaries boundaries;                         ///< with layers, those of the top one
@@ -36,8 +39,12 @@ struct Model {
 
   /// A cell's bed as users state and see it.
   double visible_bed(double bed, const Point<dim> &centre) const {
-    return bed - slope_as_force * centre[0];
+    return bed - hidden_slope() * centre[0];
   }
+  double hidden_slope() const { return slope_as_force - tilt; }
+
+  /// fluid.gravity is only its part that is normal to an inclined plane.
+  double whole_gravity() const { return fluid.gravity * std::sqrt(1 + tilt * tilt); }
 
   bool elastic() const { return fluid.elastic_modulus > 0; }
   FieldTable<dim> fields() const { return {elastic(), Fluid<dim>(fluid).sigma_equilibrium}; }

@@ -4,8 +4,9 @@
 
 namespace viscoflume::internal {
 
-/// The stages of a step that join its layers, or its cells through a solvent. They are the same for
-/// all lanes and orders, and are compiled once. Every member is collective.
+/// The stages of a step that join its layers, join its cells through a solvent, or hold it to a
+/// steep bed. They are the same for all lanes and orders, and are compiled once. Every member is
+/// collective.
 class Coupling {
 public:
   struct Result {

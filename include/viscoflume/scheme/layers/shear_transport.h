@@ -95,12 +95,7 @@ private:
     for_each_in(work.activity.faces(), n_lanes<Number>, [&](Index first) {
       const auto excess = [&](const std::vector<Index> &side, Vector<dim> FaceShape<dim>::*from) {
         const Slots<Number> cells(&side[first]);
-        const auto offset = read_shapes<Number>(
-            grid.face_shapes.data(), &grid.shape_of_face[first], [&](const auto &number) {
-              return tabulate<Correlation>([&](int d) {
-                return number([&](const FaceShape<dim> &s) { return (s.*from)[d]; });
-              });
-            });
+        const auto offset = face_offsets<Number>(grid, first, from);
         return tabulate<Correlation>([&](int i) {
           return (cells.read(work.half_step[n + i]) - cells.read(work.solution.state[n + i])) +
                  dot(cells.template read<Correlation>(slope, i * dim), offset);

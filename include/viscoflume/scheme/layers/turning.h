@@ -18,7 +18,8 @@ public:
 
   Turning(const ColumnView<Solver> &the_columns, const Ranks &ranks)
       : risen(the_columns.size, the_columns.grid.n_slots), columns(the_columns), grid(columns.grid),
-        smoothing(grid, ranks, 1), depths(1, grid.n_slots), fluxes(smoothing.links.n_rates()) {
+        smoothing(grid, ranks, 1, threshold::smoothing_tolerance), depths(1, grid.n_slots),
+        fluxes(smoothing.links.n_rates()) {
     std::ranges::copy(grid.inverse_size, smoothing.compliance[0]);
   }
 

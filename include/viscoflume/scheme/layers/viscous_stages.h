@@ -8,6 +8,7 @@
 // leaves. For one layer with linear friction that is the implicit step of both together.
 
 #include <viscoflume/errors.h>
+#include <viscoflume/scheme/beds/steep_bed.h>
 #include <viscoflume/scheme/checks/failures.h>
 #include <viscoflume/scheme/layers/column_view.h>
 #include <viscoflume/scheme/paper/update.h>
@@ -21,15 +22,18 @@ public:
   static constexpr int dim = Solver::dim;
   using Stacked = ColumnView<Solver>;
   using Number = typename Stacked::Number;
+  using Layer = typename Stacked::Layer;
   using Layers = typename Stacked::Layers;
   using Arrays = typename Stacked::Arrays;
 
-  ViscousStages(const Stacked &the_columns, const Ranks &the_ranks, int order)
-      : columns(the_columns), physics(columns.physics), grid(columns.grid), ranks(the_ranks),
-        column(columns.layering, columns.model.shear_law()) {
+  /// `the_steep_bed` may be null.
+  ViscousStages(const Stacked &the_columns, const SteepBed<Solver> *the_steep_bed,
+                const Ranks &the_ranks, int order)
+      : columns(the_columns), steep_bed(the_steep_bed), physics(columns.physics),
+        grid(columns.grid), ranks(the_ranks),
+        column(columns.layering, columns.model.shear_law(), threshold::column_tolerance(order)) {
     if (order == 2)
-      for (const Workspace<Solver> &work : columns.stack)
-        first_stages.push_back(work.half_step.copy());
+      first_stages.assign(columns.size, Fields(1 + dim + Layer::n_components, grid.n_slots));
     if (!physics.diffuses)
       return;
     solvent.emplace(columns.model, grid, columns.top.activity, ranks);
@@ -59,13 +63,17 @@ public:
   /// Completes the half step of the cells that have one. Collective.
   void half_step(const Span &span) {
     const Arrays half = columns.half_step();
-    stage(half, columns.old(), span.start + span.length / 2, span.length / 2, [&](Index first) {
-      const Number h = load<Number>(half[0][0] + first);
-      const Mask<Number> wet = h > physics.dry_depth;
-      read(half, first, layers);
-      return Exposure{wet, select(wet, h, Number(1.0)),
-                      only(columns.share(Regime::slopes, first) > 0.0, Number(span.length / 2))};
-    });
+    stage(
+        half, columns.old(), span.start + span.length / 2, span.length / 2,
+        [&](Index first) {
+          const Number h = load<Number>(half[0][0] + first);
+          const Mask<Number> wet = h > physics.dry_depth;
+          read(half, first, layers);
+          return Exposure{
+              wet, select(wet, h, Number(1.0)),
+              only(columns.share(Regime::slopes, first) > 0.0, Number(span.length / 2))};
+        },
+        into(half));
   }
 
   /// Completes the next state, and returns the work of this rank's walls. At second order it takes
@@ -74,46 +82,65 @@ public:
   double whole_step(const Span &span) {
     const Arrays old = columns.old(), next = columns.next();
     const double dt = span.length;
-    const auto exposed = [&](Index first, double share) {
+    const auto exposure_of = [&](Index first, double share) {
       const Number depth = load<Number>(next[0][0] + first);
       const Mask<Number> wet = depth > physics.dry_depth;
       const auto [h, time] = exposure(
           load<Number>(old[0][0] + first), depth,
           first_stages.empty() ? Number(0.0) : columns.share(Regime::slopes, first), wet, dt);
+      return Exposure{wet, h, share * time};
+    };
+    const auto exposed = [&](Index first, double share) {
+      const Number time = exposure_of(first, 1).time;
       read(next, first, layers);
       for (int k = 0; physics.layered && k < columns.size; ++k)
         layers[k].u = accelerated(physics, columns.stack[k], first, layers[k].u, time);
-      return Exposure{wet, h, share * time};
+      return exposure_of(first, share);
     };
     if (first_stages.empty())
-      return stage(next, old, span.start + dt, dt, [&](Index first) { return exposed(first, 1); });
+      return stage(
+          next, old, span.start + dt, dt, [&](Index first) { return exposed(first, 1); },
+          into(next));
 
     constexpr double gamma = two_stage_share;
     Arrays early{};
     for (int k = 0; k < columns.size; ++k)
       early[k] = first_stages[k].view();
-    const auto forced = [&](int k, Index first) {
-      const auto before = read(old[k], first);
-      return before + Number(gamma) * (layers[k] - before);
-    };
-    const double at_first =
-        stage(early, old, span.start + gamma * dt, (1 - gamma) * dt, [&](Index first) {
+    // Of the first stage, `early` holds the velocity where a state would, and behind it the start
+    // of the second, which still lacks that velocity's part. The solvent has yet to change it.
+    constexpr double reach = 1 / gamma - 1;
+    const double at_first = stage(
+        early, old, span.start + gamma * dt, (1 - gamma) * dt,
+        [&](Index first) {
           const Exposure result = exposed(first, gamma);
-          for (int k = 0; k < columns.size; ++k)
-            layers[k] = forced(k, first);
+          for (int k = 0; k < columns.size; ++k) {
+            const Layer before = read(old[k], first);
+            after[k] = layers[k];
+            forced[k] = layers[k] = before + Number(gamma) * (after[k] - before);
+          }
           return result;
+        },
+        [&](int k, Index first, const Mask<Number> &wet) {
+          Layer start{after[k].u - Number(reach) * forced[k].u, after[k].sigma};
+          if (Solver::elastic && physics.layered) {
+            const auto sigma = start.sigma + Number(reach) * (layers[k].sigma - forced[k].sigma);
+            start.sigma = select(is_admissible(sigma, 0), sigma, start.sigma);
+          }
+          store_tuple<dim>(early[k], first, only(wet, layers[k].u), 1);
+          store_tuple<Layer::n_components>(early[k], first, start, 1 + dim);
         });
-    const double at_last = stage(next, early, span.start + dt, gamma * dt, [&](Index first) {
-      const Exposure result = exposed(first, gamma);
-      for (int k = 0; k < columns.size; ++k) {
-        auto start = layers[k] + Number(1 / gamma - 1) * (read(early[k], first) - forced(k, first));
-        if (Solver::elastic && physics.layered)
-          start.sigma = select(is_admissible(start.sigma, 0), start.sigma, layers[k].sigma);
-        layers[k] = start;
-      }
-      return result;
-    });
-    return at_first + at_last;
+    return at_first + stage(
+                          next, early, span.start + dt, gamma * dt,
+                          [&](Index first) {
+                            for (int k = 0; k < columns.size; ++k) {
+                              prefetch<1 + dim + Layer::n_components>(early[k], first);
+                              layers[k] = load_tuple<Layer>(early[k], first, 1 + dim);
+                              layers[k].u =
+                                  layers[k].u + Number(reach) * columns.velocity(early[k], first);
+                            }
+                            return exposure_of(first, gamma);
+                          },
+                          into(next));
   }
 
 private:
@@ -136,11 +163,26 @@ private:
       to[k] = read(from[k], first);
   }
 
-  /// An implicit Euler step from the `layers` that start(first) sets, which ends at `time` near the
-  /// state `near`. Its rates count for `duration`.
-  template <typename Start>
+  /// Writes a layer into a state.
+  struct Writer {
+    const ViscousStages &stages;
+    const Arrays &state;
+
+    void operator()(int k, Index first, const Mask<Number> &wet) const {
+      if (stages.physics.layered)
+        stages.columns.write(state[k], first, stages.layers[k], wet);
+      else
+        store_tuple<dim>(state[k], first, only(wet, stages.layers[k].u), 1);
+    }
+  };
+  Writer into(const Arrays &state) const { return {*this, state}; }
+
+  /// An implicit Euler step from the `layers` that start(first) sets. It ends at `time`, with about
+  /// the velocities of `near`, and its rates count for `duration`. keep(k, first, wet) stores a
+  /// layer, whose velocity must go into `result`.
+  template <typename Start, typename Keep>
   [[gnu::flatten]] double stage(const Arrays &result, const Arrays &near, double time,
-                                double duration, const Start &start) {
+                                double duration, const Start &start, const Keep &keep) {
     std::optional<Index> failed;
 
     columns.for_each([&](Index first) {
@@ -162,18 +204,20 @@ private:
         for (unsigned k = 0; k < n_lanes<Number> && !all_of(outcome.converged); ++k)
           failed = lane(only(outcome.converged, Number(1.0)), k) == 0 ? first + k : failed;
       } else if (!physics.layered && physics.has_friction()) {
-        mobility =
-            Friction<Number>(physics.friction, columns.top.template grip<Number>(first), exposed.h)
-                .kept(norm(layers[0].u) + 1e-50, dt);
+        const auto [friction, speed] =
+            steep_bed != nullptr
+                ? steep_bed->friction(first, exposed.h, layers[0].u)
+                : std::pair(Friction<Number>(physics.friction,
+                                             columns.top.template grip<Number>(first), exposed.h),
+                            norm(layers[0].u));
+        mobility = friction.kept(speed + 1e-50, dt);
         layers[0].u = mobility * layers[0].u;
       }
 
       for (std::size_t k = 0; k < drags.size(); ++k)
         layers[k].u = layers[k].u - mobility * drag(k);
-      if (physics.layered)
-        columns.write(result, first, layers, exposed.wet);
-      else
-        store_tuple<dim>(result[0], first, only(exposed.wet, layers[0].u), 1);
+      for (int k = 0; k < columns.size; ++k)
+        keep(k, first, exposed.wet);
       if (solvent) {
         store(solvent->depth() + first, only(exposed.wet, exposed.h));
         store(solvent->viscosity() + first, viscosity);
@@ -204,7 +248,12 @@ private:
   [[gnu::noinline, gnu::flatten]] auto shear(const Arrays &near, Index first, const Number &h,
                                              const Number &dt) {
     const Mask<Number> acts = dt > 0.0;
-    read(near, first, guess);
+    for (int k = 0; k < columns.size; ++k) {
+      guess[k] = {columns.velocity(near[k], first), layers[k].sigma};
+      if constexpr (Solver::elastic) // transport may have left a spring beyond its limit
+        guess[k].sigma.plane =
+            load_tuple<Conformation<dim, Number>>(columns.stack[k].solution.state, first, 1 + dim);
+    }
     const bool has_idle_lanes = !all_of(acts);
     if (has_idle_lanes) {
       const typename Stacked::Layer still{
@@ -230,13 +279,14 @@ private:
   }
 
   const Stacked &columns;
+  const SteepBed<Solver> *const steep_bed;
   const Physics<Solver> &physics;
   const Grid<dim> &grid;
   const Ranks ranks;
   Column<dim, Solver::elastic, Number> column;
   std::optional<Solvent<dim>> solvent;
   std::vector<Fields> first_stages, drags; ///< of each layer, or none
-  Layers layers, guess, idle;
+  Layers layers, guess, idle, after, forced;
 };
 
 } // namespace viscoflume::internal

@@ -165,6 +165,12 @@ private:
   }
 
   template <typename Cells>
+  Grip<Number> grip_of(const Cells &cells) const {
+    return physics.steep ? cells.template read<Grip<Number>>(grips)
+                         : cells.template read<Grip<Number>, Grip<>::n_usual>(grips);
+  }
+
+  template <typename Cells>
   Number cliff(const Cells &l, const Cells &r) const {
     return physics.has_bed ? l.read(roughness) + r.read(roughness) : Number(0.0);
   }
@@ -190,10 +196,7 @@ private:
       resistance = FaceFriction<Solver, Number, order, Normal>::resistance(
           physics, rubbing(left_side, l), rubbing(right_side, r),
           [&]() -> Surroundings<dim, Number, Normal> {
-            return {{l.template read<Grip<Number>>(grips), r.template read<Grip<Number>>(grips)},
-                    shape.normal,
-                    shape.from_left,
-                    shape.from_right};
+            return {{grip_of(l), grip_of(r)}, shape.normal, shape.from_left, shape.from_right};
           });
     return solve(Face(physics, left_side, right_side, resistance), [&](const Gains &gains) {
       if (resisted && resistance.free_share.resisted && held.data != nullptr) {

@@ -130,8 +130,10 @@ private:
     if (physics.has_bed)
       share *= onset(own.h, Number(load<Number>(roughness + first) + tiny));
     if (physics.friction.can_hold()) { // slopes would keep it trembling where it should stop
-      const Number stopped = dt * physics.friction.limit(work.template grip<Number>(first),
-                                                         Number(1.0 / (own.h + 1e-100)));
+      const Grip<Number> grip = work.template grip<Number>(first);
+      const Number stopped =
+          dt * grip.flatness *
+          physics.friction.limit(grip, Number(1.0 / (grip.flatness * own.h + 1e-100)));
       const auto u = load_tuple<Vector<dim, Number>>(work.whole.state, first, 1);
       share = only(dot(u, u) >= stopped * stopped, share);
     }

@@ -131,6 +131,17 @@ std::array<Vector<dim, Number>, n_sides<dim>> reach_of(const Grid<dim> &grid, In
       });
 }
 
+/// FaceShape::from_left or from_right of the faces from `first` on.
+template <typename Number, int dim>
+Vector<dim, Number> face_offsets(const Grid<dim> &grid, Index first,
+                                 Vector<dim> FaceShape<dim>::*from) {
+  return read_shapes<Number>(
+      grid.face_shapes.data(), &grid.shape_of_face[first], [&](const auto &number) {
+        return tabulate<Vector<dim, Number>>(
+            [&](int d) { return number([&](const FaceShape<dim> &s) { return (s.*from)[d]; }); });
+      });
+}
+
 /// How far the neighbours' values lie from the best plane through a cell's own.
 template <int dim, typename Number>
 Number distance_from_plane(const Limiter<dim, Number> &limiter,

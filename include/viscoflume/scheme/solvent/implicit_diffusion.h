@@ -15,13 +15,13 @@ public:
   /// and leaves out its constant part if `linear` is set.
   using Force = std::function<void(Fields &y, Fields &force, bool linear)>;
 
-  ImplicitDiffusion(const Grid<dim> &grid, const Ranks &ranks, int n_components);
+  ImplicitDiffusion(const Grid<dim> &grid, const Ranks &ranks, int n_components, double tolerance);
   ~ImplicitDiffusion();
 
   /// Takes in new coefficients.
   void prepare();
 
-  /// Turns x, which has a pointer for each component, into y. Throws RunError.
+  /// Turns x into y. Throws RunError.
   void solve(const FieldsView<double> &x, const Force &force);
 
   const Exchange links;
