@@ -38,8 +38,9 @@ def free_slip(program: str, picture: Path) -> None:
 
 
 def no_slip(program: str, picture: Path) -> None:
-    fluids = {"viscous": ["Fluid/Model=Newtonian"], "oldroyd_1": ["Constants=Wi=1"],
-              "oldroyd_3": [], "fene_3": ["Fluid/Model=FENE-P", "Fluid/Viscosity=0.01 + 0.04/1.2"]}
+    fluids: dict[str, list[str]] = {
+        "viscous": ["Fluid/Model=Newtonian"], "oldroyd_1": ["Constants=Wi=1"], "oldroyd_3": [],
+        "fene_3": ["Fluid/Model=FENE-P", "Fluid/Viscosity=0.01 + 0.04/1.2"]}
     figure, grid = plt.subplots(2, 2, figsize=(10, 6.5), layout="constrained")
     for axes, (name, fluid) in zip(grid.flat, fluids.items()):
         axes.plot(*depths(DATA / f"layers/{name}.csv"), "k.", label="the full equations")

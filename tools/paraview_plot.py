@@ -187,7 +187,7 @@ def colour_by(display: Any, view: Any, field: str, limits: tuple[float, float]) 
     bar = pv.GetScalarBar(colours, view)
     bar.TitleColor = bar.LabelColor = [0, 0, 0]
     bar.AutomaticLabelFormat = 0
-    bar.LabelFormat = bar.RangeLabelFormat = "%.3g" if max(map(abs, limits)) < 1000 else "%.0f"
+    bar.LabelFormat = bar.RangeLabelFormat = "%.3g" if max(-limits[0], limits[1]) < 1000 else "%.0f"
     return bar
 
 

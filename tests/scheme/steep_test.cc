@@ -253,6 +253,22 @@ TEST(Steep, ALayerYieldsExactlyAtItsLimitAndLakesRest) {
     }
 }
 
+TEST(Steep, ADepositSleepsAndWakesAsIfItHadNot) {
+  for (const std::string &order : orders) {
+    const Case mud = steep + Case{order,
+                                  "Bed/Elevation=0.7*(x - 1)^2",
+                                  "Fluid/Yield stress=0.1",
+                                  "Initial state/Thickness=0.005 + 0.03*(abs(x - 0.2) < 0.05)",
+                                  "Time/End time=2",
+                                  "Boundaries/Default=wall"};
+    Index n_awake = 0;
+    const auto result =
+        run<1>(mud, {}, [&](const Moment<1> &now) { n_awake = now.activity.n_awake(); });
+    EXPECT_LT(n_awake, 256U);
+    EXPECT_EQ(difference(result, run(mud + Case{"Scheme/Skip still cells=false"})), 0);
+  }
+}
+
 TEST(Steep, OnLevelGroundItChangesNothing) {
   for_draws(8, []<int dim>(Draw draw) {
     draw.bed = {"Bed/Elevation=0"};

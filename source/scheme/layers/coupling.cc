@@ -108,11 +108,19 @@ private:
     return result;
   }
 
-  /// An implicit solve reaches all fluid, so only dry ground that stays as it is can sleep.
+  /// A cell that rests and stays as it is can sleep. But an implicit solve reaches all fluid, and
+  /// then only dry ground can.
   void report_calm() const {
     for_each_in(columns.top.activity.cells(), block_size, [&](Index block) {
-      const double *const h = columns.top.solution.state[0] + block;
-      bool calm = *std::max_element(h, h + block_size) <= physics.dry_depth;
+      const Fields &state = columns.top.solution.state;
+      bool calm = true;
+      for (Index first = block; first < block + block_size; first += n_lanes<Number>) {
+        const auto cells = load_tuple<State<dim, Number>, 1 + dim>(state, first);
+        calm &= all_of(physics.layered || physics.diffuses
+                           ? cells.h <= physics.dry_depth
+                           : dot(cells.u, cells.u) == 0.0 &&
+                                 load<Number>(columns.top.sums[0] + first) == 0.0);
+      }
       for (const Workspace<Solver> &work : columns.stack)
         for (int i = 0; calm && i < work.next.n_components(); ++i)
           calm = std::equal(work.next[i] + block, work.next[i] + block + block_size,
