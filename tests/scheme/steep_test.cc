@@ -11,7 +11,7 @@ namespace {
 
 constexpr double degree = pi / 180;
 const Case steep = newtonian + Case{"Bed/Steep=true"};
-const std::vector<std::string> orders = {"Scheme/Order=1", "Scheme/Order=2"};
+const std::vector<std::string> order_entries = {"Scheme/Order=1", "Scheme/Order=2"};
 
 template <int dim>
 Point<dim> centre_of(const Outcome<dim> &result) {
@@ -80,7 +80,7 @@ TEST(Steep, UniformFlowsHaveTheirExactDischarge) {
   EXPECT_NEAR(0.02 * sheets[0].speed, 0.003656, 1e-6);
   double worst = 0;
   for (const Uniform &sheet : sheets)
-    for (const std::string &order : orders) {
+    for (const std::string &order : order_entries) {
       const double a = sheet.degrees * degree, q = sheet.thickness * sheet.speed;
       const Case layer =
           newtonian + sheet.fluid +
@@ -198,7 +198,7 @@ TEST(Steep, TheBedOnlyTakesEnergy) {
 
 // Any explicit step on a slope adds some energy: (g S Δt)²/2 at first order, with or without Steep.
 TEST(Steep, AHeapInABowlKeepsItsEnergyEverBetter) {
-  for (const std::string &order : orders) {
+  for (const std::string &order : order_entries) {
     const auto gain_and_loss = [&](int cells) {
       std::vector<double> energies;
       run<1>(steep + Case{order, "Bed/Elevation=x^2/200", "Mesh/Lower corner=-150",
@@ -217,7 +217,7 @@ TEST(Steep, AHeapInABowlKeepsItsEnergyEverBetter) {
                         1 - energies.back() / energies[0]};
     };
     const auto coarse = gain_and_loss(150), middle = gain_and_loss(600), fine = gain_and_loss(2400);
-    const bool is_first = order == orders[0];
+    const bool is_first = order == order_entries[0];
     for (int i = 0; i < 2; ++i) {
       EXPECT_LE(middle.at(i), coarse.at(i) / (is_first ? 1.4 : 4));
       EXPECT_LE(fine.at(i), middle.at(i) / (is_first ? 2 : 4));
@@ -234,7 +234,7 @@ TEST(Steep, ALayerYieldsExactlyAtItsLimitAndLakesRest) {
   const double a = 35 * degree;
   for (const Case &mesh : {Case{"Mesh/Cells=10"}, Case{gmsh_mesh(rectangle(1, 1, 0.2))},
                            Case{"Mesh/Cells=4", "Adaptivity/Levels=2"}})
-    for (const std::string &order : orders) {
+    for (const std::string &order : order_entries) {
       const Case layer = steep + mesh +
                          Case{order, "Initial state/Thickness=0.1",
                               "Bed/Elevation=tan(35*pi/180)*(0.6*x - 0.8*y)", "Time/End time=0.3"};
@@ -254,7 +254,7 @@ TEST(Steep, ALayerYieldsExactlyAtItsLimitAndLakesRest) {
 }
 
 TEST(Steep, ADepositSleepsAndWakesAsIfItHadNot) {
-  for (const std::string &order : orders) {
+  for (const std::string &order : order_entries) {
     const Case mud = steep + Case{order,
                                   "Bed/Elevation=0.7*(x - 1)^2",
                                   "Fluid/Yield stress=0.1",

@@ -133,7 +133,8 @@ struct ScalarShear {
       const Sigma by_z =
           step.solve(r * (Sigma::isotropic(Law::is_spring ? 0.0 : 1.0) - sigma), strain, keep);
       const Number m = law.measure(sigma), m_by_z = law.change(sigma, m, by_z);
-      const auto [next, z_by_m] = law.crossing(z, m, m_by_z);
+      const std::array<Number, 2> crossing = law.crossing(z, m, m_by_z);
+      const Number &next = crossing[0], &z_by_m = crossing[1];
       const Mask<Number> goes_on = active && abs(next - z) * r * keep > threshold::converged_change;
       if (any_of(goes_on) && iteration < threshold::most_column_iterations) {
         low = select(next > z, z, low);
