@@ -182,16 +182,18 @@ def layers(bench: Bench) -> None:
     heading("The wave, 100 depths long, 128² cells", *(f"Time, N = {n}" for n in counts),
             *(f"Memory, N = {n}" for n in counts))
     idle = bench.job(["dam_break.prm"]).run().memory
-    wave = [*WATER_WAVE, "Mesh/Cells=128", "Mesh/Upper corner=100, 100", "Time/End time=5",
+    wave = [*WATER_WAVE, "Mesh/Cells=128", "Mesh/Upper corner=100, 100", "Time/End time=2",
             "Initial state/Depth=1 + 0.2*sin(0.02*pi*x)*sin(0.02*pi*y)"]
     polymer = ["Fluid/Model=Oldroyd-B", "Fluid/Elastic modulus=0.1", "Fluid/Relaxation time=1",
                "Fluid/Viscosity=0.15"]
     solvent = "Fluid/Solvent viscosity=0.05"
+    mud = ["Fluid/Viscosity=0.05", "Fluid/Yield stress=0.02"]
     for name, fluid in {
             "Viscous": ["Fluid/Viscosity=0.05", solvent],
             "Oldroyd-B": [*polymer, solvent],
             "FENE-P": [*polymer, POLYMER, "Fluid/Extensibility=500", solvent],
-            "Bingham": ["Fluid/Viscosity=0.05", "Fluid/Yield stress=0.02"],
+            "Bingham": [*mud, solvent],
+            "Bingham without a solvent": mud,
             "Oldroyd-B, over one layer without its solvent": polymer}.items():
         one, *runs = bench.race(*[bench.job([*wave, *fluid, f"Mesh/Layers={n}"])
                                   for n in (1, *counts)])

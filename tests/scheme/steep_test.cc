@@ -186,6 +186,16 @@ TEST(Steep, AThinHeapGoesTheWayOfAPointMass) {
   at_most("A ridge, on triangles", worst[3], 0.015);
 }
 
+TEST(Steep, ALakeAndAThinLayerAreBothSurfacesOnAnInclinedPlane) {
+  const Case plane{"Fluid/Model=Newtonian", "Bed/Inclination=30", "Mesh/Cells=10",
+                   "Boundaries/Wall=left, right"};
+  for (const std::string &order : order_entries)
+    run<1>(plane + Case{order, "Initial state/Surface=(x - 0.43)*tan(pi/6)", "Time/End time=1"}, {},
+           [&](const Moment<1> &now) { EXPECT_LT(now.progress.top_speed, 1e-13); });
+  run<1>(plane + Case{"Initial state/Surface=0.001", "Time/End time=1e-9"}, {},
+         [&](const Moment<1> &now) { EXPECT_NEAR(now.progress.initial_mass, 0.001, 1e-15); });
+}
+
 TEST(Steep, TheBedOnlyTakesEnergy) {
   Random random(1);
   for (int draw = 0; draw < 1000; ++draw) {

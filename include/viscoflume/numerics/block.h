@@ -119,25 +119,42 @@ private:
   Number first{}, second{}, last{}, hurwitz{}; ///< the invariants of B, and Hurwitz's determinant
 };
 
-/// Overwrites `values` with the solution of the first `size` rows of `matrix`, which it uses up. It
-/// does not pivot, so the matrix must be positive definite up to a scaling.
-template <typename Matrix, typename Values>
-void eliminate(int size, Matrix &matrix, Values &values) {
-  for (int i = 0; i < size; ++i) {
-    const auto pivot = inverted(matrix[i][i]);
-    values[i] = product(pivot, values[i]);
-    for (int j = i + 1; j < size; ++j)
-      matrix[i][j] = product(pivot, matrix[i][j]);
-    for (int k = i + 1; k < size; ++k) {
-      const auto factor = matrix[k][i];
-      values[k] = values[k] - product(factor, values[i]);
-      for (int j = i + 1; j < size; ++j)
-        matrix[k][j] = matrix[k][j] - product(factor, matrix[i][j]);
+/// Solves a dense system of up to `most` rows by Crout's method. It does not pivot, so the matrix
+/// must be positive definite up to a scaling.
+template <typename Entry, int most>
+class DenseSystem {
+public:
+  /// Overwrites `values` with the solution for the matrix entry(i, j). Columns from `n_coupled` on
+  /// must be zero off the diagonal. They cost little, and the result has the same bits without.
+  template <typename Entries, typename Values>
+  void solve(int size, int n_coupled, const Entries &entry, Values &values) {
+    // From the last row up, so that the uncoupled columns take no part in the others.
+    for (int i = n_coupled - 1; i >= 0; --i) {
+      const auto reduced = [&](int row, int column) {
+        Entry rest = entry(row, column);
+        for (int k = n_coupled - 1; k > i; --k)
+          rest = rest - product(rows[row][k], columns[column][k]);
+        return rest;
+      };
+      rows[i][i] = inverted(reduced(i, i));
+      for (int j = 0; j < i; ++j) {
+        columns[j][i] = reduced(i, j);
+        rows[j][i] = product(reduced(j, i), rows[i][i]);
+      }
+      for (int k = n_coupled - 1; k > i; --k)
+        values[i] = values[i] - product(rows[i][k], values[k]);
+    }
+    for (int i = 0; i < size; ++i) {
+      auto rest = values[i];
+      for (int j = 0; j < std::min(i, n_coupled); ++j)
+        rest = rest - product(i < n_coupled ? columns[j][i] : entry(i, j), values[j]);
+      values[i] = product(i < n_coupled ? rows[i][i] : inverted(entry(i, i)), rest);
     }
   }
-  for (int i = size - 2; i >= 0; --i)
-    for (int j = i + 1; j < size; ++j)
-      values[i] = values[i] - product(matrix[i][j], values[j]);
-}
+
+private:
+  /// The upper factor by rows, with the inverse pivots, and the lower one by columns.
+  std::array<std::array<Entry, most>, most> rows, columns;
+};
 
 } // namespace viscoflume::internal

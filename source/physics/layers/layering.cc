@@ -56,6 +56,7 @@ Layering::Layering(int n_layers) : size(n_layers) {
   for (int k = 0; k < size; ++k)
     for (int j = 0; j < size; ++j) {
       derivative[k][j] = slopes(k, j);
+      at_surface[j] += weights[k] * slopes(k, j);
       from_bed[k][j] = integrals(k, j);
       from_surface[k][j] = integrals(j, k) * weights[j] / weights[k];
     }

@@ -1,6 +1,6 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/scheme/checks/flow_numbers.h>
-#include <viscoflume/scheme/solvent/wet_differences.h>
+#include <viscoflume/scheme/second_order/wet_differences.h>
 
 #include <bit>
 #include <numbers>

@@ -4,11 +4,18 @@
 
 namespace viscoflume::internal {
 
+namespace {
+
+/// Over a bed that rises through the cell's centre by `tilt`.
 template <int dim>
-State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial) {
+State<dim> mean_over(const Cell<dim> &cell, double bed, double tilt,
+                     const InitialState<dim> &initial) {
+  const auto bed_at = [&](const Point<dim> &point) {
+    return bed + tilt * (point[0] - cell.centre[0]);
+  };
   if (initial.depth_at) {
     const auto depth = [&](const Point<dim> &point) {
-      return Vector<1>{{initial.depth_at(point, bed)}};
+      return Vector<1>{{initial.depth_at(point, bed_at(point))}};
     };
     const double h = detailed_average(cell, depth, initial.detail)[0];
     State<dim> state = h > 0 ? initial.uniform : initial.at(cell.centre, bed);
@@ -20,7 +27,7 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
   const State<dim> mean = detailed_average(
       cell,
       [&](const Point<dim> &point) {
-        const State<dim> state = initial.at(point, bed);
+        const State<dim> state = initial.at(point, bed_at(point));
         State<dim> weighted = state.h * (state - centre);
         weighted.h = state.h;
         return weighted;
@@ -28,6 +35,18 @@ State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim>
       initial.detail);
   State<dim> state = mean.h > 0 ? centre + 1 / mean.h * mean : centre;
   state.h = mean.h;
+  return state;
+}
+
+} // namespace
+
+// On an inclined plane a surface may be parallel to it, or a lake's. A cell whose bed is parallel
+// to the surface has no shore inside it, and so the lesser volume.
+template <int dim>
+State<dim> mean_state(const Cell<dim> &cell, double bed, const InitialState<dim> &initial) {
+  State<dim> state = mean_over(cell, bed, 0, initial);
+  if (initial.tilt != 0 && state.h > 0)
+    state.h = std::min(state.h, mean_over(cell, bed, initial.tilt, initial).h);
   return state;
 }
 

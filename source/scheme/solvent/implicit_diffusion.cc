@@ -1,12 +1,14 @@
 #include <viscoflume/errors.h>
 #include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/solvent/implicit_diffusion.h>
+#include <viscoflume/scheme/solvent/krylov_vector.h>
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/la_parallel_vector.h>
+
 #include <deal.II/lac/solver_bicgstab.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/vector_memory.templates.h>
 
 #include <numeric>
 
@@ -16,7 +18,8 @@ namespace viscoflume::internal {
 /// of y, however thin the fluid is.
 template <int dim>
 struct ImplicitDiffusion<dim>::Solver {
-  using Values = dealii::LinearAlgebra::distributed::Vector<double>;
+  using Values = KrylovVector;
+  using Lanes = Pack<1>;
   using Global = dealii::types::global_dof_index;
 
   /// What deal.II takes for a matrix or a preconditioner.
@@ -28,26 +31,29 @@ struct ImplicitDiffusion<dim>::Solver {
          int n_components, double the_reduction)
       : problem(the_problem), grid(the_grid), ranks(the_ranks), n(n_components),
         reduction(the_reduction), trial(n, grid.n_slots), force(n, grid.first_ghost),
-        coupling(grid.n_slots), row_scale(grid.n_owned) {
-    const std::vector<double> counts = ranks.gather({double(grid.n_owned)});
-    first_row = Global(std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0.0));
-    change.reinit(rows(n), ranks.communicator());
+        coupling(grid.n_slots), row_scale(grid.first_ghost), rows(numbered(grid.n_owned)) {
+    change.reinit(numbered(std::size_t(n) * grid.first_ghost), ranks.communicator());
     residual.reinit(change);
   }
 
-  dealii::IndexSet rows(int per_cell) const {
-    dealii::IndexSet owned(per_cell * grid.n_global_cells);
-    owned.add_range(per_cell * first_row, per_cell * (first_row + grid.n_owned));
+  /// This rank's part of the numbers, if it has so many.
+  dealii::IndexSet numbered(std::size_t count) const {
+    const std::vector<double> counts = ranks.gather({double(count)});
+    const auto before = [&](int rank) {
+      return Global(std::accumulate(counts.begin(), counts.begin() + rank, 0.0));
+    };
+    dealii::IndexSet owned(before(ranks.size()));
+    owned.add_range(before(ranks.rank()), before(ranks.rank() + 1));
     return owned;
   }
 
-  /// Calls visit(cell, component, index in the Values).
+  /// Calls visit(first cell of a Pack, component, index in the Values). Padding stays 0 there.
   template <typename Visit>
-  void for_unknowns(const Visit &visit) const {
-    const std::size_t n_cells = grid.n_owned;
+  [[gnu::flatten]] void for_unknowns(const Visit &visit) const {
+    const std::size_t n_cells = grid.first_ghost;
     for (int c = 0; c < n; ++c)
-      for (std::size_t cell = 0; cell < n_cells; ++cell)
-        visit(cell, c, c * n_cells + cell);
+      for (std::size_t first = 0; first < n_cells; first += n_lanes<Lanes>)
+        visit(first, c, c * n_cells + first);
   }
 
   void prepare() {
@@ -70,6 +76,7 @@ struct ImplicitDiffusion<dim>::Solver {
 
   void set_up_multigrid() {
     const double *const compliance = problem.compliance[0];
+    const Global first_row = grid.n_owned > 0 ? rows.nth_index_in_set(0) : 0;
     Fields numbers(1, grid.n_slots); // from 1, and 0 where y is given
     for (Index cell = 0; cell < grid.n_owned; ++cell)
       numbers[0][cell] = compliance[cell] * coupling[cell] > 0 ? first_row + cell + 1 : 0;
@@ -87,32 +94,31 @@ struct ImplicitDiffusion<dim>::Solver {
     diagonal.resize(grid.n_owned);
     for (Index cell = 0; cell < grid.n_owned; ++cell)
       diagonal[cell] = numbers[0][cell] > 0 ? 1 / compliance[cell] + coupling[cell] : 1;
-    dealii::DynamicSparsityPattern pattern(rows(1));
+    dealii::DynamicSparsityPattern pattern(rows);
     for_entries([&](Global row, Global column, double /*value*/) { pattern.add(row, column); });
     multigrid.reset();
-    matrix.emplace().reinit(rows(1), pattern, ranks.communicator());
+    matrix.emplace().reinit(rows, pattern, ranks.communicator());
     for_entries([&](Global row, Global column, double value) { matrix->add(row, column, value); });
     matrix->compress(dealii::VectorOperation::add);
 
     dealii::TrilinosWrappers::PreconditionAMG::AdditionalData options;
     options.aggregation_threshold = 0.1; // long cells coarsen across their length first
     multigrid.emplace().initialize(*matrix, options);
-    for (Values *const values : {&scalar_in, &scalar_out})
-      values->reinit(rows(1), ranks.communicator());
+    for (Values::Base *const values : {&scalar_in, &scalar_out})
+      values->reinit(rows, ranks.communicator());
     first_iterations.reset();
   }
 
   void precondition(Values &to, const Values &from) {
-    if (!is_stiff) {
-      to = from;
+    std::copy(from.begin(), from.end(), to.begin());
+    if (!is_stiff)
       return;
-    }
     for (int c = 0; c < n; ++c) {
       for (Index cell = 0; cell < grid.n_owned; ++cell)
         scalar_in.local_element(cell) =
-            diagonal[cell] * from.local_element(c * grid.n_owned + cell);
+            diagonal[cell] * from.local_element(c * grid.first_ghost + cell);
       multigrid->vmult(scalar_out, scalar_in);
-      std::ranges::copy(scalar_out, to.begin() + std::size_t(c) * grid.n_owned);
+      std::ranges::copy(scalar_out, to.begin() + std::size_t(c) * grid.first_ghost);
     }
   }
 
@@ -120,13 +126,20 @@ struct ImplicitDiffusion<dim>::Solver {
   std::optional<unsigned> iterate(const Force &force_of, double tolerance, unsigned most) {
     const double *const compliance = problem.compliance[0], *const scale = row_scale.data();
     const FieldsView<double> y = trial.view(), pull = force.view();
+    bool is_start = true;
     const Product system{[&](Values &to, const Values &from) {
-      for_unknowns([&, in = from.begin()](auto cell, int c, auto i) {
-        y[c][cell] = compliance[cell] > 0 ? in[i] : 0;
+      if (std::exchange(is_start, false)) { // the first residual is that of no change
+        to = 0;
+        return;
+      }
+      for_unknowns([&, in = from.begin()](auto first, int c, auto i) {
+        store(y[c] + first, only(load<Lanes>(compliance + first) > 0.0, load<Lanes>(in + i)));
       });
       force_of(trial, force, /*linear=*/true);
-      for_unknowns([&, in = from.begin(), out = to.begin()](auto cell, int c, auto i) {
-        out[i] = scale[cell] * (in[i] - compliance[cell] * pull[c][cell]);
+      for_unknowns([&, in = from.begin(), out = to.begin()](auto first, int c, auto i) {
+        store(out + i, load<Lanes>(scale + first) *
+                           (load<Lanes>(in + i) -
+                            load<Lanes>(compliance + first) * load<Lanes>(pull[c] + first)));
       });
     }};
     dealii::SolverControl control(most, tolerance, /*log_history=*/false, /*log_result=*/false);
@@ -147,18 +160,19 @@ struct ImplicitDiffusion<dim>::Solver {
     for (int c = 0; c < n; ++c)
       std::copy_n(x[c], grid.n_owned, trial[c]);
     force_of(trial, force, /*linear=*/false);
-    double miss = 0, size = 0;
-    for_unknowns([&, out = residual.begin(), pull = force.view()](auto cell, int c, auto i) {
-      out[i] = row_scale[cell] * compliance[cell] * pull[c][cell];
-      miss += out[i] * out[i];
-      size += x[c][cell] * x[c][cell];
+    Lanes squares(0.0);
+    for_unknowns([&, out = residual.begin(), pull = force.view()](auto first, int c, auto i) {
+      store(out + i, load<Lanes>(&row_scale[first]) * load<Lanes>(compliance + first) *
+                         load<Lanes>(pull[c] + first));
+      squares += load<Lanes>(x[c] + first) * load<Lanes>(x[c] + first);
     });
-    ranks.sum_of(miss, size);
-    miss = std::sqrt(miss);
-    const double rounding = threshold::diffusion_rounding * std::sqrt(size);
+    const double miss = residual.l2_norm();
+
+    const double rounding =
+        threshold::diffusion_rounding * std::sqrt(ranks.sum(sum_of_lanes(squares)));
     if (miss <= rounding)
       return;
-    residual /= miss;
+    residual.sadd(1 / miss, 0, residual);
     const double tolerance = std::max(reduction, rounding / miss);
 
     std::optional<unsigned> count;
@@ -174,8 +188,9 @@ struct ImplicitDiffusion<dim>::Solver {
       throw RunError("the implicit solve of the viscous stresses did not converge");
     if (is_stiff && *count > *first_iterations + threshold::stale_iterations)
       first_iterations.reset();
-    for_unknowns([&, in = change.begin()](auto cell, int c, auto i) {
-      x[c][cell] += compliance[cell] > 0 ? miss * in[i] : 0;
+    for_unknowns([&, in = change.begin()](auto first, int c, auto i) {
+      store(x[c] + first, load<Lanes>(x[c] + first) + only(load<Lanes>(compliance + first) > 0.0,
+                                                           Lanes(miss * load<Lanes>(in + i))));
     });
   }
 
@@ -184,9 +199,10 @@ struct ImplicitDiffusion<dim>::Solver {
   const Ranks ranks;
   const int n;
   const double reduction; ///< of the residual
-  Global first_row = 0;
+
   Fields trial, force;
   std::vector<double> coupling, row_scale; ///< a cell's sum of conductances, and 1/diagonal
+  const dealii::IndexSet rows;             ///< of the owned cells
   Values change, residual;
   bool is_stiff = false;
 
@@ -195,7 +211,7 @@ struct ImplicitDiffusion<dim>::Solver {
   std::optional<dealii::TrilinosWrappers::PreconditionAMG> multigrid;
   std::vector<double> diagonal;
   std::optional<unsigned> first_iterations; ///< nothing if it is to be set up anew
-  Values scalar_in, scalar_out;
+  Values::Base scalar_in, scalar_out;
 };
 
 template <int dim>

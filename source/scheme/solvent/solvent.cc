@@ -1,5 +1,5 @@
+#include <viscoflume/scheme/second_order/wet_differences.h>
 #include <viscoflume/scheme/solvent/solvent.h>
-#include <viscoflume/scheme/solvent/wet_differences.h>
 
 namespace viscoflume::internal {
 

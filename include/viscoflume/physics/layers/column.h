@@ -93,7 +93,8 @@ private:
   template <int block>
   struct System {
     PerLayer<Response<dim, block, Number>> responses;
-    PerLayer<PerLayer<Block<block, Number>>> matrix;
+    PerLayer<Block<block, Number>> inertias, resistances; ///< h² ∂γ and Δt ∂τ
+    DenseSystem<Block<block, Number>, most_layers> equations;
   };
 
   struct Effort {
@@ -120,7 +121,8 @@ private:
   /// a step that does not help. Each lane ends on its own, and so has the same bits in any pack.
   template <bool is_linear, typename Respond>
   Mask<Number> balance(const Respond &respond, Mask<Number> active, const Effort &effort) {
-    auto &[responses, matrix] = std::get < is_linear ? 0 : 1 > (systems);
+    auto &system = std::get<(is_linear ? 0 : 1)>(systems);
+    auto &responses = system.responses;
     Number last_miss(std::numeric_limits<double>::infinity()), fraction(1.0);
     for (int iteration = 0; iteration < effort.most_iterations; ++iteration) {
       for (int k = 0; k < n; ++k) {
@@ -145,15 +147,7 @@ private:
           break;
       }
 
-      using Entry = std::decay_t<decltype(matrix[0][0])>;
-      for (int k = 0; k < n; ++k) {
-        const Entry inertia = Number(h * h) * responses[k].of_rate;
-        for (int j = 0; j < n; ++j)
-          matrix[j][k] = layering.inertia[j][k] * inertia;
-        matrix[k][k] =
-            matrix[k][k] + dt * (responses[k].of_stress + viscosities[k] * responses[k].of_rate);
-      }
-      eliminate(n, matrix, changes);
+      solve_linearised(system, active);
 
       const Mask<Number> retreats = !is_linear && iteration > 0
                                         ? !(miss < last_miss) && fraction > effort.least_step
@@ -175,16 +169,36 @@ private:
     return !active;
   }
 
+  /// Turns the residuals in `changes` into Newton's step. A plug on top couples to nothing.
+  template <int block>
+  void solve_linearised(System<block> &system, const Mask<Number> &active) {
+    int n_sheared = 0;
+    for (int k = 0; k < n; ++k) {
+      const auto &response = system.responses[k];
+      system.inertias[k] = Number(h * h) * response.of_rate;
+      system.resistances[k] = dt * (response.of_stress + viscosities[k] * response.of_rate);
+      if (any_of(active && sum_of_diagonal(response.of_rate) != 0.0))
+        n_sheared = k + 1;
+    }
+    system.equations.solve(
+        n, n_sheared,
+        [&](int i, int j) {
+          const auto entry = layering.inertia[i][j] * system.inertias[j];
+          return i == j ? entry + system.resistances[j] : entry;
+        },
+        changes);
+  }
+
   [[gnu::noinline, gnu::flatten]] Mask<Number> shear_plastic() {
     PerLayer<Number> etas;
     const Number per_time = 1.0 / (dt + 1e-100);
     for (int k = 0; k < n; ++k)
       rates[k] = unknowns[k];
-    for (int k = 0; k < n; ++k) { // from the stress that would keep the guess
+    for (int k = 0; k < n; ++k) {
       etas[k] = h * h * per_time * layering.inertia[k][k] + law.solvent;
-      unknowns[k] =
-          per_time * (impulses[k] - Number(h * h) * layering.apply(layering.inertia, k, rates)) +
-          Number(etas[k] - law.solvent) * rates[k];
+      const Shear keeping =
+          per_time * (impulses[k] - Number(h * h) * layering.apply(layering.inertia, k, rates));
+      unknowns[k] = plastic_unknown(law.plastic, etas[k], rates[k], keeping);
     }
     return balance_surely<false>(
         [&](int k, const Mask<Number> &) {

@@ -27,6 +27,8 @@ struct Layering {
   Matrix from_surface{}; ///< its adjoint, the integral from z to 1
   Matrix inertia{};      ///< from_surface times from_bed
 
+  PerLayer<double> at_surface{}; ///< the weights that give the polynomial's value at z = 1
+
   /// Row k of a matrix, times values.
   template <typename Value>
   Value apply(const Matrix &matrix, int k, const PerLayer<Value> &values) const {

@@ -49,6 +49,22 @@ Response<dim, dim, Number> plastic_response(const HerschelBulkley &law, const Nu
           tangent(select(flows, Number(n * excess * growth), Number(1.0)), kept)};
 }
 
+/// That unknown for a shear rate. Where there is none but for rounding, it is `stress`, as far as a
+/// plug can bear that.
+template <int dim, typename Number>
+Vector<dim, Number> plastic_unknown(const HerschelBulkley &law, const Number &eta,
+                                    const Vector<dim, Number> &rate,
+                                    const Vector<dim, Number> &stress) {
+  constexpr double rounding = 1e-9, inside = 1 - 1e-15;
+  const Number size = norm(rate) + 1e-100;
+  const Number beyond =
+      greater(Number(eta * size), Number(law.consistency * power(size, law.flow_index)));
+  const Number borne =
+      lesser(Number(inside * law.yield_stress / (norm(stress) + 1e-100)), Number(1.0));
+  return select(eta * size > rounding * law.yield_stress,
+                Number((law.yield_stress + beyond) / size) * rate, borne * stress);
+}
+
 /// The implicit Euler step of σ' = shearing(σ, γ) + rate(σ)/λ in one layer, for trial values of γ.
 /// Each gives an admissible σ, whatever the step.
 template <int dim, typename Number>

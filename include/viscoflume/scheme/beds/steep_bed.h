@@ -5,7 +5,8 @@
 // curvature.
 
 #include <viscoflume/scheme/layers/column_view.h>
-#include <viscoflume/scheme/solvent/wet_differences.h>
+#include <viscoflume/scheme/parcels/upwind_flux.h>
+#include <viscoflume/scheme/second_order/wet_differences.h>
 
 namespace viscoflume::internal {
 
@@ -38,7 +39,7 @@ public:
       });
       if (work.supply != nullptr)
         carried = (1.0 - diluted(first, time, load<Number>(work.half_step[0] + first))) * carried;
-      keep(work.half_step, first, incline.vertical(carried) - time * bending, bending);
+      keep(work.half_step, first, incline, incline.vertical(carried) - time * bending, bending);
     });
   }
 
@@ -61,7 +62,8 @@ public:
       Number w = old + dt * per_mass * (rising - volume * old);
       if (work.supply != nullptr)
         w -= diluted(first, dt, h) * old;
-      keep(work.next, first, w, per_mass * (incline.vertical(tabulate<Velocity>(net)) - rising));
+      keep(work.next, first, incline, w,
+           per_mass * (incline.vertical(tabulate<Velocity>(net)) - rising));
     });
   }
 
@@ -82,9 +84,9 @@ private:
   }
 
   /// `bending` is the vertical acceleration that following the bed takes.
-  void keep(Fields &state, Index first, const Number &w, const Number &bending) {
-    const Velocity u = incline_at<Number, dim>(work.bed_gradient, first)
-                           .projected(load_tuple<Velocity>(state, first, 1), w);
+  void keep(Fields &state, Index first, const Incline<dim, Number> &incline, const Number &w,
+            const Number &bending) {
+    const Velocity u = incline.projected(load_tuple<Velocity>(state, first, 1), w);
     store_tuple<dim>(state.view(), first,
                      only(load<Number>(state[0] + first) > columns.physics.dry_depth, u), 1);
     store(loads[0] + first,
@@ -96,28 +98,22 @@ private:
   void find_fluxes() {
     if constexpr (order == 2)
       grid.update_ghosts(work.regime);
-    for_each_in(work.activity.faces(), n_lanes<Number>, [&](Index first) {
-      const Slots<Number> l(&grid.left[first]), r(&grid.right[first]);
-      const Number volume = load<Number>(work.exchange.into_left() + first);
-      const auto side = [&](const Slots<Number> &cells, const Slots<Number> &others,
-                            Vector<dim> FaceShape<dim>::*from) {
-        auto u =
-            cells.template read<Velocity>(order == 1 ? work.solution.state : work.half_step, 1);
-        auto p = cells.template read<Velocity>(work.bed_gradient);
-        if constexpr (order == 2) {
-          const Velocity offset = face_offsets<Number>(grid, first, from);
-          unrolled<dim>([&](int d) {
-            u = u + offset[d] * cells.template read<Velocity>(work.slopes, d * n + 1);
-          });
-          p = p + 0.5 * cells.read(work.regime[Regime::slopes]) *
-                      (others.template read<Velocity>(work.bed_gradient) - p);
-        }
-        return tabulate<Vector<dim + 1, Number>>([&](int i) { return i < dim ? u[i] : dot(u, p); });
-      };
-      store_tuple<dim + 1>(fluxes.view(), first,
-                           volume * select(volume > 0.0, side(r, l, &FaceShape<dim>::from_right),
-                                           side(l, r, &FaceShape<dim>::from_left)));
-    });
+    find_upwind_fluxes<Number>(
+        work, fluxes, [&](const auto &cells, const auto &others, const Velocity &offset) {
+          auto u =
+              cells.template read<Velocity>(order == 1 ? work.solution.state : work.half_step, 1);
+          auto p = cells.template read<Velocity>(work.bed_gradient);
+          if constexpr (order == 2) {
+
+            unrolled<dim>([&](int d) {
+              u = u + offset[d] * cells.template read<Velocity>(work.slopes, d * n + 1);
+            });
+            p = p + 0.5 * cells.read(work.regime[Regime::slopes]) *
+                        (others.template read<Velocity>(work.bed_gradient) - p);
+          }
+          return tabulate<Vector<dim + 1, Number>>(
+              [&](int i) { return i < dim ? u[i] : dot(u, p); });
+        });
     for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
       const Index cell = grid.boundary_faces[b].cell, place = grid.left.size() + b;
       const double volume = work.exchange.from_outside()[b];

@@ -19,6 +19,8 @@ struct InitialState {
   State<dim> uniform{};
   std::function<double(const Point<dim> &, double bed)> depth_at{};
 
+  double tilt = 0; ///< of the horizontal against x, if the state is given by its surface
+
   std::vector<InitialState> layers{}; ///< empty if all are as this one
   std::function<Vector<dim>(const Point<dim> &, double time)> correlation{}; ///< empty for no shear
 

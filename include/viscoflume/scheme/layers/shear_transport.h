@@ -4,7 +4,8 @@
 // makes that transport one of second order, and in 2D turns c with the flow.
 
 #include <viscoflume/scheme/layers/column_view.h>
-#include <viscoflume/scheme/solvent/wet_differences.h>
+#include <viscoflume/scheme/parcels/upwind_flux.h>
+#include <viscoflume/scheme/second_order/wet_differences.h>
 
 namespace viscoflume::internal {
 
@@ -38,14 +39,16 @@ public:
           store_tuple<dim>(slopes[k].view(), first, slope, i * dim);
           c[i] -= dt / 2 * dot(u, slope);
         });
-        c = spun(select(dot(c, c) < 1.0, c, own), old, around, first, dt / 2 * share);
+        c = admissible_part(own, c);
+        if constexpr (dim == 2)
+          c = spun(c, old, around, first, dt / 2 * share);
         store_tuple<dim>(work.half_step.view(), first, c, n);
       });
       grid.update_ghosts(slopes[k]);
     }
   }
 
-  /// Corrects the next state, where that leaves it admissible.
+  /// Corrects the next state.
   [[gnu::flatten]] void correct(double dt) {
     for (int k = 0; k < columns.size; ++k) {
       Workspace<Solver> &work = columns.stack[k];
@@ -55,16 +58,17 @@ public:
       columns.for_each([&](Index first) {
         auto c = load_tuple<Correlation>(work.next, first, n);
         if (!slopes.empty()) {
-          const Number weight =
-              dt * load<Number>(&grid.inverse_size[first]) /
-              (load<Number>(work.next[0] + first) + columns.physics.dry_depth + 1e-100);
+          const Number h = load<Number>(work.next[0] + first);
+          const Number weight = only(h > columns.physics.dry_depth,
+                                     Number(dt * load<Number>(&grid.inverse_size[first]) / h));
           const auto better = c + weight * tabulate<Correlation>([&](int i) {
                                     return work.exchange.template net<Number>(fluxes[i], first);
                                   });
-          c = select(dot(better, better) < 1.0, better, c);
+          c = admissible_part(c, better);
         }
-        store_tuple<dim>(work.next.view(), first,
-                         spun(c, midway, surroundings(midway, first), first, dt), n);
+        if constexpr (dim == 2)
+          c = spun(c, midway, surroundings(midway, first), first, dt);
+        store_tuple<dim>(work.next.view(), first, c, n);
       });
     }
   }
@@ -76,37 +80,33 @@ private:
     return {grid, state[0], columns.physics.dry_depth, first, grid.first_outside};
   }
 
+  /// As much of the way to `wanted` as leaves half of 1 − |c|².
+  static Correlation admissible_part(const Correlation &c, const Correlation &wanted) {
+    const Number room = 0.5 * (1.0 - dot(c, c));
+    const Number need = dot(wanted, wanted) - dot(c, c);
+    return select(need > room, c + Number(room / need) * (wanted - c), wanted);
+  }
+
   static Correlation spun(const Correlation &c, const Fields &state,
                           const WetDifferences<dim, Number> &around, Index first,
                           const Number &time) {
-    if constexpr (dim == 1) {
-      return c;
-    } else {
-      const Number half = 0.5 * time *
-                          spin_of_correlation(load_tuple<Conformation<2, Number>>(state, first, 3),
-                                              around.velocity_gradient(state, 1));
-      const Number scale = 2.0 * half / (1.0 + half * half); // Cayley's rotation
-      return c + scale * (Correlation{{-c[1], c[0]}} - half * c);
-    }
+
+    const Number half = 0.5 * time *
+                        spin_of_correlation(load_tuple<Conformation<2, Number>>(state, first, 3),
+                                            around.velocity_gradient(state, 1));
+    const Number scale = 2.0 * half / (1.0 + half * half); // Cayley's rotation
+    return c + scale * (Correlation{{-c[1], c[0]}} - half * c);
   }
 
   /// Those of the values on the faces half a step on, less those of first order.
   void find_fluxes(const Workspace<Solver> &work, const Fields &slope) {
-    for_each_in(work.activity.faces(), n_lanes<Number>, [&](Index first) {
-      const auto excess = [&](const std::vector<Index> &side, Vector<dim> FaceShape<dim>::*from) {
-        const Slots<Number> cells(&side[first]);
-        const auto offset = face_offsets<Number>(grid, first, from);
-        return tabulate<Correlation>([&](int i) {
-          return (cells.read(work.half_step[n + i]) - cells.read(work.solution.state[n + i])) +
-                 dot(cells.template read<Correlation>(slope, i * dim), offset);
+    find_upwind_fluxes<Number>(
+        work, fluxes, [&](const auto &cells, const auto & /*others*/, const Correlation &offset) {
+          return tabulate<Correlation>([&](int i) {
+            return (cells.read(work.half_step[n + i]) - cells.read(work.solution.state[n + i])) +
+                   dot(cells.template read<Correlation>(slope, i * dim), offset);
+          });
         });
-      };
-      const Number volume = load<Number>(work.exchange.into_left() + first);
-      store_tuple<dim>(fluxes.view(), first,
-                       volume * select(volume > 0.0,
-                                       excess(grid.right, &FaceShape<dim>::from_right),
-                                       excess(grid.left, &FaceShape<dim>::from_left)));
-    });
   }
 
   const ColumnView<Solver> &columns;

@@ -5,8 +5,8 @@
 // term those would grow without bound. So the rise W is smoothed first, by (1 − div h² ∇)⁻¹.
 
 #include <viscoflume/scheme/layers/column_view.h>
+#include <viscoflume/scheme/second_order/wet_differences.h>
 #include <viscoflume/scheme/solvent/implicit_diffusion.h>
-#include <viscoflume/scheme/solvent/wet_differences.h>
 
 namespace viscoflume::internal {
 
@@ -65,13 +65,21 @@ private:
         store(force[0] + first, smoothing.links.template net<Number>(fluxes.data(), first));
       });
     };
-    for (int k = 0; k < columns.size; ++k) {
+    const int top = columns.size - 1;
+    for (int k = 0; k < top; ++k) {
       columns.for_each([&](Index first) { // what has turned viscous has no σ to tilt
         store(risen[k] + first,
               (1.0 - columns.share(Regime::tail, first)) * load<Number>(risen[k] + first));
       });
       smoothing.solve({risen[k], 0}, laplacian);
     }
+    const PerLayer<double> &at_surface = columns.layering.at_surface;
+    columns.for_each([&](Index first) { // nothing rises through the surface
+      Number sum(0.0);
+      for (int k = 0; k < top; ++k)
+        sum += at_surface[k] * load<Number>(risen[k] + first);
+      store(risen[top] + first, -1 / at_surface[top] * sum);
+    });
     grid.share(risen);
   }
 

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <viscoflume/scheme/second_order/limiter.h>
+#include <viscoflume/scheme/workspace.h>
+
+namespace viscoflume::internal {
+
+/// Fills the inner faces of `fluxes`, which lie as in an Exchange, with what the step's volumes
+/// carry. value(cells, others, offset) is that on the faces, as the cells on one side have it;
+/// `offset` leads there from their centroids.
+template <typename Number, typename Solver, typename Value>
+void find_upwind_fluxes(const Workspace<Solver> &work, Fields &fluxes, const Value &value) {
+  using Shape = FaceShape<Solver::dim>;
+  for_each_in(work.activity.faces(), n_lanes<Number>, [&](Index first) {
+    const Slots<Number> l(&work.grid.left[first]), r(&work.grid.right[first]);
+    const Number volume = load<Number>(work.exchange.into_left() + first);
+    const auto carried = select(
+        volume > 0.0, value(r, l, face_offsets<Number>(work.grid, first, &Shape::from_right)),
+        value(l, r, face_offsets<Number>(work.grid, first, &Shape::from_left)));
+    store_tuple<decltype(carried)::n_components>(fluxes.view(), first, volume * carried);
+  });
+}
+
+} // namespace viscoflume::internal
