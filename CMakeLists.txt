@@ -6,6 +6,7 @@ option(VISCOFLUME_NATIVE "Use all SIMD instructions of this machine; OFF runs on
 option(VISCOFLUME_WERROR "Treat compiler warnings as errors" OFF)
 option(VISCOFLUME_GDAL "Read and write GeoTIFF and polygons, if GDAL is found" ON)
 option(VISCOFLUME_UNITY "Compile the sources of a folder as one unit, which is faster" ON)
+option(VISCOFLUME_PYTHON_PACKAGE "Build the Python package, if pybind11 is found" ${PROJECT_IS_TOP_LEVEL})
 option(VISCOFLUME_TESTS "Build the tests, if GoogleTest is found" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -98,6 +99,10 @@ viscoflume_set_units(viscoflume_library)
 add_executable(viscoflume source/main.cc)
 target_link_libraries(viscoflume PRIVATE viscoflume::viscoflume)
 viscoflume_set_flags(viscoflume)
+
+if(VISCOFLUME_PYTHON_PACKAGE)
+  add_subdirectory(python)
+endif()
 
 include(cmake/install.cmake)
 

@@ -26,7 +26,7 @@ constexpr std::string_view help =
 Usage: viscoflume CASE.prm [options]
        mpirun -np N viscoflume CASE.prm [options]
 
-  --set "Section/Entry=value"  change one parameter; may be repeated
+  --set "Section/Entry=value"  change one parameter, or as "Constants/name=value" one constant
   --output DIR                 write the results to DIR
   --resume                     go on from the checkpoint in the output directory
   --overwrite                  start afresh even if that discards a checkpoint
@@ -105,11 +105,11 @@ std::string text_for(const Request &request) {
 }
 
 constexpr std::array stop_signals = {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
-volatile std::sig_atomic_t speaks = 0;
+volatile std::sig_atomic_t speaks = 0, is_setting_up = 1;
 
 void on_signal(int /*signal*/) {
   request_stop();
-  if (is_setting_up()) {
+  if (is_setting_up != 0) {
     constexpr std::string_view message =
         "viscoflume: stopped during the set-up; nothing was written\n";
     [[maybe_unused]] const auto written =
@@ -131,10 +131,15 @@ void carry_out(const Request &request, const Ranks &ranks) {
   std::signal(SIGXFSZ, SIG_IGN); // a file size limit then fails the write, as a full disk does
 
   const Settings settings = ParameterAccess::settings(parameters_of(request));
+  const auto has_state_to_keep = [] { is_setting_up = 0; };
   if (settings.dimension.value == 1)
-    Driver<1>(settings, {}, request.options, ranks.communicator()).run();
+    Driver<1>(settings, {.before_writing = has_state_to_keep}, request.options,
+              ranks.communicator())
+        .run();
   else
-    Driver<2>(settings, {}, request.options, ranks.communicator()).run();
+    Driver<2>(settings, {.before_writing = has_state_to_keep}, request.options,
+              ranks.communicator())
+        .run();
 }
 
 } // namespace
@@ -161,7 +166,7 @@ int run_command_line(int argc, char **argv) {
   } catch (const std::exception &error) { // perhaps on this rank alone
     const bool out_of_memory = dynamic_cast<const std::bad_alloc *>(&error) != nullptr;
     tell(true, out_of_memory ? "out of memory" : error.what());
-    const ExitStatus status = out_of_memory && is_setting_up() ? bad_input : failed;
+    const ExitStatus status = out_of_memory && is_setting_up != 0 ? bad_input : failed;
     if (ranks.size() > 1)
       MPI_Abort(ranks.communicator(), status);
     return status;

@@ -5,35 +5,34 @@
 #include <viscoflume/output/progress_line.h>
 #include <viscoflume/output/schedule.h>
 #include <viscoflume/output/stopwatch.h>
+#include <viscoflume/output/unblock.h>
 #include <viscoflume/scheme/checks/cautions.h>
 #include <viscoflume/scheme/regime/regime.h>
 #include <viscoflume/scheme/step_length.h>
 
-#include <atomic>
 #include <iostream>
 
-namespace viscoflume {
+namespace viscoflume::internal {
 
 namespace {
-std::atomic<bool> stop_requested = false, has_state_to_keep = false;
+
 constexpr std::uint64_t steps_between_looks = 100;
+
+Settings without_files(Settings settings) {
+  auto &output = settings.output;
+  output.csv = output.vtu = output.tif = false;
+  output.checkpoint_interval = 0;
+  return settings;
+}
+
 } // namespace
-
-void request_stop() noexcept {
-  stop_requested = true;
-}
-
-namespace internal {
-
-bool is_setting_up() noexcept {
-  return !has_state_to_keep;
-}
 
 template <int dim>
 Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions,
                     const RunOptions &the_options, MPI_Comm communicator)
-    : settings(std::move(the_settings)), extensions(std::move(the_extensions)),
-      options(the_options), ranks(communicator),
+    : settings(the_options.write_files ? std::move(the_settings)
+                                       : without_files(std::move(the_settings))),
+      extensions(std::move(the_extensions)), options(the_options), ranks(communicator),
       saved(options.resume ? std::optional(open_checkpoint(settings.output.directory.text, ranks))
                            : std::nullopt),
       problem(settings, extensions,
@@ -41,15 +40,26 @@ Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions,
                                           double(settings.adaptivity.levels)))
                     : settings.adaptivity.levels,
               ranks),
-      results(settings, problem, ranks,
+      results(settings, problem,
+              {ranks, settings.output.directory.text, options.write_files,
+               options.keep_tables || !options.write_files ? &tables : nullptr},
               [this](const std::string &topic, const std::string &text) { warn_now(topic, text); }),
       the_mesh(problem.domain, ranks, problem.blocks),
       beds(problem.domain, problem.bed, problem.adaptivity.levels),
       adaptivity(the_mesh, problem.adaptivity, problem.model, beds, settings.scheme, ranks),
-      scheme(make_scheme(problem.model, problem.scheme, ranks)) {}
+      scheme(make_scheme(problem.model, problem.scheme, ranks)),
+      shows_cells(extensions.shows_cells) {}
 
 template <int dim>
 Summary Driver<dim>::run() {
+  begin();
+  advance_to(end_time());
+  finish();
+  return *summary;
+}
+
+template <int dim>
+void Driver<dim>::begin() {
   if (saved)
     check_identity(*saved, results.identity());
   results.follow_mesh(the_mesh.grid());
@@ -58,9 +68,16 @@ Summary Driver<dim>::run() {
   else
     start();
   saved.reset();
+  has_begun = true;
+  next_snapshot = next_multiple(settings.output.interval, progress.time, end_time());
+  next_checkpoint = next_multiple(settings.output.checkpoint_interval, progress.time, end_time());
+  advance_to(progress.time);
+}
 
+template <int dim>
+void Driver<dim>::advance_to(double time) {
   try {
-    time_loop();
+    time_loop(time);
   } catch (const std::runtime_error &error) {
     // Only these two are thrown on all ranks. By now even bad input is a failure of the run.
     if (dynamic_cast<const RunError *>(&error) == nullptr &&
@@ -71,11 +88,22 @@ Summary Driver<dim>::run() {
   }
 
   if (stopped) {
-    const std::string message = "stopped at t = " + rounded(progress.time) +
-                                " with a checkpoint in " + settings.output.directory.text +
-                                "; go on with --resume";
-    results.close(now(), scheme->totals(), "stopped", message);
+    const std::string message =
+        "stopped at t = " + rounded(progress.time) +
+        (options.write_files
+             ? " with a checkpoint in " + settings.output.directory.text + "; go on with --resume"
+             : "");
+    summary = results.close(now(), scheme->totals(), "stopped", message);
     throw RunError(message);
+  }
+}
+
+template <int dim>
+void Driver<dim>::finish() {
+  if (progress.time < end_time() && !died_down) {
+    record(/*with_snapshot=*/true);
+    if (settings.output.checkpoint_interval > 0)
+      checkpoint();
   }
   int number = 0;
   if (progress.step > 0)
@@ -86,27 +114,26 @@ Summary Driver<dim>::run() {
     warn("input_model", *text);
   if (const auto text = explain_steep_slope({progress.motion, problem.model}, problem.model))
     warn("input_slope", *text);
-  Summary summary = results.close(now(), scheme->totals(), "done",
-                                  died_down ? "the kinetic energy fell below " +
-                                                  rounded(settings.time.stop_below) +
-                                                  " of its peak (Time/Stop below)"
-                                            : "");
+  summary = results.close(now(), scheme->totals(), "done",
+                          died_down ? "the kinetic energy fell below " +
+                                          rounded(settings.time.stop_below) +
+                                          " of its peak (Time/Stop below)"
+                                    : "");
   if (!options.quiet && ranks.is_root())
-    std::cout << summary.text() << std::flush;
-  return summary;
+    std::cout << summary->text() << std::flush;
 }
 
 template <int dim>
-void Driver<dim>::time_loop() {
+void Driver<dim>::time_loop(double until) {
   const auto &output = settings.output;
   const double end = settings.time.end.value;
-  double next_snapshot = next_multiple(output.interval, progress.time, end);
-  double next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
+
   ProgressLine line(!options.quiet && ranks.is_root(), progress.time, end);
 
-  observe();
-  while (progress.time < end && !stopped && !died_down) {
-    step(next_snapshot);
+  if (std::exchange(last_observed_step, progress.step) != progress.step)
+    observe();
+  while (progress.time < until && !stopped && !died_down) {
+    step(std::min(next_snapshot, until));
     died_down = progress.time < end && has_died_down();
     if (adaptivity.due((progress.time - progress.last_remesh_time) * progress.memory.fastest_wave))
       remesh();
@@ -119,12 +146,12 @@ void Driver<dim>::time_loop() {
     } else if (std::uint64_t(progress.step) % output.history_steps == 0) {
       record(/*with_snapshot=*/false);
     }
+    last_observed_step = progress.step;
     observe();
     line.show(progress, the_mesh.grid().n_global_cells);
 
-    stopped = ranks.max(stop_requested.exchange(false) ? 1.0 : 0.0) > 0 && progress.time < end &&
-              !died_down;
-    if (stopped ||
+    stopped = ranks.max(stop_request.take() ? 1.0 : 0.0) > 0 && progress.time < end && !died_down;
+    if ((stopped && options.write_files) ||
         (output.checkpoint_interval > 0 && (progress.time >= next_checkpoint || died_down))) {
       checkpoint();
       next_checkpoint = next_multiple(output.checkpoint_interval, progress.time, end);
@@ -167,8 +194,7 @@ void Driver<dim>::resume(const Checkpoint &from) {
   // An adaptive mesh is made of its blocks, and goes on in them.
   if (const auto blocks = Blocks<dim>::fitting(
           problem.domain, unsigned(std::clamp(progress.block_width, 1.0, 64.0)));
-      problem.adaptivity.levels > 0 && !extensions.shows_cells &&
-      blocks.width != the_mesh.blocks().width)
+      problem.adaptivity.levels > 0 && !shows_cells && blocks.width != the_mesh.blocks().width)
     the_mesh.reset(blocks);
   progress.block_width = the_mesh.blocks().width;
   solution = restore(from, the_mesh, problem.model, problem.adaptivity.levels, ranks);
@@ -250,8 +276,12 @@ void Driver<dim>::watch_polymer() {
 
 template <int dim>
 void Driver<dim>::warn(const std::string &topic, const std::string &text) {
-  if (progress.warnings.emplace(topic, text).second && ranks.is_root())
-    std::cerr << "viscoflume: warning: " << text << "\n";
+  if (progress.warnings.emplace(topic, text).second && ranks.is_root()) {
+    if (extensions.show_warning)
+      extensions.show_warning(text);
+    else
+      std::cerr << "viscoflume: warning: " << text << "\n";
+  }
 }
 
 template <int dim>
@@ -266,7 +296,8 @@ void Driver<dim>::open_results(const Checkpoint *resumed, std::vector<std::strin
   for (const auto &more : {check_faces(problem, boundaries), problem.warnings,
                            problem.geography.warnings, settings.warnings})
     warnings.insert(warnings.begin(), more.begin(), more.end());
-  has_state_to_keep = true;
+  if (extensions.before_writing)
+    extensions.before_writing();
   results.open(resumed, options.overwrite);
   if (const double volume = scheme->totals().mass; !options.quiet && ranks.is_root())
     std::cout << briefing(settings, problem, now(), volume, boundaries) << std::flush;
@@ -285,6 +316,15 @@ void Driver<dim>::follow_mesh() {
 }
 
 template <int dim>
+void Driver<dim>::show_cells() {
+  if (std::exchange(shows_cells, true) || the_mesh.blocks().width == 1)
+    return;
+  solution = unblock(the_mesh, solution, problem.model, problem.adaptivity.levels, ranks);
+  progress.block_width = 1;
+  follow_mesh();
+}
+
+template <int dim>
 typename Adaptivity<dim>::Work Driver<dim>::work() const {
   return [&activity = scheme->activity()](Index cell) {
     return activity.awake(cell) ? 1 : Balance::still_cell;
@@ -293,7 +333,7 @@ typename Adaptivity<dim>::Work Driver<dim>::work() const {
 
 template <int dim>
 void Driver<dim>::rebalance() {
-  if (dim == 1 || ranks.size() == 1 || extensions.shows_cells ||
+  if (dim == 1 || ranks.size() == 1 || shows_cells ||
       std::uint64_t(progress.step) % Balance::steps_between_looks != 0)
     return;
   const Stopwatch stopwatch(progress.loop_seconds);
@@ -345,16 +385,15 @@ template <int dim>
 void Driver<dim>::keep_last_good_state(const std::string &message) {
   try {
     record(/*with_snapshot=*/true);
-    results.close(now(), scheme->totals(), "failed", message);
+    summary = results.close(now(), scheme->totals(), "failed", message);
   } catch (const RunError &) {
     throw RunError(message); // the disk is at fault, and the first error says so
   }
-  throw RunError(message + "\n  The last good state is the last snapshot in " +
-                 settings.output.directory.text + ".");
+  throw RunError(message + "\n  The last good state is the last snapshot" +
+                 (options.write_files ? " in " + settings.output.directory.text : "") + ".");
 }
 
 template class Driver<1>;
 template class Driver<2>;
 
-} // namespace internal
-} // namespace viscoflume
+} // namespace viscoflume::internal

@@ -1,5 +1,6 @@
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/parameters/formula.h>
+#include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/parameters/parameter_table.h>
 #include <viscoflume/parameters/parameter_text.h>
 
@@ -46,11 +47,32 @@ void declare(dealii::ParameterHandler &handler, const std::vector<Entry> &table)
   });
 }
 
+/// The list of constants, with a new value for one of them.
+std::string with_constant(const std::string &list, std::string_view name, std::string_view value,
+                          const std::string &origin) {
+  std::vector<std::string> names, definitions;
+  for (const std::string_view definition : split_outside_brackets(list))
+    if (!definition.empty()) {
+      names.emplace_back(trim(definition.substr(0, definition.find('='))));
+      definitions.push_back(names.back() == name ? names.back() + "=" + std::string(value)
+                                                 : std::string(definition));
+    }
+  if (std::ranges::find(names, name) == names.end())
+    throw InputError(origin + ": there is no constant " + quote(name) + ". " +
+                     (names.empty() ? "The case has no Constants." : suggestion(name, names)));
+  return join(definitions);
+}
+
 } // namespace
 
 std::string ParameterAccess::set(Parameters &parameters, const std::string &path,
                                  std::string_view value, const std::string &origin,
                                  const std::filesystem::path &base) {
+  if (const std::string prefix = "Constants/"; path.starts_with(prefix))
+    return set(
+        parameters, "Constants",
+        with_constant(parameters.get("Constants"), trim(path.substr(prefix.size())), value, origin),
+        origin);
   Settings scratch;
   const std::vector<Entry> table = parameter_table(scratch);
   const Entry &entry = entry_at(table, path, origin);

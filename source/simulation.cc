@@ -1,11 +1,14 @@
 #include <viscoflume/driver.h>
 #include <viscoflume/mesh/dealii_point.h>
+#include <viscoflume/numerics/number_text.h>
 #include <viscoflume/parameter_access.h>
 
 #include <viscoflume/simulation.h>
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/tria.h>
+
+#include <boost/property_tree/json_parser.hpp>
 
 namespace viscoflume {
 
@@ -53,14 +56,22 @@ template <int dim>
 struct Simulation<dim>::Parts {
   Parameters parameters;
   MPI_Comm communicator;
-  internal::Extensions<dim> extensions{.shows_cells = true};
+  internal::Extensions<dim> extensions{};
   std::optional<internal::Driver<dim>> driver{};
 
-  const internal::Driver<dim> &running() const {
+  internal::Driver<dim> &running() {
     if (!driver || driver->now().solution.fields.size() == 0)
       throw std::logic_error("the simulation has no solution before run()");
     return *driver;
   }
+
+  internal::Driver<dim> &open() {
+    if (!driver || !driver->is_open())
+      throw std::logic_error("the simulation is not between start() and its end");
+    return *driver;
+  }
+
+  bool has_several_ranks() const { return internal::Ranks(communicator).size() > 1; }
 };
 
 template <int dim>
@@ -96,6 +107,7 @@ void Simulation<dim>::set_relaxation_law(RelaxationLaw<dim> law) {
 template <int dim>
 void Simulation<dim>::set_refinement_indicator(
     std::function<unsigned(const CellInfo<dim> &)> indicator) {
+  parts->extensions.shows_cells = true;
   parts->extensions.refinement_indicator = [this, indicator = std::move(indicator)](
                                                internal::Index cell, unsigned suggested) {
     const internal::Moment<dim> now = parts->running().now();
@@ -108,15 +120,69 @@ void Simulation<dim>::set_refinement_indicator(
 
 template <int dim>
 void Simulation<dim>::set_observer(std::function<void(const Simulation &)> observer) {
+  parts->extensions.shows_cells |= parts->has_several_ranks(); // one alone may ask for the cells
   parts->extensions.observer = [this, observer = std::move(observer)] { observer(*this); };
 }
 
 template <int dim>
 void Simulation<dim>::run(const RunOptions &options) {
+  start(options);
+  parts->driver->advance_to(parts->driver->end_time());
+  finish();
+}
+
+template <int dim>
+void Simulation<dim>::start(const RunOptions &options) {
   parts->driver
       .emplace(internal::ParameterAccess::settings(parts->parameters), parts->extensions, options,
                parts->communicator)
-      .run();
+      .begin();
+}
+
+template <int dim>
+void Simulation<dim>::advance_to(double until) {
+  internal::Driver<dim> &driver = parts->open();
+  if (!(time() <= until && until <= driver.end_time()))
+    throw std::invalid_argument("cannot advance to t = " + internal::exact(until) +
+                                ": the run is at " + internal::exact(time()) +
+                                ", and Time/End time is " + internal::exact(driver.end_time()));
+  driver.advance_to(until);
+}
+
+template <int dim>
+void Simulation<dim>::finish() {
+  parts->open().finish();
+  if (parts->has_several_ranks()) // or a rank that alone asks for the cells would wait for ever
+    parts->driver->show_cells();
+}
+
+template <int dim>
+void Simulation<dim>::request_stop() noexcept {
+  if (parts->driver)
+    parts->driver->stop_request.raise();
+}
+
+template <int dim>
+std::string Simulation<dim>::summary() const {
+  if (!parts->driver || !parts->driver->summary)
+    throw std::logic_error("the simulation has no summary before its end");
+  return parts->driver->summary->json();
+}
+
+template <int dim>
+double Simulation<dim>::summary(const std::string &key) const {
+  std::istringstream text(summary());
+  boost::property_tree::ptree tree;
+  boost::property_tree::read_json(text, tree);
+  const std::string value = tree.get<std::string>(key, "");
+  if (const std::optional<double> number = internal::to_number(value); number || value == "null")
+    return number.value_or(NAN);
+  throw std::invalid_argument("the summary has no number " + internal::quote(key));
+}
+
+template <int dim>
+const ResultTables &Simulation<dim>::tables() const {
+  return parts->running().tables;
 }
 
 template <int dim>
@@ -131,12 +197,14 @@ std::uint64_t Simulation<dim>::step() const {
 
 template <int dim>
 const dealii::DoFHandler<dim> &Simulation<dim>::dof_handler() const {
+  parts->running().show_cells();
   return parts->running().mesh().dof_handler();
 }
 
 template <int dim>
 dealii::LinearAlgebra::distributed::Vector<double>
 Simulation<dim>::solution(const std::string &field) const {
+  parts->running().show_cells();
   const internal::Moment<dim> now = parts->running().now();
   std::vector<std::string> names = {"bed"};
   for (const internal::StoredField &shown : now.solution.fields.in_snapshots())

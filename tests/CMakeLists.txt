@@ -29,7 +29,7 @@ set(environment
   OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_hwloc_base_binding_policy=none
   VISCOFLUME=$<TARGET_FILE:viscoflume> VISCOFLUME_BUILD=${PROJECT_BINARY_DIR}
-  PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools)
+  PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools:${PROJECT_BINARY_DIR}/python)
 
 # Each file is a program, and all its tests run; those in slow/ only with  ctest -C slow.
 file(GLOB_RECURSE suites CONFIGURE_DEPENDS *_test.cc)
@@ -45,6 +45,10 @@ foreach(file ${suites})
   endif()
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
+
+# Blocks become single cells across ranks too.
+add_test(NAME library_on_ranks COMMAND mpirun -np 3 $<TARGET_FILE:library_test> --gtest_filter=*AcrossRanks)
+set_tests_properties(library_on_ranks PROPERTIES ENVIRONMENT "${environment}" PROCESSORS 3)
 
 # Debian's modules belong to its own Python, which may not be the first on the PATH.
 find_program(VISCOFLUME_PYTHON python3 HINTS /usr/bin REQUIRED)

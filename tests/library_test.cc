@@ -78,6 +78,101 @@ TEST(Library, CellsWithoutDataHoldNothing) {
   }
 }
 
+Parameters circle() {
+  Parameters parameters = quiet_parameters();
+  parameters.set("Mesh/Cells", "32");
+  parameters.set("Initial state/Depth", "x^2 + y^2 < 0.2 ? 2 : 1");
+  parameters.set("Boundaries/Default", "wall");
+  parameters.set("Output/Interval", "0.05");
+  parameters.set("Output/Directory", (scratch() / "never").string());
+  return parameters;
+}
+constexpr RunOptions in_memory{.quiet = true, .write_files = false};
+
+TEST(Library, RunsTakeTurnsWithoutFilesAndWithoutTouchingEachOther) {
+  Simulation<2> alone(circle()), first(circle()), second(circle());
+  alone.run(in_memory);
+  first.start(in_memory);
+  second.start(in_memory);
+  first.advance_to(0.05);
+  second.advance_to(0.0123);
+  EXPECT_EQ(second.time(), 0.0123);
+  second.request_stop();
+  first.advance_to(0.1);
+  EXPECT_MENTIONS(error_of<RunError>([&] { second.advance_to(0.1); }), "stopped at");
+  EXPECT_MENTIONS(error_of<std::invalid_argument>([&] { first.advance_to(0.2); }), "End time");
+  EXPECT_MENTIONS(error_of<std::logic_error>([&] { first.summary(); }), "before its end");
+  first.finish();
+  EXPECT_EQ(first.tables().at("solution-00002").columns,
+            alone.tables().at("solution-00002").columns);
+  EXPECT_EQ(first.tables().at("history")["time"].back(), 0.1);
+  EXPECT_EQ(first.summary("steps"), double(alone.step()));
+  EXPECT_GT(first.summary("regime.froude"), 0);
+  EXPECT_MENTIONS(second.summary(), "\"stopped\"");
+  EXPECT_FALSE(std::filesystem::exists(scratch() / "never"));
+
+  first.start(in_memory);
+  second.start(in_memory);
+  request_stop();
+  for (Simulation<2> *const simulation : {&first, &second})
+    EXPECT_THROW(simulation->advance_to(0.1), RunError);
+  alone.start(in_memory);
+  alone.advance_to(0.03);
+  alone.finish();
+  EXPECT_EQ(alone.tables().at("solution-00001")["h"].size(), 32U * 32U);
+}
+
+TEST(Library, ARunIsInBlocksUntilItsProgramAsksForTheCells) {
+  for (const std::string levels : {"0", "2"}) {
+    Parameters parameters = circle();
+    parameters.set("Adaptivity/Levels", levels);
+    parameters.set("Adaptivity/Buffer", "4");
+    Simulation<2> blocks(parameters), asked(parameters);
+    blocks.run(in_memory);
+    EXPECT_GT(blocks.summary("block_width"), 1);
+
+    const ResultTable &last = blocks.tables().at("solution-00002");
+    std::map<std::pair<double, double>, double> depths;
+    for (std::size_t row = 0; row < last["h"].size(); ++row)
+      depths[{last["x"][row], last["y"][row]}] = last["h"][row];
+    const dealii::DoFHandler<2> &cells = blocks.dof_handler();
+    const auto h = blocks.solution("h");
+    EXPECT_EQ(cells.n_dofs(), depths.size());
+    for (const auto &cell : cells.active_cell_iterators())
+      EXPECT_EQ(h[cell->dof_index(0)], depths.at({cell->center()[0], cell->center()[1]}));
+
+    asked.set_observer([](const Simulation<2> &now) {
+      EXPECT_TRUE(now.step() < 5 || now.solution("h").size() > 0);
+    });
+    asked.run(in_memory);
+    EXPECT_EQ(asked.summary("block_width"), 1);
+    EXPECT_LT(std::abs(asked.summary("mass_drift")), 1e-14);
+    EXPECT_TRUE(levels != "0" || asked.tables().at("solution-00002").columns == last.columns);
+  }
+}
+
+TEST(Library, BlocksBecomeCellsAcrossRanks) {
+  Parameters parameters = circle();
+  parameters.set("Adaptivity/Levels", "2");
+  Simulation<2> shared(parameters), own(parameters, MPI_COMM_SELF);
+  std::map<std::pair<double, double>, double> depths;
+  for (Simulation<2> *const simulation : {&own, &shared}) {
+    simulation->start(in_memory);
+    simulation->advance_to(0.02);
+    const auto h = simulation->solution("h");
+    for (const auto &cell : simulation->dof_handler().active_cell_iterators())
+      if (cell->is_locally_owned()) {
+        const auto [entry, is_new] =
+            depths.insert({{cell->center()[0], cell->center()[1]}, h[cell->dof_index(0)]});
+        EXPECT_EQ(is_new, simulation == &own);
+        EXPECT_EQ(entry->second, h[cell->dof_index(0)]);
+      }
+    simulation->advance_to(0.03);
+    simulation->finish();
+  }
+  EXPECT_EQ(shared.summary("cells"), own.summary("cells"));
+}
+
 TEST(Library, MisuseIsNamed) {
   Simulation<1> simulation(quiet_parameters());
   EXPECT_MENTIONS(error_of<std::logic_error>([&] { simulation.time(); }), "before run()");

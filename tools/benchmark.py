@@ -252,6 +252,27 @@ def package(bench: Bench) -> None:
         row(name, *[run.seconds / native.seconds for run in runs])
 
 
+def python(bench: Bench) -> None:
+    import viscoflume
+
+    def resident() -> int:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE")
+
+    def seconds(count: int, work: Callable[[], object]) -> float:
+        start = time.perf_counter()
+        for _ in range(count):
+            work()
+        return time.perf_counter() - start
+
+    heading("The paper's case", "200 runs of the program, s", "200 from Python, s", "Gain",
+            "Memory after 2000 more, over that before")
+    run = functools.partial(viscoflume.run, CASES / PAPER[0])
+    by_program, by_python = seconds(200, bench.job(PAPER[:1]).run), seconds(200, run)
+    before = resident()
+    seconds(2000, run)
+    row("256 cells", by_program, by_python, by_program / by_python, f"{resident() / before:.4f}")
+
+
 def release(bench: Bench) -> None:
     """For developers: whether a change has cost speed."""
     heading("Case", "Time over the last release's")
@@ -265,7 +286,7 @@ def release(bench: Bench) -> None:
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part
-    for part in (plane, line, laws, layers, adaptive, ranks, size, package, release)}
+    for part in (plane, line, laws, layers, adaptive, ranks, size, package, python, release)}
 
 
 def main() -> None:

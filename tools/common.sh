@@ -7,9 +7,11 @@ build_directory=${VISCOFLUME_BUILD:-$root/build}
 build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libgmsh-dev libgdal-dev zlib1g-dev
   openmpi-bin)
 paraview_packages=(python3-paraview xvfb xauth libgl1-mesa-dri)
-test_packages=(libgtest-dev gmsh gdal-bin python3-gdal python3-meshio python3-numpy python3-pytest
+python_packages=(pybind11-dev python3-dev python3-numpy python3-scipy)
+test_packages=("${python_packages[@]}" python3-matplotlib
+  libgtest-dev gmsh gdal-bin python3-gdal python3-meshio python3-numpy python3-pytest
   "${paraview_packages[@]}")
-lint_packages=(git clang-format clang-tidy flake8 mypy shellcheck python3-numpy)
+lint_packages=(git clang-format clang-tidy flake8 mypy shellcheck "${python_packages[@]}")
 
 # Installs those of the packages that are missing. Elsewhere than on Debian, CMake says what is.
 install_packages() {

@@ -4,11 +4,9 @@
 #include <viscoflume/adaptivity/balance.h>
 #include <viscoflume/output/results.h>
 #include <viscoflume/run_options.h>
+#include <viscoflume/stop_request.h>
 
 namespace viscoflume::internal {
-
-/// Whether no run of this process has begun to write. Safe in a signal handler.
-bool is_setting_up() noexcept;
 
 /// One run, from its settings to its output directory. Every member that is not const is
 /// collective.
@@ -21,6 +19,21 @@ public:
 
   /// Throws InputError before anything is written, and RunError after.
   Summary run();
+
+  /// The parts of run(): the initial state, the steps until a time or the run's end, and the close.
+  void begin();
+  void advance_to(double time);
+  void finish();
+
+  /// Makes each cell a leaf of deal.II's triangulation, for good.
+  void show_cells();
+
+  double end_time() const { return settings.time.end.value; }
+  bool is_open() const { return has_begun && !summary; }
+
+  StopRequest stop_request;
+  ResultTables tables;            ///< so far, if they are kept
+  std::optional<Summary> summary; ///< once it has ended, in any way
 
   const Mesh<dim> &mesh() const { return the_mesh; }
   Moment<dim> now() const {
@@ -36,7 +49,7 @@ public:
 private:
   void start();
   void resume(const Checkpoint &from);
-  void time_loop();
+  void time_loop(double until);
   void step(double next_stop);
   bool has_died_down();
   void watch_polymer();
@@ -52,6 +65,7 @@ private:
   void record(bool with_snapshot);
   void checkpoint();
   void observe() const;
+
   [[noreturn]] void keep_last_good_state(const std::string &message);
 
   const Settings settings;
@@ -69,10 +83,12 @@ private:
   Solution<dim> solution;
   Progress progress;
   Balance balance;
-  double last_logged_step = -1, last_snapshot_step = -1;
+  double last_logged_step = -1, last_snapshot_step = -1, last_observed_step = -1;
+  double next_snapshot = 0, next_checkpoint = 0;
   int n_tiny_steps = 0;
   double fed_until = 0; ///< some inflow is known to come before this time
-  bool stopped = false, died_down = false;
+  bool has_begun = false, stopped = false, died_down = false;
+  bool shows_cells; ///< see Extensions
 };
 
 } // namespace viscoflume::internal

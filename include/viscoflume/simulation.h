@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/errors.h>
+#include <viscoflume/output/result_table.h>
 #include <viscoflume/parameters.h>
 #include <viscoflume/physics/implicit_law.h>
 #include <viscoflume/run_options.h>
@@ -27,6 +28,7 @@ struct CellInfo {
 /// A run of a parameter file, with any of its parts supplied by the program.
 ///
 /// MPI must be initialised, and all ranks make the same calls. doc/tutorial.md has an example.
+/// Several may be alive at once, and take turns.
 template <int dim>
 class Simulation {
 public:
@@ -54,12 +56,39 @@ public:
   /// Runs to the end time. Throws InputError before anything is written, and RunError after.
   void run(const RunOptions &options = {});
 
-  // From the observer's first call on, and after run():
+  /// In place of run(): makes the initial state, for advance_to() and finish().
+  void start(const RunOptions &options = {});
+
+  /// Steps on until exactly this time, unless `Stop below` ends the run before. Throws
+  /// std::invalid_argument for one that is past or beyond the end time, and else as run().
+  void advance_to(double time);
+
+  /// Ends the run where it stands, with a snapshot, the peaks and the summary.
+  void finish();
+
+  /// As viscoflume::request_stop(), for this run alone.
+  void request_stop() noexcept;
+
+  // Once the run has ended, even by a RunError:
+
+  /// The text of summary.json.
+  std::string summary() const;
+
+  /// One of its numbers, as in "steps" or "regime.froude"; NaN for null. Throws
+  /// std::invalid_argument if there is no such number.
+  double summary(const std::string &key) const;
+
+  // From the observer's first call on, and after start() or run():
+
+  /// Those so far, if RunOptions keep them. Only the first rank has their rows.
+  const ResultTables &tables() const;
 
   double time() const;
   std::uint64_t step() const;
 
-  /// The DG0 space. Remeshing changes it.
+  /// The DG0 space. Remeshing changes it. A 2D box is run in blocks of cells, which is faster,
+  /// until this or solution() is first called. Between start() and finish() that call is
+  /// collective.
   const dealii::DoFHandler<dim> &dof_handler() const;
 
   /// A copy of "bed", "h", "u", "sigma_xx" or another column of the CSV snapshots, with its ghost

@@ -9,10 +9,18 @@ namespace viscoflume::internal {
 
 namespace fs = std::filesystem;
 
+namespace {
+
+std::string time_mark(std::size_t snapshot) {
+  return "time_of_snapshot_" + std::to_string(snapshot);
+}
+
+} // namespace
+
 template <int dim>
-Results<dim>::Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks,
-                      Warn warn)
-    : context{settings, problem, ranks, settings.output.directory.text, std::move(warn)} {
+Results<dim>::Results(const Settings &settings, const Problem<dim> &problem,
+                      const Destination &destination, Warn warn)
+    : context{destination, settings, problem, std::move(warn)} {
   for (const auto make : {make_history<dim>, make_gauges<dim>, make_sections<dim>,
                           make_csv_snapshots<dim>, make_vtu_snapshots<dim>, make_tif_snapshots<dim>,
                           make_layer_snapshots<dim>, make_peaks<dim>, make_exact_solution<dim>})
@@ -37,7 +45,7 @@ void Results<dim>::open(const Checkpoint *resumed, bool overwrite) {
   for (const auto &product : products)
     product->check();
   const fs::path &directory = context.directory;
-  context.ranks.on_root([&] {
+  context.on_disk([&] {
     claim.take(context.settings.output.directory, resumed != nullptr || overwrite);
     fs::remove(directory / "summary.json");
     if (resumed == nullptr)
@@ -49,7 +57,9 @@ void Results<dim>::open(const Checkpoint *resumed, bool overwrite) {
                                                  "\n" + context.settings.resolved_text);
   });
   const OutputPosition position = resumed != nullptr ? resumed->outputs : OutputPosition();
-  n_snapshots = position.n_snapshots();
+  for (std::size_t number = 0; number < position.n_snapshots(); ++number)
+    snapshot_times.push_back(
+        position.marks.contains(time_mark(number)) ? position.mark(time_mark(number)) : NAN);
   for (const auto &product : products)
     product->open(position);
 }
@@ -75,14 +85,17 @@ void Results<dim>::log(const Moment<dim> &moment, const Totals<dim> &totals) {
 template <int dim>
 void Results<dim>::snapshot(const Moment<dim> &moment) {
   for (const auto &product : products)
-    product->snapshot(moment, n_snapshots);
-  ++n_snapshots;
+    product->snapshot(moment, snapshot_times.size());
+  snapshot_times.push_back(moment.progress.time);
 }
 
 template <int dim>
 void Results<dim>::checkpoint(const Moment<dim> &moment) {
   OutputPosition position;
-  position.marks["snapshots"] = double(n_snapshots);
+  position.marks["snapshots"] = double(snapshot_times.size());
+  for (std::size_t number = 0; number < snapshot_times.size(); ++number)
+    if (!std::isnan(snapshot_times[number]))
+      position.marks[time_mark(number)] = snapshot_times[number];
   for (const auto &product : products)
     product->save(moment, position);
   write_checkpoint(context.directory, {identity(), moment.progress, position}, moment);
@@ -94,7 +107,11 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   Summary summary;
   summary.status = status;
   summary.message = message;
-  summary.directory = context.directory.string();
+  summary.directory = context.writes_files ? context.directory.string() : "";
+  summary.snapshot_times = snapshot_times;
+  if constexpr (dim == 2)
+    summary.map = {lattice_for(context.problem), context.problem.geography.system,
+                   context.problem.domain.box.has_value()};
   summary.dimension = dim;
   summary.order = context.settings.scheme.order;
   summary.n_layers = moment.model.layering.size;
@@ -113,7 +130,7 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.peak_memory = context.ranks.sum(peak_memory());
   for (const auto &product : products)
     product->close(moment, summary);
-  context.ranks.on_root([&] { write_file(context.directory / "summary.json", summary.json()); });
+  context.on_disk([&] { write_file(context.directory / "summary.json", summary.json()); });
   claim.release();
   return summary;
 }

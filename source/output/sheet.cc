@@ -1,3 +1,4 @@
+#include <viscoflume/formats/text.h>
 #include <viscoflume/formats/vtu_file.h>
 #include <viscoflume/output/sheet.h>
 
@@ -46,27 +47,62 @@ Sheet<dim> sheet_of(const Moment<dim> &moment) {
   return sheet;
 }
 
+namespace {
+
+template <int dim>
+std::vector<std::string> column_names(const Sheet<dim> &sheet) {
+  std::vector<std::string> names = {"x", "y"};
+  names.resize(dim);
+  for (const auto &column : sheet.columns)
+    names.push_back(column.name);
+  return names;
+}
+
+/// Calls visit(value, whether it ends a line) for the lines of a row.
+template <int dim, typename Visit>
+void for_values(const Sheet<dim> &sheet, std::size_t row, const Visit &visit) {
+  const Point<dim> centre = sheet.cell(row).centre;
+  for (std::size_t entry = row * sheet.n_layers; entry < (row + 1) * sheet.n_layers; ++entry) {
+    for (int d = 0; d < dim; ++d)
+      visit(centre[d], false);
+    for (const auto &column : sheet.columns)
+      visit(column.components[0](entry), &column == &sheet.columns.back());
+  }
+}
+
+} // namespace
+
 template <int dim>
 void write_csv(const std::filesystem::path &path, const Sheet<dim> &sheet) {
-  std::string header = dim == 1 ? "x" : "x,y";
-  for (const auto &column : sheet.columns)
-    header += "," + column.name;
   std::optional<OutputFile> file;
-  sheet.ranks.on_root([&] { file.emplace(OutputFile::replacing(path)).write(header + "\n"); });
+  sheet.ranks.on_root([&] {
+    file.emplace(OutputFile::replacing(path)).write(join(column_names(sheet), ",") + "\n");
+  });
   sheet.funnel(
       [&](std::size_t row, std::string &text) {
-        const Point<dim> centre = sheet.cell(row).centre;
-        for (std::size_t entry = row * sheet.n_layers; entry < (row + 1) * sheet.n_layers;
-             ++entry) {
-          for (int d = 0; d < dim; ++d)
-            append_exact(text += d == 0 ? "" : ",", centre[d]);
-          for (const auto &column : sheet.columns)
-            append_exact(text += ',', column.components[0](entry));
-          text += '\n';
-        }
+        for_values(sheet, row, [&](double value, bool is_last) {
+          append_exact(text, value);
+          text += is_last ? '\n' : ',';
+        });
       },
       [&](const std::string &piece) { file->write(piece); });
   sheet.ranks.on_root([&] { file->commit(); });
+}
+
+template <int dim>
+ResultTable table_of(const Sheet<dim> &sheet) {
+  ResultTable table{column_names(sheet), {}};
+  table.columns.resize(table.names.size());
+  sheet.funnel(
+      [&](std::size_t row, std::string &bytes) {
+        for_values(sheet, row, [&](double value, bool /*is_last*/) { append_bytes(bytes, value); });
+      },
+      [&](const std::string &piece) {
+        for (std::string_view rest = piece; !rest.empty();)
+          for (std::vector<double> &column : table.columns)
+            column.push_back(take_bytes<double>(rest));
+      });
+  return table;
 }
 
 template <int dim>
@@ -146,10 +182,12 @@ template struct Sheet<1>;
 template struct Sheet<2>;
 template Sheet<1> sheet_of(const Moment<1> &);
 template void write_csv(const std::filesystem::path &, const Sheet<1> &);
+template ResultTable table_of(const Sheet<1> &);
 template Point<1> vtu_origin(const Domain<1> &);
 template void write_vtu(const std::filesystem::path &, const Sheet<1> &, const Point<1> &);
 template Sheet<2> sheet_of(const Moment<2> &);
 template void write_csv(const std::filesystem::path &, const Sheet<2> &);
+template ResultTable table_of(const Sheet<2> &);
 template Point<2> vtu_origin(const Domain<2> &);
 template void write_vtu(const std::filesystem::path &, const Sheet<2> &, const Point<2> &);
 

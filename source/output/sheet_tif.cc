@@ -2,8 +2,6 @@
 
 namespace viscoflume::internal {
 
-namespace {
-
 /// The finest cells of a box. Under another mesh, pixels of about its small cells, which are those
 /// of the bed, halved or doubled, if that is a raster.
 Lattice lattice_for(const Problem<2> &problem) {
@@ -41,6 +39,8 @@ Lattice lattice_for(const Problem<2> &problem) {
   return covering(base, factor);
 }
 
+namespace {
+
 /// Calls visit(index from the north-west) for the pixels whose centres lie in a cell.
 template <typename Visit>
 void for_pixels(const Lattice &pixels, const Cell<2> &cell, const Visit &visit) {
@@ -60,6 +60,19 @@ void for_pixels(const Lattice &pixels, const Cell<2> &cell, const Visit &visit) 
 }
 
 } // namespace
+
+ResultTable rows_of_pixels(const Sheet<2> &sheet, const Problem<2> &problem) {
+  const Lattice pixels = lattice_for(problem);
+  std::vector<double> rows(sheet.ranks.is_root() ? pixels.count[0] * pixels.count[1] : 0, -1);
+  double n_rows = 0;
+  sheet.funnel([&](std::size_t row, std::string &bytes) { append_bytes(bytes, sheet.cell(row)); },
+               [&](const std::string &piece) {
+                 for (std::string_view rest = piece; !rest.empty(); n_rows += 1)
+                   for_pixels(pixels, take_bytes<Cell<2>>(rest),
+                              [&](std::size_t pixel) { rows[pixel] = n_rows; });
+               });
+  return {{"row"}, {std::move(rows)}};
+}
 
 void write_tif(const std::filesystem::path &path, const Sheet<2> &sheet,
                const std::function<bool(std::size_t)> &is_wet, const Problem<2> &problem) {

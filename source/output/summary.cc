@@ -86,6 +86,18 @@ std::string Summary::json() const {
                                             "    "));
   members.emplace_back("boundaries", json_object(passages, "  "));
   members.emplace_back("vtu_origin", "[" + list(vtu_origin) + "]");
+  members.emplace_back("snapshot_times", "[" + list(snapshot_times) + "]");
+  if (map) {
+    const auto pair = [](const auto &two) {
+      return "[" + list({double(two[0]), double(two[1])}) + "]";
+    };
+    members.emplace_back("raster", json_object({{"corner", pair(map->pixels.corner)},
+                                                {"spacing", pair(map->pixels.spacing)},
+                                                {"count", pair(map->pixels.count)},
+                                                {"is_box", map->is_box ? "true" : "false"},
+                                                {"system", json_string(map->system)}},
+                                               "  "));
+  }
   std::vector<std::string> warnings;
   warnings.reserve(p.warnings.size());
   for (const auto &[topic, text] : p.warnings)
@@ -175,7 +187,8 @@ std::string Summary::text() const {
     add("VTU origin", list(vtu_origin) + " (single precision needs small coordinates)");
   if (!p.warnings.empty())
     add("warnings", std::to_string(p.warnings.size()) + ", printed above and kept in summary.json");
-  add("results", directory);
+  if (!directory.empty())
+    add("results", directory);
   return lines;
 }
 

@@ -12,15 +12,15 @@ void TimeSeries::open(const OutputPosition &position) {
   entries = position.series;
   for (auto &[time, name] : entries)
     name.replace(0, name.find('-'), stem);
-  ranks.on_root([&] {
-    remove_snapshots(directory, stem, ".vtu", position.n_snapshots());
-    std::filesystem::remove(directory / (stem + ".pvd"));
+  destination.on_disk([&] {
+    remove_snapshots(destination.directory, stem, ".vtu", position.n_snapshots());
+    std::filesystem::remove(destination.directory / (stem + ".pvd"));
   });
   write();
 }
 
 std::filesystem::path TimeSeries::file(std::size_t number) const {
-  return directory / snapshot_name(stem, number, ".vtu");
+  return destination.directory / snapshot_name(stem, number, ".vtu");
 }
 
 void TimeSeries::add(double time, std::size_t number) {
@@ -31,10 +31,10 @@ void TimeSeries::add(double time, std::size_t number) {
 
 void TimeSeries::write() {
   if (std::exchange(n_listed, entries.size()) < entries.size())
-    ranks.on_root([&] {
+    destination.on_disk([&] {
       std::ostringstream out;
       dealii::DataOutBase::write_pvd_record(out, entries);
-      write_file(directory / (stem + ".pvd"), out.str());
+      write_file(destination.directory / (stem + ".pvd"), out.str());
     });
 }
 

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 from support import ROOT, summary
@@ -21,6 +22,12 @@ def test_the_program_and_the_tutorial_work_from_an_installation(tmp_path):
     assert (shared / "paraview_plot.py").exists()
     call(prefix / "bin/viscoflume", shared / "prm/dam_break.prm")
     assert summary(tmp_path / "output")["time"] == 0.1
+
+    package, = prefix.glob("lib/python3*/*-packages")
+    printed = call("env", f"PYTHONPATH={package}", sys.executable, "-c",
+                   "import viscoflume as v; print(v.__file__, v.run({}).summary['time'])")
+    assert printed == f"{package}/viscoflume/__init__.py 0.1\n"
+    assert (package / "viscoflume/py.typed").exists()
 
     linker = "-fuse-ld=lld" if shutil.which("ld.lld") else ""
     call("cmake", "-S", shared / "examples/own_law", "-B", "build", "-G", "Ninja",

@@ -2,38 +2,43 @@
 
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/output/checkpoint.h>
+#include <viscoflume/output/destination.h>
 
 #include <chrono>
 
 namespace viscoflume::internal {
 
-/// A CSV file that grows as a run goes on, and across restarts. The root writes it, and every
-/// member is collective.
+/// A table that grows as a run goes on, and as a CSV file across restarts. The root has it, and
+/// every member is collective.
 class LogFile {
 public:
-  /// `mark` names its length in a checkpoint.
-  LogFile(std::filesystem::path path, std::string mark, const Ranks &ranks);
+  struct Row {
+    std::vector<double> numbers;
+    std::string name{}; ///< for the column `name`, wherever the header has it
+  };
+
+  /// `mark` names its length in a checkpoint. The destination must outlive it.
+  LogFile(const Destination &destination, std::string stem, std::string mark);
 
   /// If it is not `wanted`, all that remains is what a resumed run wrote before its checkpoint.
   void open(const OutputPosition &position, const std::string &header, bool wanted = true);
 
-  /// Of the header that the file has, on the root.
-  std::size_t n_columns() const { return columns; }
+  /// A file that goes on from an earlier release keeps its own, fewer columns.
+  void write(const std::vector<Row> &rows);
 
-  void write(const std::string &rows);
   void save(OutputPosition &position);
   void close();
 
 private:
-  std::filesystem::path path;
-  std::string mark;
-  Ranks ranks;
+  std::string line_of(const Row &row) const;
+
+  const Destination &destination;
+  std::string stem, mark;
   std::optional<OutputFile> file;
-  std::size_t columns = 0;
+  std::vector<std::string> header_of_file;
+  ResultTable *table = nullptr;
+  bool has_names = false;
   std::chrono::steady_clock::time_point last_flush;
 };
-
-/// The values as a line of a CSV file.
-std::string csv_row(const std::vector<double> &values);
 
 } // namespace viscoflume::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <viscoflume/output/checkpoint.h>
-#include <viscoflume/output/sheet.h>
+#include <viscoflume/output/destination.h>
 #include <viscoflume/output/summary.h>
 #include <viscoflume/setup/problem.h>
 
@@ -15,11 +15,9 @@ template <int dim>
 class Product {
 public:
   /// It outlives the products.
-  struct Context {
+  struct Context : Destination {
     const Settings &settings;
     const Problem<dim> &problem;
-    const Ranks &ranks;
-    std::filesystem::path directory;
     Warn warn;
   };
 

@@ -5,12 +5,13 @@
 
 namespace viscoflume::internal {
 
-/// The output directory of a run, and all products in it. Every member is collective.
+/// All products of a run, and their directory. Every member is collective.
 template <int dim>
 class Results {
 public:
   /// Writes nothing yet. The arguments must outlive it.
-  Results(const Settings &settings, const Problem<dim> &problem, const Ranks &ranks, Warn warn);
+  Results(const Settings &settings, const Problem<dim> &problem, const Destination &destination,
+          Warn warn);
 
   /// To be called for the first mesh and after each remeshing.
   void follow_mesh(const Grid<dim> &grid);
@@ -35,7 +36,7 @@ public:
 private:
   const typename Product<dim>::Context context;
   std::vector<ProductPointer<dim>> products;
-  std::size_t n_snapshots = 0;
+  std::vector<double> snapshot_times; ///< NaN for those that a checkpoint does not know
   Identity known_identity;
   DirectoryClaim claim; ///< on the root
 };

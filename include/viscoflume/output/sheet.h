@@ -2,6 +2,7 @@
 
 #include <viscoflume/formats/bytes.h>
 #include <viscoflume/output/progress.h>
+#include <viscoflume/output/result_table.h>
 #include <viscoflume/setup/problem.h>
 
 #include <filesystem>
@@ -55,6 +56,10 @@ Sheet<dim> sheet_of(const Moment<dim> &moment);
 template <int dim>
 void write_csv(const std::filesystem::path &path, const Sheet<dim> &sheet);
 
+/// What that file would hold. Only the root has the rows.
+template <int dim>
+ResultTable table_of(const Sheet<dim> &sheet);
+
 /// Single precision would leave map coordinates too coarse, so VTU points are given from here. It
 /// is 0 unless that is so; then it is a round point just below the domain.
 template <int dim>
@@ -63,6 +68,13 @@ Point<dim> vtu_origin(const Domain<dim> &domain);
 template <int dim>
 void write_vtu(const std::filesystem::path &path, const Sheet<dim> &sheet,
                const Point<dim> &origin);
+
+/// The pixels of all rasters that a run writes.
+Lattice lattice_for(const Problem<2> &problem);
+
+/// The one column `row`, on the root: for each of those pixels from the north-west, the row of
+/// table_of(sheet) whose cell holds its centre, or −1.
+ResultTable rows_of_pixels(const Sheet<2> &sheet, const Problem<2> &problem);
 
 /// A band a column. A pixel has the values of the cell at its centre, but in a dry cell only the
 /// bed.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/formats/raster.h>
 #include <viscoflume/output/progress.h>
 
 namespace viscoflume::internal {
@@ -26,7 +27,14 @@ struct Summary {
   double flooded_area = NAN, runout = NAN; ///< with peaks
   double peak_memory = 0;
   std::map<std::string, Passage> boundaries; ///< by name, those that anything has passed
-  std::vector<double> vtu_origin;
+  std::vector<double> vtu_origin, snapshot_times;
+
+  struct Map {
+    Lattice pixels;
+    std::string system; ///< WKT, if the input has one
+    bool is_box;
+  };
+  std::optional<Map> map; ///< in 2D
   std::vector<ErrorNorms> errors;
 
   /// The mass that the start, the boundaries and the sources do not account for, relative to the

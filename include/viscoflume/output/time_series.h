@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/output/checkpoint.h>
+#include <viscoflume/output/destination.h>
 
 namespace viscoflume::internal {
 
@@ -8,8 +9,9 @@ namespace viscoflume::internal {
 /// is collective.
 class TimeSeries {
 public:
-  TimeSeries(std::filesystem::path the_directory, std::string the_stem, const Ranks &the_ranks)
-      : directory(std::move(the_directory)), stem(std::move(the_stem)), ranks(the_ranks) {}
+  /// The destination must outlive it.
+  TimeSeries(const Destination &the_destination, std::string the_stem)
+      : destination(the_destination), stem(std::move(the_stem)) {}
 
   /// Goes on from a position, and removes the snapshots beyond it.
   void open(const OutputPosition &position);
@@ -24,9 +26,9 @@ public:
   Series entries;
 
 private:
-  const std::filesystem::path directory;
+  const Destination &destination;
   const std::string stem;
-  const Ranks ranks;
+
   std::size_t n_listed = 0;
 };
 

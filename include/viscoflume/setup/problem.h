@@ -15,7 +15,9 @@ struct Extensions {
   RelaxationLaw<dim> law{};
   std::function<unsigned(Index cell, unsigned suggested)> refinement_indicator{};
   std::function<void()> observer{};
-  /// The program may ask for deal.II's cells. So each is a leaf, and only remeshing moves them.
+  std::function<void()> before_writing{}; ///< called once, when the input has proved good
+  std::function<void(const std::string &)> show_warning{}; ///< on the root, in place of stderr
+  /// The program asks for deal.II's cells. So each is a leaf, and only remeshing moves them.
   bool shows_cells = false;
 };
 

@@ -11,13 +11,13 @@ public:
   explicit CsvSnapshots(const typename Product<dim>::Context &the_context) : context(the_context) {}
 
   void open(const OutputPosition &position) override {
-    context.ranks.on_root(
+    context.on_disk(
         [&] { remove_snapshots(context.directory, "solution", ".csv", position.n_snapshots()); });
   }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {
-    if (context.settings.output.csv)
-      write_csv(context.directory / snapshot_name("solution", number, ".csv"), sheet_of(moment));
+    if (const bool as_csv = context.settings.output.csv; as_csv || context.tables != nullptr)
+      context.deliver(snapshot_name("solution", number, ""), sheet_of(moment), as_csv);
   }
 
 private:

@@ -110,16 +110,17 @@ public:
   }
 
   void open(const OutputPosition &position) override {
-    context.ranks.on_root(
+    context.on_disk(
         [&] { remove_snapshots(context.directory, "exact", ".csv", position.n_snapshots()); });
   }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {
     if constexpr (dim == 1)
       if (exact)
-        write_csv<1>(context.directory / snapshot_name("exact", number, ".csv"),
-                     sheet_of<1>({moment.grid, exact->solution(moment), moment.model,
-                                  moment.progress, moment.ranks, moment.activity}));
+        context.deliver(snapshot_name("exact", number, ""),
+                        sheet_of<1>({moment.grid, exact->solution(moment), moment.model,
+                                     moment.progress, moment.ranks, moment.activity}),
+                        context.writes_files);
   }
 
   void close(const Moment<dim> &moment, Summary &summary) override {

@@ -1,4 +1,4 @@
-#include <viscoflume/formats/delimited.h>
+
 #include <viscoflume/mesh/locator.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/gauge_peaks.h>
@@ -17,7 +17,7 @@ class Gauges final : public Product<dim> {
 public:
   explicit Gauges(const typename Product<dim>::Context &the_context)
       : context(the_context), gauges(context.problem.gauges),
-        file(context.directory / "gauges.csv", "gauge_bytes", context.ranks),
+        file(context, "gauges", "gauge_bytes"),
         fields(context.problem.model.fields().in_snapshots()), numbering("gauge", coordinates()),
         peaks(numbering, gauges.size(), context.settings.output.arrival_depth) {
     for (const Gauge<dim> &gauge : gauges) {
@@ -46,7 +46,7 @@ public:
       header.append(",").append(field.name);
     file.open(position, header + (are_named ? ",name" : ""), !points.empty());
     numbering.compare(position, context.warn);
-    context.ranks.on_root([&] { std::filesystem::remove(context.directory / "gauge_peaks.csv"); });
+    context.on_disk([&] { std::filesystem::remove(context.directory / "gauge_peaks.csv"); });
     peaks.restore(position);
   }
 
@@ -86,14 +86,16 @@ public:
     if (points.empty())
       return;
     read(moment);
-    std::string text =
-        std::string(dim == 1 ? "gauge,name,x," : "gauge,name,x,y,") + GaugePeaks::header + "\n";
+    LogFile of_peaks(context, "gauge_peaks", "");
+    of_peaks.open({},
+                  std::string(dim == 1 ? "gauge,name,x," : "gauge,name,x,y,") + GaugePeaks::header);
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
       std::vector<double> row = peaks.row(gauge);
       row.insert(row.begin(), points[gauge].components.begin(), points[gauge].components.end());
-      text += std::to_string(gauge) + "," + csv_field(gauges[gauge].name) + "," + csv_row(row);
+      row.insert(row.begin(), double(gauge));
+      of_peaks.write({{row, gauges[gauge].name}});
     }
-    context.ranks.on_root([&] { write_file(context.directory / "gauge_peaks.csv", text); });
+    of_peaks.close();
   }
 
 private:
@@ -147,7 +149,7 @@ private:
   }
 
   void write(double time, const Readings &readings) {
-    std::string text;
+    std::vector<LogFile::Row> rows;
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
       std::vector<double> row = {time, double(gauge)};
       row.insert(row.end(), points[gauge].components.begin(), points[gauge].components.end());
@@ -155,11 +157,9 @@ private:
       row.push_back(values[n]);
       for (const StoredField &field : fields)
         row.push_back(values[field.place]);
-      text += csv_row(row);
-      if (file.n_columns() > row.size()) // a resumed file keeps its columns
-        text.insert(text.size() - 1, "," + csv_field(gauges[gauge].name));
+      rows.push_back({row, gauges[gauge].name});
     }
-    file.write(text);
+    file.write(rows);
   }
 
   const typename Product<dim>::Context &context;

@@ -10,7 +10,7 @@ template <int dim>
 class History final : public Product<dim> {
 public:
   explicit History(const typename Product<dim>::Context &context)
-      : file(context.directory / "history.csv", "history_bytes", context.ranks),
+      : file(context, "history", "history_bytes"),
         arrival_depth(context.settings.output.arrival_depth) {}
 
   void open(const OutputPosition &position) override {
@@ -30,9 +30,7 @@ public:
     const Reach reach = present_reach(moment, arrival_depth);
     values.insert(values.end(), {p.supply.boundary_net, p.first_order_updates, p.supply.source_net,
                                  totals.kinetic_energy, reach.area, reach.front});
-    values.resize(
-        std::min(values.size(), file.n_columns())); // a file from an earlier release keeps its own
-    file.write(csv_row(values));
+    file.write({{values}});
   }
 
   void save(const Moment<dim> & /*moment*/, OutputPosition &position) override {

@@ -92,10 +92,10 @@ template <int dim>
 class LayerSnapshots final : public Product<dim> {
 public:
   explicit LayerSnapshots(const typename Product<dim>::Context &the_context)
-      : context(the_context), series(context.directory, "layers", context.ranks) {}
+      : context(the_context), series(context, "layers") {}
 
   void open(const OutputPosition &position) override {
-    context.ranks.on_root(
+    context.on_disk(
         [&] { remove_snapshots(context.directory, "layers", ".csv", position.n_snapshots()); });
     series.open(context.problem.model.has_layers() ? position : OutputPosition());
   }
@@ -104,8 +104,7 @@ public:
     if (!moment.model.has_layers())
       return;
     Inside<dim> inside(moment);
-    if (context.settings.output.csv)
-      write_csv(context.directory / snapshot_name("layers", number, ".csv"), inside.sheet);
+    context.deliver(snapshot_name("layers", number, ""), inside.sheet, context.settings.output.csv);
     if (context.settings.output.vtu) {
       inside.complete();
       write_vtu(series.file(number), inside.sheet, vtu_origin(context.problem.domain));

@@ -74,7 +74,7 @@ public:
   }
 
   void open(const OutputPosition &position) override {
-    context.ranks.on_root([&] {
+    context.on_disk([&] {
       for (const char *name : {"peaks.csv", "peaks.vtu"})
         std::filesystem::remove(context.directory / name);
       remove_raster(context.directory / "peaks.tif");
@@ -141,15 +141,17 @@ public:
               [&](std::size_t row) { return map[row].depth / map[row].depth_per_thickness; });
     measure(map, inlets_of(moment), summary);
 
-    if (output.csv)
-      write_csv(context.directory / "peaks.csv", sheet);
+    context.deliver("peaks", sheet, output.csv);
     if (output.vtu)
       write_vtu(context.directory / "peaks.vtu", sheet, vtu_origin(domain));
-    if constexpr (dim == 2)
+    if constexpr (dim == 2) {
+      if (context.tables != nullptr && !domain.box)
+        (*context.tables)["pixels"] = rows_of_pixels(sheet, context.problem);
       if (output.tif)
         write_tif(
             context.directory / "peaks.tif", sheet,
             [&](std::size_t row) { return map[row].depth > 0; }, context.problem);
+    }
   }
 
 private:

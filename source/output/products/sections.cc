@@ -32,8 +32,8 @@ public:
   explicit Sections(const typename Product<dim>::Context &the_context)
       : context(the_context), lines(context.problem.sections),
         interval(context.settings.output.gauge_interval),
-        file(context.directory / "sections.csv", "section_bytes", context.ranks),
-        numbering("section", coordinates()), discharges(lines.size()), volumes(lines.size()) {
+        file(context, "sections", "section_bytes"), numbering("section", coordinates()),
+        discharges(lines.size()), volumes(lines.size()) {
     // A common shift, so that no line meets the middle of a cell or a face.
     const double width = context.problem.domain.cell_width(context.problem.adaptivity.levels);
     const auto shift = tabulate<Vector<dim>>(
@@ -135,9 +135,11 @@ private:
   }
 
   void write(double time, double since_volumes) {
-    std::string rows;
+    std::vector<LogFile::Row> rows;
+    rows.reserve(lines.size());
     for (std::size_t s = 0; s < lines.size(); ++s)
-      rows += csv_row({time, double(s), discharges[s], volumes[s] + since_volumes * discharges[s]});
+      rows.push_back(
+          {{time, double(s), discharges[s], volumes[s] + since_volumes * discharges[s]}});
     file.write(rows);
   }
 

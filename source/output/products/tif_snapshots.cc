@@ -15,7 +15,7 @@ public:
   }
 
   void open(const OutputPosition &position) override {
-    context.ranks.on_root(
+    context.on_disk(
         [&] { remove_snapshots(context.directory, "solution", ".tif", position.n_snapshots()); });
   }
 

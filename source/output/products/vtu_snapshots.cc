@@ -60,7 +60,7 @@ class VtuSnapshots final : public Product<dim> {
 public:
   explicit VtuSnapshots(const typename Product<dim>::Context &the_context)
       : context(the_context), origin(vtu_origin(context.problem.domain)),
-        series(context.directory, "solution", context.ranks) {}
+        series(context, "solution") {}
 
   void open(const OutputPosition &position) override { series.open(position); }
 

@@ -1,0 +1,17 @@
+"""Shallow free-surface flows of viscoelastic fluids: runs, sweeps, fits and error bars.
+
+A case is the name of a .prm file, or a dict of its entries. The manual has worked studies.
+"""
+
+from ._converge import Convergence, converge
+from ._core import version as __version__
+from ._errors import InputError, RunError, RunWarning
+from ._fit import Fit, fit
+from ._load import load
+from ._probability import ProbabilityMap, probability
+from ._result import Result, Table
+from ._run import run
+from ._sweep import sweep
+
+__all__ = ["Convergence", "Fit", "InputError", "ProbabilityMap", "Result", "RunError", "RunWarning",
+           "Table", "__version__", "converge", "fit", "load", "probability", "run", "sweep"]
