@@ -80,7 +80,9 @@ TEST(Library, CellsWithoutDataHoldNothing) {
 
 Parameters circle() {
   Parameters parameters = quiet_parameters();
+  parameters.set("Fluid/Model", "FENE-P");
   parameters.set("Mesh/Cells", "32");
+  parameters.set("Mesh/Block width", "4");
   parameters.set("Initial state/Depth", "x^2 + y^2 < 0.2 ? 2 : 1");
   parameters.set("Boundaries/Default", "wall");
   parameters.set("Output/Interval", "0.05");
