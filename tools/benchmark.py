@@ -203,6 +203,27 @@ def layers(bench: Bench) -> None:
               for n, run in zip(counts, runs)])
 
 
+def creep(bench: Bench) -> None:
+    heading("The slump of syrup", "Steps of the waves", "Long steps", "Gain in time", "Change of h")
+    for name, changes in {
+            "As it is": [],
+            "With a yield stress of 0.5 Pa": ["Fluid/Yield stress=0.5"],
+            "With a Maxwell polymer of 10 Pa and 1 s": [
+                "Fluid/Model=Maxwell", "Fluid/Elastic modulus=10", "Fluid/Relaxation time=1"],
+            "In 4 layers, on 24² cells to t = 100": [
+                "Mesh/Layers=4", "Mesh/Cells=24", "Time/End time=100"]}.items():
+        depths: list[Array] = []
+
+        def keep(cells: Cells) -> float:
+            depths.append(cells[3])
+            return 0
+
+        slow, fast = bench.race(*[bench.job(["syrup.prm", *changes, f"Time/Long steps={long}"])
+                                  for long in ("false", "true")], measure=keep)
+        row(name, slow.steps, fast.steps, slow.seconds / fast.seconds,
+            float(abs(depths[1] - depths[0]).sum() / depths[0].sum()))
+
+
 def adaptive(bench: Bench) -> None:
     heading("Order 2", "Uniform, s", "Adaptive, s", "Gain", "Gain with set-up",
             "Memory over uniform", "Error over uniform")
@@ -278,15 +299,17 @@ def release(bench: Bench) -> None:
     heading("Case", "Time over the last release's")
     for name, case in [("The wave, FENE-P, order 2", WAVE), ("The same, order 1", [*WAVE, FIRST]),
                        ("The wave, Newtonian, order 2", WATER_WAVE),
+                       ("Circular dam break, FENE-P", [*CIRCLE, POLYMER]),
                        ("The reservoir, 512² cells", [*UNIFORM_FLOOD, "Mesh/Cells=512"]),
-                       ("A wave in 1D", LINE_WAVE)]:
+                       ("The mud flow, on cells of 0.75", ["mud_flow.prm", "Mesh/Cell size=0.75"]),
+                       ("The slump of syrup", ["syrup.prm"]), ("A wave in 1D", LINE_WAVE)]:
         old, new = bench.race(Job(bench.release, case), bench.job(case))
         row(name, new.seconds / old.seconds)
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part
-    for part in (plane, line, laws, layers, adaptive, ranks, size, package, python, release)}
+    for part in (plane, line, laws, layers, creep, adaptive, ranks, size, package, python, release)}
 
 
 def main() -> None:

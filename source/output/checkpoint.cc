@@ -41,6 +41,8 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
       {"cell_updates", &p.cell_updates},
       {"first_order_updates", &p.first_order_updates},
       {"repeated_steps", &p.repeated_steps},
+      {"long_steps", &p.long_steps},
+      {"long_step", &p.memory.long_step},
       {"remeshings", &p.remeshings},
       {"last_remesh_time", &p.last_remesh_time},
       {"rebalancings", &p.rebalancings},
@@ -129,7 +131,8 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
     checkpoint.progress.last_motion = checkpoint.progress.time;
   for (const char *optional :
        {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow", "top_speed",
-        "last_motion", "rebalancings", "block_width", "rim_level", "peak_kinetic_energy"})
+        "last_motion", "rebalancings", "block_width", "rim_level", "peak_kinetic_energy",
+        "long_steps", "long_step"})
     missing.erase(optional);
   std::erase_if(missing, [](const auto &number) { return number.first.starts_with("motion_"); });
   if (!missing.empty())

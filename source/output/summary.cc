@@ -58,6 +58,7 @@ std::string Summary::json() const {
            {"stop_time", p.top_speed == 0 && p.step > 0 ? p.last_motion : std::nan("")},
            {"first_order_updates", p.first_order_updates},
            {"repeated_steps", p.repeated_steps},
+           {"long_steps", p.long_steps},
            {"remeshings", p.remeshings},
            {"rebalancings", p.rebalancings},
            {"block_width", p.block_width},
@@ -169,6 +170,9 @@ std::string Summary::text() const {
   if (order == 2 && p.step > 0)
     add("first order", "in " + rounded(100 * p.first_order_updates / p.cell_updates, 2) +
                            " % of cell updates; " + exact(p.repeated_steps) + " steps repeated");
+  if (p.long_steps > 0)
+    add("long steps", exact(p.long_steps) +
+                          ", beyond the waves' limit, where friction governed (Time/Long steps)");
   if (p.remeshings > 0)
     add("remeshed", exact(p.remeshings) + " times; " + exact(std::round(p.cell_updates / p.step)) +
                         " cells on average");

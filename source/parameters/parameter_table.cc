@@ -267,6 +267,8 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Step", number(s.time.step, from_zero),
       "A fixed step; 0 follows the CFL number. An unsafe step stops the run.");
   limit_count(table.back(), s.time.step, 1e12, "steps");
+  add("Long steps", yes_or_no(s.scheme.long_steps),
+      "At order 2, let a flow that viscosity governs take steps beyond the limit of its waves.");
   add("Stop below", number(s.time.stop_below, {0, 1}),
       "End once the kinetic energy is under this share of its peak, and no more inflow is to "
       "come.");

@@ -131,5 +131,24 @@ TEST(Deposits, OneOnAnAdaptiveMeshStaysAndKeepsItsMass) {
   }
 }
 
+// Its slope starts 1 % above the limit, and its momentum takes it as far below. So the top of a
+// wedge falls by 1 %, and that of a cone by 2/3 %, but for a dent at the very tip.
+TEST(Deposits, AHeapJustAboveItsLimitSlumpsALittleAndStopsAtAnyStep) {
+  const auto check = [&]<int dim>(const std::string &radius) {
+    for (const std::string cfl : {"0.9", "0.45", "0.2"}) {
+      SCOPED_TRACE(cfl);
+      const Case pile =
+          water + Case{"Mesh/Cells=48", "Boundaries/Default=wall", "Bed/Coulomb coefficient=0.1",
+                       "Initial state/Depth=max(0, 0.1 - 0.101*" + radius + ")",
+                       "Scheme/CFL number=" + cfl};
+      const auto end = run<dim>(pile + Case{"Time/End time=6"});
+      EXPECT_EQ(end.top_speed(), 0);
+      EXPECT_LE(depth_change(end, run<dim>(pile + Case{"Time/End time=0"})), 0.02);
+    }
+  };
+  check.operator()<1>("x");
+  check.operator()<2>("sqrt(x^2 + y^2)");
+}
+
 } // namespace
 } // namespace viscoflume::testing

@@ -30,6 +30,7 @@ struct FrictionLaws {
 
   bool can_hold() const { return has_coulomb || fluid.yield_stress > 0; }
   bool grows_with_speed() const { return bed != FrictionLaw::none || fluid.consistency > 0; }
+  bool is_viscous() const { return bed == FrictionLaw::laminar || fluid.consistency > 0; }
   bool any() const { return can_hold() || grows_with_speed(); }
 
   /// The greatest acceleration that leaves a layer at rest.
@@ -94,6 +95,19 @@ public:
     const Number U = select(moves, speed, Number(1.0));
     const Number stress = fluid.balance(h, Number(1.0), Number(0.0), Number(0.0), U).excess;
     return of_bed + only(moves, Number(stress * inverse_h / U));
+  }
+
+  /// A lower bound on ∂(κ |u|)/∂|u|, up to this speed and to that which this acceleration drives.
+  /// A layer's speed grows with the stress τ on its bed by at most (h/3) ∂γ/∂τ, if the fluid thins.
+  Number least_slope(const Number &acceleration, const Number &speed) const {
+    const double n = fluid.flow_index, K = fluid.consistency;
+    if (K == 0 || n > 1)
+      return linear;
+    const Number plastic = 3 * n * K * inverse_h * inverse_h;
+    if (n == 1)
+      return linear + plastic;
+    const Number stress = h * greater(acceleration, Number(drag(speed) * speed)) + slowest;
+    return linear + plastic / (power(Number(stress * (1 / K)), 1 / n - 1) + slowest);
   }
 
   /// The speed at which it balances an acceleration.

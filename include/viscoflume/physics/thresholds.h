@@ -49,6 +49,19 @@ inline constexpr double lake_under_film = 2;
 /// that they hold.
 inline constexpr double too_few_faces = 0.1;
 
+// Long steps in creeping flow.
+
+/// The step is this many times shorter than the limit of explicit diffusion, and than the time in
+/// which the flow crosses a cell twice over. A viscous film's waves run at three times its speed.
+inline constexpr double creep_diffusion = 1.25, creep_drift = 6;
+
+/// A long step may change a depth by the first share of the greatest around it, and take a crest or
+/// a trough beyond all of its neighbours by the second.
+inline constexpr double gentle_change = 0.1, gentle_overshoot = 1e-4;
+
+/// It is at most this many times the last. One that fails is halved, so few are wasted.
+inline constexpr double step_growth = 1.1;
+
 // Where second order gives up slopes.
 
 /// A slope must leave this much of the spring's slack. Nearer to its limit the stress is too steep

@@ -3,6 +3,7 @@
 #include <viscoflume/scheme/beds/bed_survey.h>
 #include <viscoflume/scheme/checks/failures.h>
 #include <viscoflume/scheme/factory.h>
+#include <viscoflume/scheme/friction/creep.h>
 #include <viscoflume/scheme/step.h>
 #include <viscoflume/scheme/step_length.h>
 
@@ -43,14 +44,13 @@ public:
 
   StepReport<dim> advance(const StepRequest &request, SchemeMemory &memory) override {
     physics.dry_depth = memory.dry_depth();
-    // In 1D they would blur shocks. Faces that friction holds shut are stable only for short ones.
-    physics.long_steps =
-        dim == 2 && order == 2 && request.fixed_step == 0 && !physics.friction.can_hold();
+    physics.doubles_steps =
+        dim == 2 && order == 2 && request.fixed_step == 0; // in 1D that blurs shocks
     step().begin();
     StepReport<dim> report;
     Findings found = order == 1 && !model.has_unsteady_boundary()
                          ? try_fluxes_first(request, memory.rate, report)
-                         : try_length_first(request, memory.rate, report);
+                         : try_length_first(request, memory, report);
     if (found.any_failed)
       fail(found.update.failed_cell);
     step().complete({request.time, report.dt}, found);
@@ -60,7 +60,8 @@ public:
     book(found, report);
     memory.rate = found.rate;
     memory.greatest_depth = std::max(memory.greatest_depth, found.update.greatest_depth);
-    memory.fastest_wave = std::max(memory.fastest_wave, found.fastest_wave);
+    memory.fastest_wave =
+        std::max(memory.fastest_wave, found.fastest_wave / std::max(report.dt * found.rate, 1.0));
     return report;
   }
 
@@ -182,37 +183,82 @@ private:
   /// rate of the last step, and the step is repeated if that proves unsafe. It is repeated too if
   /// it leaves a cell inadmissible, with that cell and its neighbours at first order, where theory
   /// protects them.
-  Findings try_length_first(const StepRequest &request, double last_rate, StepReport<dim> &report) {
+  Findings try_length_first(const StepRequest &request, SchemeMemory &memory,
+                            StepReport<dim> &report) {
     clear_suspects();
+    double last_rate = memory.rate;
     if (last_rate == 0) {
       Findings probe = sum_fluxes({request.time, 0});
       agree(probe);
       last_rate = probe.rate;
     }
+    if constexpr (order == 2)
+      if (std::optional<Findings> found = try_long_step(request, last_rate, memory, report))
+        return *found;
     choose_length(request, last_rate, parameters.cfl_number, report);
     for (;; ++report.repeats) {
-      Findings found = sum_fluxes({request.time, report.dt});
-      step().update({request.time, report.dt}, found);
-      agree(found);
+      Findings found = attempt({request.time, report.dt});
       refuse_unsafe_fixed_step(request, report.dt, found.rate);
       const double courant = report.dt * found.rate;
       const bool new_suspects = found.update.new_suspects;
-      for (Workspace<Solver> &work : layers)
-        work.suspects.any |= new_suspects;
+
       if (courant > 1) {
         clear_suspects();
         choose_length(request, found.rate, std::min(parameters.cfl_number, threshold::repeated_cfl),
                       report);
-      } else if (physics.long_steps && found.any_failed && !new_suspects && courant > 0.5) {
-        clear_suspects(); // theory protects first order in half of a long step
+      } else if (physics.doubles_steps && found.any_failed && !new_suspects && courant > 0.5) {
+        clear_suspects(); // theory protects first order in half of a doubled step
         choose_length(request, found.rate, threshold::repeated_cfl / 2, report);
-      } else if (new_suspects) {
-        for (Workspace<Solver> &work : layers)
-          work.grid.share(work.suspects.marks);
-      } else {
+      } else if (!new_suspects) {
         return found;
       }
     }
+  }
+
+  /// Returns nothing if no step beyond that of the waves serves.
+  std::optional<Findings> try_long_step(const StepRequest &request, double wave_rate,
+                                        SchemeMemory &memory, StepReport<dim> &report) {
+    if (!parameters.long_steps || request.fixed_step > 0 || !physics.friction.is_viscous() ||
+        wave_rate == 0)
+      return std::nullopt;
+    double rate = 0;
+    for (const Workspace<Solver> &work : layers)
+      rate = std::max(rate, Creep<Solver, Number>::rate(physics, work, wave_rate));
+    const double of_waves = parameters.cfl_number / wave_rate;
+    double length = std::min(parameters.cfl_number / (ranks.max(rate) + tiny),
+                             std::max(memory.long_step, threshold::step_growth * of_waves));
+    for (; length > of_waves; length = report.dt / 2) {
+      choose_length(request, 1 / length, 1, report);
+      if (report.dt <= of_waves)
+        break;
+      physics.creeps = true;
+      const Findings found = attempt({request.time, report.dt});
+      physics.creeps = false;
+      const bool failed = found.any_failed || found.update.new_suspects ||
+                          !Creep<Solver, Number>::is_gentle(physics, layers);
+      if (ranks.max(failed ? 1.0 : 0.0) == 0) {
+        memory.long_step = threshold::step_growth * length;
+        report.is_long = true;
+        return found;
+      }
+      clear_suspects();
+      ++report.repeats;
+    }
+    memory.long_step = length;
+    return std::nullopt;
+  }
+
+  /// Makes the next state, and marks the cells in which it fails.
+  Findings attempt(const Span &span) {
+    Findings found = sum_fluxes(span);
+    step().update(span, found);
+    agree(found);
+    if (found.update.new_suspects)
+      for (Workspace<Solver> &work : layers) {
+        work.suspects.any = true;
+        work.grid.share(work.suspects.marks);
+      }
+    return found;
   }
 
   Findings sum_fluxes(const Span &span) {

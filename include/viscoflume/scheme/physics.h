@@ -71,7 +71,8 @@ struct Physics {
   bool diffuses;      ///< there are viscous stresses within a layer
   bool has_bed = false;
   /// `entering` counts the waves that leave too, and the rate is half of it.
-  bool long_steps = false;
+  bool doubles_steps = false;
+  bool creeps = false; ///< the step is longer than the waves allow; see Creep
   double dry_depth = 0;
 
 private:

@@ -14,6 +14,7 @@ struct SchemeParameters {
   WaveSpeeds wave_speeds = WaveSpeeds::guaranteed;
   double cfl_number = 0.9;
   bool relax_fronts = true;
+  bool long_steps = true;
   bool audit_energy = false;
   bool vectorise = true;
   bool skip_still_cells = true;
@@ -24,7 +25,8 @@ struct SchemeParameters {
 struct SchemeMemory {
   double greatest_depth = 0;
   double rate = 0;         ///< 1/(largest safe step) in the last step; 0 on a new mesh
-  double fastest_wave = 0; ///< since the mesh last changed
+  double fastest_wave = 0; ///< since the mesh last changed; in a long step, slowed in proportion
+  double long_step = 0;    ///< the longest that the next may try
 
   double dry_depth() const { return threshold::dry_fraction * greatest_depth; }
 };
@@ -78,6 +80,7 @@ struct StepReport {
   double front_energy = 0;       ///< the free energy that the relaxation of fronts took
   double top_speed = 0;          ///< of any cell, or of what passes between cells that rest
   int repeats = 0;
+  bool is_long = false;
   double energy_residual = 0; ///< the audit's worst, relative to the cell's energy
   Point<dim> worst_cell;
 };

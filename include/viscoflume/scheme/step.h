@@ -76,7 +76,7 @@ struct Step {
         found.boundary.add(boundaries(work).add_gains(span, order), work.weight);
       });
       work.held.correct(work.activity, work.sums);
-      const double rate = (physics.long_steps ? 0.5 : 1) *
+      const double rate = (physics.doubles_steps ? 0.5 : 1) *
                           work.crossing.template update<Number>(
                               work.grid, work.activity, work.sums[Workspace<Solver>::entering]);
       found.rate = rate <= found.rate ? found.rate : rate + 0 * found.rate; // keeps a NaN

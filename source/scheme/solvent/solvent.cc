@@ -72,8 +72,11 @@ void Solvent<dim>::prepare(double time, double the_dry_depth) {
                           shape.from_left - shape.from_right)
             : 0;
   });
+  awake_faces.clear();
   for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
     const BoundaryFace<dim> &face = grid.boundary_faces[b];
+    if (activity.awake(face.cell))
+      awake_faces.push_back(b);
     h[grid.first_outside + b] = h[face.cell];
     const bool is_wall = model.boundaries[face.id]->beyond() == Boundary<dim>::Beyond::mirror;
     diffusion.conductance[grid.left.size() + b] =
@@ -131,7 +134,7 @@ void Solvent<dim>::find_force(Fields &velocity, Fields &force, bool linear) {
   };
   grid.share(velocity);
   if constexpr (dim == 2) {
-    for (Index b = 0; b < grid.boundary_faces.size(); ++b)
+    for (const Index b : awake_faces)
       store_tuple<dim>(velocity.view(), grid.first_outside + b, outside(b, inside(b), linear));
     for_each_in(activity.cells(), n_lanes<Lanes>, [&](Index first) {
       const auto gradient =
@@ -163,7 +166,7 @@ void Solvent<dim>::find_force(Fields &velocity, Fields &force, bool linear) {
                      1 / mean_stiffness<dim> * load<Lanes>(&diffusion.conductance[first]) *
                          strain_times_distance<dim, Lanes>(gradient, jump, way, normal));
   });
-  for (Index b = 0; b < grid.boundary_faces.size(); ++b)
+  for (const Index b : awake_faces)
     store_tuple<dim>(tractions.view(), grid.left.size() + b, pull(b, inside(b), linear));
   for_each_in(activity.cells(), n_lanes<Lanes>, [&](Index first) {
     unrolled<dim>([&](int d) {

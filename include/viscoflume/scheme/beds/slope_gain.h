@@ -22,8 +22,9 @@ bool find_slope_gains(const Physics<Solver> &physics, const FaceSide<dim, Number
   if (any_of(has_stair))
     unfelt = only(has_stair, Number(onset(Number(abs(descent.fall)), least) *
                                     descent.unfelt_drop(resistance.tilt, cliff())));
-  const Number force = 0.5 * physics.solver.fluid.g * length * (resistance.tilt + unfelt);
   unrolled<2>([&](int side) {
+    const Number force = 0.5 * physics.solver.fluid.g * length *
+                         (resistance.tilt + unfelt + resistance.evening[side]);
     const Number h = abs((side == 0 ? left : right).state.h) + tiny;
     const Number part = descent.taking_part(h) / h;
     State<dim, Number> gain;

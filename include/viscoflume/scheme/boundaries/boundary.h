@@ -71,6 +71,9 @@ public:
 
   virtual bool varies_in_time() const { return false; }
 
+  /// Whether the volume that passes it is given, whatever the fluid inside does.
+  virtual bool fixes_flux() const { return beyond() == Beyond::mirror; }
+
   /// For each new mesh, whose ghosts have their beds.
   void attach(Place the_place) {
     attached.emplace(std::move(the_place));

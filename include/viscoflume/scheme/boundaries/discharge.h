@@ -21,6 +21,7 @@ public:
                                 depth ? depths[edge.number] : 0);
   }
 
+  bool fixes_flux() const override { return true; }
   bool feeds(const Span &span) override { return this->has_inflow(span); }
 
   void check_tables(const Span &span) const override {

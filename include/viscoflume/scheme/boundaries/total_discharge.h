@@ -35,6 +35,7 @@ public:
     return this->with_discharge(edge, shares[edge.number]);
   }
 
+  bool fixes_flux() const override { return true; }
   bool feeds(const Span &span) override { return this->has_inflow(span); }
 
 private:

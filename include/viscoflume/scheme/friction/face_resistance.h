@@ -14,6 +14,11 @@ struct Resistance {
   FreeShare<Number> free_share;
   Number tilt{}; ///< the fall of the bed that is a slope, and no stair
 
+  /// Near rest, cells with slopes lie beside cells without. Each then feels this much more of a
+  /// drop, so that its whole force is that of first order. Or a cell would be driven harder for
+  /// having begun to move, and a heap near its limit would tremble and slump.
+  std::array<Number, 2> evening{};
+
   std::array<Vector<dim, Number>, 2> held{}; ///< the part of each side's force that friction holds
   std::array<Number, 2> free_at_bank{1.0, 1.0};
 };
@@ -46,7 +51,7 @@ public:
   static Resistance<dim, Number> resistance(const Physics<Solver> &physics, const Side &left,
                                             const Side &right, const Around &surroundings) {
     Number significance(1.0);
-    if constexpr (order == 2) {
+    if (order == 2 && !physics.creeps) { // a long step must leave no jump unresisted
       const auto [push, least] = push_and_least(physics, left, right);
       if (!any_of(push > least && greater(left.state.h, right.state.h) > physics.dry_depth))
         return {};
@@ -70,6 +75,7 @@ private:
     Number free;         ///< θ, the share of it that still moves mass
     Velocity stress;     ///< its elastic part, over the depth
     Number at_face{1.0}; ///< its share in the whole drop, of which slopes have the rest
+    Number near_rest{};  ///< the share of the speed that friction takes by its limit alone
   };
 
   FaceFriction(const Physics<Solver> &the_physics, const Side &left, const Side &right,
@@ -149,7 +155,7 @@ private:
         stiffness += clamped(Number(time * friction.limit() / (speed + tiny)));
       unpushed = unpushed + stiffness * (u - dot(u, along) * along);
     }
-    const Number kept = friction.kept(norm(unpushed + push), time);
+    const Number pushed = norm(unpushed + push), kept = friction.kept(pushed, time);
 
     const Number per_push = 1.0 / (greater(dot(push, push), dot(jump, jump)) + 1e-150);
 
@@ -159,6 +165,10 @@ private:
       result.free = significance * result.free + (1.0 - significance);
 
       result.at_face = dot(jump, jump) * per_push;
+      if (physics.friction.can_hold())
+        result.near_rest =
+            only(flows,
+                 Number(significance * clamped(Number(time * friction.limit() / (pushed + tiny)))));
     }
     return result;
   }
@@ -175,9 +185,12 @@ private:
                  clamped(Number(balance.free * abs(drop) / (abs(drop - result.tilt) + tiny))));
     }
     unrolled<2>([&](int side) {
+      if constexpr (order == 2)
+        result.evening[side] =
+            balance.near_rest * (whole_drop + dot(sides[side].slope, way) - drop);
       const Number mass = 0.5 * sides[side].state.h;
       Velocity force = mass * (1.0 - balance.free) * balance.stress;
-      force[0] += physics.solver.fluid.g * mass * held;
+      force[0] += physics.solver.fluid.g * mass * (held + result.evening[side]);
       result.held[side] = from_frame(State<dim, Number>{0.0, force, {}}, around.normal).u;
     });
   }

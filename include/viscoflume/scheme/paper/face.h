@@ -95,7 +95,7 @@ private:
       const Number &u = side.state.u[0];
       Number entering =
           s == 0 ? greater(flux.speed_left, Number(-u)) : greater(flux.speed_right, u);
-      if (physics.long_steps)
+      if (physics.doubles_steps)
         entering = greater(entering, greater(flux.fastest[s], abs(u)));
       gain[Sum::entering] = length * entering;
     });

@@ -48,6 +48,7 @@ private:
   Fields gradients, tractions;        ///< the latter of faces, as an Exchange lays them out
   Fields given_velocity, given_force; ///< for force()
   std::vector<Vector<dim>> wall_velocities;
+  std::vector<Index> awake_faces; ///< of the boundary
 };
 
 } // namespace viscoflume::internal
