@@ -12,6 +12,7 @@
 #include <pybind11/stl.h>
 #include <sc.h>
 
+#include <pthread.h>
 #include <unistd.h>
 
 #include <mutex>
@@ -56,6 +57,11 @@ private:
 
 /// MPI, GDAL and Gmsh serve one thread at a time. Python's other threads go on meanwhile.
 class Turn {
+public:
+  /// For a fork, which lacks the thread whose turn it was.
+  static void forget() { new (&library) std::mutex; }
+
+private:
   static inline std::mutex library;
 
   py::gil_scoped_release release;
@@ -193,6 +199,7 @@ void translate(std::exception_ptr thrown) {
 PYBIND11_MODULE(_core, module) {
   using namespace viscoflume::internal;
   pybind11::register_local_exception_translator(translate);
+  pthread_atfork(nullptr, nullptr, Turn::forget);
   module.attr("version") = viscoflume::version;
   module.def("start", OwnMpi::ensure);
   module.def("run", run);

@@ -205,13 +205,14 @@ def layers(bench: Bench) -> None:
 
 def creep(bench: Bench) -> None:
     heading("The slump of syrup", "Steps of the waves", "Long steps", "Gain in time", "Change of h")
-    for name, changes in {
+    cases: dict[str, list[str]] = {
             "As it is": [],
             "With a yield stress of 0.5 Pa": ["Fluid/Yield stress=0.5"],
             "With a Maxwell polymer of 10 Pa and 1 s": [
                 "Fluid/Model=Maxwell", "Fluid/Elastic modulus=10", "Fluid/Relaxation time=1"],
             "In 4 layers, on 24² cells to t = 100": [
-                "Mesh/Layers=4", "Mesh/Cells=24", "Time/End time=100"]}.items():
+                "Mesh/Layers=4", "Mesh/Cells=24", "Time/End time=100"]}
+    for name, changes in cases.items():
         depths: list[Array] = []
 
         def keep(cells: Cells) -> float:

@@ -40,6 +40,10 @@ class ProbabilityMap:
                            self._raster["spacing"], self._raster["system"])
 
 
+def shape_of(raster: dict[str, Any]) -> tuple[int, int]:
+    return int(raster["count"][1]), int(raster["count"][0])
+
+
 def centres(raster: dict[str, Any], axis: int) -> Array:
     places: Array = (np.arange(raster["count"][axis]) + 0.5) * raster["spacing"][axis]
     return np.add(places, raster["corner"][axis])
@@ -48,7 +52,7 @@ def centres(raster: dict[str, Any], axis: int) -> Array:
 def rows_of_pixels(result: Result) -> NDArray[np.int64]:
     """For each pixel, the row of the peaks whose cell holds its centre, or -1."""
     raster, peaks = result.summary["raster"], result.peaks
-    shape = raster["count"][::-1]
+    shape = shape_of(raster)
     if not raster["is_box"]:
         pixels = result._table("pixels", "a run made from Python, if its mesh is Gmsh's")
         return pixels["row"].astype(np.int64).reshape(shape)
@@ -71,7 +75,7 @@ def map_in_plane(results: list[Result], name: str, passed: list[Array]) -> Proba
         raise InputError("probability: the directory is from before version 0.3. Run it again")
     if any(result.summary.get("raster") != raster for result in results):
         raise InputError("probability: all runs must have the same domain and finest cells")
-    total = np.zeros(raster["count"][::-1])
+    total = np.zeros(shape_of(raster))
     for result, flags in zip(results, passed):
         total += np.append(flags, np.nan)[rows_of_pixels(result)]
     return ProbabilityMap(name, len(results), total / len(results), centres(raster, 0),
