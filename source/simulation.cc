@@ -8,6 +8,7 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/tria.h>
 
+#define BOOST_BIND_GLOBAL_PLACEHOLDERS // or Boost 1.74 warns of its own parser
 #include <boost/property_tree/json_parser.hpp>
 
 namespace viscoflume {

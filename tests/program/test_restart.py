@@ -181,3 +181,14 @@ def test_a_clipped_adaptive_mesh_of_format_2_keeps_its_coarse_rim(tmp_path):
         run(stored / "clipped.prm", tmp_path, "--resume", f"Time/End time={end}")
         assert last_snapshot(tmp_path)["size"].sum() == 5 * 16  # the data have 76
         assert abs(summary(tmp_path)["mass_drift"]) < 1e-13
+
+
+def test_long_steps_are_the_same_after_a_restart_on_other_ranks(tmp_path):
+    case = ["syrup.prm", "Mesh/Cells=8", "Adaptivity/Levels=2", "Output/Interval=50",
+            "Output/Checkpoint interval=50"]
+    launch(case, tmp_path / "whole", "Time/End time=100")
+    launch(case, tmp_path / "parts", "Time/End time=50", ranks=2)
+    launch(case, tmp_path / "parts", "Time/End time=100", "--resume")
+    assert_same_results(tmp_path / "whole", tmp_path / "parts", exactly=False)
+    counts = [summary(tmp_path / name)["long_steps"] for name in ("whole", "parts")]
+    assert counts[0] == counts[1] > 0

@@ -66,6 +66,13 @@ TEST(LongSteps, APulseAndRainAreNotSkipped) {
   }
 }
 
+TEST(LongSteps, ThoseThatKeepFailingAreSeldomTried) {
+  const auto result =
+      run(syrup + Case{"Mesh/Cells=40", "Time/End time=20", "Sources/Rate=x < 0.05 ? -1e-4 : 1e-5",
+                       "Initial state/Depth=abs(x - 0.06) < 0.03 ? 0.004 : 0"});
+  EXPECT_LE(result.summary.progress.repeated_steps, 0.2 * result.summary.progress.step);
+}
+
 /// A draw's flow, bed and mesh, with a viscosity that governs it.
 Case creeping(const Draw &draw, bool layered) {
   Random random(7919 * draw.seed + draw.dim);

@@ -221,12 +221,14 @@ private:
     if (!parameters.long_steps || request.fixed_step > 0 || !physics.friction.is_viscous() ||
         wave_rate == 0)
       return std::nullopt;
-    double rate = 0;
-    for (const Workspace<Solver> &work : layers)
-      rate = std::max(rate, Creep<Solver, Number>::rate(physics, work, wave_rate));
     const double of_waves = parameters.cfl_number / wave_rate;
-    double length = std::min(parameters.cfl_number / (ranks.max(rate) + tiny),
-                             std::max(memory.long_step, threshold::step_growth * of_waves));
+    double length = std::max(memory.long_step, of_waves / 2);
+    if (length > of_waves) {
+      double rate = 0;
+      for (const Workspace<Solver> &work : layers)
+        rate = std::max(rate, Creep<Solver, Number>::rate(physics, work, wave_rate));
+      length = std::min(parameters.cfl_number / (ranks.max(rate) + tiny), length);
+    }
     for (; length > of_waves; length = report.dt / 2) {
       choose_length(request, 1 / length, 1, report);
       if (report.dt <= of_waves)
@@ -235,7 +237,7 @@ private:
       const Findings found = attempt({request.time, report.dt});
       physics.creeps = false;
       const bool failed = found.any_failed || found.update.new_suspects ||
-                          !Creep<Solver, Number>::is_gentle(physics, layers);
+                          !Creep<Solver, Number>::is_gentle(physics, layers, report.dt);
       if (ranks.max(failed ? 1.0 : 0.0) == 0) {
         memory.long_step = threshold::step_growth * length;
         report.is_long = true;
@@ -244,7 +246,7 @@ private:
       clear_suspects();
       ++report.repeats;
     }
-    memory.long_step = length;
+    memory.long_step = threshold::step_growth * length;
     return std::nullopt;
   }
 

@@ -99,7 +99,9 @@ private:
     if constexpr (order == 2)
       grid.update_ghosts(work.regime);
     find_upwind_fluxes<Number>(
-        work, fluxes, [&](const auto &cells, const auto &others, const Velocity &offset) {
+        work, fluxes,
+        [&](const auto &cells, [[maybe_unused]] const auto &others,
+            [[maybe_unused]] const Velocity &offset) {
           auto u =
               cells.template read<Velocity>(order == 1 ? work.solution.state : work.half_step, 1);
           auto p = cells.template read<Velocity>(work.bed_gradient);

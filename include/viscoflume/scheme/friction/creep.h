@@ -35,7 +35,7 @@ public:
   /// Whether the step has left each depth near its old one, and has made no crest a trough and no
   /// trough a crest. That is how a diffusion grows whose step is too long.
   [[gnu::flatten]] static bool is_gentle(const Physics<Solver> &physics,
-                                         const Stack<Solver> &layers) {
+                                         const Stack<Solver> &layers, double dt) {
     const Creep creep(physics, layers.back());
     Mask<Number> gentle(true);
     for_each_in(creep.work.activity.cells(), n_lanes<Number>, [&](Index first) {
@@ -47,8 +47,11 @@ public:
         highest = greater(creep.rise(first, side + 1), highest);
         lowest = lesser(creep.rise(first, side + 1), lowest);
       });
-      const Number overshoot = greater(only(highest <= 0.0, Number(lowest - change)),
-                                       only(lowest >= 0.0, Number(change - highest)));
+      const double *const supply = creep.work.supply;
+      const Number moved =
+          supply == nullptr ? change : change - dt * positive_part(load<Number>(supply + first));
+      const Number overshoot = greater(only(highest <= 0.0, Number(lowest - moved)),
+                                       only(lowest >= 0.0, Number(moved - highest)));
       gentle = gentle && abs(change) <= threshold::gentle_change * most + physics.dry_depth &&
                overshoot <= threshold::gentle_overshoot * most + physics.dry_depth;
     });

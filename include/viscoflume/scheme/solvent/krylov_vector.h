@@ -29,6 +29,7 @@ public:
       sum += load<Lanes>(begin() + i) * load<Lanes>(v.begin() + i);
     return dealii::Utilities::MPI::sum(sum_of_lanes(sum), get_mpi_communicator());
   }
+  // NOLINTNEXTLINE(modernize-use-override): it is virtual only in some versions of deal.II
   double l2_norm() const { return std::sqrt(*this * *this); }
   double add_and_dot(double a, const KrylovVector &v, const KrylovVector &w) {
     add(a, v);
