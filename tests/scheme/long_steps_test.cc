@@ -66,7 +66,7 @@ TEST(LongSteps, APulseAndRainAreNotSkipped) {
   }
 }
 
-TEST(LongSteps, ThoseThatKeepFailingAreSeldomTried) {
+TEST(LongSteps, RainAndASinkWasteFewOfThem) {
   const auto result =
       run(syrup + Case{"Mesh/Cells=40", "Time/End time=20", "Sources/Rate=x < 0.05 ? -1e-4 : 1e-5",
                        "Initial state/Depth=abs(x - 0.06) < 0.03 ? 0.004 : 0"});
