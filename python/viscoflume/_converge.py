@@ -106,11 +106,11 @@ def converge(case: Case, quantity: Callable[[Result], ArrayLike], set: Entries |
         raise InputError("converge: an order needs at least 3 meshes")
     facts = _core.resolution(*arguments(case, set))
     first = checked(attempt(case, set))
-    quantity(first)  # a mistake in it shows before the long runs
+    values = [np.asarray(quantity(first), dtype=float)]  # so a mistake shows before the long runs
     finer = attempt_all(case, [merged(set, refinement(facts, first, halvings))
                                for halvings in range(meshes - 1, 0, -1)], cores)
     results = [first, *map(checked, reversed(finer))]
-    values = [np.asarray(quantity(result), dtype=float) for result in results]
+    values += [np.asarray(quantity(result), dtype=float) for result in results[1:]]
     changes = [change_between(*pair) for pair in zip(values, values[1:], results[1:])]
     order, error, verdict = judge(changes, float(np.abs(values[-1]).mean()), facts["order"])
     message = f"The quantity {verdict}."

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._case import Case, Entries
-from ._misfit import Array, Misfit, Residual
-from ._result import Result
+from ._misfit import WIDENING, Misfit, Residual
+from ._result import Array, Result
 from ._run import warn
 
 MOST_STARTS, POLISHES = 6, 2
@@ -86,8 +86,8 @@ def polish(misfit: Misfit, point: Array, step: float) -> tuple[Array, Linearisat
     """A descent ends in any wrinkle of a grainy residual. Within the reach of the differences,
     their own optimum is the better one, even if its sum of squares is a little higher."""
     def linearised() -> Linearisation:
-        return Linearisation(misfit.slopes(point, step)[0], misfit.slopes(point, step / 2.5**3)[1],
-                             misfit(point))
+        return Linearisation(misfit.slopes(point, step)[0],
+                             misfit.slopes(point, step / WIDENING**3)[1], misfit(point))
 
     line = linearised()
     for _ in range(POLISHES):

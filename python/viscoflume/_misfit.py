@@ -4,17 +4,17 @@ import math
 from typing import Callable, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ._case import Case, Entries, merged
 from ._errors import InputError
-from ._result import Result
+from ._result import Array, Result
 from ._run import attempt, checked
 from ._sweep import attempt_all
 
-Array = NDArray[np.float64]
 Residual = Callable[[Result], ArrayLike]
 
+WIDENING = 2.5  # of a step that sees no change
 WIDEST_STEP = 3.0  # a factor of 20
 ROUNDING = 1e-10  # of the residual: a change below this is none
 
@@ -98,5 +98,5 @@ class Misfit:
                     pending.remove(i)
                 else:
                     grains[i] = step
-            step *= 2.5
+            step *= WIDENING
         return slopes, grains

@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._case import FileName
 from ._errors import InputError
-from ._misfit import Array
-from ._result import Result
+from ._result import Array, Result
 from ._run import warn
 
 

@@ -3,9 +3,12 @@
 import math
 from typing import Any, Mapping
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError, RunError
+
+Array = NDArray[np.float64]
 
 
 class Table(dict[str, NDArray[Any]]):
