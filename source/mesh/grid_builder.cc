@@ -41,6 +41,7 @@ public:
     add_cells();
     add_faces();
     measure_rows();
+    measure_lattices();
   }
 
   Grid<dim> grid;
@@ -114,6 +115,7 @@ private:
     const Index slot = layout.slots[place];
     const CellKey key = layout.key(place);
     unsigned kind = key.level;
+    bool in_lattice = grid.is_box;
     unrolled<n_sides<dim>>([&](int side) {
       if (const Index other = layout.equal_beside(place, side); other != unknown) [[likely]] {
         kind *= n_kinds;
@@ -122,6 +124,7 @@ private:
       }
       const Link link = layout.link(place, side);
       kind = kind * n_kinds + kind_of(link, key.level);
+      in_lattice &= link.kind == Link::Kind::equal;
       Index &neighbour = grid.neighbours[side][slot];
       if (link.kind == Link::Kind::boundary) {
         grid.boundary_faces.push_back(
@@ -134,6 +137,7 @@ private:
       }
     });
     grid.places.push_back(place);
+    grid.lattice_lengths[slot] = in_lattice ? 1 : 0;
     grid.shape_of_cell[slot] =
         number_of(grid.cell_shapes, known_cells, kind, [&] { return cell_shape(place); });
   }
@@ -141,6 +145,7 @@ private:
   [[gnu::flatten]] void add_cells() {
     reserve_large(grid.places, grid.n_owned);
     grid.shape_of_cell.resize(grid.first_ghost);
+    grid.lattice_lengths.resize(grid.first_ghost);
     for (std::vector<Index> &across : grid.neighbours) {
       reserve_large(across, grid.first_ghost);
       across.resize(grid.first_ghost);
@@ -232,6 +237,19 @@ private:
                            shape[next] == shape[face] && right[face] > left[face];
       length = goes_on ? length + 1 : 1;
       lengths[face] = std::uint8_t(std::min(length, 255U));
+    }
+  }
+
+  void measure_lattices() {
+    std::uint8_t *const lengths = grid.lattice_lengths.data();
+    for (Index next = grid.n_owned; next-- > 1;) {
+      const Index cell = next - 1;
+      bool goes_on = lengths[cell] > 0 && grid.neighbours[1][cell] == next &&
+                     grid.shape_of_cell[cell] == grid.shape_of_cell[next];
+      for (const std::vector<Index> &across : grid.neighbours)
+        goes_on &= across[next] == across[cell] + 1;
+      if (goes_on)
+        lengths[cell] = std::uint8_t(std::min(lengths[next] + 1, 255));
     }
   }
 

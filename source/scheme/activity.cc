@@ -7,7 +7,7 @@ namespace viscoflume::internal {
 
 namespace {
 
-void collect_runs(const std::vector<int> &counts, std::vector<Activity::Run> &runs) {
+void collect_runs(const std::vector<int> &counts, std::vector<Run> &runs) {
   runs.clear();
   for (auto first = counts.begin(); first != counts.end();) {
     first = std::find_if(first, counts.end(), [](int count) { return count > 0; });

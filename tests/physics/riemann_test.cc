@@ -20,12 +20,13 @@ struct Waves {
     const auto fan = solver.fan(l, r);
     for (const int sign : {-1, 1}) {
       const auto &side = sign < 0 ? fan.left : fan.right;
-      State<dim> outer = side.outer;
+      State<dim> outer = side.outer(solver.fluid);
       outer.u[0] = fan.u_star[0];
       std::vector<State<dim>> half = {side.state, outer};
       std::vector<double> moving = {side.state.u[0] + sign * side.speed[0]};
       if constexpr (dim == 2) {
-        half.push_back({outer.h, fan.u_star, side.inner});
+        half.push_back({outer.h, fan.u_star,
+                        outer.sigma + solver.fluid.change_by_shear(outer.sigma, side.shear())});
         moving.push_back(fan.u_star[0] + sign * side.impedance(1) / outer.h);
       }
       if (sign > 0) {
@@ -110,7 +111,7 @@ TEST(Riemann, FansWithinTheMarginPassTheFullCheck) {
     fan.for_both_sides([&](auto &side, int) { side.speed = estimated_speeds(solver.fluid, side); });
     if (has_weight)
       allow_for_compression(fan);
-    fan.open(solver.fluid);
+    fan.open();
     for (auto *side : {&fan.left, &fan.right}) {
       const bool within = within_margin(*side);
       ++(within ? n_within : n_beyond);

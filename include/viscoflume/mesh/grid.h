@@ -46,6 +46,9 @@ struct Grid {
   std::vector<Index> shape_of_cell;
   std::array<std::vector<Index>, n_sides<dim>> neighbours;
   std::vector<CellShape<dim>> cell_shapes;
+  /// How many cells from each one on lie in a lattice, up to 255: in one row of a box, among rows
+  /// of cells that are as wide as they are.
+  std::vector<std::uint8_t> lattice_lengths;
 
   // For owned cells.
   const Layout<dim> *layout = nullptr;

@@ -92,7 +92,6 @@ class Lyapunov {
 public:
   using Matrix = Block<n, Number>;
 
-  Lyapunov() = default;
   explicit Lyapunov(const Matrix &the_b)
       : b(the_b), cofactors(adjugate(b)), first(sum_of_diagonal(b)),
         second(sum_of_diagonal(cofactors)), last(product(b, cofactors)[0]),
@@ -155,6 +154,58 @@ public:
 private:
   /// The upper factor by rows, with the inverse pivots, and the lower one by columns.
   std::array<std::array<Entry, most>, most> rows, columns;
+};
+
+/// A symmetric, positive definite system of up to `most` rows, as L D Lᵀ.
+template <typename Number, int most>
+class SymmetricSystem {
+public:
+  /// The matrix has entry(i, j) for i > j, and diagonal(j).
+  template <typename Entries, typename Diagonal>
+  void factorise(int the_size, const Entries &entry, const Diagonal &diagonal) {
+    size = the_size;
+    for (int j = 0; j < size; ++j) {
+      Number pivot = diagonal(j);
+      for (int m = 0; m < j; ++m) {
+        scaled[m] = lower[j][m] * pivots[m];
+        pivot -= lower[j][m] * scaled[m];
+      }
+      pivots[j] = pivot;
+      const Number inverse = inverse_pivots[j] = 1.0 / pivot;
+      for (int i = j + 1; i < size; i += 2) { // two rows are as fast as one
+        const int next = std::min(i + 1, size - 1);
+        Number first = entry(i, j), second = entry(next, j);
+        for (int m = 0; m < j; ++m) {
+          first -= lower[i][m] * scaled[m];
+          second -= lower[next][m] * scaled[m];
+        }
+        lower[i][j] = first * inverse;
+        lower[next][j] = second * inverse;
+      }
+    }
+  }
+
+  /// Overwrites `values` with the solution.
+  template <typename Values>
+  void solve(Values &values) const {
+    for (int i = 1; i < size; ++i) {
+      auto rest = values[i];
+      for (int m = 0; m < i; ++m)
+        rest = rest - lower[i][m] * values[m];
+      values[i] = rest;
+    }
+    for (int i = size - 1; i >= 0; --i) {
+      auto rest = inverse_pivots[i] * values[i];
+      for (int m = size - 1; m > i; --m)
+        rest = rest - lower[m][i] * values[m];
+      values[i] = rest;
+    }
+  }
+
+private:
+  int size = 0;
+  std::array<std::array<Number, most>, most> lower;
+  std::array<Number, most> pivots, inverse_pivots, scaled;
 };
 
 } // namespace viscoflume::internal

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 namespace viscoflume::internal {
@@ -18,6 +19,20 @@ inline constexpr Index block_size = 16;
 
 inline Index padded(std::size_t count) {
   return static_cast<Index>((count + block_size - 1) / block_size * block_size);
+}
+
+/// Consecutive cells or faces.
+struct Run {
+  Index begin, end;
+};
+using Runs = std::span<const Run>;
+
+/// Calls visit(first) for every `step`-th index of the runs.
+template <typename Visit>
+void for_each_in(Runs runs, Index step, const Visit &visit) {
+  for (const Run run : runs)
+    for (Index first = run.begin; first < run.end; first += step)
+      visit(first);
 }
 
 /// Reserves room in huge pages, where the system has them. Faulting in small ones would take half

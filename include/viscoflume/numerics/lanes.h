@@ -100,6 +100,9 @@ struct RowOfSlots {
     return load_tuple<T, n>(fields, first, first_component);
   }
 
+  /// Set where the slot is less than `end`, which must not cut the row.
+  Mask<Number> before(Index end) const { return Mask<Number>(first < end); }
+
   Index first;
 };
 

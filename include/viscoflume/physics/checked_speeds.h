@@ -114,7 +114,7 @@ Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side
 template <int dim, typename Number>
 bool open_and_check(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan,
                     double critical_slack_squared) {
-  fan.open(fluid);
+  fan.open();
   if constexpr (dim == 2)
     if (all_of(within_margin(fan.left) && within_margin(fan.right))) [[likely]]
       return true;

@@ -16,14 +16,20 @@ struct HalfFan {
   Vector<dim, Number> held;     ///< by friction; see held_traction.h
   Vector<dim, Number> speed;    ///< c/h of the pressure wave and b/h of the shear wave
 
-  Vector<dim, Number> opening;     ///< c Δτ and b Δγ: the velocity jumps, right minus left
-  Vector<dim, Number> strain;      ///< h Δτ and h Δγ
-  Number rho;                      ///< h*/h
-  State<dim, Number> outer;        ///< behind the pressure wave; its velocity is not set
-  Conformation<dim, Number> inner; ///< behind the shear wave too
+  Vector<dim, Number> opening; ///< c Δτ and b Δγ: the velocity jumps, right minus left
+  Vector<dim, Number> strain;  ///< h Δτ and h Δγ
+  Number rho;                  ///< h*/h
 
   Mask<Number> wet() const { return state.h > 0.0; }
   Number impedance(int wave = 0) const { return state.h * speed[wave]; }
+
+  /// The state behind the pressure wave, but for its velocity.
+  State<dim, Number> outer(const Fluid<dim> &fluid) const {
+    return fluid.compressed(state, rho, Number(1.0 + strain[0]));
+  }
+
+  /// γ, by which the shear wave then shears it.
+  Number shear() const { return strain[1] * rho; }
 };
 
 template <int dim, typename Number, bool elastic>
@@ -55,16 +61,11 @@ struct Fan {
   }
 
   /// Finds the star states for the present speeds.
-  void open(const Fluid<dim, elastic> &fluid) {
+  void open() {
     unrolled<n_waves_a_side>([&](int wave) { balance_contact(wave); });
     for_both_sides([&](HalfFan<dim, Number> &side, int) {
       unrolled<n_waves_a_side>([&](int w) { side.strain[w] = side.opening[w] / side.speed[w]; });
       side.rho = side.speed[0] / (side.speed[0] + side.opening[0]);
-      const Number E = 1.0 + side.strain[0];
-      side.outer = fluid.compressed(side.state, side.rho, E);
-      side.inner = side.outer.sigma;
-      if constexpr (n_waves_a_side == 2)
-        side.inner = fluid.sheared(side.outer.sigma, Number(side.strain[1] * side.rho));
     });
   }
 
@@ -82,8 +83,6 @@ struct Fan {
     for_both_sides([](HalfFan<dim, Number> &side, int) {
       side.opening = side.strain = {};
       side.rho = 1.0;
-      side.outer = side.state;
-      side.inner = side.state.sigma;
     });
     u_star = left.state.u;
     traction_star = left.traction;

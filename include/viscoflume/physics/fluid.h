@@ -124,11 +124,12 @@ public:
     return state;
   }
 
-  /// σ after the shear y → y + γ x.
+  /// What the shear y → y + γ x adds to σ.
   template <typename Number>
-  static Conformation<2, Number> sheared(const Conformation<2, Number> &s, const Number &gamma) {
+  static Conformation<2, Number> change_by_shear(const Conformation<2, Number> &s,
+                                                 const Number &gamma) {
     const Number added = s.xx * gamma;
-    return {s.xx, s.xy + added, s.yy + gamma * (2.0 * s.xy + added), s.zz};
+    return {0.0, added, gamma * (2.0 * s.xy + added), 0.0};
   }
 
   /// Dσ/Dt by stretching: (k/2) (L σ_h + σ_h Lᵀ) and −k σzz div u, with L = ∇u.

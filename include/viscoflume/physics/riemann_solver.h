@@ -57,57 +57,62 @@ public:
   template <typename Number>
   FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
                              const FreeShare<Number> &free = {}) const {
-    auto waves = fan(l, r, free);
-    return flux(waves, free.resisted);
+    return flux(fan(l, r, free), free.resisted);
   }
 
-  /// (eq:FlFr), summed by parts: the flux of the state on the face, and for h σ what each wave
-  /// adds by stretching, which goes to the cell that the wave enters.
+  /// (eq:FlFr), summed by parts. The mass brings the upwind data. Each wave changes the fluid that
+  /// it passes, and so the cell in which that fluid ends up.
   template <typename Number>
-  FaceFlux<dim, Number> flux(Fan<dim, Number, elastic> &waves, bool resisted) const {
+  FaceFlux<dim, Number> flux(const Fan<dim, Number, elastic> &waves, bool resisted) const {
+    const HalfFan<dim, Number> &left = waves.left, &right = waves.right;
     const Number &u_star = waves.u_star[0];
-    const Mask<Number> from_left = u_star >= 0.0;
-
-    std::array<Crossing<Number>, 2> crossing;
-    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
-      crossing[sign > 0] = cross(waves, side, sign);
-    });
-    const auto upwind = [&](auto member) {
-      return select(from_left, crossing[0].*member, crossing[1].*member);
+    const Number front_left = select(left.wet(), Number(left.state.u[0] - left.speed[0]), u_star),
+                 front_right =
+                     select(right.wet(), Number(right.state.u[0] + right.speed[0]), u_star);
+    const auto mass_from = [&](const HalfFan<dim, Number> &side, const Mask<Number> &is_star) {
+      return side.state.h * select(is_star, Number(side.rho * u_star), side.state.u[0]);
     };
-    const State<dim, Number> on_face = upwind(&Crossing<Number>::state);
-    const Vector<dim, Number> traction = upwind(&Crossing<Number>::traction);
+    const Mask<Number> from_left = u_star >= 0.0;
+    const Number mass =
+        select(from_left, mass_from(left, front_left < 0.0), mass_from(right, front_right > 0.0));
+    const State<dim, Number> upwind = select(from_left, left.state, right.state);
+    const std::array swept = {Swept<Number>(left, mass), Swept<Number>(right, -mass)};
 
     FaceFlux<dim, Number> result;
-    const Number mass = on_face.h * on_face.u[0];
+    result.left = mass * upwind;
     result.left.h = mass;
-    result.left.u = mass * on_face.u + traction;
-    if constexpr (elastic)
-      result.left.sigma = mass * on_face.sigma;
-    result.right = result.left;
-    if constexpr (elastic)
-      add_stretching(waves, crossing, result);
-    if constexpr (elastic && dim == 2)
-      if (conservative)
-        spread_shear(waves, mass, result);
-    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
-      result.fastest[sign > 0] = only(side.wet(), Number(abs(side.state.u[0]) + side.speed[0]));
+    unrolled<n_waves_a_side>([&](int w) {
+      result.left.u[w] += waves.traction_star[w] + (swept[0].crosses[w] * left.opening[w] +
+                                                    swept[1].crosses[w] * right.opening[w]);
     });
-    result.speed_left = positive_part(Number(-crossing[0].front));
-    result.speed_right = positive_part(crossing[1].front);
+    result.right = result.left;
+    if constexpr (elastic) {
+      const auto of_left = stretch(left, swept[0]), of_right = stretch(right, swept[1]);
+      result.left.sigma = result.left.sigma - (of_left[0] + of_right[1]);
+      result.right.sigma = result.right.sigma + (of_right[0] + of_left[1]);
+    }
+    result.speed_left = positive_part(Number(-front_left));
+    result.speed_right = positive_part(front_right);
 
-    const Number energy = select(from_left, relaxed_energy(waves.left, crossing[0]),
-                                 relaxed_energy(waves.right, crossing[1]));
-    result.work =
-        0.5 * mass * dot(on_face.u, on_face.u) + on_face.u[0] * energy + dot(traction, on_face.u);
-    if (resisted)
-      waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
-        unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
-          const Number work = side.held[w] * side.opening[w];
-          result.held_work[sign > 0] -= only(crossing[sign > 0].home[w], work);
-          result.held_work[sign < 0] -= only(!crossing[sign > 0].home[w], work);
-        });
+    result.work = 0.5 * mass * (dot(upwind.u, upwind.u) + fluid.g * upwind.h);
+    unrolled<n_waves_a_side>([&](int w) {
+      const Number at_contact = waves.traction_star[w] * waves.u_star[w];
+      std::array<Number, 2> beyond;
+      unrolled<2>([&](int s) {
+        const HalfFan<dim, Number> &side = s == 0 ? left : right;
+        const Number share = swept[s].crosses[w] / (side.impedance(w) + tiny);
+        beyond[s] = share * (side.traction[w] * side.state.u[w] - at_contact);
+        if (resisted) {
+          result.held_work[s] -= (1.0 - share) * side.held[w] * side.opening[w];
+          result.held_work[1 - s] -= share * side.held[w] * side.opening[w];
+        }
       });
+      result.work += at_contact + (beyond[0] + beyond[1]);
+    });
+    unrolled<2>([&](int s) {
+      const HalfFan<dim, Number> &side = s == 0 ? left : right;
+      result.fastest[s] = only(side.wet(), Number(abs(side.state.u[0]) + side.speed[0]));
+    });
     return result;
   }
 
@@ -116,6 +121,8 @@ public:
   double critical_slack_squared = 0;
 
 private:
+  static constexpr int n_waves_a_side = Fan<dim, double, elastic>::n_waves_a_side;
+
   bool checks_speeds() const {
     return dim == 2 || (conservative && choice == WaveSpeeds::guaranteed);
   }
@@ -139,7 +146,7 @@ private:
   template <typename Number>
   bool try_to_open(Fan<dim, Number, elastic> &waves) const {
     if constexpr (!elastic)
-      waves.open(fluid);
+      waves.open();
     else if (waves.is_level())
       waves.leave_closed();
     else if (checks_speeds())
@@ -149,110 +156,47 @@ private:
     return true;
   }
 
-  /// Where the waves of one side lie relative to the face.
+  /// The mass that each wave of one side passes in unit time, which is its impedance. Fluid leaves
+  /// its cell from the contact outward, so a part of it crosses the face, and the rest stays.
   template <typename Number>
-  struct Crossing {
-    Number front;                       ///< the speed of the outermost wave
-    std::array<Mask<Number>, dim> home; ///< whether each wave runs into its own side's cell
-    State<dim, Number> state;           ///< on the face, if this side is upwind of the contact
-    Vector<dim, Number> traction;
+  struct Swept {
+    Vector<dim, Number> crosses, stays;
+
+    Swept(const HalfFan<dim, Number> &side, const Number &outflow) {
+      unrolled<n_waves_a_side>([&](int w) {
+        crosses[w] = lesser(positive_part(outflow), side.impedance(w));
+        stays[w] = side.impedance(w) - crosses[w];
+      });
+    }
   };
 
+  /// What the waves of one side add to h σ: in its own cell, and in the other.
   template <typename Number>
-  static Crossing<Number> cross(const Fan<dim, Number, elastic> &waves,
-                                const HalfFan<dim, Number> &side, int sign) {
-    const auto outward = [&](const Number &u, const Number &speed) -> Number {
-      return sign < 0 ? u - speed : u + speed;
-    };
-    const auto runs_home = [&](const Number &speed) {
-      return sign < 0 ? speed < 0.0 : speed > 0.0;
-    };
-
-    Crossing<Number> c;
-    c.front = select(side.wet(), outward(side.state.u[0], side.speed[0]), waves.u_star[0]);
-    c.home[0] = runs_home(c.front);
-    State<dim, Number> star = side.outer;
-    star.u[0] = waves.u_star[0];
-    c.state = select(c.home[0], star, side.state);
-    c.traction[0] = select(c.home[0], waves.traction_star[0], side.traction[0]);
-    if constexpr (elastic && dim == 2) {
-      c.home[1] = runs_home(outward(waves.u_star[0], side.speed[1] * (1.0 + side.strain[0])));
-      c.state.u[1] = select(c.home[1], waves.u_star[1], c.state.u[1]);
-      c.state.sigma = select(c.home[1], side.inner, c.state.sigma);
-      c.traction[1] = select(c.home[1], waves.traction_star[1], side.traction[1]);
-    }
-    return c;
-  }
-
-  /// Each cell takes the waves from its own outermost one on, so that mirrored flows agree to the
-  /// last bit.
-  template <typename Number>
-  static void add_stretching(const Fan<dim, Number, elastic> &waves,
-                             const std::array<Crossing<Number>, 2> &crossing,
-                             FaceFlux<dim, Number> &flux) {
+  std::array<Conformation<dim, Number>, 2> stretch(const HalfFan<dim, Number> &side,
+                                                   const Swept<Number> &swept) const {
+    const Conformation<dim, Number> outer = side.outer(fluid).sigma;
+    const auto by_pressure = outer - side.state.sigma;
+    std::array<Conformation<dim, Number>, 2> added;
     unrolled<2>([&](int cell) {
-      Conformation<dim, Number> &sum = cell == 0 ? flux.left.sigma : flux.right.sigma;
-      unrolled<2 * dim>([&](int turn) {
-        const int s = turn < dim ? cell : 1 - cell, w = turn < dim ? turn : 2 * dim - 1 - turn;
-        const HalfFan<dim, Number> &side = s == 0 ? waves.left : waves.right;
-        const auto jump =
-            w == 0 ? side.outer.sigma - side.state.sigma : side.inner - side.outer.sigma;
-        unrolled<2 * dim>([&](int i) {
-          if (!changes(w, i))
-            return;
-          const Number stretch = side.impedance(w) * jump[i];
-          const Number more = cell == 0 ? sum[i] - stretch : sum[i] + stretch;
-          sum[i] = s == cell ? select(crossing[s].home[w], more, sum[i])
-                             : select(crossing[s].home[w], sum[i], more);
+      const Vector<dim, Number> &mass = cell == 0 ? swept.stays : swept.crosses;
+      added[cell] = mass[0] * by_pressure;
+      if constexpr (dim == 2) {
+        const auto by_shear = fluid.change_by_shear(outer, side.shear());
+        added[cell].xy += mass[1] * by_shear.xy;
+        added[cell].yy = mass[1] * by_shear.yy;
+      }
+    });
+    // A weak polymer's shear wave is slow, and shears a sliver by a large γ, which adds σxx γ² to
+    // σyy. This shares that shear among all that the side's waves have reached in the same cell.
+    if constexpr (dim == 2)
+      if (const Number excess = side.shear() * side.shear() - threshold::harmless_shear;
+          conservative && any_of(excess > 0.0)) [[unlikely]]
+        unrolled<2>([&](int cell) {
+          const Vector<dim, Number> &mass = cell == 0 ? swept.stays : swept.crosses;
+          added[cell].yy -=
+              outer.xx * positive_part(excess) * mass[1] * (mass[0] - mass[1]) / (mass[0] + tiny);
         });
-      });
-    });
-  }
-
-  /// Whether a wave changes a component of σ: that of pressure all but yy, that of shear xy and yy.
-  static constexpr bool changes(int wave, int component) {
-    return wave == 0 ? component != 2 : component == 1 || component == 2;
-  }
-
-  /// A weak polymer's shear wave is slow, and shears a sliver by a large γ, which adds σxx γ² to
-  /// σyy. This shares that shear among all that the side's waves have reached in the same cell.
-  template <typename Number>
-  static void spread_shear(Fan<dim, Number, elastic> &waves, const Number &mass,
-                           FaceFlux<dim, Number> &flux) {
-    constexpr double harmless = threshold::harmless_shear;
-    const auto gamma_squared = [](const HalfFan<dim, Number> &side) -> Number {
-      const Number gamma = side.strain[1] * side.rho;
-      return gamma * gamma;
-    };
-    if (!any_of(greater(gamma_squared(waves.left), gamma_squared(waves.right)) > harmless))
-        [[likely]]
-      return;
-    waves.for_both_sides([&](const HalfFan<dim, Number> &side, int sign) {
-      const Number excess =
-          side.outer.sigma.xx * positive_part(Number(gamma_squared(side) - harmless));
-      const auto saved = [&](const Number &sheared, const Number &reached) {
-        return excess * sheared * (reached - sheared) / (reached + tiny);
-      };
-      const Number leaving = positive_part(Number(sign < 0 ? mass : -mass));
-      const Number c = side.impedance(0), b = side.impedance(1);
-      const Number c_away = lesser(c, leaving), b_away = lesser(b, leaving);
-      const Number home = saved(b - b_away, c - c_away), away = saved(b_away, c_away);
-      flux.left.sigma.yy += sign < 0 ? home : away;
-      flux.right.sigma.yy -= sign < 0 ? away : home;
-    });
-  }
-
-  /// h ê on the face, less the data's elastic energy. Each wave between the two adds
-  /// −P Δτ + c² Δτ²/2 to ê, or its shear twin.
-  template <typename Number>
-  Number relaxed_energy(const HalfFan<dim, Number> &side, const Crossing<Number> &crossing) const {
-    const Number &h = side.state.h;
-    Number energy = fluid.hydrostatic_pressure(h);
-    unrolled<Fan<dim, Number, elastic>::n_waves_a_side>([&](int w) {
-      const Number work = (side.traction[w] + side.held[w]) * side.strain[w];
-      energy += only(crossing.home[w], Number(0.5 * h * side.opening[w] * side.opening[w] - work));
-    });
-    return select(crossing.home[0], Number(side.rho * energy), energy);
+    return added;
   }
 
   WaveSpeeds choice;

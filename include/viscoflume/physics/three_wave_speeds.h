@@ -77,8 +77,9 @@ Number required_speed_squared(const Fluid<1> &fluid, const State<1, Number> &com
 /// Whether the star state is admissible and c ≥ φ there, up to rounding.
 template <typename Number>
 Mask<Number> subcharacteristic(const Fluid<1> &fluid, const HalfFan<1, Number> &side) {
-  return side.rho > 0.0 && fluid.slack(side.outer.sigma) > 0.0 &&
-         required_speed_squared(fluid, side.outer, side.rho) <=
+  const State<1, Number> star = side.outer(fluid);
+  return side.rho > 0.0 && fluid.slack(star.sigma) > 0.0 &&
+         required_speed_squared(fluid, star, side.rho) <=
              (1 + 1e-13) * side.speed[0] * side.speed[0];
 }
 
@@ -106,7 +107,7 @@ void open_papers_fan(const Fluid<1> &fluid, Fan<1, Number, true> &fan, WaveSpeed
   fan.for_both_sides([&](Side &side, int sign) {
     side.speed[0] = paper_speed(fluid, side.state.sigma, a[sign > 0], bounds[sign > 0]);
   });
-  fan.open(fluid);
+  fan.open();
   if (choice == WaveSpeeds::paper)
     return;
 
@@ -118,7 +119,7 @@ void open_papers_fan(const Fluid<1> &fluid, Fan<1, Number, true> &fan, WaveSpeed
     side.speed[0] = select(kept, side.speed[0],
                            guaranteed_speed(fluid, side.state, a[sign > 0], bounds[sign > 0]));
   });
-  fan.open(fluid);
+  fan.open();
 }
 
 } // namespace viscoflume::internal

@@ -180,6 +180,9 @@ constexpr double column_tolerance(int order) {
   return order == 1 ? 1e-12 : 1e-8;
 }
 
+/// The chord method hands a column to Newton's once a pass leaves this share of its miss.
+inline constexpr double chord_gain = 0.03;
+
 /// Newton's method leaves only the square of this change, which is rounding.
 inline constexpr double converged_change = 1e-7;
 

@@ -12,18 +12,14 @@ namespace viscoflume::internal {
 /// while all cells within two faces of it, which are all that its next step reads, are calm too.
 class Activity {
 public:
-  struct Run {
-    Index begin, end;
-  };
-
   Activity() = default;
 
   /// All blocks start awake. Those of the `restless` cells stay so.
   template <int dim>
   Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bool may_sleep);
 
-  std::span<const Run> cells() const { return cell_runs; }
-  std::span<const Run> faces() const { return face_runs; }
+  Runs cells() const { return cell_runs; }
+  Runs faces() const { return face_runs; }
   bool awake(Index cell) const { return wakers[cell / block_size] > 0; }
 
   Index n_awake() const {
@@ -73,13 +69,5 @@ private:
   std::vector<int> face_users; ///< for each block of faces, the awake blocks that it touches
   std::vector<Run> cell_runs, face_runs;
 };
-
-/// Calls visit(first) for every `step`-th index of the runs.
-template <typename Visit>
-void for_each_in(std::span<const Activity::Run> runs, Index step, const Visit &visit) {
-  for (const Activity::Run run : runs)
-    for (Index first = run.begin; first < run.end; first += step)
-      visit(first);
-}
 
 } // namespace viscoflume::internal

@@ -21,11 +21,11 @@ void Motion::look(const Grid<dim> &grid, const Model<dim> &model, Solution<dim> 
   grid.share(state);
   using Terms = Vector<n_integrals, Number>;
   Terms sums;
-  for_each_in(activity.cells(), n_lanes<Number>, [&](Index first) {
+  for_stencils<Number>(grid, activity.cells(), [&](const auto &stencil) {
+    const Index first = stencil.first;
     const auto cells = load_tuple<State<dim, Number>, 1 + dim>(state, first);
-    const Number energy =
-        cells.h * dot(cells.u, cells.u) / (load<Number>(&grid.inverse_size[first]) + tiny);
-    const WetDifferences<dim, Number> around(grid, state[0], dry_depth, first, grid.first_outside);
+    const Number energy = cells.h * dot(cells.u, cells.u) / (stencil.inverse_size() + tiny);
+    const WetDifferences around(stencil, state[0], dry_depth);
     const auto gradient = around.velocity_gradient(state, 1);
     const Vector<dim, Number> of_depth = around.gradient(state[0]),
                               of_bed = around.gradient(solution.bed());

@@ -15,6 +15,7 @@ class CouplingFor final : public Coupling {
 public:
   static constexpr int dim = Solver::dim;
   using Number = typename ColumnView<Solver>::Number;
+  using Arrays = typename ColumnView<Solver>::Arrays;
 
   CouplingFor(const Physics<Solver> &the_physics, Stack<Solver> &layers,
               const SchemeParameters &the_parameters, const Ranks &the_ranks)
@@ -47,30 +48,26 @@ public:
     if constexpr (Solver::elastic)
       if (physics.layered)
         transport->predict(span.length);
-    if (physics.layered)
-      mixing.run(columns.half_step(), columns.old(), nullptr);
     if (steep_bed)
       steep_bed->project_half_step(span.length);
     stresses.find_drags(span.start);
-    stresses.half_step(span);
+    stresses.half_step(span, mixed(columns.half_step(), columns.old(), /*tilts=*/false));
   }
 
   Result complete(const Span &span) override {
     if constexpr (Solver::elastic)
-      if (physics.layered)
+      if (physics.layered) {
         transport->correct(span.length);
-    if (physics.layered)
-      mixing.run(columns.next(), parameters.order == 2 ? columns.half_step() : columns.old(),
-                 turning ? &turning->risen : nullptr);
-    if constexpr (Solver::elastic)
-      if (physics.layered)
-        turning->run();
+        turning->find_rise();
+      }
     if (steep_bed)
       parameters.order == 1 ? steep_bed->template project<1>(span.length)
                             : steep_bed->template project<2>(span.length);
     if (parameters.order == 1)
       stresses.find_drags(span.start);
-    const double work = stresses.whole_step(span);
+    const double work = stresses.whole_step(
+        span, mixed(columns.next(), parameters.order == 2 ? columns.half_step() : columns.old(),
+                    turning.has_value()));
 
     Result result = tally(span.length);
     result.wall_work = work;
@@ -81,8 +78,8 @@ public:
     report_calm();
     if (!physics.layered)
       return;
-    for (const Activity::Run run : columns.top.activity.cells())
-      columns.top.whole.take_means(columns.layering, run.begin, run.end);
+    for (const Run run : columns.top.activity.cells())
+      columns.top.whole.template take_means<Number>(columns.layering, run.begin, run.end);
     for (std::size_t i = 0; i < mean_exchange.n_rates(); ++i)
       mean_exchange.into_left()[i] =
           columns.layering.mean([&](int k) { return columns.stack[k].exchange.into_left()[i]; });
@@ -91,6 +88,21 @@ public:
   const Exchange &exchange() const override { return mean_exchange; }
 
 private:
+  /// Reads the columns of a state as the layers' own steps have left them, and mixes them.
+  typename ViscousStages<Solver>::Reader mixed(const Arrays &state, const Arrays &midway,
+                                               bool tilts) {
+    return [this, state, midway, tilts](Index first, typename ColumnView<Solver>::Layers &layers) {
+      if (!physics.layered) {
+        layers[0].u = columns.velocity(state[0], first);
+        return;
+      }
+      mixing.mix(state, midway, first, layers);
+      if constexpr (Solver::elastic)
+        if (tilts)
+          turning->tilt(first, layers);
+    };
+  }
+
   Result tally(double dt) const {
     const auto next = columns.next();
     Number depth(0.0), speed_squared(0.0), momentum(0.0);

@@ -137,9 +137,9 @@ void Solvent<dim>::find_force(Fields &velocity, Fields &force, bool linear) {
     for (const Index b : awake_faces)
       store_tuple<dim>(velocity.view(), grid.first_outside + b, outside(b, inside(b), linear));
     for_each_in(activity.cells(), n_lanes<Lanes>, [&](Index first) {
-      const auto gradient =
-          WetDifferences<dim, Lanes>(grid, depth(), dry_depth, first, grid.n_slots)
-              .velocity_gradient(velocity, 0);
+      using Around = WetDifferences<Stencil<dim, Lanes>>;
+      const auto gradient = Around({grid, first}, depth(), dry_depth, Around::Outside::included)
+                                .velocity_gradient(velocity, 0);
       unrolled<dim>(
           [&](int d) { store_tuple<dim>(gradients.view(), first, gradient[d], d * dim); });
     });
@@ -170,7 +170,7 @@ void Solvent<dim>::find_force(Fields &velocity, Fields &force, bool linear) {
     store_tuple<dim>(tractions.view(), grid.left.size() + b, pull(b, inside(b), linear));
   for_each_in(activity.cells(), n_lanes<Lanes>, [&](Index first) {
     unrolled<dim>([&](int d) {
-      store(force[d] + first, diffusion.links.template net<Lanes>(tractions[d], first));
+      store(force[d] + first, diffusion.links.net(tractions[d], Stencil<dim, Lanes>{grid, first}));
     });
   });
 }

@@ -10,7 +10,6 @@
 #include <viscoflume/physics/layers/responses.h>
 
 #include <algorithm>
-#include <tuple>
 
 namespace viscoflume::internal {
 
@@ -51,15 +50,16 @@ public:
     dt = time;
     for (int k = 0; k < n; ++k)
       velocities[k] = guess[k].u;
+    layering.apply(layering.derivative, velocities, unknowns);
     const Number inverse_h = 1.0 / h;
-    for (int k = 0; k < n; ++k)
-      unknowns[k] = inverse_h * layering.apply(layering.derivative, k, velocities);
     for (int k = 0; k < n; ++k) {
+      unknowns[k] = inverse_h * unknowns[k];
       velocities[k] = layers[k].u;
       viscosities[k] = law.solvent;
     }
+    layering.apply(layering.from_surface, velocities, impulses);
     for (int k = 0; k < n; ++k)
-      impulses[k] = h * layering.apply(layering.from_surface, k, velocities);
+      impulses[k] = h * impulses[k];
 
     Outcome outcome{Mask<Number>(true), 1.0, law.solvent};
     if constexpr (elastic)
@@ -69,15 +69,13 @@ public:
     else if (law.is_plastic())
       outcome.converged = shear_plastic();
     else
-      balance<true>(
-          [&](int k, const Mask<Number> &) {
-            return Response<dim, 1, Number>{unknowns[k], {}, {{1.0}}, {}};
-          },
-          Mask<Number>(true), hasty);
+      approach<true>([](int, const Mask<Number> &) { return Traction<dim, Number>{}; },
+                     Mask<Number>(true));
 
+    layering.apply(layering.from_bed, rates, changes);
     Number kept(0.0), given(tiny);
     for (int k = 0; k < n; ++k) {
-      layers[k].u = h * layering.apply(layering.from_bed, k, rates);
+      layers[k].u = h * changes[k];
       kept += layering.weights[k] * dot(layers[k].u, layers[k].u);
       given += layering.weights[k] * dot(layers[k].u, velocities[k]);
     }
@@ -90,13 +88,6 @@ public:
 private:
   using Shear = Vector<dim, Number>;
 
-  template <int block>
-  struct System {
-    PerLayer<Response<dim, block, Number>> responses;
-    PerLayer<Block<block, Number>> inertias, resistances; ///< h² ∂γ and Δt ∂τ
-    DenseSystem<Block<block, Number>, most_layers> equations;
-  };
-
   struct Effort {
     int most_iterations;
     double least_step; ///< a step that does not help is halved down to this, and then taken
@@ -104,107 +95,148 @@ private:
   };
   static constexpr Effort careful{1000, 1e-4, 1e-8};
 
-  /// Where that fails from the guess, which is rare, it starts again from rest and with care.
-  template <bool is_linear, typename Respond, typename Forget>
-  Mask<Number> balance_surely(const Respond &respond, const Forget &forget) {
-    const Mask<Number> solved = balance<is_linear>(respond, Mask<Number>(true), hasty);
-    if (is_linear || all_of(solved)) [[likely]]
+  /// By how much the `rates` and `stresses` miss the balance, which it puts into `changes`.
+  struct Miss {
+    Number squared, scale;
+
+    /// A guess must be right to rounding, or a slow change would never begin.
+    Mask<Number> is_within(double tolerance, int iteration) const {
+      const double share = iteration == 0 ? 1e-15 : tolerance;
+      return squared <= share * share * scale && scale < std::numeric_limits<double>::max();
+    }
+  };
+
+  Miss find_miss() {
+    layering.apply(layering.inertia, rates, changes);
+    Miss miss{0.0, dt * dt * old_stress_squared};
+    for (int k = 0; k < n; ++k) {
+      const Shear taken = dt * (stresses[k] + viscosities[k] * rates[k]);
+      changes[k] = Number(h * h) * changes[k] + (taken - impulses[k]);
+      miss.squared += layering.weights[k] * dot(changes[k], changes[k]);
+      miss.scale += layering.weights[k] * (dot(taken, taken) + dot(impulses[k], impulses[k]));
+    }
+    return miss;
+  }
+
+  /// The chord method, with the Traction that pull(k, active) gives at first. One pass solves a
+  /// linear law, and mostly one that is nearly so within a step. Each lane ends on its own, and so
+  /// has the same bits in any pack. Returns those in which it gained too little, and gave up.
+  template <bool is_linear, typename Pull>
+  Mask<Number> approach(const Pull &pull, Mask<Number> active) {
+    const Number per_inertia = 1.0 / (h * h);
+    Mask<Number> open(false);
+    Number last_miss(std::numeric_limits<double>::infinity());
+    for (int pass = 0;; ++pass) {
+      for (int k = 0; k < n; ++k) {
+        const Traction<dim, Number> traction = pull(k, active);
+        rates[k] = unknowns[k];
+        stresses[k] = traction.stress;
+        stiffnesses[k] = traction.stiffness;
+      }
+      if (is_linear && pass > 0)
+        return open;
+      const Miss miss = find_miss();
+      if constexpr (!is_linear) {
+        active = active && !miss.is_within(hasty.tolerance, pass);
+        const Mask<Number> slow =
+            active && !(miss.squared < threshold::chord_gain * threshold::chord_gain * last_miss);
+        if (const Mask<Number> worse = slow && !(miss.squared < last_miss);
+            pass > 0 && any_of(worse))
+          for (int k = 0; k < n; ++k)
+            unknowns[k] = unknowns[k] + only(worse, strides[k]);
+        open = open || slow;
+        active = active && !slow;
+        if (!any_of(active))
+          return open;
+        last_miss = miss.squared;
+      }
+      const auto entry = [&](int i, int j) { return layering.weights[i] * layering.inertia[i][j]; };
+      if (pass == 0)
+        chord.factorise(n, entry, [&](int k) {
+          return entry(k, k) +
+                 layering.weights[k] * dt * per_inertia * (stiffnesses[k] + viscosities[k]);
+        });
+      for (int k = 0; k < n; ++k)
+        strides[k] = layering.weights[k] * per_inertia * changes[k];
+      chord.solve(strides);
+      for (int k = 0; k < n; ++k)
+        unknowns[k] = unknowns[k] - only(active, strides[k]);
+    }
+  }
+
+  /// Where Newton's method fails from the guess, which is rare, it starts again from rest and with
+  /// care.
+  template <typename Respond, typename Forget>
+  Mask<Number> balance_surely(const Respond &respond, const Mask<Number> &active,
+                              const Forget &forget) {
+    const Mask<Number> solved = balance(respond, active, hasty);
+    if (all_of(solved)) [[likely]]
       return solved;
     for (int k = 0; k < n; ++k) {
       unknowns[k] = only(solved, unknowns[k]);
       forget(k, solved);
     }
-    return balance<is_linear>(respond, !solved, careful);
+    return balance(respond, !solved, careful);
   }
 
   /// Newton's method on the unknowns, where respond(k, active) leaves out the viscosity. It halves
-  /// a step that does not help. Each lane ends on its own, and so has the same bits in any pack.
-  template <bool is_linear, typename Respond>
-  Mask<Number> balance(const Respond &respond, Mask<Number> active, const Effort &effort) {
-    auto &system = std::get<(is_linear ? 0 : 1)>(systems);
-    auto &responses = system.responses;
+  /// a step that does not help. Returns the lanes that are solved, or were never active.
+  template <typename Respond>
+  [[gnu::noinline, gnu::flatten]] Mask<Number> balance(const Respond &respond, Mask<Number> active,
+                                                       const Effort &effort) {
     Number last_miss(std::numeric_limits<double>::infinity()), fraction(1.0);
     for (int iteration = 0; iteration < effort.most_iterations; ++iteration) {
+      int n_sheared = 0; // a plug on top couples to nothing
       for (int k = 0; k < n; ++k) {
-        responses[k] = respond(k, active);
-        rates[k] = responses[k].rate;
+        const Response<dim, Number> response = respond(k, active);
+        rates[k] = response.rate;
+        stresses[k] = response.stress;
+        inertias[k] = Number(h * h) * response.of_rate;
+        resistances[k] = dt * (response.of_stress + viscosities[k] * response.of_rate);
+        if (any_of(active && sum_of_diagonal(response.of_rate) != 0.0))
+          n_sheared = k + 1;
       }
+      const Miss miss = find_miss();
+      active = active && !miss.is_within(effort.tolerance, iteration);
+      if (!any_of(active))
+        break;
 
-      Number miss(0.0), scale = dt * dt * old_stress_squared;
-      for (int k = 0; k < n; ++k) {
-        const Shear taken = dt * (responses[k].stress + viscosities[k] * rates[k]);
-        changes[k] =
-            Number(h * h) * layering.apply(layering.inertia, k, rates) + (taken - impulses[k]);
-        miss += layering.weights[k] * dot(changes[k], changes[k]);
-        scale += layering.weights[k] * (dot(taken, taken) + dot(impulses[k], impulses[k]));
-      }
+      tangent.solve(
+          n, n_sheared,
+          [&](int i, int j) {
+            const auto entry = layering.inertia[i][j] * inertias[j];
+            return i == j ? entry + resistances[j] : entry;
+          },
+          changes);
 
-      if constexpr (!is_linear) {
-        const double tolerance = iteration == 0 ? 1e-15 : effort.tolerance;
-        active = active && !(miss <= tolerance * tolerance * scale &&
-                             scale < std::numeric_limits<double>::max());
-        if (!any_of(active))
-          break;
-      }
-
-      solve_linearised(system, active);
-
-      const Mask<Number> retreats = !is_linear && iteration > 0
-                                        ? !(miss < last_miss) && fraction > effort.least_step
-                                        : Mask<Number>(false);
+      const Mask<Number> retreats =
+          iteration > 0 ? !(miss.squared < last_miss) && fraction > effort.least_step
+                        : Mask<Number>(false);
       fraction = select(retreats, Number(0.5 * fraction), Number(1.0));
-      last_miss = select(retreats, last_miss, miss);
+      last_miss = select(retreats, last_miss, miss.squared);
       for (int k = 0; k < n; ++k) {
         const Shear change = select(retreats, Number(-fraction) * strides[k], changes[k]);
         strides[k] = select(retreats, strides[k], changes[k]);
         unknowns[k] = unknowns[k] - only(active, change);
       }
-      if constexpr (is_linear) {
-        for (int k = 0; k < n; ++k)
-          rates[k] = respond(k, active).rate;
-        return active;
-      }
     }
-
     return !active;
-  }
-
-  /// Turns the residuals in `changes` into Newton's step. A plug on top couples to nothing.
-  template <int block>
-  void solve_linearised(System<block> &system, const Mask<Number> &active) {
-    int n_sheared = 0;
-    for (int k = 0; k < n; ++k) {
-      const auto &response = system.responses[k];
-      system.inertias[k] = Number(h * h) * response.of_rate;
-      system.resistances[k] = dt * (response.of_stress + viscosities[k] * response.of_rate);
-      if (any_of(active && sum_of_diagonal(response.of_rate) != 0.0))
-        n_sheared = k + 1;
-    }
-    system.equations.solve(
-        n, n_sheared,
-        [&](int i, int j) {
-          const auto entry = layering.inertia[i][j] * system.inertias[j];
-          return i == j ? entry + system.resistances[j] : entry;
-        },
-        changes);
   }
 
   [[gnu::noinline, gnu::flatten]] Mask<Number> shear_plastic() {
     PerLayer<Number> etas;
     const Number per_time = 1.0 / (dt + 1e-100);
-    for (int k = 0; k < n; ++k)
-      rates[k] = unknowns[k];
+    layering.apply(layering.inertia, unknowns, changes);
     for (int k = 0; k < n; ++k) {
       etas[k] = h * h * per_time * layering.inertia[k][k] + law.solvent;
-      const Shear keeping =
-          per_time * (impulses[k] - Number(h * h) * layering.apply(layering.inertia, k, rates));
-      unknowns[k] = plastic_unknown(law.plastic, etas[k], rates[k], keeping);
+      const Shear keeping = per_time * (impulses[k] - Number(h * h) * changes[k]);
+      unknowns[k] = plastic_unknown(law.plastic, etas[k], unknowns[k], keeping);
     }
-    return balance_surely<false>(
+    return balance_surely(
         [&](int k, const Mask<Number> &) {
           return plastic_response(law.plastic, etas[k], unknowns[k]);
         },
-        [](int, const Mask<Number> &) {});
+        Mask<Number>(true), [](int, const Mask<Number> &) {});
   }
 
   template <typename Polymer>
@@ -226,31 +258,39 @@ private:
       if (any_of(viscous > 0.0))
         viscosities[k] += only(viscous > 0.0, lost_viscosity<Polymer>(norm(unknowns[k]), viscous));
     }
-    const auto stresses_of = [&](const auto &answering) {
-      return [&, answering](int k, const Mask<Number> &active) {
-        auto response = answering.respond(steps[k], unknowns[k], dt, r, active);
+    const auto pull_of = [&](const auto &pulling) {
+      return [&, pulling](int k, const Mask<Number> &active) -> Traction<dim, Number> {
+        const auto traction = pulling.pull(steps[k], unknowns[k], dt, r, active);
+        return {Number(modulus) * traction.stress, modulus * traction.stiffness};
+      };
+    };
+    Mask<Number> open = approach<Polymer::is_linear>(pull_of(polymer), Mask<Number>(true));
+    if constexpr (!Polymer::is_linear) {
+      const auto respond = [&](int k, const Mask<Number> &active) {
+        auto response = polymer.respond(steps[k], unknowns[k], dt, r, active);
         response.stress = Number(modulus) * response.stress;
         response.of_stress = Number(modulus) * response.of_stress;
         return response;
       };
-    };
-    const auto forget = [&](int k, const Mask<Number> &solved) {
-      steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
-      polymer.guess(steps[k]);
-    };
-    if constexpr (std::is_same_v<Polymer, ScalarShear<SaramitoFactor>>) {
-      // In a long step a gel's stress can fall as its shear grows, which traps Newton's method.
-      // Picard's iteration on the factor is slow, but each of its steps is admissible and stable.
-      const Mask<Number> open = !balance<false>(stresses_of(polymer), Mask<Number>(true), hasty);
-      for (int pass = 0; pass < threshold::picard_passes && any_of(open); ++pass) {
-        for (int k = 0; k < n; ++k) {
-          unknowns[k] = only(pass > 0 ? Mask<Number>(true) : !open, unknowns[k]);
-          polymer.respond(steps[k], unknowns[k], dt, r, open);
+      const auto forget = [&](int k, const Mask<Number> &solved) {
+        steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
+        polymer.guess(steps[k]);
+      };
+      if constexpr (std::is_same_v<Polymer, ScalarShear<SaramitoFactor>>) {
+        // In a long step a gel's stress can fall as its shear grows, which traps Newton's method.
+        // Picard's iteration on the factor is slow, but each of its steps is admissible and stable.
+        if (any_of(open))
+          open = !balance(respond, open, hasty);
+        for (int pass = 0; pass < threshold::picard_passes && any_of(open); ++pass) {
+          for (int k = 0; k < n; ++k) {
+            unknowns[k] = only(pass > 0 ? Mask<Number>(true) : !open, unknowns[k]);
+            polymer.pull(steps[k], unknowns[k], dt, r, open);
+          }
+          approach<true>(pull_of(FrozenShear()), open);
         }
-        balance<true>(stresses_of(FrozenShear()), open, hasty);
+      } else if (any_of(open)) {
+        outcome.converged = balance_surely(respond, open, forget);
       }
-    } else {
-      outcome.converged = balance_surely<Polymer::is_linear>(stresses_of(polymer), forget);
     }
     for (int k = 0; k < n; ++k) {
       layers[k].sigma = steps[k].sigma;
@@ -278,10 +318,12 @@ private:
   Number h{}, dt{};
   Number old_stress_squared{}; ///< in a thin film the new stress is a small difference from it
   PerLayer<Shear> velocities, impulses; ///< u*, and its integral from the surface
-  PerLayer<Shear> unknowns, rates, changes, strides;
-  PerLayer<Number> viscosities{};
+  PerLayer<Shear> unknowns, rates, stresses, changes, strides;
+  PerLayer<Number> viscosities{}, stiffnesses{};
   PerLayer<PolymerStep<dim, Number>> steps{};
-  std::tuple<System<1>, System<dim>> systems;
+  SymmetricSystem<Number, most_layers> chord;
+  PerLayer<Block<dim, Number>> inertias, resistances; ///< h² ∂γ and Δt ∂τ, by the unknown
+  DenseSystem<Block<dim, Number>, most_layers> tangent;
 };
 
 } // namespace viscoflume::internal

@@ -38,6 +38,21 @@ struct Layering {
     return sum;
   }
 
+  /// All rows. Two at a time are as fast as one.
+  template <typename Value>
+  void apply(const Matrix &matrix, const PerLayer<Value> &values, PerLayer<Value> &result) const {
+    static_assert(most_layers % 2 == 0);
+    for (int k = 0; k < size; k += 2) {
+      Value even = matrix[k][0] * values[0], odd = matrix[k + 1][0] * values[0];
+      for (int j = 1; j < size; ++j) {
+        even = even + matrix[k][j] * values[j];
+        odd = odd + matrix[k + 1][j] * values[j];
+      }
+      result[k] = even;
+      result[k + 1] = odd;
+    }
+  }
+
   /// The mean of value(k) over the depth. It is exact if all are equal.
   template <typename Function>
   auto mean(const Function &value) const {

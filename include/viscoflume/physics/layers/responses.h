@@ -8,12 +8,18 @@
 
 namespace viscoflume::internal {
 
-/// The shear rate and the stress, and their derivatives by a column's unknown. A linear law has
-/// blocks of one entry.
-template <int dim, int block, typename Number>
+/// The shear rate and the stress, and their derivatives by a column's unknown.
+template <int dim, typename Number>
 struct Response {
   Vector<dim, Number> rate, stress;
-  Block<block, Number> of_rate, of_stress;
+  Block<dim, Number> of_rate, of_stress;
+};
+
+/// The stress at a shear rate, and a scalar near its derivative. For a linear law that is exact.
+template <int dim, typename Number>
+struct Traction {
+  Vector<dim, Number> stress;
+  Number stiffness;
 };
 
 /// A Herschel–Bulkley fluid. Neither its stress nor its shear rate is a well-behaved function of
@@ -21,8 +27,8 @@ struct Response {
 /// Beyond, |x| − τ_y is the greater of the excess stress and of η γ, for a viscosity η that suits
 /// the step.
 template <int dim, typename Number>
-Response<dim, dim, Number> plastic_response(const HerschelBulkley &law, const Number &eta,
-                                            const Vector<dim, Number> &x) {
+Response<dim, Number> plastic_response(const HerschelBulkley &law, const Number &eta,
+                                       const Vector<dim, Number> &x) {
   const double n = law.flow_index;
   const Number size = norm(x) + 1e-100;
   const Mask<Number> flows = size > law.yield_stress;
@@ -89,8 +95,8 @@ struct PolymerStep {
   }
 };
 
-// Each law below has respond(step, γ, Δt, Δt/λ, active). It returns the stress over G, and moves
-// the step's σ on in the active lanes.
+// Each law below has pull(step, γ, Δt, Δt/λ, active), and unless it is linear the costlier
+// respond(). They return the stress over G, and move the step's σ on in the active lanes.
 
 /// λ σ' = I − σ
 struct MaxwellShear {
@@ -100,26 +106,25 @@ struct MaxwellShear {
   void guess(PolymerStep<dim, Number> & /*step*/) const {}
 
   template <int dim, typename Number>
-  Response<dim, 1, Number> respond(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
-                                   const Number &dt, const Number &r,
-                                   const Mask<Number> & /*active*/) const {
+  Traction<dim, Number> pull(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                             const Number &dt, const Number &r,
+                             const Mask<Number> & /*active*/) const {
     using Sigma = Sheared<dim, Number>;
     const Number keep = 1.0 / (1.0 + r);
     step.sigma = step.solve(step.start + Sigma::isotropic(r), dt * rate, keep);
-    return {rate, step.sigma.s, {{1.0}}, {{dt * keep * step.sigma.plane.zz}}};
+    return {step.sigma.s, dt * keep * step.sigma.plane.zz};
   }
 };
 
 /// λ σ' = z (I − σ), with the z that the step has.
 struct FrozenShear {
   template <int dim, typename Number>
-  Response<dim, 1, Number> respond(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
-                                   const Number &dt, const Number &r,
-                                   const Mask<Number> &active) const {
+  Traction<dim, Number> pull(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                             const Number &dt, const Number &r, const Mask<Number> &active) const {
     PolymerStep<dim, Number> trial = step;
-    const auto response = MaxwellShear().respond(trial, rate, dt, Number(r * step.factor), active);
+    const auto traction = MaxwellShear().pull(trial, rate, dt, Number(r * step.factor), active);
     step.sigma = select(active, trial.sigma, step.sigma);
-    return response;
+    return traction;
   }
 };
 
@@ -136,11 +141,41 @@ struct ScalarShear {
   }
 
   template <int dim, typename Number>
-  Response<dim, dim, Number> respond(PolymerStep<dim, Number> &step,
-                                     const Vector<dim, Number> &rate, const Number &dt,
-                                     const Number &r, const Mask<Number> &active) const {
+  Traction<dim, Number> pull(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                             const Number &dt, const Number &r, const Mask<Number> &active) const {
+    const Solved<dim, Number> end = find_factor(step, dt * rate, r, active);
+    return {end.f * end.sigma.s, end.f * dt * end.keep * end.sigma.plane.zz};
+  }
+
+  template <int dim, typename Number>
+  Response<dim, Number> respond(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                                const Number &dt, const Number &r,
+                                const Mask<Number> &active) const {
+    const Solved<dim, Number> end = find_factor(step, dt * rate, r, active);
+    std::array<Vector<dim, Number>, dim> columns;
+    unrolled<dim>([&](int j) {
+      const auto by_rate = step.solve(shearing(end.sigma, step.axis(j, dt)), dt * rate, end.keep);
+      const Number dz = end.z_by_m * law.change(end.sigma, end.m, by_rate);
+      columns[j] = end.f * (by_rate.s + dz * end.by_z.s);
+      if constexpr (Law::is_spring)
+        columns[j] = columns[j] + dz * end.sigma.s;
+    });
+    return {rate, end.f * end.sigma.s, Block<dim, Number>::isotropic(1.0),
+            Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
+  }
+
+private:
+  template <int dim, typename Number>
+  struct Solved {
+    Sheared<dim, Number> sigma, by_z; ///< and its derivative
+    Number f;                         ///< the factor of the stress
+    Number keep, m, z_by_m;           ///< 1/(1 + r z), the measure, and as crossing() gives it
+  };
+
+  template <int dim, typename Number>
+  Solved<dim, Number> find_factor(PolymerStep<dim, Number> &step, const Vector<dim, Number> &strain,
+                                  const Number &r, const Mask<Number> &active) const {
     using Sigma = Sheared<dim, Number>;
-    const Vector<dim, Number> strain = dt * rate;
     Number z = step.factor, low(0.0), high(std::numeric_limits<double>::max());
     for (int iteration = 0;; ++iteration) {
       const Number keep = 1.0 / (1.0 + r * z);
@@ -162,17 +197,7 @@ struct ScalarShear {
       sigma = sigma + Number(next - z) * by_z;
       step.sigma = select(active, sigma, step.sigma);
       step.factor = select(active, greater(next, Number(0.0)), step.factor);
-      const Number f = Law::is_spring ? next : Number(1.0);
-      std::array<Vector<dim, Number>, dim> columns;
-      unrolled<dim>([&](int j) {
-        const Sigma by_rate = step.solve(shearing(sigma, step.axis(j, dt)), strain, keep);
-        const Number dz = z_by_m * law.change(sigma, m, by_rate);
-        columns[j] = f * (by_rate.s + dz * by_z.s);
-        if constexpr (Law::is_spring)
-          columns[j] = columns[j] + dz * sigma.s;
-      });
-      return {rate, f * sigma.s, Block<dim, Number>::isotropic(1.0),
-              Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
+      return {sigma, by_z, Law::is_spring ? next : Number(1.0), keep, m, z_by_m};
     }
   }
 };
@@ -284,38 +309,53 @@ struct GiesekusShear {
   void guess(PolymerStep<dim, Number> & /*step*/) const {}
 
   template <int dim, typename Number>
-  Response<dim, dim, Number> respond(PolymerStep<dim, Number> &step,
-                                     const Vector<dim, Number> &rate, const Number &dt,
-                                     const Number &r, const Mask<Number> &active) const {
+  Traction<dim, Number> pull(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                             const Number &dt, const Number &r, const Mask<Number> &active) const {
+    iterate(step, rate, dt, r, active);
+    return {step.sigma.s, dt / (1.0 + r) * step.sigma.plane.zz};
+  }
+
+  template <int dim, typename Number>
+  Response<dim, Number> respond(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                                const Number &dt, const Number &r,
+                                const Mask<Number> &active) const {
+    const Lyapunov<dim + 1, Number> equation = iterate(step, rate, dt, r, active);
+    std::array<Vector<dim, Number>, dim> columns;
+    unrolled<dim>([&](int j) {
+      const auto stretching = shearing(step.sigma, step.axis(j, dt / (1.0 + r)));
+      columns[j] = as_sheared(equation.solve(as_matrix(stretching))).s;
+    });
+    return {rate, step.sigma.s, Block<dim, Number>::isotropic(1.0),
+            Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
+  }
+
+private:
+  /// Returns the equation of the last iterate.
+  template <int dim, typename Number>
+  Lyapunov<dim + 1, Number> iterate(PolymerStep<dim, Number> &step, const Vector<dim, Number> &rate,
+                                    const Number &dt, const Number &r,
+                                    const Mask<Number> &active) const {
     using Matrix = Block<dim + 1, Number>;
-    const Number keep = 1.0 / (1.0 + r), pull = r * keep, a = mobility * pull;
-    const Matrix known = keep * as_matrix(step.start) + Matrix::isotropic(pull - a);
+    const Number keep = 1.0 / (1.0 + r), relaxed = r * keep, a = mobility * relaxed;
+    const Matrix known = keep * as_matrix(step.start) + Matrix::isotropic(relaxed - a);
     const Matrix linear = Matrix::of([&](int i, int j) -> Number {
       return i == j ? 0.5 - a : j == dim ? -keep * dt * rate[i] : 0.0;
     });
     Matrix sigma = as_matrix(step.sigma);
     sigma = select(Lyapunov(linear + a * sigma).is_stable(), sigma, Matrix::isotropic(1.0));
     Mask<Number> goes_on = active;
-    Lyapunov<dim + 1, Number> equation;
     for (int iteration = 0;; ++iteration) {
-      equation = Lyapunov(linear + a * sigma);
+      const Lyapunov equation(linear + a * sigma);
       const Matrix next = equation.solve(known + a * product(sigma, sigma)), change = next - sigma;
       const Number left_over = a * sum_of_diagonal(product(change, change));
       goes_on = goes_on && left_over > threshold::converged_change * threshold::converged_change *
                                            sum_of_diagonal(next);
       if (!any_of(goes_on) || iteration == threshold::most_column_iterations) {
         step.sigma = select(active, as_sheared(next), step.sigma);
-        break;
+        return equation;
       }
       sigma = select(goes_on, as_matrix(as_sheared(next)), sigma);
     }
-    std::array<Vector<dim, Number>, dim> columns;
-    unrolled<dim>([&](int j) {
-      columns[j] =
-          as_sheared(equation.solve(as_matrix(shearing(step.sigma, step.axis(j, keep * dt))))).s;
-    });
-    return {rate, step.sigma.s, Block<dim, Number>::isotropic(1.0),
-            Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
   }
 };
 

@@ -28,11 +28,10 @@ public:
       const Incline<dim, Number> incline = incline_at<Number, dim>(work.bed_gradient, first);
       const auto u = load_tuple<Velocity>(old, first, 1);
       const Number time = only(columns.share(Regime::slopes, first) > 0.0, Number(dt / 2));
-      const Number bending =
-          dot(u, change_over(WetDifferences<dim, Number>(grid, old[0], columns.physics.dry_depth,
-                                                         first, grid.first_outside)
-                                 .velocity_gradient(work.bed_gradient, 0),
-                             u));
+      const Number bending = dot(u, change_over(WetDifferences(Stencil<dim, Number>{grid, first},
+                                                               old[0], columns.physics.dry_depth)
+                                                    .velocity_gradient(work.bed_gradient, 0),
+                                                u));
       Velocity carried = u;
       unrolled<dim>([&](int d) {
         carried = carried - time * u[d] * load_tuple<Velocity>(work.slopes, first, d * n + 1);
@@ -47,12 +46,13 @@ public:
   template <int order>
   [[gnu::flatten]] void project(double dt) {
     find_fluxes<order>();
-    columns.for_each([&](Index first) {
+    columns.for_stencils([&](const auto &cells) {
+      const Index first = cells.first;
       const Incline<dim, Number> incline = incline_at<Number, dim>(work.bed_gradient, first);
-      const auto net = [&](int i) { return work.exchange.template net<Number>(fluxes[i], first); };
+      const auto net = [&](int i) { return work.exchange.net(fluxes[i], cells); };
       const Number h = load<Number>(work.next[0] + first),
                    volume = load<Number>(work.sums[0] + first);
-      const Number weight = load<Number>(&grid.inverse_size[first]);
+      const Number weight = cells.inverse_size();
       // What has drained away leaves the mixture as it is.
       const Number mass =
           greater(h, Number(load<Number>(work.solution.state[0] + first) + dt * weight * volume));

@@ -87,8 +87,8 @@ std::array<Number, 2> energy_residual(const Physics<Solver> &physics, const Work
       const Number gained = weight * load<Number>(work.sums[0] + first),
                    mass = abs(old.h + gained) + tiny;
       residual -= gained * of_shear;
-      work.exchange.for_parcels(work.grid, work.solution.state, first, Number(weight / mass),
-                                [&](const Number &share, const auto &read) {
+      work.exchange.for_parcels(Stencil<dim, Number>{work.grid, first}, work.solution.state,
+                                Number(weight / mass), [&](const Number &share, const auto &read) {
                                   residual -= share * mass *
                                               (energy_of_shear<Number>(physics, read) - of_shear);
                                 });

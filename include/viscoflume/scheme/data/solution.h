@@ -1,6 +1,7 @@
 #pragma once
 
 #include <viscoflume/mesh/grid.h>
+#include <viscoflume/numerics/lanes.h>
 #include <viscoflume/physics/field_table.h>
 #include <viscoflume/physics/layers/layering.h>
 
@@ -40,13 +41,15 @@ struct Solution {
   }
 
   /// Gives some slots the means of their layers.
+  template <typename Number = double>
   void take_means(const Layering &layering, Index begin, Index end) {
     for (const StoredField &field : fields.of_state()) {
       PerLayer<const double *> values{};
       std::ranges::transform(layers, values.begin(),
                              [&](const Solution &layer) { return layer.state[field.column]; });
-      for (Index slot = begin; slot < end; ++slot)
-        state[field.column][slot] = layering.mean([&](int k) { return values[k][slot]; });
+      for (Index slot = begin; slot < end; slot += n_lanes<Number>)
+        store(state[field.column] + slot,
+              layering.mean([&](int k) { return load<Number>(values[k] + slot); }));
     }
   }
 

@@ -39,6 +39,12 @@ struct ColumnView {
     for_each_in(top.activity.cells(), n_lanes<Number>, visit);
   }
 
+  /// The same with their stencils.
+  template <typename Visit>
+  [[gnu::flatten]] void for_stencils(const Visit &visit) const {
+    internal::for_stencils<Number>(grid, top.activity.cells(), visit);
+  }
+
   Number share(Regime::Share which, Index first) const {
     return which < top.regime.n_components() ? load<Number>(top.regime[which] + first)
                                              : Number(0.0);
@@ -74,9 +80,9 @@ struct ColumnView {
       layers[k] = read(from[k], first);
   }
 
-  void write(const Arrays &to, Index first, const Layers &layers, const Mask<Number> &wet) const {
-    for (int k = 0; k < size; ++k)
-      write(to[k], first, layers[k], wet);
+  /// The mean of the depths that the layers' own steps have left.
+  Number depth(const Arrays &state, Index first) const {
+    return layering.mean([&](int k) { return load<Number>(state[k][0] + first); });
   }
 
   const Physics<Solver> &physics;

@@ -17,41 +17,39 @@ public:
   explicit Mixing(const Stacked &the_columns)
       : columns(the_columns), layering(columns.layering), n(columns.size) {}
 
-  /// Gives the layers of a state one depth. At second order, what passes has the mean of two layers
-  /// of the state `midway`. risen[k], unless null, gets how far the fluid has risen through layer
-  /// k.
-  [[gnu::flatten]] void run(const typename Stacked::Arrays &state,
-                            const typename Stacked::Arrays &midway, Fields *risen) {
-    columns.for_each([&](Index first) {
-      const Number h = layering.mean([&](int k) { return load<Number>(state[k][0] + first); });
-      const Mask<Number> wet = h > columns.physics.dry_depth;
-      for (int k = 0; k < n; ++k) {
-        excess[k] = load<Number>(state[k][0] + first) - h;
-        passed[k + 1] = k + 1 < n ? passed[k] + layering.weights[k] * excess[k] : Number(0.0);
-        store(state[k][0] + first, h);
-      }
-      for (int k = 0; risen != nullptr && k < n; ++k)
-        store((*risen)[k] + first, only(wet, layering.apply(layering.from_bed, k, excess)));
-      columns.read(state, first, before);
+  /// Gives the columns from `first` on one depth, and reads their mixed layers into `after`, which
+  /// means nothing where they are dry. At second order, what passes has the mean of two layers of
+  /// the state `midway`.
+  [[gnu::noinline, gnu::flatten]] void mix(const typename Stacked::Arrays &state,
+                                           const typename Stacked::Arrays &midway, Index first,
+                                           Layers &after) {
+    const Number h = columns.depth(state, first);
+    const Mask<Number> wet = h > columns.physics.dry_depth;
+    for (int k = 0; k < n; ++k) {
+      const Number excess = load<Number>(state[k][0] + first) - h;
+      passed[k + 1] = k + 1 < n ? passed[k] + layering.weights[k] * excess : Number(0.0);
+      store(state[k][0] + first, h);
+    }
+    if (!any_of(wet))
+      return;
+    columns.read(state, first, before);
 
-      const Number depth = select(wet, h, Number(1.0));
-      Number central = only(wet, columns.share(Regime::slopes, first));
-      if (any_of(central > 0.0)) {
-        columns.read(midway, first, carried);
-        central *= exchange_means(depth);
-      }
-      Number of_sigma = central; // what goes wrong in a weak polymer must not touch the flow
-      for (int k = 0; Solver::elastic && k < n; ++k)
-        of_sigma = only(is_admissible(after[k].sigma, 0), of_sigma);
-      if (any_of(wet && of_sigma < 1.0))
-        remap(depth, central, of_sigma);
-      columns.write(state, first, after, wet);
-    });
+    const Number depth = select(wet, h, Number(1.0));
+    Number central = only(wet, columns.share(Regime::slopes, first));
+    if (any_of(central > 0.0)) {
+      columns.read(midway, first, carried);
+      central *= exchange_means(depth, after);
+    }
+    Number of_sigma = central; // what goes wrong in a weak polymer must not touch the flow
+    for (int k = 0; Solver::elastic && k < n; ++k)
+      of_sigma = only(is_admissible(after[k].sigma, 0), of_sigma);
+    if (any_of(wet && of_sigma < 1.0))
+      remap(depth, central, of_sigma, after);
   }
 
 private:
   /// Returns how far it may be used.
-  Number exchange_means(const Number &h) {
+  Number exchange_means(const Number &h, Layers &after) const {
     const Number inverse_h = 1.0 / h;
     Number briskest(0.0);
     for (int k = 0; k < n; ++k) {
@@ -68,7 +66,8 @@ private:
 
   /// Each layer takes the mean of the fluid that now lies at its height. That is a convex
   /// combination, which keeps σ admissible and makes no energy. It leaves these shares of `after`.
-  void remap(const Number &h, const Number &of_velocity, const Number &of_sigma) {
+  void remap(const Number &h, const Number &of_velocity, const Number &of_sigma,
+             Layers &after) const {
     const auto &bounds = layering.interfaces;
     for (int k = 0; k < n; ++k) {
       PerLayer<Number> overlaps;
@@ -94,9 +93,8 @@ private:
   const Stacked &columns;
   const Layering &layering;
   const int n;
-  PerLayer<Number> excess{};                    ///< h_k − h
   std::array<Number, most_layers + 1> passed{}; ///< the volume that goes up into each layer
-  Layers before, carried, after;
+  Layers before, carried;
 };
 
 } // namespace viscoflume::internal

@@ -28,8 +28,9 @@ public:
     for (int k = 0; k < columns.size; ++k) {
       Workspace<Solver> &work = columns.stack[k];
       const Fields &old = work.solution.state;
-      columns.for_each([&](Index first) {
-        const auto around = surroundings(old, first);
+      columns.for_stencils([&](const auto &cells) {
+        const Index first = cells.first;
+        const WetDifferences around(cells, old[0], columns.physics.dry_depth);
         const Number share = columns.share(Regime::slopes, first);
         const auto u = load_tuple<Correlation>(old, first, 1),
                    own = load_tuple<Correlation>(old, first, n);
@@ -55,19 +56,21 @@ public:
       if (!slopes.empty())
         find_fluxes(work, slopes[k]);
       const Fields &midway = slopes.empty() ? work.solution.state : work.half_step;
-      columns.for_each([&](Index first) {
+      columns.for_stencils([&](const auto &cells) {
+        const Index first = cells.first;
         auto c = load_tuple<Correlation>(work.next, first, n);
         if (!slopes.empty()) {
           const Number h = load<Number>(work.next[0] + first);
-          const Number weight = only(h > columns.physics.dry_depth,
-                                     Number(dt * load<Number>(&grid.inverse_size[first]) / h));
+          const Number weight =
+              only(h > columns.physics.dry_depth, Number(dt * cells.inverse_size() / h));
           const auto better = c + weight * tabulate<Correlation>([&](int i) {
-                                    return work.exchange.template net<Number>(fluxes[i], first);
+                                    return work.exchange.net(fluxes[i], cells);
                                   });
           c = admissible_part(c, better);
         }
         if constexpr (dim == 2)
-          c = spun(c, midway, surroundings(midway, first), first, dt);
+          c = spun(c, midway, WetDifferences(cells, midway[0], columns.physics.dry_depth), first,
+                   dt);
         store_tuple<dim>(work.next.view(), first, c, n);
       });
     }
@@ -76,10 +79,6 @@ public:
 private:
   using Correlation = Vector<dim, Number>;
 
-  WetDifferences<dim, Number> surroundings(const Fields &state, Index first) const {
-    return {grid, state[0], columns.physics.dry_depth, first, grid.first_outside};
-  }
-
   /// As much of the way to `wanted` as leaves half of 1 − |c|².
   static Correlation admissible_part(const Correlation &c, const Correlation &wanted) {
     const Number room = 0.5 * (1.0 - dot(c, c));
@@ -87,10 +86,9 @@ private:
     return select(need > room, c + Number(room / need) * (wanted - c), wanted);
   }
 
+  template <typename Cells>
   static Correlation spun(const Correlation &c, const Fields &state,
-                          const WetDifferences<dim, Number> &around, Index first,
-                          const Number &time) {
-
+                          const WetDifferences<Cells> &around, Index first, const Number &time) {
     const Number half = 0.5 * time *
                         spin_of_correlation(load_tuple<Conformation<2, Number>>(state, first, 3),
                                             around.velocity_gradient(state, 1));

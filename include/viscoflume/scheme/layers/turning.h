@@ -17,62 +17,60 @@ public:
   using Number = typename ColumnView<Solver>::Number;
 
   Turning(const ColumnView<Solver> &the_columns, const Ranks &ranks)
-      : risen(the_columns.size, the_columns.grid.n_slots), columns(the_columns), grid(columns.grid),
-        smoothing(grid, ranks, 1, threshold::smoothing_tolerance), depths(1, grid.n_slots),
+      : columns(the_columns), grid(columns.grid),
+        smoothing(grid, ranks, 1, threshold::smoothing_tolerance),
+        risen(columns.size, grid.n_slots), depths(1, grid.n_slots),
         fluxes(smoothing.links.n_rates()) {
     std::ranges::copy(grid.inverse_size, smoothing.compliance[0]);
   }
 
-  /// Tilts σ in the next state, which has been mixed. Collective.
-  [[gnu::flatten]] void run() {
+  /// From the depths of the next state, before it is mixed. Collective.
+  [[gnu::flatten]] void find_rise() {
     const auto next = columns.next();
-    const double dry_depth = columns.physics.dry_depth;
-    std::copy_n(next[0][0], grid.n_owned, depths[0]);
+    PerLayer<Number> excess, rise;
+    columns.for_each([&](Index first) {
+      const Number h = columns.depth(next, first);
+      store(depths[0] + first, h);
+      for (int k = 0; k < columns.size; ++k) {
+        prefetch<1>(next[k], first);
+        excess[k] = load<Number>(next[k][0] + first) - h;
+      }
+      columns.layering.apply(columns.layering.from_bed, excess, rise);
+      const Number elastic = // what has turned viscous has no σ to tilt
+          only(h > columns.physics.dry_depth, Number(1.0 - columns.share(Regime::tail, first)));
+      for (int k = 0; k < columns.size; ++k)
+        store(risen[k] + first, elastic * rise[k]);
+    });
     grid.share(depths);
     smooth();
-    columns.for_each([&](Index first) {
-      const WetDifferences<dim, Number> around(grid, depths[0], dry_depth, first,
-                                               grid.first_outside);
-      const Mask<Number> wet = load<Number>(depths[0] + first) > dry_depth;
-      for (int k = 0; k < columns.size; ++k) {
-        auto layer = columns.read(next[k], first);
-        layer.sigma = tilted(layer.sigma, around.gradient(risen[k]));
-        columns.write(next[k], first, layer, wet);
-      }
-    });
   }
 
-  Fields risen; ///< Δt W of each layer
+  /// The mixed layers of the columns from `first` on.
+  [[gnu::noinline, gnu::flatten]] void tilt(Index first,
+                                            typename ColumnView<Solver>::Layers &layers) const {
+    const WetDifferences around(Stencil<dim, Number>{grid, first}, depths[0],
+                                columns.physics.dry_depth);
+    for (int k = 0; k < columns.size; ++k)
+      layers[k].sigma = tilted(layers[k].sigma, around.gradient(risen[k]));
+  }
 
 private:
   void smooth() {
     const Activity &activity = columns.top.activity;
-    for_each_in(activity.faces(), 1, [&](Index face) {
-      const FaceShape<dim> &shape = grid.face_shapes[grid.shape_of_face[face]];
-      smoothing.conductance[face] = depths[0][grid.left[face]] * depths[0][grid.right[face]] *
-                                    shape.length /
-                                    (dot(shape.from_left - shape.from_right, shape.normal) + tiny);
+    for_face_packs<Number>(grid, activity.faces(), [&](const auto &faces) {
+      const Number ratio = faces.shapes([](const auto &number) {
+        return number([](const FaceShape<dim> &shape) {
+          return shape.length / (dot(shape.from_left - shape.from_right, shape.normal) + 1e-100);
+        });
+      });
+      store(&smoothing.conductance[faces.first],
+            faces.left.read(depths[0]) * faces.right.read(depths[0]) * ratio);
     });
     smoothing.prepare();
-    const auto laplacian = [&](Fields &y, Fields &force, bool /*linear*/) {
-      grid.update_ghosts(y);
-      for_each_in(activity.faces(), n_lanes<Number>, [&](Index first) {
-        store(&fluxes[first], load<Number>(&smoothing.conductance[first]) *
-                                  (Slots<Number>(&grid.right[first]).read(y[0]) -
-                                   Slots<Number>(&grid.left[first]).read(y[0])));
-      });
-      columns.for_each([&](Index first) {
-        store(force[0] + first, smoothing.links.template net<Number>(fluxes.data(), first));
-      });
-    };
     const int top = columns.size - 1;
-    for (int k = 0; k < top; ++k) {
-      columns.for_each([&](Index first) { // what has turned viscous has no σ to tilt
-        store(risen[k] + first,
-              (1.0 - columns.share(Regime::tail, first)) * load<Number>(risen[k] + first));
-      });
-      smoothing.solve({risen[k], 0}, laplacian);
-    }
+    for (int k = 0; k < top; ++k)
+      smoothing.solve({risen[k], 0},
+                      [this](Fields &y, Fields &force, bool /*linear*/) { diffuse(y, force); });
     const PerLayer<double> &at_surface = columns.layering.at_surface;
     columns.for_each([&](Index first) { // nothing rises through the surface
       Number sum(0.0);
@@ -83,9 +81,24 @@ private:
     grid.share(risen);
   }
 
+  [[gnu::flatten]] void diffuse(Fields &y, Fields &force) {
+    grid.update_ghosts(y);
+    for_face_packs<Number>(grid, columns.top.activity.faces(),
+                           [in = y[0], out = fluxes.data(),
+                            conductance = smoothing.conductance.data()](const auto &faces) {
+                             store(out + faces.first,
+                                   load<Number>(conductance + faces.first) *
+                                       (faces.right.read(in) - faces.left.read(in)));
+                           });
+    columns.for_stencils([&, in = fluxes.data(), out = force[0]](const auto &cells) {
+      store(out + cells.first, smoothing.links.net(in, cells));
+    });
+  }
+
   const ColumnView<Solver> &columns;
   const Grid<dim> &grid;
   ImplicitDiffusion<dim> smoothing;
+  Fields risen; ///< Δt W of each layer
   Fields depths;
   std::vector<double> fluxes;
 };

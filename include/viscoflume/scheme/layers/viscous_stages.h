@@ -26,6 +26,10 @@ public:
   using Layers = typename Stacked::Layers;
   using Arrays = typename Stacked::Arrays;
 
+  /// Gives the layers from which the columns from `first` on start, and leaves their depth in the
+  /// state. One layer relaxes in its own step, and only its velocity is of concern here.
+  using Reader = std::function<void(Index first, Layers &)>;
+
   /// `the_steep_bed` may be null.
   ViscousStages(const Stacked &the_columns, const SteepBed<Solver> *the_steep_bed,
                 const Ranks &the_ranks, int order)
@@ -33,7 +37,7 @@ public:
         grid(columns.grid), ranks(the_ranks),
         column(columns.layering, columns.model.shear_law(), threshold::column_tolerance(order)) {
     if (order == 2)
-      first_stages.assign(columns.size, Fields(1 + dim + Layer::n_components, grid.n_slots));
+      first_stages.assign(columns.size, Fields(dim, grid.n_slots));
     if (!physics.diffuses)
       return;
     solvent.emplace(columns.model, grid, columns.top.activity, ranks);
@@ -61,14 +65,14 @@ public:
   }
 
   /// Completes the half step of the cells that have one. Collective.
-  void half_step(const Span &span) {
+  void half_step(const Span &span, const Reader &read_start) {
     const Arrays half = columns.half_step();
     stage(
-        half, columns.old(), span.start + span.length / 2, span.length / 2,
+        velocities(half), velocities(columns.old()), span.start + span.length / 2, span.length / 2,
         [&](Index first) {
+          read_start(first, layers);
           const Number h = load<Number>(half[0][0] + first);
           const Mask<Number> wet = h > physics.dry_depth;
-          read(half, first, layers);
           return Exposure{
               wet, select(wet, h, Number(1.0)),
               only(columns.share(Regime::slopes, first) > 0.0, Number(span.length / 2))};
@@ -79,7 +83,7 @@ public:
   /// Completes the next state, and returns the work of this rank's walls. At second order it takes
   /// the two stages of Relaxation::second_order. A σ that relaxes so fast that it would not start
   /// the second positive does without the first. Collective.
-  double whole_step(const Span &span) {
+  double whole_step(const Span &span, const Reader &read_start) {
     const Arrays old = columns.old(), next = columns.next();
     const double dt = span.length;
     const auto exposure_of = [&](Index first, double share) {
@@ -90,32 +94,31 @@ public:
           first_stages.empty() ? Number(0.0) : columns.share(Regime::slopes, first), wet, dt);
       return Exposure{wet, h, share * time};
     };
-    const auto exposed = [&](Index first, double share) {
+    const auto exposed = [&](Index first, double share, Layers &start) {
+      read_start(first, start);
       const Number time = exposure_of(first, 1).time;
-      read(next, first, layers);
       for (int k = 0; physics.layered && k < columns.size; ++k)
-        layers[k].u = accelerated(physics, columns.stack[k], first, layers[k].u, time);
+        start[k].u = accelerated(physics, columns.stack[k], first, start[k].u, time);
       return exposure_of(first, share);
     };
     if (first_stages.empty())
       return stage(
-          next, old, span.start + dt, dt, [&](Index first) { return exposed(first, 1); },
-          into(next));
+          velocities(next), velocities(old), span.start + dt, dt,
+          [&](Index first) { return exposed(first, 1, layers); }, into(next));
 
     constexpr double gamma = two_stage_share;
     Arrays early{};
     for (int k = 0; k < columns.size; ++k)
       early[k] = first_stages[k].view();
-    // Of the first stage, `early` holds the velocity where a state would, and behind it the start
-    // of the second, which still lacks that velocity's part. The solvent has yet to change it.
+    // The first stage leaves in `next` the start of the second, but for the part of its own
+    // velocity, which the solvent has yet to change.
     constexpr double reach = 1 / gamma - 1;
     const double at_first = stage(
-        early, old, span.start + gamma * dt, (1 - gamma) * dt,
+        early, velocities(old), span.start + gamma * dt, (1 - gamma) * dt,
         [&](Index first) {
-          const Exposure result = exposed(first, gamma);
+          const Exposure result = exposed(first, gamma, after);
           for (int k = 0; k < columns.size; ++k) {
             const Layer before = read(old[k], first);
-            after[k] = layers[k];
             forced[k] = layers[k] = before + Number(gamma) * (after[k] - before);
           }
           return result;
@@ -126,17 +129,16 @@ public:
             const auto sigma = start.sigma + Number(reach) * (layers[k].sigma - forced[k].sigma);
             start.sigma = select(is_admissible(sigma, 0), sigma, start.sigma);
           }
-          store_tuple<dim>(early[k], first, only(wet, layers[k].u), 1);
-          store_tuple<Layer::n_components>(early[k], first, start, 1 + dim);
+          store_tuple<dim>(early[k], first, only(wet, layers[k].u));
+          write(next[k], first, start, wet);
         });
     return at_first + stage(
-                          next, early, span.start + dt, gamma * dt,
+                          velocities(next), early, span.start + dt, gamma * dt,
                           [&](Index first) {
                             for (int k = 0; k < columns.size; ++k) {
-                              prefetch<1 + dim + Layer::n_components>(early[k], first);
-                              layers[k] = load_tuple<Layer>(early[k], first, 1 + dim);
-                              layers[k].u =
-                                  layers[k].u + Number(reach) * columns.velocity(early[k], first);
+                              layers[k] = read(next[k], first);
+                              layers[k].u = layers[k].u +
+                                            Number(reach) * load_tuple<Velocity>(early[k], first);
                             }
                             return exposure_of(first, gamma);
                           },
@@ -152,30 +154,35 @@ private:
     Number h, time;
   };
 
-  /// One layer relaxes in its own step, and only its velocity is of concern here.
-  typename Stacked::Layer read(const FieldsView<double> &fields, Index first) const {
+  Layer read(const FieldsView<double> &fields, Index first) const {
     return physics.layered ? columns.read(fields, first)
-                           : typename Stacked::Layer{columns.velocity(fields, first), {}};
+                           : Layer{columns.velocity(fields, first), {}};
   }
 
-  void read(const Arrays &from, Index first, Layers &to) const {
-    for (int k = 0; k < columns.size; ++k)
-      to[k] = read(from[k], first);
+  void write(const FieldsView<double> &fields, Index first, const Layer &layer,
+             const Mask<Number> &wet) const {
+    if (physics.layered)
+      columns.write(fields, first, layer, wet);
+    else
+      store_tuple<dim>(fields, first, only(wet, layer.u), 1);
   }
 
-  /// Writes a layer into a state.
+  /// Keeps the result of a stage in a state.
   struct Writer {
     const ViscousStages &stages;
     const Arrays &state;
 
     void operator()(int k, Index first, const Mask<Number> &wet) const {
-      if (stages.physics.layered)
-        stages.columns.write(state[k], first, stages.layers[k], wet);
-      else
-        store_tuple<dim>(state[k], first, only(wet, stages.layers[k].u), 1);
+      stages.write(state[k], first, stages.layers[k], wet);
     }
   };
   Writer into(const Arrays &state) const { return {*this, state}; }
+
+  Arrays velocities(Arrays state) const {
+    for (int k = 0; k < columns.size; ++k)
+      state[k].data = state[k][1];
+    return state;
+  }
 
   /// An implicit Euler step from the `layers` that start(first) sets. It ends at `time`, with about
   /// the velocities of `near`, and its rates count for `duration`. keep(k, first, wet) stores a
@@ -231,8 +238,7 @@ private:
     if (solvent) {
       solvent->prepare(time, physics.dry_depth);
       for (int k = 0; k < columns.size; ++k)
-        work += duration * columns.layering.weights[k] *
-                solvent->step({result[k][1], result[k].stride});
+        work += duration * columns.layering.weights[k] * solvent->step(result[k]);
     }
     return work;
   }
@@ -249,10 +255,13 @@ private:
                                              const Number &dt) {
     const Mask<Number> acts = dt > 0.0;
     for (int k = 0; k < columns.size; ++k) {
-      guess[k] = {columns.velocity(near[k], first), layers[k].sigma};
-      if constexpr (Solver::elastic) // transport may have left a spring beyond its limit
-        guess[k].sigma.plane =
-            load_tuple<Conformation<dim, Number>>(columns.stack[k].solution.state, first, 1 + dim);
+      prefetch<dim>(near[k], first);
+      guess[k] = {load_tuple<Velocity>(near[k], first), layers[k].sigma};
+      if constexpr (Solver::elastic) { // transport may have left a spring beyond its limit
+        const auto old = columns.stack[k].solution.state.read();
+        prefetch<2 * dim>(FieldsView<const double>{old[1 + dim], old.stride}, first);
+        guess[k].sigma.plane = load_tuple<Conformation<dim, Number>>(old, first, 1 + dim);
+      }
     }
     const bool has_idle_lanes = !all_of(acts);
     if (has_idle_lanes) {

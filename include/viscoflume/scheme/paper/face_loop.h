@@ -17,7 +17,7 @@ public:
   /// Returns the speed of the fastest wave.
   static double run(const Physics<Solver> &physics, Workspace<Solver> &work) {
     FaceLoop loop(physics, work);
-    for (const Activity::Run run : work.activity.faces())
+    for (const Run run : work.activity.faces())
       for (Index first = run.begin; first < run.end;)
         first = loop.solve_some(first, run.end);
     return largest_lane(loop.fastest);

@@ -9,19 +9,16 @@ template <typename Number, typename Solver>
 [[gnu::flatten]] void carry_fields(Workspace<Solver> &work, double dt) {
   const Fields &old = work.solution.state;
   for (const StoredField &field : work.solution.fields.carried())
-    for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
-      prefetch_tables(old[field.column] + first, work.next[field.column] + first,
-                      work.next[0] + first, &work.grid.inverse_size[first]);
-      const Number own = load<Number>(old[field.column] + first);
-      const Number h = load<Number>(work.next[0] + first);
+    for_stencils<Number>(work.grid, work.activity.cells(), [&](const auto &cells) {
+      const Index first = cells.first;
+      const Number own = cells.read(old[field.column]), h = cells.read(work.next[0]);
       Number mass = h + tiny, mean = own;
       if (work.supply != nullptr) [[unlikely]] {
         const Number added = dt * load<Number>(work.supply + first);
         mass += positive_part(Number(-added)); // what drains away leaves the mixture as it is
         mean += lesser(Number(positive_part(added) / mass), Number(1.0)) * (field.dry - own);
       }
-      work.exchange.for_parcels(work.grid, old, first,
-                                Number(dt * load<Number>(&work.grid.inverse_size[first]) / mass),
+      work.exchange.for_parcels(cells, old, Number(dt * cells.inverse_size() / mass),
                                 [&](const Number &share, const auto &read) {
                                   mean += share * (read(field.column) - own);
                                 });

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <viscoflume/mesh/grid.h>
-#include <viscoflume/numerics/lanes.h>
+#include <viscoflume/mesh/stencil.h>
 
 namespace viscoflume::internal {
 
@@ -18,54 +17,64 @@ public:
   template <int dim>
   Exchange(const Grid<dim> &grid, int n_fields);
 
-  /// Calls visit(share, read) for each parcel that has come into the cells from `first` on, where
+  /// Calls visit(share, read) for each parcel that has come into the cells of a stencil, where
   /// read(column) gives a field of the `state` that it left. Its share of the new mass is its
   /// volume per time, times `per_mass`. Returns the share that stayed.
-  template <typename Number, int dim, typename Visit>
-  Number for_parcels(const Grid<dim> &grid, const Fields &state, Index first,
-                     const Number &per_mass, const Visit &visit) const {
+  template <typename Cells, typename Number, typename Visit>
+  Number for_parcels(const Cells &cells, const Fields &state, const Number &per_mass,
+                     const Visit &visit) const {
+    const auto &grid = cells.grid;
     Number stayed(1.0);
-    for (const std::vector<Index> &link : links) {
-      const auto take = [&](const Number &rate, const auto &read) {
-        if (!any_of(rate > 0.0))
-          return;
-        const Number share = lesser(positive_part(Number(rate * per_mass)), stayed);
-        visit(share, read);
-        stayed -= share;
-      };
-      const Index *const entries = &link[first];
-      if (const Index face = entries[0] / 2;
-          in_progression<Number>(entries, 2) && face + n_lanes<Number> <= n_faces) [[likely]] {
-        const bool is_left = entries[0] % 2 == 0;
-        const Index *const across = &(is_left ? grid.right : grid.left)[face];
-        prefetch_tables(entries, across, &values[face]);
-        take((is_left ? 1.0 : -1.0) * load<Number>(&values[face]),
-             [&](int column) { return Slots<Number>(across).read(state[column]); });
-        continue;
-      }
-      const auto is_left = [&](unsigned k) { return entries[k] % 2 == 0; };
-      const auto rate = [&](unsigned k) { return (is_left(k) ? 1 : -1) * values[entries[k] / 2]; };
-      take(from_lanes<Number>(rate), [&](int column) {
-        return from_lanes<Number>([&](unsigned k) {
-          const Index face = entries[k] / 2;
-          return face < n_faces ? state[column][(is_left(k) ? grid.right : grid.left)[face]]
-                                : entering[column][face - n_faces];
-        });
+    const auto take = [&](const Number &rate, const auto &read) {
+      if (!any_of(rate > 0.0))
+        return;
+      const Number share = lesser(positive_part(Number(rate * per_mass)), stayed);
+      visit(share, read);
+      stayed -= share;
+    };
+    const auto other = [&](Index entry) {
+      return &(entry % 2 == 0 ? grid.right : grid.left)[entry / 2];
+    };
+    if constexpr (Cells::in_lattice) {
+      const Index shift = cells.first - cells.origin;
+      unrolled<n_sides<Cells::dim>>([&](int k) {
+        const Index entry = links[k][cells.origin];
+        take(inward<Number>(values.data() + shift, entry),
+             [&](int column) { return load<Number>(state[column] + *other(entry) + shift); });
       });
+    } else {
+      for (const std::vector<Index> &link : links) {
+        const Index *const entries = &link[cells.first];
+        if (in_progression<Number>(entries, 2) && entries[0] / 2 + n_lanes<Number> <= n_faces)
+          take(inward<Number>(values.data(), entries[0]),
+               [&](int column) { return Slots<Number>(other(entries[0])).read(state[column]); });
+        else
+          take(gathered<Number>(values.data(), entries), [&](int column) {
+            return from_lanes<Number>([&](unsigned k) {
+              const Index face = entries[k] / 2;
+              return face < n_faces ? state[column][*other(entries[k])]
+                                    : entering[column][face - n_faces];
+            });
+          });
+      }
     }
     return stayed;
   }
 
-  /// What the cells from `first` on gain by any other rates, which lie as its own do.
-  template <typename Number>
-  Number net(const double *rates, Index first) const {
+  /// What the cells of a stencil gain by any other rates, which lie as its own do.
+  template <typename Cells, typename Number = typename Cells::Number>
+  Number net(const double *rates, const Cells &cells) const {
     Number sum(0.0);
-    for (const std::vector<Index> &link : links)
-      if (const Index *const entries = &link[first]; in_progression<Number>(entries, 2)) [[likely]]
-        sum += (entries[0] % 2 == 0 ? 1.0 : -1.0) * load<Number>(rates + entries[0] / 2);
-      else
-        sum += from_lanes<Number>(
-            [&](unsigned k) { return (entries[k] % 2 == 0 ? 1 : -1) * rates[entries[k] / 2]; });
+    if constexpr (Cells::in_lattice)
+      unrolled<n_sides<Cells::dim>>([&](int k) {
+        sum += inward<Number>(rates + (cells.first - cells.origin), links[k][cells.origin]);
+      });
+    else
+      for (const std::vector<Index> &link : links) {
+        const Index *const entries = &link[cells.first];
+        sum += in_progression<Number>(entries, 2) ? inward<Number>(rates, entries[0])
+                                                  : gathered<Number>(rates, entries);
+      }
     return sum;
   }
 
@@ -80,6 +89,17 @@ public:
   Fields entering; ///< the fields of what would come in through each boundary face
 
 private:
+  /// The rates into a row of cells, through the row of faces that begins with a link.
+  template <typename Number>
+  static Number inward(const double *rates, Index entry) {
+    return (entry % 2 == 0 ? 1.0 : -1.0) * load<Number>(rates + entry / 2);
+  }
+
+  template <typename Number>
+  static Number gathered(const double *rates, const Index *entries) {
+    return from_lanes<Number>([&](unsigned k) { return inward<double>(rates, entries[k]); });
+  }
+
   Index n_faces = 0;
   std::vector<double> values;            ///< of inner faces, of boundary faces, and a zero
   std::vector<std::vector<Index>> links; ///< twice the number of a value, plus 1 for a right cell

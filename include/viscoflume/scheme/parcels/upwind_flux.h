@@ -11,13 +11,12 @@ namespace viscoflume::internal {
 template <typename Number, typename Solver, typename Value>
 void find_upwind_fluxes(const Workspace<Solver> &work, Fields &fluxes, const Value &value) {
   using Shape = FaceShape<Solver::dim>;
-  for_each_in(work.activity.faces(), n_lanes<Number>, [&](Index first) {
-    const Slots<Number> l(&work.grid.left[first]), r(&work.grid.right[first]);
-    const Number volume = load<Number>(work.exchange.into_left() + first);
-    const auto carried = select(
-        volume > 0.0, value(r, l, face_offsets<Number>(work.grid, first, &Shape::from_right)),
-        value(l, r, face_offsets<Number>(work.grid, first, &Shape::from_left)));
-    store_tuple<decltype(carried)::n_components>(fluxes.view(), first, volume * carried);
+  for_face_packs<Number>(work.grid, work.activity.faces(), [&](const auto &faces) {
+    const Number volume = load<Number>(work.exchange.into_left() + faces.first);
+    const auto carried =
+        select(volume > 0.0, value(faces.right, faces.left, face_vector(faces, &Shape::from_right)),
+               value(faces.left, faces.right, face_vector(faces, &Shape::from_left)));
+    store_tuple<decltype(carried)::n_components>(fluxes.view(), faces.first, volume * carried);
   });
 }
 

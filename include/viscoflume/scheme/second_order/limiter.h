@@ -1,7 +1,6 @@
 #pragma once
 
-#include <viscoflume/mesh/grid.h>
-#include <viscoflume/numerics/lanes.h>
+#include <viscoflume/mesh/stencil.h>
 #include <viscoflume/physics/state.h>
 
 namespace viscoflume::internal {
@@ -14,21 +13,27 @@ struct Limiter {
   std::array<Vector<dim, Number>, n_sides<dim>> weights;
   std::array<Vector<dim, Number>, n_corners<dim>> corners;
   bool rectangle = false;
+  bool in_lattice = false; ///< the weights lie along the axes, which saves operations
+
+  template <typename Cells>
+  static Limiter of(const Cells &cells) {
+    using Shape = CellShape<dim>;
+    return cells.shapes([&](const auto &number) {
+      Limiter limiter;
+      limiter.in_lattice = Cells::in_lattice;
+      limiter.rectangle = Cells::in_lattice || cells.grid.is_box;
+      unrolled<n_sides<dim> * dim>([&](int entry) {
+        const int i = entry / dim, d = entry % dim;
+        limiter.weights[i][d] = number([&](const Shape &s) { return s.weights[i][d]; });
+        limiter.corners[i][d] = number([&](const Shape &s) { return s.outline.corners[i][d]; });
+      });
+      return limiter;
+    });
+  }
 
   /// For the cells from `first` on.
   static Limiter of(const Grid<dim> &grid, Index first) {
-    using Shape = CellShape<dim>;
-    return read_shapes<Number>(
-        grid.cell_shapes.data(), &grid.shape_of_cell[first], [&](const auto &number) {
-          Limiter limiter;
-          limiter.rectangle = grid.is_box;
-          unrolled<n_sides<dim> * dim>([&](int entry) {
-            const int i = entry / dim, d = entry % dim;
-            limiter.weights[i][d] = number([&](const Shape &s) { return s.weights[i][d]; });
-            limiter.corners[i][d] = number([&](const Shape &s) { return s.outline.corners[i][d]; });
-          });
-          return limiter;
-        });
+    return of(Stencil<dim, Number>{grid, first});
   }
 
   /// The outward normal of each side, times its length.
@@ -50,25 +55,10 @@ struct Limiter {
     };
     if constexpr (dim == 1)
       return along(0);
+    else if (in_lattice)
+      return {{along(0)[0], along(1)[1]}};
     else
       return along(0) + along(1);
-  }
-
-  /// slope() in a rectangle among neighbours of its own size, for fewer operations.
-  Vector<dim, Number> slope_in_lattice(const Differences &difference) const {
-    return within_rectangle(tabulate<Vector<dim, Number>>([&](int d) -> Number {
-                              return difference[2 * d] * weights[2 * d][d] +
-                                     difference[2 * d + 1] * weights[2 * d + 1][d];
-                            }),
-                            difference);
-  }
-
-  /// Whether slope_in_lattice() serves.
-  bool in_lattice() const {
-    Mask<Number> aligned(rectangle);
-    unrolled<n_sides<dim> *(dim - 1)>(
-        [&](int side) { aligned = aligned && weights[side][1 - side / 2] == 0.0; });
-    return all_of(aligned);
   }
 
   /// The gradient, scaled so that the middle of no side leaves the range of the neighbours (Barth
@@ -128,17 +118,6 @@ std::array<Vector<dim, Number>, n_sides<dim>> reach_of(const Grid<dim> &grid, In
               number([&](const CellShape<dim> &s) { return s.reach[i / dim][i % dim]; });
         });
         return ways;
-      });
-}
-
-/// FaceShape::from_left or from_right of the faces from `first` on.
-template <typename Number, int dim>
-Vector<dim, Number> face_offsets(const Grid<dim> &grid, Index first,
-                                 Vector<dim> FaceShape<dim>::*from) {
-  return read_shapes<Number>(
-      grid.face_shapes.data(), &grid.shape_of_face[first], [&](const auto &number) {
-        return tabulate<Vector<dim, Number>>(
-            [&](int d) { return number([&](const FaceShape<dim> &s) { return (s.*from)[d]; }); });
       });
 }
 

@@ -73,13 +73,9 @@ private:
       else
         unrolled<dim>([&](int d) { profile.surface_slope[d] = profile.slopes[d].h; });
     };
-    if (limiter.in_lattice()) [[likely]] {
-      take_slopes([&](const Differences &of) { return limiter.slope_in_lattice(of); });
-    } else {
-      take_slopes([&](const Differences &of) { return limiter.slope(of); });
-      if (dim == 2 && physics.has_bed && !grid.is_box)
-        profile.surface_slope = slope_of_skewed(first, limiter, surface);
-    }
+    take_slopes([&](const Differences &of) { return limiter.slope(of); });
+    if (dim == 2 && physics.has_bed && !grid.is_box)
+      profile.surface_slope = slope_of_skewed(first, limiter, surface);
     return profile;
   }
 

@@ -6,26 +6,32 @@
 namespace viscoflume::internal {
 
 /// The differences between the neighbours' values and a cell's own, as far as those hold fluid.
-template <int dim, typename Number>
+template <typename Cells>
 class WetDifferences {
 public:
-  /// For the cells from `first` on. Neighbours from the slot `end` on count as dry.
-  WetDifferences(const Grid<dim> &the_grid, const double *depth, double dry_depth, Index the_first,
-                 Index end)
-      : limiter(Limiter<dim, Number>::of(the_grid, the_first)), grid(the_grid), first(the_first) {
-    const Number own = load<Number>(depth + first);
+  static constexpr int dim = Cells::dim;
+  using Number = typename Cells::Number;
+
+  /// The outside counts as dry, unless it is `included`.
+  enum class Outside { dry, included };
+
+  WetDifferences(const Cells &the_cells, const double *depth, double dry_depth,
+                 Outside outside = Outside::dry)
+      : limiter(Limiter<dim, Number>::of(the_cells)), cells(the_cells) {
+    const Number own = cells.read(depth);
     unrolled<n_sides<dim>>([&](int side) {
-      const Slots<Number> across(&grid.neighbours[side][first]);
-      weights[side] = only(across.before(end), presence(across.read(depth), own, dry_depth));
+      const auto across = cells.across(side);
+      weights[side] = presence(across.read(depth), own, dry_depth);
+      if (!Cells::in_lattice && outside == Outside::dry)
+        weights[side] = only(across.before(cells.grid.first_outside), weights[side]);
     });
   }
 
   typename Limiter<dim, Number>::Differences of(const double *values) const {
     typename Limiter<dim, Number>::Differences differences;
-    const Number own = load<Number>(values + first);
+    const Number own = cells.read(values);
     unrolled<n_sides<dim>>([&](int side) {
-      differences[side] =
-          weights[side] * (Slots<Number>(&grid.neighbours[side][first]).read(values) - own);
+      differences[side] = weights[side] * (cells.across(side).read(values) - own);
     });
     return differences;
   }
@@ -45,8 +51,7 @@ public:
   const Limiter<dim, Number> limiter;
 
 private:
-  const Grid<dim> &grid;
-  Index first;
+  const Cells cells;
   std::array<Number, n_sides<dim>> weights;
 };
 

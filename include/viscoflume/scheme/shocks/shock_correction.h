@@ -46,8 +46,8 @@ private:
       all.stretch += share * trace(parcel.sigma);
     };
     const Number stayed =
-        work.exchange.for_parcels(work.grid, work.solution.state, first, per_mass,
-                                  [&](const Number &share, const auto &read) {
+        work.exchange.for_parcels(Stencil<dim, Number>{work.grid, first}, work.solution.state,
+                                  per_mass, [&](const Number &share, const auto &read) {
                                     add(share, select(share > 0.0, tabulate<Cells>(read), old));
                                   });
     add(stayed, old);
