@@ -351,7 +351,7 @@ void Driver<dim>::remesh() {
     if (adaptivity.adapt(solution, progress.time, progress.memory.dry_depth(), work())) {
       follow_mesh();
       progress.remeshings += 1;
-      progress.memory.rate = progress.memory.fastest_wave = 0;
+      progress.memory.fastest_wave = 0;
     }
   } catch (const InputError &) {
     follow_mesh(); // it may have changed, and the last good state is still to be written

@@ -1,5 +1,6 @@
 #include <viscoflume/mesh/dg0_space.h>
 
+#include <deal.II/base/mpi_tags.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe_dgq.h>
 
@@ -188,27 +189,45 @@ Grid<dim> DG0Space<dim>::distribute() {
     std::ranges::copy_if(layout->slots_of(leaf), std::back_inserter(grid.output_order),
                          [](Index slot) { return slot != empty; });
   grid.n_global_cells = partitioner->size();
-  grid.update_ghosts = [this](Fields &fields) { update_ghosts(*partitioner, fields); };
+  grid.send_to_ghosts = [this](Fields &fields, const Window &window) {
+    update_ghosts(*partitioner, fields, window);
+  };
   return grid;
 }
 
+/// The partitioner's own exchange would take a message for each component, and knows no window.
 template <int dim>
-void DG0Space<dim>::update_ghosts(const Partitioner &between, Fields &fields) {
-  const std::size_t n_sent = between.n_import_indices(), n_owned = between.locally_owned_size();
-  if (n_sent == 0 && between.n_ghost_indices() == 0)
-    return;
+void DG0Space<dim>::update_ghosts(const Partitioner &between, Fields &fields,
+                                  const Window &window) {
   const int n = fields.n_components();
-  send_buffer.resize(std::max(send_buffer.size(), n * n_sent));
-  requests.resize(std::max<std::size_t>(requests.size(), n));
-  const auto ghosts = [&](int c) {
-    return dealii::ArrayView<double>(fields[c] + padded(n_owned), between.n_ghost_indices());
+  sent.resize(std::size_t(n) * between.n_import_indices());
+  received.resize(std::size_t(n) * between.n_ghost_indices());
+  if (sent.empty() && received.empty())
+    return;
+  double *value = sent.data();
+  for (const auto &[begin, end] : between.import_indices())
+    for (Index slot = begin; slot < end; ++slot)
+      for (int c = 0; c < n; ++c)
+        *value++ = fields[c][window(slot)];
+
+  requests.clear();
+  const auto post = [&](const auto &start, double *values, const auto &partners) {
+    for (const auto &[rank, count] : partners) {
+      start(values, int(count) * n, MPI_DOUBLE, int(rank),
+            dealii::Utilities::MPI::internal::Tags::partitioner_export_start,
+            between.get_mpi_communicator(), &requests.emplace_back());
+      values += std::size_t(count) * n;
+    }
   };
-  for (int c = 0; c < n; ++c)
-    between.export_to_ghosted_array_start(
-        c, dealii::ArrayView<const double>(fields[c], n_owned),
-        dealii::ArrayView<double>(send_buffer.data() + c * n_sent, n_sent), ghosts(c), requests[c]);
-  for (int c = 0; c < n; ++c)
-    between.export_to_ghosted_array_finish(ghosts(c), requests[c]);
+  post(MPI_Irecv, received.data(), between.ghost_targets());
+  post(MPI_Isend, sent.data(), between.import_targets());
+  MPI_Waitall(int(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+
+  const Index first = window(padded(between.locally_owned_size()));
+  value = received.data();
+  for (Index ghost = 0; ghost < between.n_ghost_indices(); ++ghost)
+    for (int c = 0; c < n; ++c)
+      fields[c][first + ghost] = *value++;
 }
 
 template class DG0Space<1>;

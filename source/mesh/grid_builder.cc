@@ -40,8 +40,8 @@ public:
     grid.first_pair = grid.first_ghost + n_ghosts;
     add_cells();
     add_faces();
-    measure_rows();
-    measure_lattices();
+    find_face_rows();
+    find_cell_rows();
   }
 
   Grid<dim> grid;
@@ -115,7 +115,7 @@ private:
     const Index slot = layout.slots[place];
     const CellKey key = layout.key(place);
     unsigned kind = key.level;
-    bool in_lattice = grid.is_box;
+    bool is_regular = grid.is_box;
     unrolled<n_sides<dim>>([&](int side) {
       if (const Index other = layout.equal_beside(place, side); other != unknown) [[likely]] {
         kind *= n_kinds;
@@ -124,7 +124,7 @@ private:
       }
       const Link link = layout.link(place, side);
       kind = kind * n_kinds + kind_of(link, key.level);
-      in_lattice &= link.kind == Link::Kind::equal;
+      is_regular &= link.kind == Link::Kind::equal;
       Index &neighbour = grid.neighbours[side][slot];
       if (link.kind == Link::Kind::boundary) {
         grid.boundary_faces.push_back(
@@ -137,7 +137,7 @@ private:
       }
     });
     grid.places.push_back(place);
-    grid.lattice_lengths[slot] = in_lattice ? 1 : 0;
+    is_plain.push_back(is_regular ? 1 : 0);
     grid.shape_of_cell[slot] =
         number_of(grid.cell_shapes, known_cells, kind, [&] { return cell_shape(place); });
   }
@@ -145,7 +145,7 @@ private:
   [[gnu::flatten]] void add_cells() {
     reserve_large(grid.places, grid.n_owned);
     grid.shape_of_cell.resize(grid.first_ghost);
-    grid.lattice_lengths.resize(grid.first_ghost);
+    is_plain.reserve(grid.n_owned);
     for (std::vector<Index> &across : grid.neighbours) {
       reserve_large(across, grid.first_ghost);
       across.resize(grid.first_ghost);
@@ -219,43 +219,66 @@ private:
       for (int half = 0; half < (link.kind == Link::Kind::finer ? 2 : 1); ++half)
         add_face(place, side, link, half);
     }
+    grid.n_faces = Index(grid.left.size());
     grid.left.resize(padded(grid.left.size()) + block_size, grid.n_slots - 1);
     grid.right.resize(grid.left.size(), grid.n_slots - 1);
     grid.shape_of_face.resize(grid.left.size(), Index(grid.face_shapes.size()));
     grid.face_shapes.push_back({{{1.0}}, 1, {}, {}});
   }
 
-  void measure_rows() {
-    grid.row_lengths.resize(grid.left.size(), 1);
+  void find_face_rows() {
     const Index *const left = grid.left.data(), *const right = grid.right.data(),
                        *const shape = grid.shape_of_face.data();
-    std::uint8_t *const lengths = grid.row_lengths.data();
-    unsigned length = 1;
-    for (std::size_t next = grid.left.size() - 1; next > 0; --next) {
-      const std::size_t face = next - 1;
-      const bool goes_on = left[next] == left[face] + 1 && right[next] == right[face] + 1 &&
-                           shape[next] == shape[face] && right[face] > left[face];
-      length = goes_on ? length + 1 : 1;
-      lengths[face] = std::uint8_t(std::min(length, 255U));
+    for (Index first = 0, end = 1; first < grid.n_faces; first = end++) {
+      while (end < grid.n_faces && left[end] == left[end - 1] + 1 &&
+             right[end] == right[end - 1] + 1 && shape[end] == shape[first] &&
+             right[first] > left[first])
+        ++end;
+      grid.face_rows.entries.push_back({{first, end}, left[first], right[first], shape[first]});
     }
+    grid.face_rows.close(Index(grid.left.size()));
   }
 
-  void measure_lattices() {
-    std::uint8_t *const lengths = grid.lattice_lengths.data();
-    for (Index next = grid.n_owned; next-- > 1;) {
-      const Index cell = next - 1;
-      bool goes_on = lengths[cell] > 0 && grid.neighbours[1][cell] == next &&
-                     grid.shape_of_cell[cell] == grid.shape_of_cell[next];
+  void find_cell_rows() {
+    constexpr Index shortest = 8;
+    std::vector<CellRow<dim>> &rows = grid.cell_rows.entries;
+    const auto goes_on = [&](Index cell) {
+      bool result = is_plain[cell] != 0 && is_plain[cell + 1] != 0 &&
+                    grid.neighbours[1][cell] == cell + 1 &&
+                    grid.shape_of_cell[cell] == grid.shape_of_cell[cell + 1];
       for (const std::vector<Index> &across : grid.neighbours)
-        goes_on &= across[next] == across[cell] + 1;
-      if (goes_on)
-        lengths[cell] = std::uint8_t(std::min(lengths[next] + 1, 255));
+        result &= across[cell + 1] == across[cell] + 1;
+      return result;
+    };
+    for (Index first = 0, end = 1; first < grid.n_owned; first = end++) {
+      while (end < grid.n_owned && goes_on(end - 1))
+        ++end;
+      if (end - first < shortest)
+        continue;
+      rows.push_back({{first, end}, grid.shape_of_cell[first], grid.inverse_size[first], {}, {}});
+      unrolled<n_sides<dim>>(
+          [&](int side) { rows.back().neighbours[side] = grid.neighbours[side][first]; });
     }
+    grid.cell_rows.close(grid.first_ghost);
+
+    std::vector<std::uint8_t> n_found(rows.size());
+    grid.for_face_rows({0, grid.n_faces}, [&](const FaceRow &row) {
+      // Of the two faces that a cell has in one row, it is on the right of the earlier.
+      for (const auto &[own, other, inward] :
+           {std::tuple(row.right, row.left, -1.0), {row.left, row.right, 1.0}})
+        for (auto number =
+                 std::size_t(grid.cell_rows.from(std::min(own, grid.first_ghost)) - rows.data());
+             rows[number].begin < own + row.size(); ++number)
+          if (CellRow<dim> &cells = rows[number]; cells.begin >= own)
+            cells.faces[n_found[number]++] = {row.begin + (cells.begin - own),
+                                              other + (cells.begin - own), inward};
+    });
   }
 
   const Layout<dim> &layout;
   const Domain<dim> &domain;
   std::vector<Index> known_cells, known_faces;
+  std::vector<std::uint8_t> is_plain; ///< for each cell: it could lie in a CellRow
 };
 
 } // namespace

@@ -1,25 +1,25 @@
 #include <viscoflume/scheme/activity.h>
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 namespace viscoflume::internal {
 
-namespace {
-
-void collect_runs(const std::vector<int> &counts, std::vector<Run> &runs) {
+void collect_runs(const std::vector<std::uint8_t> &marks, int mark, std::vector<Run> &runs) {
+  const auto find = [&](std::size_t from, int value) {
+    const void *const found =
+        from < marks.size() ? std::memchr(&marks[from], value, marks.size() - from) : nullptr;
+    return Index(found == nullptr ? marks.size()
+                                  : static_cast<const std::uint8_t *>(found) - marks.data());
+  };
   runs.clear();
-  for (auto first = counts.begin(); first != counts.end();) {
-    first = std::find_if(first, counts.end(), [](int count) { return count > 0; });
-    const auto last = std::find(first, counts.end(), 0);
-    if (first != last)
-      runs.push_back(
-          {Index(first - counts.begin()) * block_size, Index(last - counts.begin()) * block_size});
-    first = last;
+  for (Index first = find(0, mark); first < marks.size();) {
+    const Index last = find(first, 1 - mark);
+    runs.push_back({first * block_size, last * block_size});
+    first = find(last, mark);
   }
 }
-
-} // namespace
 
 template <int dim>
 Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bool may_sleep)
@@ -68,23 +68,23 @@ Activity::Activity(const Grid<dim> &grid, const std::vector<Index> &restless, bo
 
     std::fill(last_seen_by.begin(), last_seen_by.end(), nobody);
     contacts.clear();
-    for (Index face = 0, count = 0; face < grid.left.size(); face += count) {
-      count = std::min(Index{grid.row_lengths[face]}, block_size - face % block_size);
-      const Index left = grid.left[face], right = grid.right[face];
-      for (const Index slot : {left, left + count - 1, right, right + count - 1})
-        if (const Index block = slot / block_size, faces = face / block_size;
-            slot < grid.first_ghost && last_seen_by[block] != faces) {
-          last_seen_by[block] = faces;
-          contacts.emplace_back(block, faces);
-          ++face_users[faces];
-        }
-    }
+    for (Index faces = 0; faces < face_users.size(); ++faces)
+      grid.for_face_rows({faces * block_size, (faces + 1) * block_size}, [&](const FaceRow &row) {
+        for (const Index slot :
+             {row.left, row.left + row.size() - 1, row.right, row.right + row.size() - 1})
+          if (const Index block = slot / block_size;
+              slot < grid.first_ghost && last_seen_by[block] != faces) {
+            last_seen_by[block] = faces;
+            contacts.emplace_back(block, faces);
+            ++face_users[faces];
+          }
+      });
     touching = Table::of(contacts, n_blocks);
   }
 
-  cell_runs.reserve(wakers.size() / 2 + 1);
-  face_runs.reserve(face_users.size() / 2 + 1);
-
+  awake_cells.assign(wakers.size(), 1);
+  for (const int count : face_users)
+    awake_faces.push_back(count > 0 ? 1 : 0);
   find_runs();
 }
 
@@ -105,9 +105,9 @@ void Activity::rouse(std::span<const Index> blocks, int change) {
     if (wakers[block] != (change > 0 ? 1 : 0))
       continue;
     runs_are_stale = true;
-
+    awake_cells[block] = change > 0 ? 1 : 0;
     for (const Index faces : touching[block])
-      face_users[faces] += change;
+      awake_faces[faces] = (face_users[faces] += change) > 0 ? 1 : 0;
   }
 }
 
@@ -138,16 +138,11 @@ void Activity::follow_ghosts(const double *depths) {
   find_runs();
 }
 
-void Activity::clear(Fields &fields, int first) const {
-  for (int c = first; c < fields.n_components(); ++c)
-    for (const Run run : cell_runs)
-      std::fill(fields[c] + run.begin, fields[c] + run.end, 0.0);
-}
-
 void Activity::find_runs() {
   if (std::exchange(runs_are_stale, false)) {
-    collect_runs(wakers, cell_runs);
-    collect_runs(face_users, face_runs);
+    collect_runs(awake_cells, 1, cell_runs);
+    collect_runs(awake_faces, 1, face_runs);
+    ++n_revisions;
   }
 }
 

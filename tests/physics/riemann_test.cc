@@ -108,7 +108,8 @@ TEST(Riemann, FansWithinTheMarginPassTheFullCheck) {
     const State<2> l = random.state<2>(parameters), other = random.state<2>(parameters);
     const State<2> r = l + random.decades(-5, 0) * (other - l);
     Fan<2, double, true> fan(solver.fluid, l, r);
-    fan.for_both_sides([&](auto &side, int) { side.speed = estimated_speeds(solver.fluid, side); });
+    fan.for_both_sides(
+        [&](auto &side, int) { side.speed = estimated_speeds(solver.fluid, side.state, side.f); });
     if (has_weight)
       allow_for_compression(fan);
     fan.open();
@@ -120,6 +121,38 @@ TEST(Riemann, FansWithinTheMarginPassTheFullCheck) {
     }
   }
   EXPECT_GT(std::min(n_within, n_beyond), 100000);
+}
+
+// At any speed of the flow, and not at all where a cell has no slopes.
+TEST(Riemann, AWeakFanIsTheWholeOneUpToTheSquareOfItsJumps) {
+  Random random(16);
+  double worst = 0;
+  for (int pair = 0; pair < 20000; ++pair) {
+    const FluidParameters parameters = random.fluid(2);
+    const RiemannSolver<2, true> solver(parameters, WaveSpeeds::guaranteed);
+    State<2> l = random.state<2>(parameters);
+    const Vector<2> speeds = estimated_speeds(solver.fluid, l, solver.fluid.peterlin(l.sigma));
+    l.u = speeds[random.below(2)] * Vector<2>{{random.uniform(-2, 2), random.uniform(-2, 2)}};
+    const auto change = tabulate<State<2>>([&](int i) {
+      return random.uniform(-1, 1) *
+             (i == 1 || i == 2 ? speeds[i - 1] : l[i] * solver.fluid.slack(l.sigma));
+    });
+    const auto strength = [&](const State<2> &r) {
+      return WeakFan<double>(solver.fluid, {solver.fluid, l, r}).strength;
+    };
+    constexpr double weak = 1e-4;
+    const State<2> r = l + 1e-8 * weak / strength(l + 1e-8 * change) * change;
+    const auto whole = solver.flux(l, r), linear = solver.flux(l, r, {}, 1.0, false);
+    const double stretch = trace(l.sigma);
+    const State<2> scale{1, {{speeds[0], speeds[0]}}, {stretch, stretch, stretch, stretch}};
+    for (int i = 0; i < State<2>::n_components; ++i)
+      for (const double miss : {linear.left[i] - whole.left[i], linear.right[i] - whole.right[i]})
+        worst = std::max(worst, std::abs(miss) / (l.h * speeds[0] * scale[i] * weak * weak));
+    ASSERT_EQ(norm(solver.flux(l, r, {}, 0.0, false).left - whole.left), 0);
+  }
+  at_most("Weak fans against whole ones: difference of the fluxes, over the squared strength",
+          worst, 10);
+  EXPECT_GT(worst, 0);
 }
 
 TEST(Riemann, PaperSpeedsCanCreateEnergy) {

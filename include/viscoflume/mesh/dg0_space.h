@@ -48,7 +48,7 @@ private:
   std::unique_ptr<Partitioner> make_partitioner(const dealii::IndexSet &owned,
                                                 std::vector<Global> ghosts) const;
   void add_ghosts(const std::vector<Entry> &entries);
-  void update_ghosts(const Partitioner &between, Fields &fields);
+  void update_ghosts(const Partitioner &between, Fields &fields, const Window &window = {});
 
   const Forest<dim> &forest;
   const Domain<dim> &domain;
@@ -57,8 +57,8 @@ private:
   std::vector<Index> numbers; ///< of the leaves in the layout, by active cell index
   std::optional<Layout<dim>> layout;
   std::unique_ptr<Partitioner> partitioner; ///< of the cells
-  std::vector<double> send_buffer;
-  std::vector<std::vector<MPI_Request>> requests;
+  std::vector<double> sent, received;
+  std::vector<MPI_Request> requests;
 };
 
 } // namespace viscoflume::internal

@@ -2,6 +2,8 @@
 
 #include <viscoflume/mesh/layout.h>
 
+#include <limits>
+
 namespace viscoflume::internal {
 
 template <int dim>
@@ -29,6 +31,60 @@ struct BoundaryFace {
   FaceShape<dim> shape;
 };
 
+/// Consecutive faces of one shape, with consecutive cells on each side. If they are several, the
+/// right ones begin after the left ones.
+struct FaceRow : Run {
+  Index left, right, shape; ///< of the first
+
+  /// What of it lies in a run.
+  FaceRow part(Run run) const {
+    const Index skipped = std::max(run.begin, begin) - begin;
+    return {{begin + skipped, std::min(end, run.end)}, left + skipped, right + skipped, shape};
+  }
+};
+
+/// Consecutive cells of one shape in one row of a box, among rows of cells as wide as they are.
+template <int dim>
+struct CellRow : Run {
+  /// A face of the first cell.
+  struct Face {
+    Index number, other_cell;
+    double inward; ///< 1 if the cell is on its left, and else −1
+  };
+
+  Index shape;
+  double inverse_size;
+  std::array<Index, n_sides<dim>> neighbours; ///< of the first cell
+  std::array<Face, n_sides<dim>> faces;       ///< in their order
+};
+
+/// Runs in their order. A loop finds in them what it would wait for in a table of each cell or
+/// face.
+template <typename Entry>
+struct RunIndex {
+  /// Ends the entries with an empty one beyond all, and prepares from().
+  void close(Index n_indices) {
+    Entry &last = entries.emplace_back();
+    last.begin = last.end = std::numeric_limits<Index>::max();
+    for (Index first = 0, number = 0; first <= n_indices; first += block_size) {
+      while (entries[number].end <= first)
+        ++number;
+      of_block.push_back(number);
+    }
+  }
+
+  /// The first that ends after an index.
+  const Entry *from(Index index) const {
+    const Entry *entry = &entries[of_block[index / block_size]];
+    while (entry->end <= index)
+      ++entry;
+    return entry;
+  }
+
+  std::vector<Entry> entries;
+  std::vector<Index> of_block;
+};
+
 /// One rank's part of the mesh as flat tables. Values live in slots:
 ///
 ///     owned cells | padding | ghost cells | pairs | outside | one spare
@@ -46,9 +102,7 @@ struct Grid {
   std::vector<Index> shape_of_cell;
   std::array<std::vector<Index>, n_sides<dim>> neighbours;
   std::vector<CellShape<dim>> cell_shapes;
-  /// How many cells from each one on lie in a lattice, up to 255: in one row of a box, among rows
-  /// of cells that are as wide as they are.
-  std::vector<std::uint8_t> lattice_lengths;
+  RunIndex<CellRow<dim>> cell_rows; ///< unless they are very short
 
   // For owned cells.
   const Layout<dim> *layout = nullptr;
@@ -59,24 +113,31 @@ struct Grid {
   /// depend on the partition, so neither does any sum over a cell's faces. Padding joins the
   /// spare slot to itself, and ends with a whole block, so that a pack may begin at any face.
   std::vector<Index> left, right, shape_of_face;
+  Index n_faces = 0; ///< without the padding
   std::vector<FaceShape<dim>> face_shapes;
-  /// How many faces from each one on have its shape and a row of cells on each side, up to 255. If
-  /// they are several, the right row begins after the left one.
-  std::vector<std::uint8_t> row_lengths;
+  RunIndex<FaceRow> face_rows; ///< all faces but the padding
 
-  std::vector<BoundaryFace<dim>> boundary_faces; ///< face b has the slot first_outside + b
+  std::vector<BoundaryFace<dim>> boundary_faces; ///< by cell; b has the slot first_outside + b
   std::vector<std::array<Index, 2>> pairs;
 
   /// Copies owned values to the ghosts on other ranks. Collective.
-  std::function<void(Fields &)> update_ghosts;
+  void update_ghosts(Fields &fields, const Window &window = {}) const {
+    send_to_ghosts(fields, window);
+  }
+  std::function<void(Fields &, const Window &)> send_to_ghosts;
 
   /// Fills ghosts and pairs from the owned values. Collective.
-  void share(Fields &fields) const {
-    update_ghosts(fields);
+  void share(Fields &fields, const Window &window = {}) const {
+    update_ghosts(fields, window);
+    fill_pairs(fields, window);
+  }
+
+  void fill_pairs(Fields &fields, const Window &window = {}) const {
     for (int c = 0; c < fields.n_components(); ++c) {
       double *const values = fields[c];
       for (Index p = 0; p < pairs.size(); ++p)
-        values[first_pair + p] = (values[pairs[p][0]] + values[pairs[p][1]]) / 2;
+        values[window(first_pair + p)] =
+            (values[window(pairs[p][0])] + values[window(pairs[p][1])]) / 2;
     }
   }
 
@@ -92,6 +153,13 @@ struct Grid {
       return centre(face.cell) + (1 - 1e-12) * shape(face.cell).outline.on_side(face.side, along);
     };
     return {end(0), end(1)};
+  }
+
+  /// Calls visit(row) for the parts of the rows that lie in a run of faces.
+  template <typename Visit>
+  void for_face_rows(Run run, const Visit &visit) const {
+    for (const FaceRow *row = face_rows.from(run.begin); row->begin < run.end; ++row)
+      visit(row->part(run));
   }
 
   /// Calls visit(slot) for each owned or ghost cell across one side of an owned cell.

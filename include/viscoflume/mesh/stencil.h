@@ -13,7 +13,7 @@ namespace viscoflume::internal {
 template <int dimension, typename NumberType>
 struct Stencil {
   static constexpr int dim = dimension;
-  static constexpr bool in_lattice = false;
+  static constexpr bool in_row = false;
   using Number = NumberType;
 
   Slots<Number> across(int side) const { return Slots<Number>(&grid.neighbours[side][first]); }
@@ -31,21 +31,17 @@ struct Stencil {
   Index first;
 };
 
-/// The same within the lattice that begins at `origin`; see Grid::lattice_lengths.
+/// The same within a CellRow.
 template <int dimension, typename NumberType>
-struct LatticeStencil {
+struct RowStencil {
   static constexpr int dim = dimension;
-  static constexpr bool in_lattice = true;
+  static constexpr bool in_row = true;
   using Number = NumberType;
 
-  LatticeStencil(const Grid<dim> &the_grid, Index the_origin)
-      : grid(the_grid), first(the_origin), origin(the_origin), shape(grid.shape(origin)),
-        inverse(grid.inverse_size[origin]) {
-    unrolled<n_sides<dim>>(
-        [&](int side) { offsets[side] = grid.neighbours[side][origin] - origin; });
-  }
+  /// How far it is from the row's first cell.
+  Index shift() const { return first - row.begin; }
 
-  RowOfSlots<Number> across(int side) const { return {first + offsets[side]}; }
+  RowOfSlots<Number> across(int side) const { return {row.neighbours[side] + shift()}; }
 
   template <typename Build>
   auto shapes(const Build &build) const {
@@ -53,34 +49,78 @@ struct LatticeStencil {
   }
 
   Number read(const double *values) const { return load<Number>(values + first); }
-  Number inverse_size() const { return inverse; }
+  Number inverse_size() const { return row.inverse_size; }
 
   const Grid<dim> &grid;
   Index first;
-  const Index origin;
-
-private:
+  const CellRow<dim> &row;
   const CellShape<dim> &shape;
-  double inverse;
-  std::array<Index, n_sides<dim>> offsets;
 };
+
+/// Calls in_run(entry, packs) for the packs of the runs that lie in an entry, and else
+/// alone(first). foresee(first) is called well before the latter.
+template <Index width, typename Entry, typename InRun, typename Alone, typename Foresee>
+void for_packs_of(const RunIndex<Entry> &index, Runs runs, const InRun &in_run, const Alone &alone,
+                  const Foresee &foresee) {
+  for (const Run run : runs) {
+    const Entry *entry = index.from(run.begin);
+    prefetch_line(index.of_block.data(), run.end / block_size + block_size);
+    Index foreseen = run.begin;
+    for (Index first = run.begin; first < run.end;) {
+      while (entry->end < first + width)
+        ++entry;
+      // Among short entries, the packs that lie in none are everywhere.
+      if (entry->size() < prefetch_distance) {
+        const Index end =
+            std::min(std::clamp(entry->end, first + 1, first + prefetch_distance), run.end);
+        for (foreseen = std::max(foreseen, first); foreseen < end; foreseen += block_size)
+          foresee(foreseen + prefetch_distance);
+      }
+      if (width == 1 || first < entry->begin) {
+        alone(first);
+        first += width;
+      } else if constexpr (width > 1) {
+        const Index end = std::min(entry->end, run.end);
+        foresee(entry->end - 1);
+        foresee(entry->end + 1);
+        prefetch_line(entry, 4);
+        in_run(*entry, Run{first, end - (end - first) % width});
+        first = end - (end - first) % width;
+      }
+    }
+  }
+}
 
 /// Calls visit(cells) for each pack of the runs, with either kind of stencil.
 template <typename Number, int dim, typename Visit>
 void for_stencils(const Grid<dim> &grid, Runs runs, const Visit &visit) {
-  constexpr Index width = n_lanes<Number>;
-  for (const Run run : runs)
-    for (Index first = run.begin; first < run.end;) {
-      if constexpr (width > 1)
-        if (const Index length = grid.lattice_lengths[first] / width * width; length > 0) {
-          LatticeStencil<dim, Number> cells(grid, first);
-          for (first = std::min(first + length, run.end); cells.first < first; cells.first += width)
-            visit(std::as_const(cells));
-          continue;
-        }
-      visit(Stencil<dim, Number>{grid, first});
-      first += width;
-    }
+  for_packs_of<n_lanes<Number>>(
+      grid.cell_rows, runs,
+      [&](const auto &row, Run packs) {
+        const CellShape<dim> &shape = grid.cell_shapes[row.shape];
+        for (Index first = packs.begin; first < packs.end; first += n_lanes<Number>)
+          visit(RowStencil<dim, Number>{grid, first, row, shape});
+      },
+      [&](Index first) {
+        visit(Stencil<dim, Number>{grid, first});
+      },
+      [&](Index cell) {
+        prefetch_line(grid.shape_of_cell.data(), cell);
+        for (const std::vector<Index> &across : grid.neighbours)
+          prefetch_line(across.data(), cell);
+      });
+}
+
+/// The least and the greatest value in the cells of a stencil and their neighbours.
+template <typename Cells>
+std::array<typename Cells::Number, 2> range_around(const Cells &cells, const double *values) {
+  auto least = cells.read(values), most = least;
+  unrolled<n_sides<Cells::dim>>([&](int side) {
+    const auto other = cells.across(side).read(values);
+    least = lesser(other, least);
+    most = greater(other, most);
+  });
+  return {least, most};
 }
 
 /// The faces from `first` on.
@@ -99,21 +139,12 @@ struct FacePack {
   Slots<Number> left, right;
 };
 
-/// The same within a row; see Grid::row_lengths.
+/// The same within a FaceRow.
 template <int dim, typename Number>
-struct FaceRow {
-  FaceRow(const Grid<dim> &grid, Index the_first)
-      : first(the_first), left{grid.left[first]}, right{grid.right[first]},
-        shape(grid.face_shapes[grid.shape_of_face[first]]) {}
-
+struct RowPack {
   template <typename Build>
   auto shapes(const Build &build) const {
     return build([&](const auto &get) { return Number(get(shape)); });
-  }
-
-  void advance() {
-    for (Index *const index : {&first, &left.first, &right.first})
-      *index += n_lanes<Number>;
   }
 
   Index first;
@@ -124,17 +155,19 @@ struct FaceRow {
 /// Calls visit(faces) for each pack of the runs, with either kind.
 template <typename Number, int dim, typename Visit>
 void for_face_packs(const Grid<dim> &grid, Runs runs, const Visit &visit) {
-  constexpr Index width = n_lanes<Number>;
-  for (const Run run : runs)
-    for (Index first = run.begin; first < run.end;)
-      if (const Index length = grid.row_lengths[first] / width * width; length > 0) {
-        FaceRow<dim, Number> faces(grid, first);
-        for (first = std::min(first + length, run.end); faces.first < first; faces.advance())
-          visit(std::as_const(faces));
-      } else {
-        visit(FacePack<dim, Number>(grid, first));
-        first += width;
-      }
+  for_packs_of<n_lanes<Number>>(
+      grid.face_rows, runs,
+      [&](const auto row, Run packs) {
+        const FaceShape<dim> &shape = grid.face_shapes[row.shape];
+        for (Index first = packs.begin; first < packs.end; first += n_lanes<Number>)
+          visit(RowPack<dim, Number>{
+              first, {row.left + (first - row.begin)}, {row.right + (first - row.begin)}, shape});
+      },
+      [&](Index first) { visit(FacePack<dim, Number>(grid, first)); },
+      [&](Index face) {
+        for (const std::vector<Index> *table : {&grid.left, &grid.right, &grid.shape_of_face})
+          prefetch_line(table->data(), face);
+      });
 }
 
 /// FaceShape::from_left, from_right or normal of either kind.

@@ -24,6 +24,8 @@ inline Index padded(std::size_t count) {
 /// Consecutive cells or faces.
 struct Run {
   Index begin, end;
+
+  Index size() const { return end - begin; }
 };
 using Runs = std::span<const Run>;
 
@@ -33,6 +35,32 @@ void for_each_in(Runs runs, Index step, const Visit &visit) {
   for (const Run run : runs)
     for (Index first = run.begin; first < run.end; first += step)
       visit(first);
+}
+
+/// Calls visit(entry) for the entries whose index lies in the runs. They are sorted by it.
+template <typename Entry, typename Visit>
+void for_entries_in(Runs runs, const std::vector<Entry> &entries, Index Entry::*index,
+                    const Visit &visit) {
+  if (runs.empty())
+    return;
+  auto entry = std::ranges::lower_bound(entries, runs.front().begin, {}, index);
+  for (const Run run : runs)
+    for (; entry != entries.end() && (*entry).*index < run.end; ++entry)
+      if ((*entry).*index >= run.begin)
+        visit(*entry);
+}
+
+inline constexpr Index longest_part = 8 * block_size;
+
+/// Calls visit(part) for parts of the runs that are short enough for several loops over one to stay
+/// in the first-level cache.
+template <typename Visit>
+void for_each_part(Runs runs, const Visit &visit) {
+  for (const Run run : runs)
+    for (Index first = run.begin; first < run.end; first += longest_part) {
+      const Run part{first, std::min(first + longest_part, run.end)};
+      visit(Runs(&part, 1));
+    }
 }
 
 /// Reserves room in huge pages, where the system has them. Faulting in small ones would take half
@@ -58,6 +86,15 @@ struct FieldsView {
   Value *operator[](int component) const { return data + component * stride; }
 };
 
+/// Where the slots of a grid lie in Fields that have no room for all at once. Whole blocks move.
+struct Window {
+  const Index *shifts = nullptr; ///< of each block; null if none has moved
+
+  Index operator()(Index slot) const {
+    return shifts == nullptr ? slot : slot + shifts[slot / block_size];
+  }
+};
+
 /// Several numbers for each slot of a grid, one array a component.
 class Fields {
 public:
@@ -79,8 +116,6 @@ public:
     return result;
   }
   Fields copy() const { return copy(n); }
-
-  void clear() { std::fill(values.begin(), values.end(), 0.0); }
 
   int n_components() const { return n; }
 

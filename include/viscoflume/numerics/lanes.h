@@ -54,25 +54,29 @@ void store_tuple(const FieldsView<double> &fields, Index slot, const T &value, i
   unrolled<n>([&](int i) { store(fields[first + i] + slot, value[i]); });
 }
 
-/// Asks for the values some packs after `slot`. A pass walks more arrays than the processor
-/// follows.
-template <int n, typename Value>
-void prefetch(const FieldsView<Value> &fields, Index slot) {
-  constexpr Index ahead = 16; // within the gap between components
-  unrolled<n>([&](int i) {
-    __builtin_prefetch(fields[i] + slot + ahead, !std::is_const_v<Value>);
-    asm volatile(""); // or GCC finds that this function has no effect, and drops its calls
-  });
+/// Asks for an entry of a table. It may lie beyond the end, which does no harm.
+template <typename Value>
+void prefetch_line(const Value *table, std::size_t index) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave an array
+  __builtin_prefetch(
+      reinterpret_cast<void *>(reinterpret_cast<std::uintptr_t>(table) + index * sizeof(Value)), 0,
+      2);
+  asm volatile(""); // or GCC finds that this function has no effect, and drops its calls
 }
 
-/// The same for tables with one entry a cell or a face, a few cache lines on.
+inline constexpr Index prefetch_distance = longest_part;
+
+/// Asks for what follows these entries some packs on. A pass walks more arrays than the processor
+/// follows.
 template <typename... Values>
 void prefetch_tables(const Values *...entries) {
-  constexpr std::uintptr_t ahead = 192; // bytes; it may lie beyond the table, which does no harm
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave an array
-  (__builtin_prefetch(reinterpret_cast<void *>(reinterpret_cast<std::uintptr_t>(entries) + ahead)),
-   ...);
-  asm volatile("");
+  (prefetch_line(entries, prefetch_distance), ...);
+}
+
+/// The same for the first components of some fields.
+template <int n, typename Value>
+void prefetch(const FieldsView<Value> &fields, Index slot) {
+  unrolled<n>([&](int i) { prefetch_tables(fields[i] + slot); });
 }
 
 /// Whether index[k] = index[0] + step k in every lane.
@@ -84,10 +88,15 @@ bool in_progression(const Index *index, Index step) {
   return all_of(Indices(index, std::experimental::element_aligned) - ramp == index[0]);
 }
 
+template <typename Number>
+Number lane_numbers() {
+  return from_lanes<Number>([](unsigned k) { return double(k); });
+}
+
 /// Set in the first `count` lanes.
 template <typename Number>
 Mask<Number> first_lanes(Index count) {
-  return from_lanes<Number>([](unsigned k) { return double(k); }) < double(count);
+  return lane_numbers<Number>() < double(count);
 }
 
 /// Slots that are known to be consecutive.
@@ -106,48 +115,91 @@ struct RowOfSlots {
   Index first;
 };
 
-/// One slot a lane. Consecutive slots, the rule on a box, take one load and not a gather.
+template <typename Number>
+Number load_indices(const Index *index) {
+  if constexpr (std::is_same_v<Number, double>)
+    return *index;
+  else // they are below 2³¹, and all processors convert signed ones
+    return from_registers<Number>([&](int i) {
+      return Register(reinterpret_cast<const std::int32_t *>(index) + i * Register::size(),
+                      std::experimental::element_aligned);
+    });
+}
+
+/// One slot a lane. If they lie in one or two rows, as they do where a row of a box ends, they take
+/// two loads and not a gather.
 template <typename Number>
 struct Slots {
   explicit Slots(const Index *slots)
-      : index(slots), first(slots[0]), consecutive(in_progression<Number>(slots, 1)) {}
-
-  Number read(const double *values) const {
-    return consecutive ? row().read(values) : gather(values);
+      : index(slots), first(slots[0]), second(std::max(slots[last], last) - last) {
+    const Number starts = load_indices<Number>(slots) - lane_numbers<Number>();
+    in_first = starts == double(first);
+    in_two_rows = all_of(in_first || starts == double(second));
   }
+
+  Number read(const double *values) const { return in_two_rows ? blend(values) : gather(values); }
 
   template <Tuple T, int n = T::n_components, typename View>
   T read(const View &fields, int first_component = 0) const {
-    if (consecutive) [[likely]]
-      return row().template read<T, n>(fields, first_component);
     T result;
-    unrolled<n>([&](int i) { result[i] = gather(fields[first_component + i]); });
+    if (in_two_rows) [[likely]]
+      unrolled<n>([&](int i) { result[i] = blend(fields[first_component + i]); });
+    else
+      unrolled<n>([&](int i) { result[i] = gather(fields[first_component + i]); });
     return result;
   }
 
-  RowOfSlots<Number> row() const { return {first}; }
-
   /// Set where the slot is less than `end`.
-  Mask<Number> before(Index end) const {
-    return from_lanes<Number>([&](unsigned k) { return double(index[k]); }) < double(end);
-  }
+  Mask<Number> before(Index end) const { return load_indices<Number>(index) < double(end); }
 
   const Index *index;
   Index first;
-  bool consecutive;
 
 private:
+  static constexpr Index last = n_lanes<Number> - 1;
+
+  Number blend(const double *values) const {
+    return select(in_first, load<Number>(values + first), load<Number>(values + second));
+  }
   Number gather(const double *values) const {
     return from_lanes<Number>([&](unsigned k) { return values[index[k]]; });
   }
+
+  Index second; ///< where the row of the last lane would have lane 0
+  Mask<Number> in_first;
+  bool in_two_rows;
+};
+
+/// Where some slots lie in a window.
+template <typename Number>
+class Places {
+public:
+  Places(const Slots<Number> &of, Window window) : slots(of) {
+    if (window.shifts == nullptr)
+      return;
+    std::transform(of.index, of.index + n_lanes<Number>, places.begin(), window);
+    slots = Slots<Number>(places.data());
+  }
+  Places(const Places &) = delete;
+  Places &operator=(const Places &) = delete;
+
+  Slots<Number> slots;
+
+private:
+  std::array<Index, n_lanes<Number>> places;
 };
 
 /// Calls build(number), where number(get) is the Number that holds get(shape) for each lane's
-/// shape. One shape for all lanes, the rule on a box, takes a broadcast and not a gather.
+/// shape. One or two shapes, the rule on a box, take broadcasts and not a gather.
 template <typename Number, typename Shape, typename Build>
 auto read_shapes(const Shape *shapes, const Index *numbers, const Build &build) {
-  if (in_progression<Number>(numbers, 0)) [[likely]]
-    return build([&](const auto &get) { return Number(get(shapes[numbers[0]])); });
+  const Index first = numbers[0], last = numbers[n_lanes<Number> - 1];
+  const Number all = load_indices<Number>(numbers);
+  if (const Mask<Number> is_first = all == double(first); all_of(is_first || all == double(last)))
+      [[likely]]
+    return build([&](const auto &get) {
+      return select(is_first, Number(get(shapes[first])), Number(get(shapes[last])));
+    });
   return build([&](const auto &get) {
     return from_lanes<Number>([&](unsigned k) { return get(shapes[numbers[k]]); });
   });

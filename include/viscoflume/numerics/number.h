@@ -16,6 +16,10 @@ inline constexpr unsigned n_lanes = 1;
 template <int n>
 inline constexpr unsigned n_lanes<Pack<n>> = n *Register::size();
 
+/// The number in which a long chain of roots and divisions runs fastest; see Pack.
+template <typename Number>
+using Wide = std::conditional_t<std::is_same_v<Number, double>, double, Pack<2>>;
+
 /// Added to a divisor that vanishes together with its dividend, where a side is dry.
 inline constexpr double tiny = 1e-300;
 

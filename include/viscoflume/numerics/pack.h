@@ -72,7 +72,7 @@ T from_registers(const Make &make) {
 template <int n>
 struct PackMask {
   static constexpr int n_registers = n;
-  std::array<Register::mask_type, n> registers;
+  mutable std::array<Register::mask_type, n> registers; ///< see Pack
 
   explicit PackMask(bool value = false) {
     unrolled<n>([&](int i) { registers[i] = Register::mask_type(value); });
@@ -105,7 +105,9 @@ template <int n>
 struct Pack {
   static constexpr int n_registers = n;
   static constexpr unsigned width = Register::size();
-  std::array<Register, n> registers;
+  /// Nothing changes them in a const Pack. But GCC keeps in memory any const local that an inlined
+  /// call initialises, unless it has a mutable member; and most formulas are made of such.
+  mutable std::array<Register, n> registers;
 
   Pack(double value = 0) { // NOLINT(google-explicit-constructor): so that formulas mix in scalars
     unrolled<n>([&](int i) { registers[i] = value; });

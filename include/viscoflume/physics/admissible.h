@@ -2,6 +2,8 @@
 
 #include <viscoflume/physics/state.h>
 
+#include <limits>
+
 namespace viscoflume::internal {
 
 template <int dim, typename Number>
@@ -28,6 +30,12 @@ template <int dim, typename Number>
 auto is_admissible(const Conformation<dim, Number> &sigma, double inverse_ell) {
   return sigma.xx > 0.0 && horizontal_determinant(sigma) > 0.0 && sigma.zz > 0.0 &&
          slack(sigma, inverse_ell) > 0.0;
+}
+
+/// h ≥ 0, and h and u are finite.
+template <int dim, typename Number>
+auto is_finite_flow(const State<dim, Number> &state) {
+  return state.h >= 0.0 && state.h + dot(state.u, state.u) <= std::numeric_limits<double>::max();
 }
 
 } // namespace viscoflume::internal

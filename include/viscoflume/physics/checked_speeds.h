@@ -5,17 +5,20 @@
 #include <viscoflume/physics/three_wave_speeds.h>
 #include <viscoflume/physics/thresholds.h>
 
+#include <limits>
+
 namespace viscoflume::internal {
 
-/// Speeds that bound the Hessian of e at the side's own state.
+/// Speeds that bound the Hessian of e at a state, whose Peterlin factor is f.
 template <int dim, typename Number>
-Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const HalfFan<dim, Number> &side) {
-  const Conformation<dim, Number> &s = side.state.sigma;
-  const Number modulus = fluid.G * side.f, sound = fluid.sound_speed_squared(side.state, side.f);
+Vector<dim, Number> estimated_speeds(const Fluid<dim> &fluid, const State<dim, Number> &state,
+                                     const Number &f) {
+  const Conformation<dim, Number> &s = state.sigma;
+  const Number modulus = fluid.G * f, sound = fluid.sound_speed_squared(state, f);
   if constexpr (dim == 1) {
     return {{sqrt(sound + (2 - fluid.k) * modulus * trace(s))}};
   } else {
-    const Number stiffening = 2.0 * fluid.inverse_ell * side.f;
+    const Number stiffening = 2.0 * fluid.inverse_ell * f;
     const Number coupling = stiffening * abs((s.zz - s.xx) * s.xy);
     const Number shear = modulus * (s.xx + stiffening * s.xy * s.xy + coupling);
     const Number pressure = sound + modulus * coupling + threshold::speed_margin * shear;
@@ -109,20 +112,32 @@ Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side
   return holds;
 }
 
-/// Opens a fan. Returns whether it dissipates; if not, its speeds are raised for another try.
-/// See Relaxation::critical_slack_squared() for the last argument.
+/// Opens a fan, and raises its speeds until it dissipates. See Relaxation::critical_slack_squared()
+/// for the last argument.
 template <int dim, typename Number>
-bool open_and_check(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan,
-                    double critical_slack_squared) {
+void open_checked(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan,
+                  double critical_slack_squared) {
+  const auto passes = [&] {
+    Mask<Number> passed(true);
+    fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
+      passed = check_and_raise(fluid, side, critical_slack_squared) && passed;
+    });
+    return all_of(passed);
+  };
   fan.open();
-  if constexpr (dim == 2)
+  if constexpr (dim == 2) {
     if (all_of(within_margin(fan.left) && within_margin(fan.right))) [[likely]]
-      return true;
-  Mask<Number> passed(true);
-  fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
-    passed = check_and_raise(fluid, side, critical_slack_squared) && passed;
-  });
-  return all_of(passed);
+      return;
+  } else if (passes()) [[likely]] {
+    return;
+  }
+  for (int pass = 0; pass < threshold::most_speed_passes; ++pass) {
+    if (dim == 1 || pass > 0)
+      fan.open();
+    if (passes()) [[likely]]
+      return;
+  }
+  fan.u_star[0] = fan.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
 }
 
 } // namespace viscoflume::internal

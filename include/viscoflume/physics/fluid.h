@@ -136,14 +136,24 @@ public:
   template <typename Number>
   Conformation<dim, Number> stretching(const Conformation<dim, Number> &s,
                                        const VelocityGradient<dim, Number> &gradient) const {
-    const Number &ux = gradient[0][0];
     if constexpr (dim == 1) {
+      const Number &ux = gradient[0][0];
       return {k * ux * s.xx, -k * ux * s.zz};
     } else {
-      const Number &vx = gradient[0][1], &uy = gradient[1][0], &vy = gradient[1][1];
-      return {2.0 * (ux * s.xx + uy * s.xy), (ux + vy) * s.xy + (vx * s.xx + uy * s.yy),
-              2.0 * (vy * s.yy + vx * s.xy), -2.0 * (ux + vy) * s.zz};
+      const auto x = stretching_along_x(s, gradient[0]);
+      const auto y =
+          stretching_along_x<Number>({s.yy, s.xy, s.xx, s.zz}, {{gradient[1][1], gradient[1][0]}});
+      return {x.xx + y.yy, x.xy + y.xy, x.yy + y.xx, x.zz + y.zz};
     }
+  }
+
+  /// Its part of the derivative along x, in 2D.
+  template <typename Number>
+  static Conformation<2, Number> stretching_along_x(const Conformation<2, Number> &s,
+                                                    const Vector<2, Number> &derivative) {
+    const Vector<2, Number> twice = derivative + derivative;
+    return {twice[0] * s.xx, derivative[0] * s.xy + derivative[1] * s.xx, twice[1] * s.xy,
+            -twice[0] * s.zz};
   }
 
   /// (G/k) (−ℓ log(1 − tr σ/ℓ) − log det σ), less its value at equilibrium.

@@ -2,25 +2,9 @@
 
 #include <viscoflume/physics/checked_speeds.h>
 #include <viscoflume/physics/held_traction.h>
-
-#include <limits>
+#include <viscoflume/physics/weak_fan.h>
 
 namespace viscoflume::internal {
-
-/// Values in the layout of a state that belong to (h, h u, h σ).
-template <int dim, typename Number>
-using Averaged = State<dim, Number>;
-
-/// What a face does to its two cells, per unit of length and time.
-template <int dim, typename Number>
-struct FaceFlux {
-  Averaged<dim, Number> left, right; ///< the paper's F_l and F_r; they differ in h σ alone
-  Number speed_left, speed_right;    ///< of the fastest wave that enters each cell, or 0
-  std::array<Number, 2> fastest;     ///< |u| + c/h in each cell, or 0 if it is dry
-  /// The flux of F, without the elastic energy of the upwind cell that the mass brings.
-  Number work;
-  std::array<Number, 2> held_work{}; ///< what each cell gains by the tractions that friction holds
-};
 
 /// Boyaval's relaxation Riemann solver, for a face of normal x. A side with h = 0 is dry.
 template <int dimension, bool has_polymer>
@@ -39,25 +23,32 @@ public:
   Fan<dim, Number, elastic> fan(const State<dim, Number> &l, const State<dim, Number> &r,
                                 const FreeShare<Number> &free = {}) const {
     auto waves = resisted_fan(fluid, l, r, free);
-    guess_speeds(waves);
-    for (int pass = 0; pass < threshold::most_speed_passes; ++pass)
-      if (try_to_open(waves)) [[likely]]
-        return waves;
-    waves.u_star[0] = waves.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
+    open(waves);
     return waves;
-  }
-
-  /// Opens a fan as fan() does, if the first speeds serve. Returns whether they do.
-  template <typename Number>
-  bool open_at_once(Fan<dim, Number, elastic> &waves) const {
-    guess_speeds(waves);
-    return try_to_open(waves);
   }
 
   template <typename Number>
   FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
                              const FreeShare<Number> &free = {}) const {
     return flux(fan(l, r, free), free.resisted);
+  }
+
+  /// The same, but a fan of five waves is a WeakFan as far as it is weak and the flow is `smooth`.
+  template <typename Number>
+  FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
+                             const FreeShare<Number> &free, const Number &smooth,
+                             bool with_work) const {
+    static_assert(elastic && dim == 2);
+    auto waves = resisted_fan(fluid, l, r, free);
+    const WeakFan<Number> weak(fluid, waves);
+    if (!with_work && all_of(weak.strength <= threshold::weak_fan && smooth == 1.0)) [[likely]]
+      return weak.flux(fluid, waves);
+    const Number share = smooth * (1.0 - onset(weak.strength, Number(threshold::weak_fan)));
+    open(waves);
+    const FaceFlux<dim, Number> whole = flux(waves, free.resisted);
+    return any_of(share > 0.0)
+               ? blend(whole, share, WeakFan<Number>(fluid, waves).flux(fluid, waves))
+               : whole;
   }
 
   /// (eq:FlFr), summed by parts. The mass brings the upwind data. Each wave changes the fluid that
@@ -127,33 +118,29 @@ private:
     return dim == 2 || (conservative && choice == WaveSpeeds::guaranteed);
   }
 
-  /// A Newtonian fluid's a + 2Y always dissipates (Bouchut).
+  /// Chooses the speeds, and finds the star states. A Newtonian fluid's a + 2Y always dissipates
+  /// (Bouchut).
   template <typename Number>
-  void guess_speeds(Fan<dim, Number, elastic> &waves) const {
+  void open(Fan<dim, Number, elastic> &waves) const {
     waves.for_both_sides([&](HalfFan<dim, Number> &side, int) {
       if constexpr (elastic)
         if (checks_speeds()) {
-          side.speed = estimated_speeds(fluid, side);
+          side.speed = estimated_speeds(fluid, side.state, side.f);
           return;
         }
       side.speed[0] = sqrt(fluid.sound_speed_squared(side.state, side.f) + tiny);
     });
-    if (!elastic || (checks_speeds() && !waves.is_level()))
+    if constexpr (!elastic) {
       allow_for_compression(waves);
-  }
-
-  /// Returns whether the present speeds serve, and else raises them.
-  template <typename Number>
-  bool try_to_open(Fan<dim, Number, elastic> &waves) const {
-    if constexpr (!elastic)
       waves.open();
-    else if (waves.is_level())
+    } else if (waves.is_level()) {
       waves.leave_closed();
-    else if (checks_speeds())
-      return open_and_check(fluid, waves, critical_slack_squared);
-    else if constexpr (dim == 1)
+    } else if (checks_speeds()) {
+      allow_for_compression(waves);
+      open_checked(fluid, waves, critical_slack_squared);
+    } else if constexpr (dim == 1) {
       open_papers_fan(fluid, waves, choice);
-    return true;
+    }
   }
 
   /// The mass that each wave of one side passes in unit time, which is its impedance. Fluid leaves

@@ -29,6 +29,10 @@ inline constexpr int most_speed_passes = 2000;
 /// Leaving this much of a shear wave's γ² where it is spares smooth flows the work of spreading it.
 inline constexpr double harmless_shear = 1e-3;
 
+/// Below this strength, second order takes a fan of five waves to be linear. That changes its
+/// numerical viscosity by about as much.
+inline constexpr double weak_fan = 0.01;
+
 // The relaxation.
 
 /// In a step of fewer relaxation times, the slack that comes back is lost in rounding.

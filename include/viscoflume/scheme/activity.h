@@ -6,6 +6,9 @@
 
 namespace viscoflume::internal {
 
+/// The runs of the blocks that have this mark, of 0 and 1.
+void collect_runs(const std::vector<std::uint8_t> &marks, int mark, std::vector<Run> &runs);
+
 /// Decides which blocks of cells and faces a step may skip without changing one bit of its result.
 ///
 /// A block of cells is calm if the last step left it still and untouched by any flux. It sleeps
@@ -20,6 +23,8 @@ public:
 
   Runs cells() const { return cell_runs; }
   Runs faces() const { return face_runs; }
+  /// Counts the changes of both, from 1.
+  std::size_t revision() const { return n_revisions; }
   bool awake(Index cell) const { return wakers[cell / block_size] > 0; }
 
   Index n_awake() const {
@@ -38,9 +43,6 @@ public:
   /// The same for the ghosts, before a step. Of them only a dry one is known to be calm, and it
   /// passes nothing on.
   void follow_ghosts(const double *depths);
-
-  /// Sets the components from `first` on to zero in the awake cells.
-  void clear(Fields &fields, int first = 0) const;
 
 private:
   /// Lists of indices, one list a row.
@@ -67,6 +69,8 @@ private:
   std::vector<std::uint8_t> wet_ghosts; ///< one bit for this step, and one for the last
   std::vector<int> wakers;     ///< for each block of cells, the reasons that it has to be awake
   std::vector<int> face_users; ///< for each block of faces, the awake blocks that it touches
+  std::vector<std::uint8_t> awake_cells, awake_faces; ///< whether those counts are above 0
+  std::size_t n_revisions = 0;
   std::vector<Run> cell_runs, face_runs;
 };
 

@@ -30,8 +30,14 @@ public:
     layers.clear();
     const Activity awake(grid, model.forced_cells(grid),
                          parameters.skip_still_cells && !physics.audit);
+    Exchange exchange;
+    if (physics.keeps_exchange)
+      exchange = Exchange(
+          grid, physics.has_parcels ? solution.part(solution.n_parts() - 1).fields.size() : 0);
     for (int k = 0; k < model.layering.size; ++k)
-      layers.emplace_back(model, grid, solution, k, awake, physics, order);
+      layers.emplace_back(model, grid, solution, k, awake,
+                          k + 1 < model.layering.size ? exchange : std::move(exchange), physics,
+                          order);
     grid.share(solution.terrain);
     physics.has_bed = is_uneven(grid, solution.bed(), ranks) || model.slope_in_bed != 0;
     for (Workspace<Solver> &work : layers) {
@@ -135,8 +141,7 @@ private:
         work.grips_along_bed =
             foreshorten(work.grid, work.bed_gradient, physics.friction, work.grips);
       work.held = {work.grid,
-                   [&](const auto &face) { return !model.boundaries[face.id]->forced(); },
-                   physics.audit};
+                   [&](const auto &face) { return !model.boundaries[face.id]->forced(); }};
     }
     step().boundaries(work).attach(ranks);
     if (physics.has_bed)
@@ -145,7 +150,7 @@ private:
 
   void clear_suspects() {
     for (Workspace<Solver> &work : layers)
-      work.suspects.clear();
+      work.suspects = {};
   }
 
   /// Describes the layer that has failed, if this rank has the cell.
@@ -166,7 +171,7 @@ private:
         request.fixed_step > 0 ? request.fixed_step : parameters.cfl_number / (last_rate + tiny);
     for (double shortest = std::min(request.next_stop - request.time, expected) / 2;;
          shortest = report.dt / 2) {
-      Findings found = sum_fluxes({request.time, shortest});
+      Findings found = sweep({request.time, shortest}, /*updates=*/false);
       agree(found);
       choose_length(request, found.rate, parameters.cfl_number, report);
       refuse_unsafe_fixed_step(request, report.dt, found.rate);
@@ -188,7 +193,7 @@ private:
     clear_suspects();
     double last_rate = memory.rate;
     if (last_rate == 0) {
-      Findings probe = sum_fluxes({request.time, 0});
+      Findings probe = sweep({request.time, 0}, /*updates=*/false);
       agree(probe);
       last_rate = probe.rate;
     }
@@ -233,9 +238,9 @@ private:
       choose_length(request, 1 / length, 1, report);
       if (report.dt <= of_waves)
         break;
-      physics.creeps = true;
+      physics.step_of_waves = of_waves;
       const Findings found = attempt({request.time, report.dt});
-      physics.creeps = false;
+      physics.step_of_waves = 0;
       const bool failed = found.any_failed || found.update.new_suspects ||
                           !Creep<Solver, Number>::is_gentle(physics, layers, report.dt);
       if (ranks.max(failed ? 1.0 : 0.0) == 0) {
@@ -252,22 +257,22 @@ private:
 
   /// Makes the next state, and marks the cells in which it fails.
   Findings attempt(const Span &span) {
-    Findings found = sum_fluxes(span);
-    step().update(span, found);
+    Findings found = sweep(span, /*updates=*/true);
     agree(found);
     if (found.update.new_suspects)
       for (Workspace<Solver> &work : layers) {
         work.suspects.any = true;
+        work.suspects.make_room(work.grid.n_slots);
         work.grid.share(work.suspects.marks);
       }
     return found;
   }
 
-  Findings sum_fluxes(const Span &span) {
+  Findings sweep(const Span &span, bool updates) {
     if (physics.conservative && parameters.wave_speeds == WaveSpeeds::guaranteed)
       physics.solver.critical_slack_squared =
           physics.relaxation.critical_slack_squared(span.length);
-    return step().sum_fluxes(span);
+    return step().sweep(span, updates);
   }
 
   void choose_length(const StepRequest &request, double rate, double cfl_number,

@@ -34,6 +34,7 @@ struct Physics {
 
   bool has_friction() const { return friction.any(); }
   bool applies_friction() const { return has_friction() && !coupled; }
+  bool creeps() const { return step_of_waves > 0; }
   bool has_slope_gain() const { return has_bed || has_friction(); }
 
   /// The state with a depth added, which is still and relaxed; or, if negative, taken as it is.
@@ -45,10 +46,15 @@ struct Physics {
     return state;
   }
 
-  /// Whether relaxation can take a transported σ to an admissible one.
+  /// Whether the sources can take a transported state to an admissible one.
   template <typename Number>
-  Mask<Number> can_relax(const Conformation<dim, Number> &sigma) const {
-    return is_admissible(sigma, solver.critical_slack_squared > 0 ? 0 : solver.fluid.inverse_ell);
+  Mask<Number> can_go_on(const State<dim, Number> &state) const {
+    if constexpr (Solver::elastic)
+      return is_finite_flow(state) &&
+             is_admissible(state.sigma,
+                           solver.critical_slack_squared > 0 ? 0 : solver.fluid.inverse_ell);
+    else
+      return is_finite_flow(state);
   }
 
   /// 1 where the polymer affects the flow, falling to 0 where G f² tr σ is weak beside g h.
@@ -72,7 +78,7 @@ struct Physics {
   bool has_bed = false;
   /// `entering` counts the waves that leave too, and the rate is half of it.
   bool doubles_steps = false;
-  bool creeps = false; ///< the step is longer than the waves allow; see Creep
+  double step_of_waves = 0; ///< if the step is longer than that; see Creep
   double dry_depth = 0;
 
 private:

@@ -24,7 +24,7 @@ struct SchemeParameters {
 /// All that a step takes from earlier ones, besides the solution.
 struct SchemeMemory {
   double greatest_depth = 0;
-  double rate = 0;         ///< 1/(largest safe step) in the last step; 0 on a new mesh
+  double rate = 0;         ///< 1/(largest safe step) in the last step; 0 at the start
   double fastest_wave = 0; ///< since the mesh last changed; in a long step, slowed in proportion
   double long_step = 0;    ///< the longest that the next may try
 

@@ -50,53 +50,47 @@ struct Step {
 
   /// Decides how each cell is treated.
   void classify(double dt) const {
-    for (Workspace<Solver> &work : layers) {
-      const bool any_shock = Classifier<Solver, Number, order>::run(physics, work, dt);
-      if (physics.conservative)
-        ShockFinder<dim, Number>::survey(work, physics.dry_depth, any_shock);
-    }
+    for (Workspace<Solver> &work : layers)
+      Classifier<Solver, Number, order>::run(physics, work, dt);
     if (coupling != nullptr)
       coupling->classify();
+    for (Workspace<Solver> &work : layers) {
+      if ((dim == 2 && Solver::elastic) || physics.steep)
+        work.grid.share(work.regime);
+      if (physics.conservative)
+        ShockFinder<dim, Number>::survey(work, physics.dry_depth);
+    }
   }
 
-  /// Sums the fluxes into each cell. At first order they serve any step that is no shorter.
-  Findings sum_fluxes(const Span &span) const {
+  /// Sums the fluxes into each cell, and if `updates` goes on to make the next state. At first
+  /// order the sums serve any step that is no shorter.
+  Findings sweep(const Span &span, bool updates) const {
     Findings found;
-    classify(span.length);
-    for (Workspace<Solver> &work : layers)
-      start_sums(work);
-    if constexpr (order == 2) {
+    classify(physics.creeps() ? physics.step_of_waves : span.length);
+    if (order == 2 || updates)
       take_sources(span, found);
-      found.first_order_cells = predict(span);
-    }
-    for (Workspace<Solver> &work : layers) {
-      found.fastest_wave =
-          std::max(found.fastest_wave, FaceLoop<Solver, Number, order>::run(physics, work));
-      keep_first_error(found.error, [&] {
-        found.boundary.add(boundaries(work).add_gains(span, order), work.weight);
-      });
-      work.held.correct(work.activity, work.sums);
-      const double rate = (physics.doubles_steps ? 0.5 : 1) *
-                          work.crossing.template update<Number>(
-                              work.grid, work.activity, work.sums[Workspace<Solver>::entering]);
-      found.rate = rate <= found.rate ? found.rate : rate + 0 * found.rate; // keeps a NaN
-    }
+    if constexpr (order == 2)
+      if (coupling != nullptr) {
+        for (Workspace<Solver> &work : layers)
+          Half::template run<Half::Part::draft>(physics, work, work.activity.cells(), span.length);
+        coupling->half_step(span);
+      }
+    for (Workspace<Solver> &work : layers)
+      sweep_layer(work, span, updates, found);
     return found;
   }
 
-  /// Makes the next state: transport, the correction of shocks, sources, relaxation and friction.
+  /// Makes the next state from the sums of first order.
   void update(const Span &span, Findings &found) const {
-    if constexpr (order == 1)
-      take_sources(span, found);
+    take_sources(span, found);
     found.update = {};
     for (Workspace<Solver> &work : layers)
-      found.update.add(Update<Solver, Number, order>::run(physics, work, span.length), work.weight);
+      Sweep::for_portions(work.activity.cells(),
+                          [&](Runs cells) { update_cells(work, cells, span.length, found); });
   }
 
   /// Completes it, once it is known to hold.
   void complete(const Span &span, Findings &found) const {
-    for (Workspace<Solver> &work : layers)
-      carry_fields<Number>(work, span.length);
     if (coupling == nullptr)
       return;
     const Coupling::Result result = coupling->complete(span);
@@ -110,7 +104,7 @@ struct Step {
   void finish(double dt, Findings &found) const {
     for (Workspace<Solver> &work : layers) {
       if constexpr (Solver::elastic)
-        if (physics.relaxes_fronts)
+        if (work.any_tail)
           found.front_energy = FrontRelaxation<Solver, Number>::run(physics, work, dt);
       std::swap(work.solution.state, work.next);
     }
@@ -125,26 +119,71 @@ struct Step {
   }
 
 private:
-  /// At second order the predictor starts those that every step needs.
-  void start_sums(Workspace<Solver> &work) const {
-    work.activity.clear(work.sums, order == 2 ? Workspace<Solver>::n_needed(2) : 0);
-    work.activity.clear(work.held.sums);
-    if (physics.has_slope_gain())
-      start_slope_gains<Number, order>(physics, work);
+  using Half = Predictor<Solver, Number>;
+
+  void sweep_layer(Workspace<Solver> &work, const Span &span, bool updates, Findings &found) const {
+    const Window window = work.sweep.window();
+    const auto solve = [&](Runs faces) {
+      found.fastest_wave =
+          std::max(found.fastest_wave, FaceLoop<Solver, Number, order>::run(physics, work, faces));
+    };
+    const auto prepare = [&](Runs cells) {
+      found.first_order_cells += work.weight * prepare_cells(work, cells, span.length);
+    };
+    BoundaryFlow flow;
+    flow.passages.resize(work.model.boundaries.size());
+    const auto conclude = [&](Runs cells) {
+      keep_first_error(found.error, [&] { boundaries(work).add_gains(cells, order, flow); });
+      work.held.correct(cells, window, work.sums);
+      work.crossing.template note<Number>(work.grid, cells, window,
+                                          work.sums[Workspace<Solver>::entering]);
+      if (updates)
+        update_cells(work, cells, span.length, found);
+    };
+
+    work.sweep.follow(work.grid, work.activity);
+    keep_first_error(found.error, [&] { boundaries(work).prepare(span); });
+    work.sweep.for_rim(prepare);
+    if constexpr (order == 2) {
+      work.grid.update_ghosts(work.half_step, window);
+      work.grid.update_ghosts(work.slopes, window);
+    }
+    work.sweep.run(work.activity, prepare, solve, conclude);
+    work.sweep.for_rim(conclude);
+    if (order == 2 && coupling != nullptr)
+      work.grid.fill_pairs(work.half_step);
+
+    found.boundary.add(flow, work.weight);
+    const double rate = (physics.doubles_steps ? 0.5 : 1) * work.crossing.find_largest();
+    found.rate = std::max(found.rate, rate);
   }
 
-  /// Returns the number of moving cells that stay at first order.
-  double predict(const Span &span) const {
-    using Half = Predictor<Solver, Number>;
-    if (coupling == nullptr)
-      return Half::template run<Half::Part::whole>(physics, layers.front(), span.length);
-    for (Workspace<Solver> &work : layers)
-      Half::template run<Half::Part::draft>(physics, work, span.length);
-    coupling->half_step(span);
-    double count = 0;
-    for (Workspace<Solver> &work : layers)
-      count += work.weight * Half::template run<Half::Part::revision>(physics, work, span.length);
-    return count;
+  /// Starts the sums, and at second order takes the half step. Returns the number of moving cells
+  /// that stay at first order.
+  double prepare_cells(Workspace<Solver> &work, Runs cells, double dt) const {
+    const auto clear = [&](Fields &fields, int first) {
+      for (int c = first; c < fields.n_components(); ++c)
+        for_each_in(cells, n_lanes<Number>,
+                    [values = fields[c], window = work.sweep.window()](Index cell) {
+                      store(values + window(cell), Number(0.0));
+                    });
+    };
+    clear(work.sums, order == 2 ? Workspace<Solver>::n_needed(2) : 0); // the half step starts those
+    clear(work.held.sums, 0);
+    if (physics.has_slope_gain())
+      start_slope_gains<Number, order>(physics, work, cells);
+    if constexpr (order == 1)
+      return 0;
+    else if (coupling == nullptr)
+      return Half::template run<Half::Part::whole>(physics, work, cells, dt);
+    else
+      return Half::template run<Half::Part::revision>(physics, work, cells, dt);
+  }
+
+  /// Transport, the correction of shocks, sources, relaxation and friction.
+  void update_cells(Workspace<Solver> &work, Runs cells, double dt, Findings &found) const {
+    found.update.add(Update<Solver, Number, order>::run(physics, work, cells, dt), work.weight);
+    carry_fields<Number>(work, cells, dt);
   }
 
   void take_sources(const Span &span, Findings &found) const {

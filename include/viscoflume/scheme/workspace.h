@@ -5,6 +5,8 @@
 #include <viscoflume/scheme/paper/crossing_rate.h>
 #include <viscoflume/scheme/physics.h>
 #include <viscoflume/scheme/regime/regime.h>
+#include <viscoflume/scheme/shocks/sparse_fields.h>
+#include <viscoflume/scheme/sweep.h>
 
 #include <deque>
 
@@ -12,12 +14,12 @@ namespace viscoflume::internal {
 
 /// The cells in which an attempt at the present step of second order has failed.
 struct Suspects {
-  Fields marks;     ///< 1 in each of them
+  Fields marks;     ///< 1 in each of them; empty while there is none
   bool any = false; ///< on any rank
 
-  void clear() {
-    if (std::exchange(any, false))
-      marks.clear();
+  void make_room(Index n_slots) {
+    if (marks.n_components() == 0)
+      marks = Fields(1, n_slots);
   }
 };
 
@@ -40,30 +42,31 @@ struct Workspace {
   static constexpr int n_needed(int order) { return Solver::elastic && order == 1 ? n + 2 : n + 1; }
 
   Workspace(const Model<dim> &the_model, const Grid<dim> &the_grid, Solution<dim> &the_whole,
-            int layer, Activity awake, const Physics<Solver> &physics, int order)
+            int layer, Activity awake, Exchange unused, const Physics<Solver> &physics, int order)
       : model(the_model.of_layer(layer)), weight(model.layering.weights[layer]), grid(the_grid),
         whole(the_whole), solution(physics.layered ? the_whole.layers[layer] : the_whole),
-        activity(std::move(awake)), sums(physics.audit ? n_sums : n_needed(order), grid.n_slots),
+        activity(std::move(awake)), exchange(std::move(unused)), crossing(grid.first_ghost),
         next(solution.state.copy()) {
-    if (physics.keeps_exchange)
-      exchange = Exchange(grid, physics.has_parcels ? solution.fields.size() : 0);
     if (order == 2 || Solver::elastic)
       regime = Fields(Solver::elastic ? Regime::n_shares : 1, grid.n_slots);
     if (dim == 2 && physics.conservative) {
-      velocity_gradient = Fields(4, grid.n_slots);
-      if (!grid.is_box)
+      velocity_gradient = SparseFields(4, grid, /*everywhere=*/!grid.is_box);
+      if (!grid.is_box) // it is smoothed twice
         raw_velocity_gradient = velocity_gradient;
     }
   }
 
-  /// Once the bed is known.
+  /// Once the bed is known. First order needs all sums before it knows Δt, and the audit and the
+  /// Coupling read them later.
   void make_room(const Physics<Solver> &physics, int order) {
+    sweep = Sweep(grid, order == 2 && !physics.audit && !physics.coupled);
+    sums = Fields(physics.audit ? n_sums : n_needed(order), sweep.n_places());
+    held.make_room(sweep.n_places(), physics.audit && physics.has_friction());
     if (physics.has_slope_gain())
-      slope_gain = Fields(dim, grid.n_slots);
+      slope_gain = Fields(dim, sweep.n_places());
     if (order == 2) {
-      half_step = physics.layered ? next.copy() : next.copy(n);
-      slopes = Fields(dim * (physics.has_bed ? n + 1 : n), grid.n_slots);
-      suspects.marks = Fields(1, grid.n_slots);
+      half_step = Fields(physics.layered ? next.n_components() : n, sweep.n_places());
+      slopes = Fields(dim * (physics.has_bed ? n + 1 : n), sweep.n_places());
     }
   }
 
@@ -90,6 +93,7 @@ struct Workspace {
   Solution<dim> &whole; ///< all of the depth; with one layer the same as the next
   Solution<dim> &solution;
   Activity activity;
+  Sweep sweep;
 
   // Fixed on one mesh.
   Fields roughness; ///< how far the bed around a cell is from a plane
@@ -98,9 +102,11 @@ struct Workspace {
   std::vector<Index> face_numbers;      ///< of each boundary face, within its Boundary
 
   // In the order in which a step writes them.
-  Fields regime;                                   ///< see Regime
-  Fields raw_velocity_gradient, velocity_gradient; ///< see ShockFinder
-  const double *supply = nullptr;                  ///< the rate of the sources, if there are any
+  Fields regime;                            ///< see Regime
+  bool any_shock = false, any_tail = false; ///< in it, among the cells that are awake or ghosts
+  SparseFields raw_velocity_gradient, velocity_gradient; ///< see ShockFinder
+  const double *supply = nullptr; ///< the rate of the sources, if there are any
+  // These five lie in the window of the Sweep.
   Fields half_step; ///< second order: the state at the centres, half a step on
   Fields slopes;    ///< second order: direction d of field i is component d n + i; the bed's follow
   Fields sums;      ///< of the gains from all faces
@@ -108,6 +114,7 @@ struct Workspace {
   /// would give the little that stays in a draining cell the momentum of all.
   Fields slope_gain;
   HeldForce<dim> held;
+
   Exchange exchange;
   CrossingRate crossing;
   Fields next; ///< the new state. A cell that sleeps, or is none, has its old one here too

@@ -51,8 +51,7 @@ std::optional<std::array<Vector<dim>, dim>> correction_for(const CellShape<dim> 
 
 template <int dim>
 HeldForce<dim>::HeldForce(const Grid<dim> &grid,
-                          const std::function<bool(const BoundaryFace<dim> &)> &pushes,
-                          bool audited) {
+                          const std::function<bool(const BoundaryFace<dim> &)> &pushes) {
   std::vector<std::uint8_t> idle_sides(grid.n_owned);
   for (const BoundaryFace<dim> &face : grid.boundary_faces)
     if (!pushes(face))
@@ -66,22 +65,27 @@ HeldForce<dim>::HeldForce(const Grid<dim> &grid,
     if (correction)
       corrections.emplace_back(cell, *correction);
   }
-  if (audited || !corrections.empty())
-    sums = Fields(dim, grid.n_slots);
 }
 
 template <int dim>
-Vector<dim> HeldForce<dim>::force(Index cell, const Matrix &correction) const {
-  const auto held = load_tuple<Vector<dim>>(sums, cell);
+void HeldForce<dim>::make_room(Index n_places, bool audited) {
+  if (audited || !corrections.empty())
+    sums = Fields(dim, n_places);
+}
+
+template <int dim>
+Vector<dim> HeldForce<dim>::force(Index place, const Matrix &correction) const {
+  const auto held = load_tuple<Vector<dim>>(sums, place);
   return tabulate<Vector<dim>>([&](int d) { return dot(correction[d], held); });
 }
 
 template <int dim>
-void HeldForce<dim>::correct(const Activity &activity, Fields &gains) const {
-  for (const auto &[cell, correction] : corrections)
-    if (activity.awake(cell))
-      store_tuple<dim>(gains.view(), cell,
-                       load_tuple<Vector<dim>>(gains, cell, 1) + force(cell, correction), 1);
+void HeldForce<dim>::correct(Runs cells, Window window, Fields &gains) const {
+  for_entries_in(cells, corrections, &std::pair<Index, Matrix>::first, [&](const auto &entry) {
+    const Index place = window(entry.first);
+    store_tuple<dim>(gains.view(), place,
+                     load_tuple<Vector<dim>>(gains, place, 1) + force(place, entry.second), 1);
+  });
 }
 
 template <int dim>

@@ -136,28 +136,23 @@ void Solvent<dim>::find_force(Fields &velocity, Fields &force, bool linear) {
   if constexpr (dim == 2) {
     for (const Index b : awake_faces)
       store_tuple<dim>(velocity.view(), grid.first_outside + b, outside(b, inside(b), linear));
-    for_each_in(activity.cells(), n_lanes<Lanes>, [&](Index first) {
-      using Around = WetDifferences<Stencil<dim, Lanes>>;
-      const auto gradient = Around({grid, first}, depth(), dry_depth, Around::Outside::included)
+    for_stencils<Lanes>(grid, activity.cells(), [&]<typename Cells>(const Cells &stencil) {
+      using Around = WetDifferences<Cells>;
+      const auto gradient = Around(stencil, depth(), dry_depth, Around::Outside::included)
                                 .velocity_gradient(velocity, 0);
       unrolled<dim>(
-          [&](int d) { store_tuple<dim>(gradients.view(), first, gradient[d], d * dim); });
+          [&](int d) { store_tuple<dim>(gradients.view(), stencil.first, gradient[d], d * dim); });
     });
     grid.update_ghosts(gradients);
   }
 
-  for_each_in(activity.faces(), n_lanes<Lanes>, [&](Index first) {
-    const auto [normal, way] = read_shapes<Lanes>(
-        grid.face_shapes.data(), &grid.shape_of_face[first], [](const auto &number) {
-          using Shape = FaceShape<dim>;
-          return std::array{
-              tabulate<Velocity>(
-                  [&](int d) { return number([&](const Shape &s) { return s.normal[d]; }); }),
-              tabulate<Velocity>([&](int d) {
-                return number([&](const Shape &s) { return s.from_left[d] - s.from_right[d]; });
-              })};
-        });
-    const Slots<Lanes> l(&grid.left[first]), r(&grid.right[first]);
+  for_face_packs<Lanes>(grid, activity.faces(), [&](const auto &faces) {
+    using Shape = FaceShape<dim>;
+    const Velocity normal = face_vector(faces, &Shape::normal),
+                   way = face_vector(faces, &Shape::from_left) -
+                         face_vector(faces, &Shape::from_right);
+    const Index first = faces.first;
+    const auto &l = faces.left, &r = faces.right;
     auto gradient = gradient_in<dim>(l, gradients);
     const auto on_right = gradient_in<dim>(r, gradients);
     unrolled<dim>([&](int d) { gradient[d] = Lanes(0.5) * (gradient[d] + on_right[d]); });
@@ -168,9 +163,9 @@ void Solvent<dim>::find_force(Fields &velocity, Fields &force, bool linear) {
   });
   for (const Index b : awake_faces)
     store_tuple<dim>(tractions.view(), grid.left.size() + b, pull(b, inside(b), linear));
-  for_each_in(activity.cells(), n_lanes<Lanes>, [&](Index first) {
+  for_stencils<Lanes>(grid, activity.cells(), [&](const auto &stencil) {
     unrolled<dim>([&](int d) {
-      store(force[d] + first, diffusion.links.net(tractions[d], Stencil<dim, Lanes>{grid, first}));
+      store(force[d] + stencil.first, diffusion.links.net(tractions[d], stencil));
     });
   });
 }

@@ -96,8 +96,6 @@ private:
   /// Those of u and of w. At second order the bed at a face has the mean of its cells' gradients.
   template <int order>
   void find_fluxes() {
-    if constexpr (order == 2)
-      grid.update_ghosts(work.regime);
     find_upwind_fluxes<Number>(
         work, fluxes,
         [&](const auto &cells, [[maybe_unused]] const auto &others,

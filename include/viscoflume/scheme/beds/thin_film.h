@@ -49,10 +49,12 @@ struct Descent {
 /// film lacks. The face to the dry ground above gives it none, since that may be the shore of a
 /// lake. It is not if the surface falls on the opposite side too.
 template <typename Number, int order, typename Solver>
-[[gnu::flatten]] void start_slope_gains(const Physics<Solver> &physics, Workspace<Solver> &work) {
+[[gnu::flatten, gnu::noinline]] void start_slope_gains(const Physics<Solver> &physics,
+                                                       Workspace<Solver> &work, Runs runs) {
   constexpr int dim = Solver::dim;
   const double *const depth = work.solution.state[0], *const bed = work.solution.bed();
-  for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
+  for_stencils<Number>(work.grid, runs, [&](const auto &cells) {
+    const Index first = cells.first;
     const Number h = load<Number>(depth + first);
     Number share = only(h > physics.dry_depth, Number(1.0));
     if constexpr (order == 2) // a slope of its own gives it all
@@ -61,13 +63,13 @@ template <typename Number, int order, typename Solver>
     if (any_of(share > 0.0)) {
       std::array<Number, n_sides<dim>> others, bed_rise, rise;
       unrolled<n_sides<dim>>([&](int side) {
-        const Slots<Number> across(&work.grid.neighbours[side][first]);
+        const auto across = cells.across(side);
         const Mask<Number> inside = across.before(work.grid.first_outside);
         others[side] = select(inside, across.read(depth), h);
         bed_rise[side] = only(inside, Number(across.read(bed) - load<Number>(bed + first)));
         rise[side] = (others[side] - h) + bed_rise[side];
       });
-      const auto outward = Limiter<dim, Number>::of(work.grid, first).side_vectors();
+      const auto outward = Limiter<dim, Number>::of(cells).side_vectors();
       unrolled<dim>([&](int d) {
         const auto lacking = [&](int side) {
           const Number idle = 1.0 - pushed_by(others[side], h) / (h + tiny);
@@ -77,7 +79,8 @@ template <typename Number, int order, typename Solver>
         gain = gain - (lacking(2 * d) + lacking(2 * d + 1));
       });
     }
-    store_tuple<dim>(work.slope_gain.view(), first, 0.5 * physics.solver.fluid.g * share * gain);
+    store_tuple<dim>(work.slope_gain.view(), work.sweep.window()(first),
+                     0.5 * physics.solver.fluid.g * share * gain);
   });
 }
 

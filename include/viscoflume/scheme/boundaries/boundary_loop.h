@@ -37,8 +37,12 @@ struct BoundaryLoop {
   /// Fills the outside slots of the state, which give boundary cells their slopes.
   void extend_state() const;
 
-  /// Solves each face with the outside that its Boundary makes up, and adds the gain to the sums.
-  BoundaryFlow add_gains(const Span &span, int order) const;
+  /// Has each boundary take in its data for a step.
+  void prepare(const Span &span) const;
+
+  /// Solves each face of some cells with the outside that its Boundary makes up, and adds the gain
+  /// to the sums.
+  void add_gains(Runs cells, int order, BoundaryFlow &flow) const;
 };
 
 } // namespace viscoflume::internal

@@ -40,6 +40,7 @@ public:
 
   void add_gain(int order, BoundaryFlow &flow) const {
     const Vector<dim> &normal = face.shape.normal, &way = face.shape.from_left;
+    const Index place = work.sweep.window()(face.cell);
     const Side inside = read_side(order, way);
     const Side abreast = order == 2 && boundary.beyond() == Beyond::copy
                              ? read_side(order, way - dot(way, normal) * normal)
@@ -55,20 +56,20 @@ public:
     if (other_share > 0)
       mix(gain, other_share, solve(inside, other, resisted));
     for (int d = 0; d < work.held.sums.n_components(); ++d)
-      work.held.sums[d][face.cell] += face.shape.length * resisted.held[0][d];
+      work.held.sums[d][place] += face.shape.length * resisted.held[0][d];
     if (std::array<Vector<dim>, 2> terms; physics.has_slope_gain() && !boundary.forced() &&
                                           find_slope_gains(
                                               physics, inside, outside, resisted, normal,
                                               face.shape.length, [] { return 0.0; }, terms))
       for (int d = 0; d < dim; ++d)
-        work.slope_gain[d][face.cell] += terms[0][d];
+        work.slope_gain[d][place] += terms[0][d];
     if (physics.steep)
       gain[Sum::work] +=
           0.5 * gain[0] *
           work.vertical_squared(face.cell,
                                 from_frame((gain[0] > 0 ? outside : inside).state, normal).u);
     for (int i = 0; i < work.sums.n_components(); ++i)
-      work.sums[i][face.cell] += gain[i];
+      work.sums[i][place] += gain[i];
 
     const double volume = gain[0];
     if (physics.keeps_exchange)
@@ -97,7 +98,9 @@ private:
 
   Side read_side(int order, const Vector<dim> &offset) const {
     const auto by = [&](const auto &reader) {
-      return reader.read(Slots<double>(&face.cell), offset, face.shape.normal, physics.has_bed);
+      return reader.read(
+          SideCells<RowOfSlots<double>>{{face.cell}, {work.sweep.window()(face.cell)}}, offset,
+          face.shape.normal, physics.has_bed);
     };
     return order == 1 ? by(SideReader<Solver, 1>(physics, work))
                       : by(SideReader<Solver, 2>(physics, work));
@@ -152,10 +155,11 @@ private:
   }
 
   [[gnu::noinline, gnu::flatten]] Gain<Solver, double>
-  solve(const Side &inside, const Side &outside, const Resistance<dim, double> &resisted) const {
-    return Face(physics, inside, outside, resisted).solve(face.shape.normal, face.shape.length, [] {
-      return 0.0;
-    })[0];
+  solve(const Side &inside, Side outside, const Resistance<dim, double> &resisted) const {
+    outside.sloped = inside.sloped; // which is 0 at first order
+    return Face<Solver, double, 2>(physics, inside, outside, resisted)
+        .solve(
+            face.shape.normal, face.shape.length, [] { return 0.0; }, /*with_work=*/true)[0];
   }
 
   const Physics<Solver> &physics;
@@ -200,14 +204,16 @@ void BoundaryLoop<Solver>::extend_state() const {
 }
 
 template <typename Solver>
-BoundaryFlow BoundaryLoop<Solver>::add_gains(const Span &span, int order) const {
+void BoundaryLoop<Solver>::prepare(const Span &span) const {
   model.for_boundaries([&](auto &boundary) { boundary.prepare(span); });
-  BoundaryFlow flow;
-  flow.passages.resize(model.boundaries.size());
-  for (Index b = 0; b < work.grid.boundary_faces.size(); ++b)
-    if (work.activity.awake(work.grid.boundary_faces[b].cell))
-      OuterFace(*this, b).add_gain(order, flow);
-  return flow;
+}
+
+template <typename Solver>
+void BoundaryLoop<Solver>::add_gains(Runs cells, int order, BoundaryFlow &flow) const {
+  const auto &faces = work.grid.boundary_faces;
+  for_entries_in(cells, faces, &BoundaryFace<Solver::dim>::cell, [&](const auto &face) {
+    OuterFace(*this, Index(&face - faces.data())).add_gain(order, flow);
+  });
 }
 
 } // namespace viscoflume::internal

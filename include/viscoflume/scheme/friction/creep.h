@@ -44,8 +44,9 @@ public:
       const Number change = h - load<Number>(creep.depth + first), most = creep.deepest(first);
       Number highest = creep.rise(first, 0), lowest = highest;
       unrolled<n_sides<dim> - 1>([&](int side) {
-        highest = greater(creep.rise(first, side + 1), highest);
-        lowest = lesser(creep.rise(first, side + 1), lowest);
+        const Number up = creep.rise(first, side + 1);
+        highest = greater(up, highest);
+        lowest = lesser(up, lowest);
       });
       const double *const supply = creep.work.supply;
       const Number moved =
@@ -76,9 +77,7 @@ private:
 
   /// Of a cell and its neighbours.
   Number deepest(Index first) const {
-    Number h = load<Number>(depth + first);
-    unrolled<n_sides<dim>>([&](int side) { h = greater(across(first, side).read(depth), h); });
-    return h;
+    return range_around(Stencil<dim, Number>{work.grid, first}, depth)[1];
   }
 
   /// With layers, only what acts at once counts, and not the polymer's share.

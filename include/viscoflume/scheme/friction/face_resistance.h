@@ -51,7 +51,7 @@ public:
   static Resistance<dim, Number> resistance(const Physics<Solver> &physics, const Side &left,
                                             const Side &right, const Around &surroundings) {
     Number significance(1.0);
-    if (order == 2 && !physics.creeps) { // a long step must leave no jump unresisted
+    if (order == 2 && !physics.creeps()) { // a long step must leave no jump unresisted
       const auto [push, least] = push_and_least(physics, left, right);
       if (!any_of(push > least && greater(left.state.h, right.state.h) > physics.dry_depth))
         return {};

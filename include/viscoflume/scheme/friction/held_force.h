@@ -14,12 +14,14 @@ class HeldForce {
 public:
   HeldForce() = default;
 
-  /// `pushes` tells the boundary faces that take part. `audited` keeps the sums of all cells.
-  HeldForce(const Grid<dim> &grid, const std::function<bool(const BoundaryFace<dim> &)> &pushes,
-            bool audited);
+  /// `pushes` tells the boundary faces that take part.
+  HeldForce(const Grid<dim> &grid, const std::function<bool(const BoundaryFace<dim> &)> &pushes);
 
-  /// Adds the correction to the sums of momentum, which are the components from 1 on.
-  void correct(const Activity &activity, Fields &gains) const;
+  /// `audited` keeps the sums even if there is none.
+  void make_room(Index n_places, bool audited);
+
+  /// Adds the correction to the sums of momentum of some cells, which are the components from 1 on.
+  void correct(Runs cells, Window window, Fields &gains) const;
 
   /// Adds to `work` a bound on what these forces do beyond the fluxes' account, in a step from
   /// `old` to `next`.
@@ -30,7 +32,7 @@ public:
 private:
   using Matrix = std::array<Vector<dim>, dim>;
 
-  Vector<dim> force(Index cell, const Matrix &correction) const;
+  Vector<dim> force(Index place, const Matrix &correction) const;
 
   std::vector<std::pair<Index, Matrix>> corrections; ///< |K| M⁻¹ − I, where it is not 0
 };

@@ -50,8 +50,14 @@ public:
                                             typename ColumnView<Solver>::Layers &layers) const {
     const WetDifferences around(Stencil<dim, Number>{grid, first}, depths[0],
                                 columns.physics.dry_depth);
-    for (int k = 0; k < columns.size; ++k)
+    const Index ahead = grid.neighbours.back()[first];
+    prefetch_tables(depths[0] + ahead, &grid.shape_of_cell[first]);
+    for (const std::vector<Index> &across : grid.neighbours)
+      prefetch_tables(&across[first]);
+    for (int k = 0; k < columns.size; ++k) {
+      prefetch_tables(risen[k] + ahead);
       layers[k].sigma = tilted(layers[k].sigma, around.gradient(risen[k]));
+    }
   }
 
 private:

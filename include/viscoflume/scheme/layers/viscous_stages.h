@@ -97,8 +97,10 @@ public:
     const auto exposed = [&](Index first, double share, Layers &start) {
       read_start(first, start);
       const Number time = exposure_of(first, 1).time;
-      for (int k = 0; physics.layered && k < columns.size; ++k)
+      for (int k = 0; physics.layered && k < columns.size; ++k) {
+        prefetch<dim>(columns.stack[k].slope_gain.read(), first);
         start[k].u = accelerated(physics, columns.stack[k], first, start[k].u, time);
+      }
       return exposure_of(first, share);
     };
     if (first_stages.empty())
@@ -193,6 +195,12 @@ private:
     std::optional<Index> failed;
 
     columns.for_each([&](Index first) {
+      prefetch_tables(&grid.inverse_size[first]);
+      for (int share = 0; share < columns.top.regime.n_components(); ++share)
+        prefetch_tables(columns.top.regime[share] + first);
+      if (solvent)
+        prefetch_tables(solvent->depth() + first, solvent->viscosity() + first,
+                        solvent->compliance() + first);
       const Exposure exposed = start(first);
       const Number inverse_mass = load<Number>(&grid.inverse_size[first]) / exposed.h;
       const Number dt = only(exposed.wet, exposed.time);

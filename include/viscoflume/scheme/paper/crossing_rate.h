@@ -1,7 +1,9 @@
 #pragma once
 
+#include <viscoflume/mesh/grid.h>
 #include <viscoflume/numerics/lanes.h>
-#include <viscoflume/scheme/activity.h>
+
+#include <numeric>
 
 namespace viscoflume::internal {
 
@@ -9,33 +11,57 @@ namespace viscoflume::internal {
 /// the longest safe step.
 class CrossingRate {
 public:
-  /// From each cell's sum. A sleeping block keeps the rate that it had.
+  explicit CrossingRate(Index n_cells) : rates(n_cells / block_size), tightest(rates.size()) {}
+
+  /// Takes in the sums of some cells. A block that sleeps keeps the rate that it had.
   template <typename Number, int dim>
-  double update(const Grid<dim> &grid, const Activity &activity, const double *entering) {
-    const double *const inverse_size = grid.inverse_size.data();
-    block_rates.resize(grid.first_ghost / block_size);
-    for_each_in(activity.cells(), block_size, [&](Index block) {
-      Number rate(0.0);
-      for (Index first = block; first < block + block_size; first += n_lanes<Number>)
-        rate = greater(load<Number>(entering + first) * load<Number>(inverse_size + first), rate);
-      block_rates[block / block_size] = largest_lane(rate);
+  [[gnu::flatten]] void note(const Grid<dim> &grid, Runs cells, Window window,
+                             const double *entering) {
+    for_each_in(cells, block_size, [&](Index block) {
+      const double *const sums = entering + window(block), *const inverse_size =
+                                                               &grid.inverse_size[block];
+      prefetch_tables(inverse_size, inverse_size + block_size / 2);
+      Number most(0.0);
+      for (Index k = 0; k < block_size; k += n_lanes<Number>)
+        most = greater(load<Number>(sums + k) * load<Number>(inverse_size + k), most);
+      const double rate = largest_lane(most);
+      // Only a record can be the largest; or later a rate that has settled, and so may sleep.
+      if (std::exchange(rates[block / block_size], rate) == rate || rate >= record) {
+        record = std::max(record, rate);
+        std::uint8_t k = 0;
+        while (k + 1U < block_size && sums[k] * inverse_size[k] != rate)
+          ++k;
+        tightest[block / block_size] = k;
+      }
     });
-    const auto found = std::max_element(block_rates.begin(), block_rates.end());
-    if (found == block_rates.end())
-      return 0;
-    const Index block = Index(found - block_rates.begin()) * block_size;
-    tightest_cell = block;
-    for (Index cell = block; cell < std::min(block + block_size, grid.n_owned); ++cell)
-      if (entering[cell] * inverse_size[cell] == *found)
-        tightest_cell = cell;
-    return largest = *found;
   }
+
+  /// Once all are noted.
+  double find_largest();
 
   double largest = -1; ///< as last found; negative on a rank without cells
   Index tightest_cell = 0;
 
 private:
-  std::vector<double> block_rates;
+  std::vector<double> rates;          ///< of each block
+  std::vector<std::uint8_t> tightest; ///< the cell within it
+  double record = 0;
 };
+
+inline double CrossingRate::find_largest() {
+  if (rates.empty())
+    return 0;
+  using Lanes = Pack<2>;
+  Lanes most(0.0);
+  std::size_t block = 0;
+  for (; block + n_lanes<Lanes> <= rates.size(); block += n_lanes<Lanes>)
+    most = greater(load<Lanes>(&rates[block]), most);
+  largest = std::accumulate(rates.begin() + std::ptrdiff_t(block), rates.end(), largest_lane(most),
+                            greater<double>);
+  block = std::ranges::find(rates, largest) - rates.begin();
+  tightest_cell = Index(block) * block_size + tightest[block];
+  record = 0;
+  return largest;
+}
 
 } // namespace viscoflume::internal

@@ -10,13 +10,13 @@ namespace viscoflume::internal {
 
 /// A face's terms in the `sums` of one cell.
 template <typename Solver, typename Number>
-using Gain = std::array<Number, Workspace<Solver>::n_sums>;
+using Gain = Vector<Workspace<Solver>::n_sums, Number>;
 
 /// Finds the gains of the left and the right cell.
 ///
 /// Each cell's own hydrostatic pressure sums to zero around it, and is left out of its momentum
 /// flux. What remains vanishes face by face in a lake at rest.
-template <typename Solver, typename Number>
+template <typename Solver, typename Number, int order>
 class Face {
 public:
   static constexpr int dim = Solver::dim;
@@ -42,32 +42,29 @@ public:
 
   /// cliff() is the height by which the bed can step here, beyond what its slope explains.
   template <typename Normal, typename Cliff>
-  Gains solve(const Normal &normal, const Number &length, const Cliff &cliff) const {
-    auto flux = physics.solver.flux(above[0], above[1], resistance.free_share);
+  Gains solve(const Normal &normal, const Number &length, const Cliff &cliff,
+              bool with_work) const {
+    const FreeShare<Number> &free = resistance.free_share;
+    auto flux = [&] {
+      if constexpr (order == 2 && Solver::elastic && dim == 2)
+        return physics.solver.flux(above[0], above[1], free,
+                                   lesser(sides[0].sloped, sides[1].sloped), with_work);
+      else
+        return physics.solver.flux(above[0], above[1], free);
+    }();
     if constexpr (Solver::elastic)
-      unrolled<2>([&](int side) {
-        const State<dim, Number> &own = sides[side].state;
-        if (physics.has_bed && any_of(below_step(side))) [[unlikely]]
-          if (const Mask<Number> bank = below_step(side) && own.h < cliff(); any_of(bank))
-            add_bank(physics, own, only(bank, Number(1.0 - above[1 - side].h / own.h)),
-                     resistance.free_at_bank[side], 2 * side - 1, flux);
+      unrolled<2>([&](int s) {
+        const State<dim, Number> &own = sides[s].state;
+        if (physics.has_bed && any_of(below_step(s))) [[unlikely]]
+          if (const Mask<Number> meets = below_step(s) && own.h < cliff(); any_of(meets)) {
+            const auto bank = BankFlux<dim, Number>::of(
+                physics, own, only(meets, Number(1.0 - above[1 - s].h / own.h)),
+                resistance.free_at_bank[s], 2 * s - 1);
+            (s == 0 ? flux.left : flux.right) = (s == 0 ? flux.left : flux.right) + bank.flux;
+            (s == 0 ? flux.speed_left : flux.speed_right) += bank.speed;
+          }
       });
-    return gains(flux, normal, length, /*with_work=*/true);
-  }
-
-  /// Calls use(gains) and returns true, unless there may be a bank, or the first wave speeds fail.
-  /// Without those the code is straight, and stays in registers.
-  template <typename Normal, typename Use>
-  bool solve_if_plain(const Normal &normal, const Number &length, bool with_work,
-                      const Use &use) const {
-    if (Solver::elastic && physics.has_bed && any_of(below_step(0) || below_step(1))) [[unlikely]]
-      return false;
-    auto waves = resisted_fan(physics.solver.fluid, above[0], above[1], resistance.free_share);
-    if (!physics.solver.open_at_once(waves)) [[unlikely]]
-      return false;
-    use(gains(physics.solver.flux(waves, resistance.free_share.resisted), normal, length,
-              with_work));
-    return true;
+    return gains(flux, normal, length, with_work);
   }
 
 private:

@@ -6,27 +6,35 @@
 
 namespace viscoflume::internal {
 
-/// Solves the inner faces, and adds their gains to the sums of their cells. Each cell receives them
-/// in the order of the faces, wherever the packs begin, so that its sum is the same to the last bit
-/// on any partition and at any SIMD width.
+/// Solves inner faces, and adds their gains to the sums of their cells. Each cell receives them in
+/// the order of the faces, wherever the packs begin, so that its sum is the same to the last bit on
+/// any partition and at any SIMD width.
 template <typename Solver, typename Number, int order>
 class FaceLoop {
 public:
-  static constexpr int dim = Solver::dim, n_needed = Workspace<Solver>::n_needed(order);
+  static constexpr int dim = Solver::dim;
 
   /// Returns the speed of the fastest wave.
-  static double run(const Physics<Solver> &physics, Workspace<Solver> &work) {
-    FaceLoop loop(physics, work);
-    for (const Run run : work.activity.faces())
-      for (Index first = run.begin; first < run.end;)
-        first = loop.solve_some(first, run.end);
-    return largest_lane(loop.fastest);
+  [[gnu::noinline]] static double run(const Physics<Solver> &physics, Workspace<Solver> &work,
+                                      Runs faces) {
+    const FaceLoop loop(physics, work);
+    Number fastest(0.0);
+    for (const Run run : faces) {
+      const FaceRow *row = work.grid.face_rows.from(run.begin);
+      for (Index first = run.begin, end = std::min(run.end, work.grid.n_faces); first < end;) {
+        while (row->end <= first)
+          ++row;
+        prefetch_line(row, 8);
+        first = loop.solve_some(row, {first, end}, fastest);
+      }
+    }
+    return largest_lane(fastest);
   }
 
 private:
-  using Gains = typename Face<Solver, Number>::Gains;
   static constexpr Index width = n_lanes<Number>;
-  static constexpr Index shortest_row = std::min(width, Index{3});
+  static constexpr int n_needed = Workspace<Solver>::n_needed(order);
+  using AnyNormal = Vector<dim, Number>;
 
   enum class Ground { flat, uneven, rough };
 
@@ -38,208 +46,207 @@ private:
     Number length;
   };
 
-  FaceLoop(const Physics<Solver> &the_physics, Workspace<Solver> &work)
-      : physics(the_physics), reader(physics, work), sums(work.sums.view()),
-        left(work.grid.left.data()), right(work.grid.right.data()),
-        shape_of_face(work.grid.shape_of_face.data()), row_lengths(work.grid.row_lengths.data()),
-        shapes(work.grid.face_shapes.data()), into_left(work.exchange.into_left()),
-        roughness(work.roughness[0]), shock(work.regime[Regime::shock]), grips(work.grips.read()),
-        whole(work.whole.state.read()), held(work.held.sums.view()),
-        slope_gain(work.slope_gain.view()), has_rows(work.grid.is_box && !physics.audit) {}
+  FaceLoop(const Physics<Solver> &the_physics, Workspace<Solver> &the_work)
+      : physics(the_physics), work(the_work), window(work.sweep.window()), reader(physics, work),
+        state(work.solution.state.read()), next(work.next.read()), sums(work.sums.view()),
+        into_left(work.exchange.into_left()) {}
 
-  /// Solves at least one face, and returns the next. It may go beyond `end`, among sleeping cells.
-  Index solve_some(Index first, Index end) {
+  /// Solves the first of some faces, which lies in `row`, and more that follow. Returns the next.
+  Index solve_some(const FaceRow *row, Run faces, Number &fastest) const {
     if constexpr (width > 1)
-      if (has_rows && begins_row(first)) {
-        const Index next = physics.has_friction() ? solve_rows<Ground::rough>(first, end)
-                           : physics.has_bed      ? solve_rows<Ground::uneven>(first, end)
-                                                  : solve_rows<Ground::flat>(first, end);
-        if (next > first)
-          return next;
-      }
-    Index count = 1; // it leaves a long row whole, whose packs then fit cache lines
-    while (count < width && !(has_rows && row_lengths[first + count] >= 2 * width &&
-                              row_lengths[first + count - 1] == 1))
-      ++count;
-    physics.has_friction() ? solve_any<true>(first, count) : solve_any<false>(first, count);
-    return first + count;
+      if (const int axis = axis_of(row); axis >= 0)
+        return axis == 0 ? solve_rows<0>(row, faces, fastest)
+                         : solve_rows<dim - 1>(row, faces, fastest);
+    Index end = std::min(faces.end, faces.begin + width);
+    while ((++row)->begin < end)
+      if (row->size() >= 2 * width) // it leaves a long row whole, whose packs then fit cache lines
+        end = row->begin;
+    physics.has_friction() ? solve_any<true>({faces.begin, end}, fastest)
+                           : solve_any<false>({faces.begin, end}, fastest);
+    return end;
   }
 
-  /// A shorter one is faster to gather, unless it is alone.
-  bool begins_row(Index first) const {
-    const Index length = row_lengths[first];
-    return length >= shortest_row || row_lengths[first + length] >= width;
+  /// A short row is faster to gather, unless it is alone.
+  static bool is_worth_a_pack(const FaceRow *row) {
+    constexpr Index shortest = 3;
+    return row->size() >= shortest || row[1].size() >= width;
   }
 
-  template <Ground ground>
-  Index solve_rows(Index first, Index end) {
-    const FaceShape<dim> &shape = shapes[shape_of_face[first]];
-    if (lies_along(shape, 0))
-      return solve_rows_along<ground, 0>(first, end);
-    if constexpr (dim == 2)
-      if (lies_along(shape, 1))
-        return solve_rows_along<ground, 1>(first, end);
-    return first;
-  }
-
-  static bool lies_along(const FaceShape<dim> &shape, int d) {
-    return shape.normal[d] == 1 &&
-           (dim == 1 || (shape.from_left[1 - d] == 0 && shape.from_right[1 - d] == 0));
-  }
-
-  /// Solves rows for as long as they have one shape and nothing unusual. Returns the next face.
-  template <Ground ground, int d>
-  [[gnu::noinline, gnu::flatten]] Index solve_rows_along(Index first, Index end) {
-    constexpr bool resisted = ground == Ground::rough;
-    FaceLoop self = *this;      // no store can be thought to change a copy
-    self.physics.audit = false; // as they are, but now the compiler knows
-    if (!resisted)
-      self.physics.has_bed = ground == Ground::uneven;
-    const Index number = shape_of_face[first];
-    const auto shape =
-        geometry<Axis<d>>([&](const auto &get) { return Number(get(shapes[number])); });
-    Number most(0.0);
-    while (first < end && self.shape_of_face[first] == number && self.begins_row(first)) {
-      const Index count = std::min(Index{self.row_lengths[first]}, width);
-      const RowOfSlots<Number> l{self.left[first]}, r{self.right[first]};
-      self.prefetch_for<d>(first, r.first);
-      const auto solve = [&](const auto &problem, const auto &keep) {
-        const bool with_work = self.needs_work(l) || self.needs_work(r);
-        return problem.solve_if_plain(shape.normal, shape.length, with_work, keep);
-      };
-      if (!self.visit<resisted>(first, count, shape, l, r, solve, most))
-        break;
-      first += count;
-    }
-    fastest = greater(Number(most / shape.length), fastest);
-    return first;
+  /// That across which a row lies, or −1 if it is to be gathered.
+  int axis_of(const FaceRow *row) const {
+    if (!work.grid.is_box || physics.audit || !is_worth_a_pack(row))
+      return -1;
+    const FaceShape<dim> &shape = work.grid.face_shapes[row->shape];
+    const int d = shape.normal[0] == 1 ? 0 : dim - 1;
+    return dim == 1 || (shape.from_left[1 - d] == 0 && shape.from_right[1 - d] == 0) ? d : -1;
   }
 
   template <int d>
-  void prefetch_for(Index face, Index right_cell) const {
-    if constexpr (dim == 2)
-      prefetch_tables(left + face, right + face, shape_of_face + face);
-    if constexpr (d == 1) { // the first visit to the row above
-      reader.prefetch(right_cell);
-      prefetch<n_needed>(sums, right_cell);
+  Index solve_rows(const FaceRow *row, Run faces, Number &fastest) const {
+    return physics.has_friction() ? solve_rows_on<Ground::rough, d>(row, faces, fastest)
+           : physics.has_bed      ? solve_rows_on<Ground::uneven, d>(row, faces, fastest)
+                                  : solve_rows_on<Ground::flat, d>(row, faces, fastest);
+  }
+
+  /// As solve_some(), for as long as the rows have one shape.
+  template <Ground ground, int d>
+  [[gnu::noinline, gnu::flatten]] Index solve_rows_on(const FaceRow *row, Run faces,
+                                                      Number &fastest) const {
+    FaceLoop self = *this;      // no store can be thought to change a copy
+    self.physics.audit = false; // as they are, but now the compiler knows
+    if (ground != Ground::rough)
+      self.physics.has_bed = ground == Ground::uneven;
+    const Index number = row->shape;
+    const auto shape =
+        geometry<Axis<d>>(RowPack<dim, Number>{faces.begin, {}, {}, work.grid.face_shapes[number]});
+    Number most(0.0);
+    do {
+      const FaceRow part = row->part(faces);
+      const Index count =
+          std::min({part.size(), work.sweep.room(part.left), work.sweep.room(part.right)});
+      const Index left_place = window(part.left), right_place = window(part.right);
+      for (Index k = 0; k < count; k += width) {
+        using Cells = SideCells<RowOfSlots<Number>>;
+        const Cells l{{part.left + k}, {left_place + k}}, r{{part.right + k}, {right_place + k}};
+        if constexpr (dim == 2)
+          self.template look_ahead<d>(l.slots.first, r.slots.first);
+        self.visit<ground == Ground::rough>(part.begin + k, count - k, shape, l, r, most);
+      }
+      faces.begin += count;
+      row += faces.begin == row->end ? 1 : 0;
+    } while (faces.begin < faces.end && row->shape == number && is_worth_a_pack(row));
+    fastest = greater(Number(most / shape.length), fastest);
+    return faces.begin;
+  }
+
+  /// The faces have the most arithmetic, and so the time to wait for what other stages will need.
+  template <int d>
+  void look_ahead(Index left, Index right) const {
+    constexpr int n = Solver::n_fields;
+    const bool is_whole = window.shifts == nullptr;
+    if (d == 1 && !is_whole)
+      prefetch<n>(state, right + 2 * (right - left));
+    if (d == 1 && is_whole) { // the first visit to the row above
+      reader.prefetch(right);
+      prefetch<n_needed>(sums, order == 1 ? right + (right - left) : right);
     }
-    if (dim == 2 && physics.keeps_exchange)
-      prefetch<1>(FieldsView<double>{into_left, 0}, face);
+    if (d == 0 && !is_whole)
+      prefetch<n>(next, left);
   }
 
   template <bool resisted>
-  [[gnu::noinline, gnu::flatten]] void solve_any(Index first, Index count) {
-    const auto shape = read_shapes<Number>(shapes, shape_of_face + first, [](const auto &number) {
-      return geometry<Vector<dim, Number>>(number);
-    });
-    const Slots<Number> l(left + first), r(right + first);
-    const auto solve = [&](const auto &problem, const auto &keep) {
-      keep(problem.solve(shape.normal, shape.length, [&] { return cliff(l, r); }));
-      return true;
-    };
+  [[gnu::noinline, gnu::flatten]] void solve_any(Run faces, Number &fastest) const {
+    prefetch_tables(&work.grid.left[faces.begin], &work.grid.right[faces.begin],
+                    &work.grid.shape_of_face[faces.begin]);
+    const FacePack<dim, Number> pack(work.grid, faces.begin);
+    const auto shape = geometry<AnyNormal>(pack);
+    const Places left(pack.left, window), right(pack.right, window);
+    using Cells = SideCells<Slots<Number>>;
     Number most(0.0);
-    visit<resisted>(first, count, shape, l, r, solve, most);
+    visit<resisted>(faces.begin, faces.size(), shape, Cells{pack.left, left.slots},
+                    Cells{pack.right, right.slots}, most);
     fastest = greater(Number(most / shape.length), fastest);
   }
 
-  /// Only the correction of shocks at first order reads it.
-  bool needs_work(const RowOfSlots<Number> &cells) const {
-    return order == 1 && Solver::elastic && physics.conservative && any_of(cells.read(shock) > 0.0);
-  }
-
-  /// number(get) holds get(shape) in each lane.
-  template <typename Normal, typename Reader>
-  static Geometry<Normal> geometry(const Reader &number) {
+  template <typename Normal, typename Faces>
+  static Geometry<Normal> geometry(const Faces &faces) {
     using Shape = FaceShape<dim>;
-    Geometry<Normal> face;
-    // In 1D every inner face has the normal and the length 1, and now the compiler knows it.
-    face.length = dim == 1 ? Number(1.0) : number([](const Shape &s) { return s.length; });
-    unrolled<dim>([&](int d) {
-      if constexpr (Tuple<Normal>)
-        face.normal[d] =
-            dim == 1 ? Number(1.0) : number([&](const Shape &s) { return s.normal[d]; });
-      face.from_left[d] = number([&](const Shape &s) { return s.from_left[d]; });
-      face.from_right[d] = number([&](const Shape &s) { return s.from_right[d]; });
+    return faces.shapes([](const auto &number) {
+      Geometry<Normal> face;
+      // In 1D every inner face has the normal and the length 1, and now the compiler knows it.
+      face.length = dim == 1 ? Number(1.0) : number([](const Shape &s) { return s.length; });
+      unrolled<dim>([&](int d) {
+        if constexpr (Tuple<Normal>)
+          face.normal[d] =
+              dim == 1 ? Number(1.0) : number([&](const Shape &s) { return s.normal[d]; });
+        face.from_left[d] = number([&](const Shape &s) { return s.from_left[d]; });
+        face.from_right[d] = number([&](const Shape &s) { return s.from_right[d]; });
+      });
+      return face;
     });
-    return face;
   }
 
-  template <typename Cells>
-  Grip<Number> grip_of(const Cells &cells) const {
-    return physics.steep ? cells.template read<Grip<Number>>(grips)
-                         : cells.template read<Grip<Number>, Grip<>::n_usual>(grips);
-  }
-
-  template <typename Cells>
-  Number cliff(const Cells &l, const Cells &r) const {
-    return physics.has_bed ? l.read(roughness) + r.read(roughness) : Number(0.0);
-  }
-
-  /// Works on `count` faces. Returns solve(problem, keep), which calls keep(gains) if it finds
-  /// them.
-  template <bool resisted, typename Normal, typename Cells, typename Solve>
-  bool visit(Index first, Index count, const Geometry<Normal> &shape, const Cells &l,
-             const Cells &r, const Solve &solve, Number &most_entering) const {
-    auto left_side = reader.read(l, shape.from_left, shape.normal, physics.has_bed);
-    auto right_side = reader.read(r, shape.from_right, shape.normal, physics.has_bed);
-    if (count < width) [[unlikely]] {
-      left_side.state.h = only(first_lanes<Number>(count), left_side.state.h);
-      right_side.state.h = only(first_lanes<Number>(count), right_side.state.h);
-    }
+  /// Works on a pack of faces, of which at most `count` are wanted.
+  template <bool resisted, typename Normal, typename Cells>
+  void visit(Index first, Index count, const Geometry<Normal> &shape, const SideCells<Cells> &l,
+             const SideCells<Cells> &r, Number &most_entering) const {
+    std::array sides = {reader.read(l, shape.from_left, shape.normal, physics.has_bed),
+                        reader.read(r, shape.from_right, shape.normal, physics.has_bed)};
+    if (count < width) [[unlikely]] // the window may hold anything there
+      unrolled<2>([&](int s) {
+        const Mask<Number> wanted = first_lanes<Number>(count);
+        sides[s].state = select(wanted, sides[s].state, physics.template dry_state<Number>());
+        sides[s].sloped = select(wanted, sides[s].sloped, Number(1.0));
+      });
+    const auto cliff = [&] {
+      return physics.has_bed ? l.slots.read(work.roughness[0]) + r.slots.read(work.roughness[0])
+                             : Number(0.0);
+    };
     Resistance<dim, Number> resistance;
+    if constexpr (resisted) {
+      resistance = find_resistance(shape, sides, l.slots, r.slots);
+      if (resistance.free_share.resisted && work.held.sums.n_components() > 0)
+        add<0, dim>(
+            work.held.sums.view(), l.places, r.places, count,
+            std::array{shape.length * resistance.held[0], shape.length * resistance.held[1]});
+    }
+    if (std::array<Vector<dim, Number>, 2> terms;
+        (resisted || physics.has_bed) && find_slope_gains(physics, sides[0], sides[1], resistance,
+                                                          shape.normal, shape.length, cliff, terms))
+      add<0, dim>(work.slope_gain.view(), l.places, r.places, count, terms);
+
+    const auto gains = Face<Solver, Number, order>(physics, sides[0], sides[1], resistance)
+                           .solve(shape.normal, shape.length, cliff, needs_work(l.slots, r.slots));
+    add<0, n_needed>(sums, l.places, r.places, count, gains);
+    if (physics.audit) [[unlikely]]
+      add<n_needed, Workspace<Solver>::n_sums - n_needed>(sums, l.places, r.places, count, gains);
+    const auto wanted = [&](const Number &value) {
+      return count < width ? only(first_lanes<Number>(count), value) : value;
+    };
+    if (physics.keeps_exchange) { // spare lanes are faces that come next, or that sleep
+      prefetch_tables(into_left + first);
+      store(into_left + first, wanted(gains[0][0]));
+    }
+    constexpr int entering = Workspace<Solver>::entering;
+    most_entering = greater(wanted(greater(gains[0][entering], gains[1][entering])), most_entering);
+  }
+
+  /// Besides the audit, only the correction of shocks at first order reads it.
+  template <typename Cells>
+  bool needs_work(const Cells &l, const Cells &r) const {
+    if constexpr (order == 1 && Solver::elastic)
+      if (const double *const shock = work.regime[Regime::shock]; work.any_shock)
+        return physics.audit || dim == 1 || any_of(l.read(shock) + r.read(shock) > 0.0);
+    return physics.audit;
+  }
+
+  template <typename Normal, typename Cells>
+  Resistance<dim, Number> find_resistance(const Geometry<Normal> &shape,
+                                          const std::array<FaceSide<dim, Number>, 2> &sides,
+                                          const Cells &l, const Cells &r) const {
     const auto rubbing = [&](const FaceSide<dim, Number> &side, const Cells &cells) {
       return physics.layered
-                 ? moving_at(side, cells.template read<Vector<dim, Number>>(whole, 1), shape.normal)
+                 ? moving_at(side, cells.template read<Vector<dim, Number>>(work.whole.state, 1),
+                             shape.normal)
                  : side;
     };
-    if constexpr (resisted)
-      resistance = FaceFriction<Solver, Number, order, Normal>::resistance(
-          physics, rubbing(left_side, l), rubbing(right_side, r),
-          [&]() -> Surroundings<dim, Number, Normal> {
-            return {{grip_of(l), grip_of(r)}, shape.normal, shape.from_left, shape.from_right};
-          });
-    return solve(Face(physics, left_side, right_side, resistance), [&](const Gains &gains) {
-      if (resisted && resistance.free_share.resisted && held.data != nullptr) {
-        std::array forces = {shape.length * resistance.held[0], shape.length * resistance.held[1]};
-        drop_spare_lanes<dim>(count, forces);
-        add<0, dim>(held, l, r, forces);
-      }
-      if (std::array<Vector<dim, Number>, 2> terms;
-          (resisted || physics.has_bed) &&
-          find_slope_gains(
-              physics, left_side, right_side, resistance, shape.normal, shape.length,
-              [&] { return cliff(l, r); }, terms)) {
-        drop_spare_lanes<dim>(count, terms);
-        add<0, dim>(slope_gain, l, r, terms);
-      }
-      keep(first, count, l, r, gains, most_entering);
-    });
-  }
-
-  template <typename Cells>
-  void keep(Index first, Index count, const Cells &l, const Cells &r, Gains gains,
-            Number &most_entering) const {
-    drop_spare_lanes<n_needed>(count, gains);
-    add<0, n_needed>(sums, l, r, gains);
-    if (physics.keeps_exchange) // spare lanes are faces that come next, or that sleep
-      store(into_left + first, gains[0][0]);
-    if (physics.audit) [[unlikely]]
-      add<n_needed, Workspace<Solver>::n_sums - n_needed>(sums, l, r, gains);
-    constexpr int entering = Workspace<Solver>::entering;
-    most_entering = greater(greater(gains[0][entering], gains[1][entering]), most_entering);
-  }
-
-  template <int n, typename Terms>
-  static void drop_spare_lanes(Index count, std::array<Terms, 2> &terms) {
-    if (count < width) [[unlikely]]
-      for (Terms &side : terms)
-        unrolled<n>([&](int i) { side[i] = only(first_lanes<Number>(count), side[i]); });
+    const auto grip_of = [&](const Cells &cells) {
+      return physics.steep ? cells.template read<Grip<Number>>(work.grips)
+                           : cells.template read<Grip<Number>, Grip<>::n_usual>(work.grips);
+    };
+    return FaceFriction<Solver, Number, order, Normal>::resistance(
+        physics, rubbing(sides[0], l), rubbing(sides[1], r),
+        [&]() -> Surroundings<dim, Number, Normal> {
+          return {{grip_of(l), grip_of(r)}, shape.normal, shape.from_left, shape.from_right};
+        });
   }
 
   /// Of several faces, the right row must not begin before the left one.
   template <int first_sum, int n_sums, typename Terms>
   static void add(const FieldsView<double> &sums, const RowOfSlots<Number> &l,
-                  const RowOfSlots<Number> &r, const std::array<Terms, 2> &gains) {
+                  const RowOfSlots<Number> &r, Index count, std::array<Terms, 2> gains) {
+    if (count < width) [[unlikely]]
+      unrolled<2>([&](int s) { gains[s] = only(first_lanes<Number>(count), gains[s]); });
     if (r.first == l.first + 1) {
       // One row of cells. Loading what overlaps a store just made would stall, so lanes move
       // instead.
@@ -260,15 +267,13 @@ private:
 
   template <int first_sum, int n_sums, typename Terms>
   static void add(const FieldsView<double> &sums, const Slots<Number> &l, const Slots<Number> &r,
-                  const std::array<Terms, 2> &gains) {
-    if (l.consecutive && r.consecutive && r.first >= l.first)
-      return add<first_sum, n_sums>(sums, l.row(), r.row(), gains);
+                  Index count, const std::array<Terms, 2> &gains) {
     std::array<std::array<std::array<double, width>, n_sums>, 2> lanes;
     unrolled<n_sums>([&](int i) {
       store(lanes[0][i].data(), gains[0][first_sum + i]);
       store(lanes[1][i].data(), gains[1][first_sum + i]);
     });
-    for (unsigned k = 0; k < width; ++k)
+    for (unsigned k = 0; k < count; ++k)
       unrolled<n_sums>([&](int i) {
         sums[first_sum + i][r.index[k]] += lanes[1][i][k];
         sums[first_sum + i][l.index[k]] += lanes[0][i][k];
@@ -276,17 +281,12 @@ private:
   }
 
   Physics<Solver> physics;
+  Workspace<Solver> &work;
+  const Window window;
   const SideReader<Solver, order> reader;
+  const FieldsView<const double> state, next;
   const FieldsView<double> sums;
-  const Index *const left, *const right, *const shape_of_face;
-  const std::uint8_t *const row_lengths;
-  const FaceShape<dim> *const shapes;
   double *const into_left;
-  const double *const roughness, *const shock;
-  const FieldsView<const double> grips, whole;
-  const FieldsView<double> held, slope_gain;
-  const bool has_rows;
-  Number fastest{};
 };
 
 } // namespace viscoflume::internal

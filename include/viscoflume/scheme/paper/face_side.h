@@ -12,6 +12,7 @@ struct FaceSide {
   Number rise{};          ///< of the bed, from there to the face
   Number surface_force{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
   Vector<dim, Number> slope{}; ///< of that surface, in the frame of the mesh
+  Number sloped{};             ///< Regime::slopes
 };
 
 /// How far the bed steps up at a face, from left to right.

@@ -6,6 +6,12 @@
 
 namespace viscoflume::internal {
 
+/// The cells on one side of some faces.
+template <typename Cells>
+struct SideCells {
+  Cells slots, places; ///< in the grid, and in the window of the Sweep
+};
+
 /// Reads the sides of faces: cell values at first order, the predictor's planes at second.
 template <typename Solver, int order>
 class SideReader {
@@ -14,16 +20,18 @@ public:
 
   SideReader(const Physics<Solver> &physics, const Workspace<Solver> &work)
       : centres(order == 1 ? work.solution.state.read() : work.half_step.read()),
-        slopes(work.slopes.read()), bed(work.solution.bed()), fluid(physics.solver.fluid) {}
+        slopes(work.slopes.read()), bed(work.solution.bed()), regime(work.regime[Regime::slopes]),
+        fluid(physics.solver.fluid) {}
 
   /// `offset` leads from the centroids to the faces. It must lie along a normal that is an Axis.
   template <typename Cells, typename Number, typename Normal>
-  FaceSide<dim, Number> read(const Cells &cells, const Vector<dim, Number> &offset,
+  FaceSide<dim, Number> read(const SideCells<Cells> &side_cells, const Vector<dim, Number> &offset,
                              const Normal &normal, bool has_bed) const {
     using Values = State<dim, Number>;
+    const Cells &cells = order == 1 ? side_cells.slots : side_cells.places;
     FaceSide<dim, Number> side{cells.template read<Values, n>(centres)};
     if (has_bed)
-      side.bed = cells.read(bed);
+      side.bed = side_cells.slots.read(bed);
     if constexpr (order == 2) {
       Slopes<dim, Number> slope;
       unrolled<dim>([&](int d) { slope[d] = cells.template read<Values, n>(slopes, d * n); });
@@ -35,6 +43,8 @@ public:
       unrolled<dim>([&](int d) { side.slope[d] += slope[d].h; });
       side.surface_force = fluid.g * (side.state.h + 0.5 * change.h) * (change.h + side.rise);
       side.state = side.state + change;
+      if constexpr (Solver::elastic && dim == 2)
+        side.sloped = side_cells.slots.read(regime);
       const Number dip = lesser(side.state.h, Number(0.0)); // what lies below the bed has no weight
       side.surface_force -= fluid.hydrostatic_pressure(dip);
     }
@@ -42,10 +52,10 @@ public:
     return side;
   }
 
-  void prefetch(Index cell) const {
-    internal::prefetch<n>(centres, cell);
+  void prefetch(Index place) const {
+    internal::prefetch<n>(centres, place);
     if constexpr (order == 2)
-      internal::prefetch<dim * n>(slopes, cell);
+      internal::prefetch<dim * n>(slopes, place);
   }
 
 private:
@@ -62,7 +72,7 @@ private:
   }
 
   FieldsView<const double> centres, slopes;
-  const double *bed;
+  const double *bed, *regime;
   Fluid<dim, Solver::elastic> fluid;
 };
 

@@ -6,11 +6,13 @@ namespace viscoflume::internal {
 
 /// Gives each carried field of the new state its mean over the parcels that make up the cell.
 template <typename Number, typename Solver>
-[[gnu::flatten]] void carry_fields(Workspace<Solver> &work, double dt) {
+[[gnu::flatten, gnu::noinline]] void carry_fields(Workspace<Solver> &work, Runs runs, double dt) {
   const Fields &old = work.solution.state;
   for (const StoredField &field : work.solution.fields.carried())
-    for_stencils<Number>(work.grid, work.activity.cells(), [&](const auto &cells) {
+    for_stencils<Number>(work.grid, runs, [&](const auto &cells) {
       const Index first = cells.first;
+      prefetch_tables(old[field.column] + cells.across(n_sides<Solver::dim> - 1).first,
+                      work.next[field.column] + first);
       const Number own = cells.read(old[field.column]), h = cells.read(work.next[0]);
       Number mass = h + tiny, mean = own;
       if (work.supply != nullptr) [[unlikely]] {

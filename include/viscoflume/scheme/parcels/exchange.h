@@ -32,30 +32,26 @@ public:
       visit(share, read);
       stayed -= share;
     };
-    const auto other = [&](Index entry) {
-      return &(entry % 2 == 0 ? grid.right : grid.left)[entry / 2];
-    };
-    if constexpr (Cells::in_lattice) {
-      const Index shift = cells.first - cells.origin;
+    if constexpr (Cells::in_row) {
       unrolled<n_sides<Cells::dim>>([&](int k) {
-        const Index entry = links[k][cells.origin];
-        take(inward<Number>(values.data() + shift, entry),
-             [&](int column) { return load<Number>(state[column] + *other(entry) + shift); });
+        const auto &face = cells.row.faces[k];
+        if (cells.shift() < n_lanes<Number>) // for the packs that follow the row
+          for (const Index end : {cells.row.size() - 1, cells.row.size() + 1}) {
+            prefetch_line((*links)[k].data(), cells.row.begin + end);
+            prefetch_line((face.inward > 0 ? grid.right : grid.left).data(), face.number + end);
+          }
+        if (k % 2 == 1)
+          prefetch_tables(&values[face.number + cells.shift()]);
+        take(face.inward * load<Number>(&values[face.number + cells.shift()]), [&](int column) {
+          return load<Number>(state[column] + face.other_cell + cells.shift());
+        });
       });
     } else {
-      for (const std::vector<Index> &link : links) {
+      for (const std::vector<Index> &link : *links) {
         const Index *const entries = &link[cells.first];
-        if (in_progression<Number>(entries, 2) && entries[0] / 2 + n_lanes<Number> <= n_faces)
-          take(inward<Number>(values.data(), entries[0]),
-               [&](int column) { return Slots<Number>(other(entries[0])).read(state[column]); });
-        else
-          take(gathered<Number>(values.data(), entries), [&](int column) {
-            return from_lanes<Number>([&](unsigned k) {
-              const Index face = entries[k] / 2;
-              return face < n_faces ? state[column][*other(entries[k])]
-                                    : entering[column][face - n_faces];
-            });
-          });
+        prefetch_tables(entries);
+        take(rates_through<Number>(values.data(), entries),
+             [&](int column) { return beyond<Number>(grid, state, column, entries); });
       }
     }
     return stayed;
@@ -65,20 +61,18 @@ public:
   template <typename Cells, typename Number = typename Cells::Number>
   Number net(const double *rates, const Cells &cells) const {
     Number sum(0.0);
-    if constexpr (Cells::in_lattice)
+    if constexpr (Cells::in_row)
       unrolled<n_sides<Cells::dim>>([&](int k) {
-        sum += inward<Number>(rates + (cells.first - cells.origin), links[k][cells.origin]);
+        const auto &face = cells.row.faces[k];
+        sum += face.inward * load<Number>(rates + face.number + cells.shift());
       });
     else
-      for (const std::vector<Index> &link : links) {
-        const Index *const entries = &link[cells.first];
-        sum += in_progression<Number>(entries, 2) ? inward<Number>(rates, entries[0])
-                                                  : gathered<Number>(rates, entries);
-      }
+      for (const std::vector<Index> &link : *links)
+        sum += rates_through<Number>(rates, &link[cells.first]);
     return sum;
   }
 
-  /// Of inner faces, of boundary faces, and a last one that is zero.
+  /// Of inner faces, of boundary faces, and then zeros, so that a pack may begin at any.
   std::size_t n_rates() const { return values.size(); }
 
   const double *into_left() const { return values.data(); }
@@ -89,20 +83,41 @@ public:
   Fields entering; ///< the fields of what would come in through each boundary face
 
 private:
-  /// The rates into a row of cells, through the row of faces that begins with a link.
+  /// Into the cells that have these links.
   template <typename Number>
-  static Number inward(const double *rates, Index entry) {
-    return (entry % 2 == 0 ? 1.0 : -1.0) * load<Number>(rates + entry / 2);
+  static Number rates_through(const double *rates, const Index *entries) {
+    std::array<Index, n_lanes<Number>> faces, is_right;
+    for (unsigned k = 0; k < n_lanes<Number>; ++k) {
+      faces[k] = entries[k] / 2;
+      is_right[k] = entries[k] % 2;
+    }
+    return (1.0 - 2.0 * load_indices<Number>(is_right.data())) *
+           Slots<Number>(faces.data()).read(rates);
   }
 
-  template <typename Number>
-  static Number gathered(const double *rates, const Index *entries) {
-    return from_lanes<Number>([&](unsigned k) { return inward<double>(rates, entries[k]); });
+  /// A field of the fluid at the other end of these links.
+  template <typename Number, int dim>
+  Number beyond(const Grid<dim> &grid, const Fields &state, int column,
+                const Index *entries) const {
+    const std::array ends = {grid.right.data(), grid.left.data()};
+    std::array<Index, n_lanes<Number>> slots;
+    for (unsigned k = 0; k < n_lanes<Number>; ++k)
+      slots[k] = ends[entries[k] % 2][std::min(entries[k] / 2, n_faces - 1)];
+    const Number inside = Slots<Number>(slots.data()).read(state[column]);
+    if (std::ranges::max(std::span(entries, n_lanes<Number>)) / 2 < n_faces) [[likely]]
+      return inside;
+    std::array<double, n_lanes<Number>> lanes;
+    store(lanes.data(), inside);
+    for (unsigned k = 0; k < n_lanes<Number>; ++k)
+      if (entries[k] / 2 >= n_faces)
+        lanes[k] = entering[column][entries[k] / 2 - n_faces];
+    return load<Number>(lanes.data());
   }
 
   Index n_faces = 0;
-  std::vector<double> values;            ///< of inner faces, of boundary faces, and a zero
-  std::vector<std::vector<Index>> links; ///< twice the number of a value, plus 1 for a right cell
+  std::vector<double> values; ///< of inner faces, of boundary faces, and zeros
+  /// Twice the number of a value, plus 1 for a right cell. Copies share them.
+  std::shared_ptr<const std::vector<std::vector<Index>>> links;
 };
 
 } // namespace viscoflume::internal

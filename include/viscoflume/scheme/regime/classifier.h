@@ -14,15 +14,14 @@ class Classifier {
 public:
   static constexpr int dim = Solver::dim, n = Solver::n_fields;
 
-  /// Fills Workspace::regime for a step of length dt. Returns whether any cell is in a shock.
-  [[gnu::flatten]] static bool run(const Physics<Solver> &physics, Workspace<Solver> &work,
-                                   double dt) {
+  /// Fills Workspace::regime for a step of length dt.
+  [[gnu::flatten, gnu::noinline]] static void run(const Physics<Solver> &physics,
+                                                  Workspace<Solver> &work, double dt) {
     const Classifier classifier(physics, work, dt);
-    bool any_shock = false;
+    work.any_shock = work.any_tail = false;
     if (order == 2 || physics.conservative || physics.relaxes_fronts)
-      for_each_in(work.activity.cells(), n_lanes<Number>,
-                  [&](Index first) { classifier.classify(first, any_shock); });
-    return any_shock;
+      for_stencils<Number>(work.grid, work.activity.cells(),
+                           [&](const auto &cells) { classifier.classify(cells); });
   }
 
 private:
@@ -37,31 +36,37 @@ private:
                                           : nullptr),
         dt(step) {}
 
-  void classify(Index first, bool &any_shock) const {
-    if constexpr (dim == 2) {
-      prefetch<Solver::elastic ? n : 1>(state, grid.neighbours[3][first]);
-      unrolled<4>([&](int side) { prefetch_tables(&grid.neighbours[side][first]); });
-    }
+  template <typename Around>
+  void classify(const Around &cells) const {
+    const Index first = cells.first;
+    if constexpr (dim == 2)
+      prefetch<Solver::elastic ? n : 1>(state, cells.across(3).first);
     const auto own = load_tuple<Cells, n>(state, first);
-    Number slopes = order == 2 ? slope_share(first, own) : Number(0.0);
+    Number slopes = order == 2 ? slope_share(cells, own) : Number(0.0);
     if constexpr (Solver::elastic) {
       if (physics.conservative) {
         Number shock(0.0);
-        if (any_of(largest_jump_squared(first, own) > least_jump_squared(own))) [[unlikely]] {
+        if (any_of(largest_jump_squared(cells, own) > least_jump_squared(own))) [[unlikely]] {
           const auto [corrected, sloped] = in_shock(first, slopes);
           shock = corrected;
-          any_shock |= any_of(shock > 0.0);
+          work.any_shock |= any_of(shock > 0.0);
           slopes *= sloped;
         }
+        prefetch_tables(regime[Regime::shock] + first);
         store(regime[Regime::shock] + first, shock);
       }
       if (physics.relaxes_fronts) {
         const Number thin = threshold::thin_front * load<Number>(past_depth + first);
-        store(regime[Regime::tail] + first, any_of(own.h < thin) ? tail_share(first) : Number(0.0));
+        const bool is_thin = any_of(own.h < thin);
+        work.any_tail |= is_thin;
+        prefetch_tables(past_depth + first, regime[Regime::tail] + first);
+        store(regime[Regime::tail] + first, is_thin ? tail_share(first) : Number(0.0));
       }
     }
-    if constexpr (order == 2)
+    if constexpr (order == 2) {
+      prefetch_tables(regime[Regime::slopes] + first);
       store(regime[Regime::slopes] + first, slopes);
+    }
   }
 
   Slots<Number> across(Index first, int side) const {
@@ -79,24 +84,14 @@ private:
   }
 
   /// Of the velocity, to any neighbour.
-  Number largest_jump_squared(Index first, const Cells &own) const {
+  template <typename Around>
+  Number largest_jump_squared(const Around &cells, const Cells &own) const {
     Number largest(0.0);
     unrolled<n_sides<dim>>([&](int side) {
-      const auto jump = across(first, side).template read<Vector<dim, Number>>(state, 1) - own.u;
+      const auto jump = cells.across(side).template read<Vector<dim, Number>>(state, 1) - own.u;
       largest = greater(dot(jump, jump), largest);
     });
     return only(own.h > physics.dry_depth, largest);
-  }
-
-  /// Of a cell and its neighbours.
-  std::array<Number, 2> depth_range(Index first) const {
-    Number shallowest = load<Number>(state[0] + first), deepest = shallowest;
-    unrolled<n_sides<dim>>([&](int side) {
-      const Number other = across(first, side).read(state[0]);
-      shallowest = lesser(other, shallowest);
-      deepest = greater(other, deepest);
-    });
-    return {shallowest, deepest};
   }
 
   /// With slopes in both h and σ, the stress G h σ is a parabola, and overshoots at the faces.
@@ -120,8 +115,10 @@ private:
 
   /// A slope needs wet neighbours, and fluid deeper than the bed is rough: a thinner film could be
   /// dammed by the reconstructed bed, and still be accelerated.
-  Number slope_share(Index first, const Cells &own) const {
-    const auto [shallowest, deepest] = depth_range(first);
+  template <typename Around>
+  Number slope_share(const Around &cells, const Cells &own) const {
+    const Index first = cells.first;
+    const auto [shallowest, deepest] = range_around(cells, state[0]);
     Number share = presence(shallowest, own.h, physics.dry_depth);
     if constexpr (Solver::elastic)
       if (any_of(deepest - shallowest > 2 * threshold::bent_stress * own.h && share > 0.0))
@@ -140,7 +137,7 @@ private:
     if (work.suspects.any) [[unlikely]] {
       const double *const marks = work.suspects.marks[0];
       Number failures = load<Number>(marks + first);
-      unrolled<n_sides<dim>>([&](int side) { failures += across(first, side).read(marks); });
+      unrolled<n_sides<dim>>([&](int side) { failures += cells.across(side).read(marks); });
       share = only(failures == 0.0, share);
     }
     return share;
@@ -223,7 +220,7 @@ private:
   /// trace of it is left.
   [[gnu::noinline, gnu::flatten]] Number tail_share(Index first) const {
     const Number own = load<Number>(state[0] + first);
-    const auto [shallowest, deepest] = depth_range(first);
+    const auto [shallowest, deepest] = range_around(Stencil<dim, Number>{grid, first}, state[0]);
     const Number steepness = 1.0 - (shallowest + tiny) / (deepest + tiny);
     const Number past = load<Number>(past_depth + first);
     const Number unresolved = greater(onset(steepness, Number(threshold::steep_front)),
@@ -233,7 +230,7 @@ private:
   }
 
   const Physics<Solver> physics;
-  const Workspace<Solver> &work;
+  Workspace<Solver> &work;
   const Grid<dim> &grid;
   const FieldsView<const double> state;
   const FieldsView<double> regime;

@@ -13,15 +13,15 @@ struct Limiter {
   std::array<Vector<dim, Number>, n_sides<dim>> weights;
   std::array<Vector<dim, Number>, n_corners<dim>> corners;
   bool rectangle = false;
-  bool in_lattice = false; ///< the weights lie along the axes, which saves operations
+  bool in_row = false; ///< the weights lie along the axes, which saves operations
 
   template <typename Cells>
   static Limiter of(const Cells &cells) {
     using Shape = CellShape<dim>;
     return cells.shapes([&](const auto &number) {
       Limiter limiter;
-      limiter.in_lattice = Cells::in_lattice;
-      limiter.rectangle = Cells::in_lattice || cells.grid.is_box;
+      limiter.in_row = Cells::in_row;
+      limiter.rectangle = Cells::in_row || cells.grid.is_box;
       unrolled<n_sides<dim> * dim>([&](int entry) {
         const int i = entry / dim, d = entry % dim;
         limiter.weights[i][d] = number([&](const Shape &s) { return s.weights[i][d]; });
@@ -55,7 +55,7 @@ struct Limiter {
     };
     if constexpr (dim == 1)
       return along(0);
-    else if (in_lattice)
+    else if (in_row)
       return {{along(0)[0], along(1)[1]}};
     else
       return along(0) + along(1);

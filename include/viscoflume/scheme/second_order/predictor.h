@@ -16,67 +16,88 @@ public:
   /// A step that is coupled takes the half step's friction between a draft and its revision.
   enum class Part { whole, draft, revision };
 
-  /// Fills `half_step` and `slopes`, and starts `sums` with the terms inside the cells. Returns the
-  /// number of moving cells that stay at first order.
+  /// Fills `half_step` and `slopes` in some cells, and starts `sums` with the terms inside them.
+  /// Returns the number of moving cells that stay at first order.
   template <Part part>
   [[gnu::flatten, gnu::noinline]] static double run(const Physics<Solver> &physics,
-                                                    Workspace<Solver> &work, double dt) {
+                                                    Workspace<Solver> &work, Runs runs, double dt) {
     const Predictor predictor(physics, work, dt);
-    Number count(0.0);
-    for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
-      count += only(predictor.template predict<part>(first), Number(1.0));
+    Lanes count(0.0);
+    for_each_part(runs, [&](Runs part_of_run) {
+      if constexpr (part != Part::revision) {
+        for_stencils<Number>(work.grid, part_of_run,
+                             [&](const auto &cells) { predictor.reconstruct(cells); });
+        for_each_in(part_of_run, n_lanes<Lanes>, [&](Index first) { predictor.advance(first); });
+        if ((Solver::elastic && physics.relaxation.acts()) || physics.applies_friction())
+          for_each_in(part_of_run, n_lanes<Wide<Number>>,
+                      [&](Index first) { predictor.damp(first); });
+      }
+      for_each_in(part_of_run, n_lanes<Lanes>, [&](Index first) {
+        if constexpr (part == Part::draft)
+          predictor.settle_draft(first);
+        else
+          count += only(predictor.conclude(first), Lanes(1.0));
+      });
     });
-    if constexpr (part != Part::draft) {
-      part == Part::whole ? work.grid.update_ghosts(work.half_step)
-                          : work.grid.share(work.half_step);
-      work.grid.update_ghosts(work.slopes);
-    }
     return sum_of_lanes(count);
   }
 
 private:
-  using Cells = State<dim, Number>;
+  /// Two packs of a polymer in 2D would not fit into the registers.
+  using Lanes = std::conditional_t<Solver::elastic && dim == 2, Number, Wide<Number>>;
+  using Cells = State<dim, Lanes>;
   using Differences = typename Limiter<dim, Number>::Differences;
 
-  struct Profile {
-    Slopes<dim, Number> slopes;
-    Vector<dim, Number> surface_slope;
-  };
-
   Predictor(const Physics<Solver> &the_physics, Workspace<Solver> &work, double step)
-      : physics(the_physics), workspace(work), grid(work.grid), state(work.solution.state.read()),
-        bed(work.solution.bed()), regime(work.regime[Regime::slopes]),
-        centres(work.half_step.view()), slopes(work.slopes.view()), sums(work.sums.view()),
-        dt(step) {}
+      : physics(the_physics), physics_in_memory(the_physics), workspace(work), grid(work.grid),
+        window(work.sweep.window()), state(work.solution.state.read()), bed(work.solution.bed()),
+        regime(work.regime[Regime::slopes]), centres(work.half_step.view()),
+        slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {
+    const Outline<dim> &any = grid.cell_shapes.front().outline;
+    proportions = 2 / power(any.size(), 1.0 / dim) * any.corners.back();
+  }
 
-  Profile reconstruct(Index first, const Cells &own, const Limiter<dim, Number> &limiter) const {
-    std::array<Differences, n> differences;
-    Differences surface;
-    Profile profile;
-
-    unrolled<n_sides<dim>>([&](int side) {
-      const Slots<Number> across(&grid.neighbours[side][first]);
-      const Cells other = across.template read<Cells, n>(state);
-      unrolled<n>([&](int i) { differences[i][side] = other[i] - own[i]; });
-      surface[side] = differences[0][side];
-      if (physics.has_bed)
-        surface[side] += across.read(bed) - load<Number>(bed + first);
-    });
-
-    const auto take_slopes = [&](const auto &slope_of) {
-      unrolled<n>([&](int i) {
-        const Vector<dim, Number> slope = slope_of(differences[i]);
-        unrolled<dim>([&](int d) { profile.slopes[d][i] = slope[d]; });
-      });
-      if (physics.has_bed)
-        profile.surface_slope = slope_of(surface);
-      else
-        unrolled<dim>([&](int d) { profile.surface_slope[d] = profile.slopes[d].h; });
+  /// Finds the limited slopes, unless no cell may have any.
+  template <typename Around>
+  void reconstruct(const Around &cells) const {
+    prefetch_tables(regime + cells.first);
+    if (!any_of(cells.read(regime) > 0.0))
+      return;
+    const Index place = window(cells.first);
+    const auto limiter = Limiter<dim, Number>::of(cells);
+    std::array across = {cells.across(0), cells.across(1), cells.across(2 * dim - 2),
+                         cells.across(2 * dim - 1)};
+    if constexpr (dim == 2)
+      prefetch<n>(state, across[3].first);
+    if (dim == 2 && window.shifts == nullptr) {
+      prefetch<dim * n>(slopes, place);
+      prefetch<n>(centres, place);
+      prefetch<n + 1>(sums, place);
+    }
+    const auto differences_of = [&](const double *values) {
+      const Number own = cells.read(values);
+      Differences differences;
+      unrolled<n_sides<dim>>(
+          [&](int side) { differences[side] = across[side].read(values) - own; });
+      return differences;
     };
-    take_slopes([&](const Differences &of) { return limiter.slope(of); });
-    if (dim == 2 && physics.has_bed && !grid.is_box)
-      profile.surface_slope = slope_of_skewed(first, limiter, surface);
-    return profile;
+    const auto keep = [&](const Vector<dim, Number> &slope, int first, int step) {
+      unrolled<dim>([&](int d) { store(slopes[first + d * step] + place, slope[d]); });
+    };
+
+    Differences surface = differences_of(state[0]);
+    const Vector<dim, Number> of_depth = limiter.slope(surface);
+    keep(of_depth, 0, n);
+    for (int i = 1; i < n; ++i)
+      keep(limiter.slope(differences_of(state[i])), i, n);
+    if (physics.has_bed) {
+      const Differences of_bed = differences_of(bed);
+      unrolled<n_sides<dim>>([&](int side) { surface[side] += of_bed[side]; });
+      const bool is_skewed = dim == 2 && !limiter.rectangle;
+      keep((is_skewed ? slope_of_skewed(cells.first, limiter, surface) : limiter.slope(surface)) -
+               of_depth,
+           dim * n, 1);
+    }
   }
 
   /// In a skewed cell the limiter may cut even the slope of a plane, which would leave steps in it.
@@ -90,40 +111,82 @@ private:
     return limited + positive_part(Number(1.0 - bent)) * (full - limited);
   }
 
-  static VelocityGradient<dim, Number> velocity_gradient(const Slopes<dim, Number> &slope) {
-    VelocityGradient<dim, Number> gradient;
-    unrolled<dim>([&](int d) { gradient[d] = slope[d].u; });
+  Cells slope_at(Index place, int d) const { return load_tuple<Cells, n>(slopes, place, d * n); }
+
+  VelocityGradient<dim, Lanes> velocity_gradient(Index place) const {
+    VelocityGradient<dim, Lanes> gradient;
+    unrolled<dim>([&](int d) { gradient[d] = slope_at(place, d).u; });
     return gradient;
   }
 
   /// ∂t (h, u, σ) without relaxation and friction.
-  Cells tendency(const Cells &own, const Profile &profile) const {
+  Cells tendency(const Cells &own, Index place) const {
     const auto &fluid = physics.solver.fluid;
-    Cells rate = Number(-1.0) * change_over(profile.slopes, own.u);
-    unrolled<dim>([&](int d) { rate.h -= own.h * profile.slopes[d].u[d]; });
-    rate.u = rate.u - Number(fluid.g) * profile.surface_slope;
-    rate.u[0] += physics.downhill;
-    if constexpr (Solver::elastic) {
-      rate.sigma = rate.sigma + fluid.stretching(own.sigma, velocity_gradient(profile.slopes));
-      // div(G f h (σzz I − σ_h))/h by the product rule, with ∂f = f² ∂(tr σ)/ℓ.
-      const Number f = fluid.peterlin(own.sigma), inverse_h = 1.0 / (own.h + tiny);
-      unrolled<dim>([&](int d) {
-        const Cells &slope = profile.slopes[d];
-        const Number growth = slope.h * inverse_h + f * fluid.inverse_ell * trace(slope.sigma);
-        rate.u = rate.u - fluid.elastic_traction(slope.sigma + growth * own.sigma, f, d);
-      });
+    const Lanes f = fluid.peterlin(own.sigma), inverse_h = 1.0 / (own.h + tiny);
+    const auto along = [&](int d) {
+      const Cells slope = slope_at(place, d);
+      Cells loss = own.u[d] * slope;
+      loss.h += own.h * slope.u[d];
+      Lanes of_surface = slope.h;
+      if (physics.has_bed)
+        of_surface += load<Lanes>(slopes[dim * n + d] + place);
+      loss.u[d] += fluid.g * of_surface;
+      if constexpr (Solver::elastic) {
+        // div(G f h (σzz I − σ_h))/h by the product rule, with ∂f = f² ∂(tr σ)/ℓ.
+        const Lanes growth = slope.h * inverse_h + f * fluid.inverse_ell * trace(slope.sigma);
+        loss.u = loss.u + fluid.elastic_traction(slope.sigma + growth * own.sigma, f, d);
+      }
+      return loss;
+    };
+    Cells rate;
+    rate.u[0] = physics.downhill;
+    if constexpr (Solver::elastic)
+      rate.sigma = fluid.stretching(own.sigma, velocity_gradient(place));
+    return rate - (dim == 1 ? along(0) : along(0) + along(dim - 1));
+  }
+
+  /// Finds the state half a step on, without relaxation and friction.
+  void advance(Index first) const {
+    const Index place = window(first);
+    Cells centre = load_tuple<Cells, n>(state, first);
+    if (any_of(load<Lanes>(regime + first) > 0.0)) {
+      centre = centre + Lanes(dt / 2) * tendency(centre, place);
+      if (workspace.supply != nullptr) [[unlikely]]
+        centre = physics.supplied(centre, Lanes(dt / 2 * load<Lanes>(workspace.supply + first)));
     }
-    return rate;
+    store_tuple<n>(centres, place, centre);
+  }
+
+  /// Adds those two.
+  void damp(Index first) const {
+    using Many = Wide<Number>;
+    const Index place = window(first);
+    const auto centre = load_tuple<State<dim, Many>, n>(centres, place);
+    const Mask<Many> usable = load<Many>(regime + first) > 0.0 && centre.h > physics.dry_depth;
+    if (!any_of(usable))
+      return;
+    if (Solver::elastic && physics.relaxation.acts())
+      store_tuple<2 * dim>(centres, place, physics.relaxation.first_order(centre.sigma, dt / 2),
+                           1 + dim);
+    if (physics.applies_friction())
+      store_tuple<dim>(centres, place,
+                       Friction<Many>(physics.friction, workspace.template grip<Many>(first),
+                                      select(usable, centre.h, Many(1.0)))
+                           .first_order(centre.u, Many(dt / 2)),
+                       1);
   }
 
   /// Whether a rectangle's corners would keep their slack even with twice the slopes, each at its
   /// worst.
-  Mask<Number> has_room(const Conformation<dim, Number> &sigma, const Profile &profile,
-                        const Limiter<dim, Number> &limiter) const {
-    const Vector<dim, Number> across = Number(2.0) * limiter.corners.back();
-    const auto most = tabulate<Conformation<dim, Number>>([&](int i) {
-      return dot(across, tabulate<Vector<dim, Number>>(
-                             [&](int d) { return abs(profile.slopes[d].sigma[i]); }));
+  Mask<Lanes> has_room(Index first, Index place, const Conformation<dim, Lanes> &sigma) const {
+    // All cells of a box have the proportions of any one.
+    const Lanes scale =
+        power(Lanes(1.0 / (load<Lanes>(&grid.inverse_size[first]) + tiny)), 1.0 / dim);
+    const auto across =
+        tabulate<Vector<dim, Lanes>>([&](int d) -> Lanes { return scale * proportions[d]; });
+    const auto most = tabulate<Conformation<dim, Lanes>>([&](int i) {
+      return dot(across, tabulate<Vector<dim, Lanes>>(
+                             [&](int d) { return abs(slope_at(place, d).sigma[i]); }));
     });
     auto least = sigma - most;
     if constexpr (dim == 2)
@@ -135,112 +198,92 @@ private:
 
   /// Takes from σ a half step that is not admissible, or a slope that would nearly lock the spring.
   /// Returns where the other fields may keep theirs: where it kept both, or the polymer is weak.
-  Mask<Number> limit_sigma(const Cells &own, Cells &centre, Profile &profile,
-                           const Limiter<dim, Number> &limiter) const {
+  [[gnu::noinline, gnu::flatten]] static Mask<Lanes>
+  limit_sigma(const Physics<Solver> &physics, Workspace<Solver> &work, Index first) {
     const auto &fluid = physics.solver.fluid;
-    const Mask<Number> stepped = fluid.admissible(centre.sigma);
-    if (dim == 2 && limiter.rectangle &&
-        all_of(stepped && has_room(centre.sigma, profile, limiter))) [[likely]]
-      return stepped;
-    Mask<Number> sloped = stepped;
-    unrolled<n_corners<dim>>([&](int c) { // the admissible set is convex, so corners decide
-      const auto sigma = (centre + change_over(profile.slopes, limiter.corners[c])).sigma;
+    const Index place = work.sweep.window()(first);
+    const auto own = load_tuple<Cells, n>(work.solution.state, first);
+    const auto centre = load_tuple<Cells, n>(work.half_step, place).sigma;
+    std::array<Conformation<dim, Lanes>, dim> slope;
+    unrolled<dim>([&](int d) { slope[d] = load_tuple<Cells, n>(work.slopes, place, d * n).sigma; });
+    const Mask<Lanes> stepped = fluid.admissible(centre);
+    Mask<Lanes> sloped = stepped;
+    for (const auto &corner : Limiter<dim, Lanes>::of(work.grid, first).corners) {
+      const auto sigma = centre + change_over(slope, corner); // the admissible set is convex
       sloped = sloped && fluid.admissible(sigma) &&
-               fluid.slack(sigma) > threshold::slack_at_corners * fluid.slack(centre.sigma);
-    });
-    if (all_of(sloped)) [[likely]]
+               fluid.slack(sigma) > threshold::slack_at_corners * fluid.slack(centre);
+    }
+    if (all_of(sloped))
       return sloped;
-    centre.sigma = select(stepped, centre.sigma, own.sigma);
-    unrolled<dim>([&](int d) { profile.slopes[d].sigma = only(sloped, profile.slopes[d].sigma); });
+    store_tuple<2 * dim>(work.half_step.view(), place, select(stepped, centre, own.sigma), 1 + dim);
+    unrolled<dim>([&](int d) {
+      store_tuple<2 * dim>(work.slopes.view(), place, only(sloped, slope[d]), d * n + 1 + dim);
+    });
     return sloped || physics.strength(own) < 1.0;
   }
 
-  /// The state half a step on, without friction.
-  Cells advanced(Index first, const Cells &own, const Profile &profile) const {
-    Cells centre = own + Number(dt / 2) * tendency(own, profile);
-    if (workspace.supply != nullptr) [[unlikely]]
-      centre = physics.supplied(centre, Number(dt / 2 * load<Number>(workspace.supply + first)));
+  /// Leaves this share of all slopes.
+  void fade_slopes(Index place, const Lanes &share) const {
+    for (int i = 0; i < dim * (physics.has_bed ? n + 1 : n); ++i)
+      store(slopes[i] + place, only(share > 0.0, Lanes(share * load<Lanes>(slopes[i] + place))));
+  }
+
+  /// Takes back a half step that the Coupling could not work on.
+  void settle_draft(Index first) const {
+    const auto own = load_tuple<Cells, n>(state, first);
+    auto centre = load_tuple<Cells, n>(centres, first);
+    if (Solver::elastic && physics.layered)
+      centre.sigma = select(is_admissible(centre.sigma, 0), centre.sigma, own.sigma);
+    store_tuple<n>(
+        centres, first,
+        select(load<Lanes>(regime + first) > 0.0 && centre.h > physics.dry_depth, centre, own));
+  }
+
+  /// Leaves each cell its share of the slopes and the half step, and starts its sums. Returns the
+  /// moving cells that have none.
+  Mask<Lanes> conclude(Index first) const {
+    const Index place = window(first);
+    const auto own = [&] { return load_tuple<Cells, n>(state, first); };
+    const Lanes share = load<Lanes>(regime + first);
     if constexpr (Solver::elastic)
-      if (physics.relaxation.acts())
-        centre.sigma = physics.relaxation.first_order(centre.sigma, dt / 2);
-    return centre;
-  }
-
-  void keep(Index first, const Cells &centre, const Profile &profile) const {
-    store_tuple<n>(centres, first, centre);
-    unrolled<dim>([&](int d) {
-      store_tuple<n>(slopes, first, profile.slopes[d], d * n);
-      if (physics.has_bed)
-        store(slopes[dim * n + d] + first, Number(profile.surface_slope[d] - profile.slopes[d].h));
-    });
-  }
-
-  Profile kept_profile(Index first) const {
-    Profile profile;
-    unrolled<dim>([&](int d) {
-      profile.slopes[d] = load_tuple<Cells, n>(slopes, first, d * n);
-      profile.surface_slope[d] = profile.slopes[d].h;
-      if (physics.has_bed)
-        profile.surface_slope[d] += load<Number>(slopes[dim * n + d] + first);
-    });
-    return profile;
-  }
-
-  template <Part part>
-  Mask<Number> predict(Index first) const {
-    if constexpr (dim == 2) {
-      prefetch<n>(state, grid.neighbours[3][first]);
-      prefetch<n>(centres, first);
-      prefetch<dim * n>(slopes, first);
-      prefetch<n + 1>(sums, first);
-      prefetch_tables(regime + first, &grid.inverse_size[first], &grid.shape_of_cell[first]);
-      unrolled<4>([&](int side) { prefetch_tables(&grid.neighbours[side][first]); });
-    }
-    const Cells own = load_tuple<Cells, n>(state, first);
-    const auto limiter = Limiter<dim, Number>::of(grid, first);
-    constexpr bool revises = part == Part::revision;
-    Profile profile = revises ? kept_profile(first) : reconstruct(first, own, limiter);
-    Cells centre = revises ? load_tuple<Cells, n>(centres, first) : advanced(first, own, profile);
-    const Number share = load<Number>(regime + first);
-    Mask<Number> usable = share > 0.0 && centre.h > physics.dry_depth;
-    if constexpr (part == Part::draft) {
-      if (Solver::elastic && physics.layered)
-        centre.sigma = select(is_admissible(centre.sigma, 0), centre.sigma, own.sigma);
-      keep(first, select(usable, centre, own), profile);
-      return usable;
-    }
+      prefetch_tables(&grid.inverse_size[first]);
+    Cells centre = load_tuple<Cells, n>(centres, place);
+    Mask<Lanes> usable = share > 0.0 && centre.h > physics.dry_depth;
     if constexpr (Solver::elastic)
-      usable = limit_sigma(own, centre, profile, limiter) && usable;
-    if (part == Part::whole && physics.has_friction())
-      centre.u = Friction<Number>(physics.friction, workspace.template grip<Number>(first),
-                                  select(usable, centre.h, Number(1.0)))
-                     .first_order(centre.u, Number(dt / 2));
-    if (const Mask<Number> whole = usable && share == 1.0; !all_of(whole)) [[unlikely]] {
-      centre = select(whole, centre, own + only(usable, share * (centre - own)));
-      profile.surface_slope = only(usable, share * profile.surface_slope);
-      unrolled<dim>([&](int d) { profile.slopes[d] = only(usable, share * profile.slopes[d]); });
+      if (any_of(usable) &&
+          !(grid.is_box && all_of(!usable || has_room(first, place, centre.sigma)))) [[unlikely]]
+        usable = limit_sigma(physics_in_memory, workspace, first) && usable;
+    Mask<Lanes> lags(false);
+    if (const Mask<Lanes> whole = usable && share == 1.0; !all_of(whole)) [[unlikely]] {
+      centre = load_tuple<Cells, n>(centres, place);
+      store_tuple<n>(centres, place,
+                     select(whole, centre, own() + only(usable, share * (centre - own()))));
+      fade_slopes(place, only(usable, share));
+      lags = !usable && dot(own().u, own().u) > 0.0;
     }
-
-    keep(first, centre, profile);
 
     Cells inside;
     if constexpr (Solver::elastic) {
-      const Number volume = centre.h / (load<Number>(&grid.inverse_size[first]) + tiny);
+      centre = load_tuple<Cells, n>(centres, place);
+      const Lanes volume = centre.h / (load<Lanes>(&grid.inverse_size[first]) + tiny);
       inside.sigma =
-          volume * physics.solver.fluid.stretching(centre.sigma, velocity_gradient(profile.slopes));
+          volume * physics.solver.fluid.stretching(centre.sigma, velocity_gradient(place));
     }
-    store_tuple<n>(sums, first, inside);
-    store(sums[Workspace<Solver>::entering] + first, Number(0.0));
-    return !usable && dot(own.u, own.u) > 0.0;
+    store_tuple<n>(sums, place, inside);
+    store(sums[Workspace<Solver>::entering] + place, Lanes(0.0));
+    return lags;
   }
 
   const Physics<Solver> physics;
-  const Workspace<Solver> &workspace;
+  const Physics<Solver> &physics_in_memory; ///< handing out the copy would pin it there too
+  Workspace<Solver> &workspace;
   const Grid<dim> &grid;
+  const Window window;
   const FieldsView<const double> state;
   const double *const bed, *const regime;
   const FieldsView<double> centres, slopes, sums;
   const double dt;
+  Vector<dim> proportions; ///< the sides of a cell of unit size, in a box
 };
 
 } // namespace viscoflume::internal

@@ -22,7 +22,7 @@ public:
     unrolled<n_sides<dim>>([&](int side) {
       const auto across = cells.across(side);
       weights[side] = presence(across.read(depth), own, dry_depth);
-      if (!Cells::in_lattice && outside == Outside::dry)
+      if (!Cells::in_row && outside == Outside::dry)
         weights[side] = only(across.before(cells.grid.first_outside), weights[side]);
     });
   }

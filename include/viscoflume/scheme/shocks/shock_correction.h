@@ -16,20 +16,33 @@ public:
   using Cells = State<dim, Number>;
   using Sigma = Conformation<dim, Number>;
 
-  ShockCorrection(const Physics<Solver> &physics, const Workspace<Solver> &workspace, double step)
-      : fluid(physics.solver.fluid), dry_depth(physics.dry_depth), work(workspace),
-        regime(work.regime[Regime::shock]), dt(step) {}
-
-  /// σ in the cells from `first` on, which the paper's transport has taken from `old` to `cells`.
-  Sigma corrected(Index first, const Cells &old, const Cells &cells,
-                  const Mask<Number> &usable) const {
-    const Number share = only(usable, load<Number>(regime + first));
-    if (!any_of(share > 0.0)) [[likely]]
-      return cells.sigma;
-    return in_shocks(first, old, cells, share);
+  /// Replaces σ in some cells of the next state, which the paper's transport has made.
+  [[gnu::noinline]] static void run(const Physics<Solver> &physics, Workspace<Solver> &work,
+                                    Runs runs, double dt) {
+    const double *const shock = work.regime[Regime::shock];
+    for_each_in(runs, n_lanes<Number>, [&](Index first) {
+      prefetch_tables(shock + first);
+      if (const Number share = load<Number>(shock + first); any_of(share > 0.0)) [[unlikely]]
+        correct(physics, work, first, dt);
+    });
   }
 
 private:
+  ShockCorrection(const Physics<Solver> &physics, const Workspace<Solver> &workspace, double step)
+      : fluid(physics.solver.fluid), dry_depth(physics.dry_depth), work(workspace), dt(step) {}
+
+  [[gnu::noinline, gnu::flatten]] static void
+  correct(const Physics<Solver> &physics, Workspace<Solver> &work, Index first, double dt) {
+    const auto cells = load_tuple<Cells>(work.next, first);
+    const Number share = only(cells.h > physics.dry_depth && physics.can_go_on(cells),
+                              load<Number>(work.regime[Regime::shock] + first));
+    store_tuple<2 * dim>(
+        work.next.view(), first,
+        ShockCorrection(physics, work, dt)
+            .in_shocks(first, load_tuple<Cells>(work.solution.state, first), cells, share),
+        1 + dim);
+  }
+
   /// A cell's new mass: what came in, and what stayed of its own, each in its old state.
   struct Contents {
     Deformation<dim, Number> mixture;
@@ -54,8 +67,7 @@ private:
     return all;
   }
 
-  [[gnu::noinline, gnu::flatten]] Sigma in_shocks(Index first, const Cells &old, const Cells &cells,
-                                                  Number share) const {
+  Sigma in_shocks(Index first, const Cells &old, const Cells &cells, Number share) const {
     const ShockFrame<dim, Number> shock =
         ShockFinder<dim, Number>::frame(work, first, dt, dry_depth);
     if constexpr (dim == 2)
@@ -122,7 +134,6 @@ private:
 
   const double dry_depth;
   const Workspace<Solver> &work;
-  const double *const regime;
   const double dt;
 };
 

@@ -21,35 +21,43 @@ class ShockFinder {
 public:
   /// Follows the Classifier. Collective.
   template <typename Solver>
-  [[gnu::flatten]] static void survey(Workspace<Solver> &work, double dry_depth,
-                                      bool any_own_shock) {
+  [[gnu::flatten, gnu::noinline]] static void survey(Workspace<Solver> &work, double dry_depth) {
     if constexpr (dim == 2) {
       const Grid<2> &grid = work.grid;
-      Fields &raw = grid.is_box ? work.velocity_gradient : work.raw_velocity_gradient;
-
-      if (grid.is_box)
-        grid.share(work.regime);
       const double *const shock = work.regime[Regime::shock];
-      const bool needed = !grid.is_box || any_own_shock ||
-                          std::any_of(shock + grid.first_ghost, shock + grid.first_pair,
-                                      [](double share) { return share > 0; });
-      if (needed)
-        for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
-          Number near_shock = load<Number>(shock + first);
-          unrolled<4>([&](int side) {
-            near_shock += Slots<Number>(&grid.neighbours[side][first]).read(shock);
-          });
-          if (!grid.is_box || any_of(near_shock > 0.0))
-            store_gradient(raw, first, gauss_gradient(grid, work.solution.state, first, dry_depth));
+      work.any_shock |= std::any_of(shock + grid.first_ghost, shock + grid.first_pair,
+                                    [](double share) { return share > 0; });
+      std::vector<Index> blocks;
+      if (!grid.is_box)
+        for_each_in(work.activity.cells(), block_size,
+                    [&](Index first) { blocks.push_back(first); });
+      else if (work.any_shock)
+        for_stencils<Number>(grid, work.activity.cells(), [&](const auto &cells) {
+          prefetch_tables(shock + cells.across(3).first);
+          if (const Index block = cells.first / block_size * block_size;
+              any_of(range_around(cells, shock)[1] > 0.0) &&
+              (blocks.empty() || blocks.back() != block))
+            blocks.push_back(block);
         });
-      grid.share(raw);
-      if (!grid.is_box) { // frame() smooths once more
-        for_each_in(work.activity.cells(), n_lanes<Number>, [&](Index first) {
-          store_gradient(work.velocity_gradient, first,
-                         smoothed(work, raw.read(), first, dry_depth));
-        });
-        grid.share(work.velocity_gradient);
-      }
+      work.velocity_gradient.make_room(blocks);
+      const auto fill = [&](SparseFields &gradients, const auto &gradient_at) {
+        for (const Index block : blocks)
+          for (Index first = block; first < block + block_size; first += n_lanes<Number>) {
+            const VelocityGradient<2, Number> gradient = gradient_at(first);
+            unrolled<2>([&](int j) {
+              store_tuple<2>(gradients.values.view(), gradients.window()(first), gradient[j],
+                             2 * j);
+            });
+          }
+        grid.share(gradients.values, gradients.window());
+      };
+      SparseFields &raw = grid.is_box ? work.velocity_gradient : work.raw_velocity_gradient;
+      fill(raw, [&](Index first) {
+        return gauss_gradient(grid, work.solution.state, first, dry_depth);
+      });
+      if (!grid.is_box) // frame() smooths once more
+        fill(work.velocity_gradient,
+             [&](Index first) { return smoothed(work, raw, first, dry_depth); });
     }
   }
 
@@ -62,7 +70,7 @@ public:
     } else {
       using Pair = Vector<2, Number>;
       const VelocityGradient<2, Number> L =
-          smoothed(work, work.velocity_gradient.read(), first, dry_depth);
+          smoothed(work, work.velocity_gradient, first, dry_depth);
       // The leading eigenvector of Lᵀ L, whose eigenvalues differ by `gap`.
       const Number d = dot(L[0], L[0]) - dot(L[1], L[1]), q = 2.0 * dot(L[0], L[1]);
       const Number gap = sqrt(d * d + q * q) + 1e-100, larger = gap + abs(d);
@@ -80,11 +88,6 @@ public:
   }
 
 private:
-  static void store_gradient(Fields &out, Index first,
-                             const VelocityGradient<2, Number> &gradient) {
-    unrolled<2>([&](int j) { store_tuple<2>(out.view(), first, gradient[j], 2 * j); });
-  }
-
   /// By Gauss's theorem. Unlike least squares it sums to the true change across a shock on any
   /// mesh, and so finds no stretch along a plane one.
   static VelocityGradient<2, Number> gauss_gradient(const Grid<2> &grid, const Fields &state,
@@ -104,18 +107,18 @@ private:
   /// a box's stencil isotropic.
   template <typename Solver>
   static VelocityGradient<2, Number> smoothed(const Workspace<Solver> &work,
-                                              const FieldsView<const double> &gradient, Index first,
+                                              const SparseFields &gradient, Index first,
                                               double dry_depth) {
     const Grid<2> &grid = work.grid;
     const double *const depth = work.solution.state[0];
     using Entries = Vector<4, Number>;
-    const auto own = load_tuple<Entries>(gradient, first);
+    const auto own = load_tuple<Entries>(gradient.values, gradient.window()(first));
     const auto sides = Limiter<2, Number>::of(grid, first).side_vectors();
     const auto part = [&](int side) {
       const Slots<Number> slots(&grid.neighbours[side][first]);
       const Number weight = presence(slots.read(depth), load<Number>(depth + first), dry_depth);
-      const Entries d = only(slots.before(grid.first_outside),
-                             weight * slots.template read<Entries>(gradient) - own);
+      const Entries d =
+          only(slots.before(grid.first_outside), weight * gradient.read<Entries>(slots) - own);
       const Vector<2, Number> e = {{-sides[side][1], sides[side][0]}};
       const Number scale = (1.0 / 6) / dot(e, e);
       const Number u = scale * (e[0] * d[0] + e[1] * d[2]), v = scale * (e[0] * d[1] + e[1] * d[3]);

@@ -1,0 +1,71 @@
+// The window of a sweep is a way to save memory, and must not show in a result.
+
+#include "support/run.h"
+
+#include <viscoflume/scheme/sweep.h>
+
+namespace viscoflume::testing {
+namespace {
+
+const Case splash = {"Scheme/Order=2", "Mesh/Cells=150, 96", "Time/End time=0.03",
+                     "Initial state/Surface=(x - 0.7)^2 + (y - 0.1)^2 < 0.02 ? 1 : 0.1",
+                     "Fluid/Elastic modulus=0.3"};
+const Case hills = {"Bed/Elevation=0.2*sin(2*pi*x)*sin(2*pi*y)"};
+const Case ragged = {"Bed/Friction law=Manning", "Bed/Friction coefficient=0.05",
+                     "Fluid/Yield stress=0.01"};
+
+/// Follows a sweep, and fails if a face meets a cell whose place does not hold it.
+void expect_in_order(const Grid<2> &grid, Sweep &sweep, const Activity &activity) {
+  std::vector<Index> holder(sweep.n_places(), unknown);
+  std::vector<int> times_finished(grid.first_ghost);
+  const auto prepare = [&](Runs cells) {
+    for_each_in(cells, 1, [&](Index cell) { holder.at(sweep.window()(cell)) = cell; });
+  };
+  const auto finish = [&](Runs cells) {
+    for_each_in(cells, 1, [&](Index cell) {
+      EXPECT_EQ(holder[sweep.window()(cell)], cell);
+      ++times_finished[cell];
+    });
+  };
+  Index n_solved = 0;
+  sweep.follow(grid, activity);
+  sweep.for_rim(prepare);
+  sweep.run(
+      activity, prepare,
+      [&](Runs faces) {
+        for_each_in(faces, 1, [&](Index face) {
+          ++n_solved;
+          for (const Index cell : {grid.left[face], grid.right[face]})
+            EXPECT_TRUE(holder[sweep.window()(cell)] == cell && times_finished[cell] == 0) << face;
+        });
+      },
+      finish);
+  sweep.for_rim(finish);
+  EXPECT_EQ(n_solved, grid.n_faces);
+  EXPECT_EQ(std::ranges::count(times_finished, 1), grid.first_ghost);
+}
+
+TEST(Sweep, HoldsEachCellWhileItsFacesAreSolvedAndNeedsFewRows) {
+  for (const Case &edges : {Case{"Boundaries/Default=wall"}, Case{"Boundaries/Periodic=x, y"}})
+    run<2>(splash + edges + Case{"Mesh/Cells=150, 400", "Time/End time=1e-6"}, {},
+           [](const Moment<2> &now) {
+             Sweep sweep(now.grid, /*may_reuse=*/true);
+             expect_in_order(now.grid, sweep, Activity(now.grid, {}, /*may_sleep=*/false));
+             EXPECT_LT(sweep.n_places(), now.grid.n_owned / 10);
+           });
+}
+
+// The audit keeps all cells at once, lets none sleep, and gathers every face.
+TEST(Sweep, GivesTheBitsOfAStepThatKeepsAllCells) {
+  for (const Case &fluid : {newtonian, Case{"Fluid/Model=FENE-P"}})
+    for (const Case &ground :
+         {Case{"Boundaries/Periodic=x, y"}, hills + Case{"Boundaries/Periodic=y"}, hills + ragged,
+          hills + Case{"Boundaries/Discharge=left: 0.05", "Sources/Rate=x < 0.2 ? 0.1 : 0"}}) {
+      const Case flow = splash + fluid + ground;
+      SCOPED_TRACE(flow.entries.back());
+      EXPECT_EQ(difference(run<2>(flow), run<2>(flow + audited)), 0);
+    }
+}
+
+} // namespace
+} // namespace viscoflume::testing
