@@ -7,6 +7,7 @@ import os
 import subprocess
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Callable
@@ -14,6 +15,7 @@ from typing import Callable
 import numpy as np
 from numpy.typing import NDArray
 from radial_reference import RadialReference
+from wave_reference import WaveReference
 
 CASES = Path(__file__).resolve().parents[1] / "prm"
 
@@ -89,13 +91,17 @@ def depth_image(cells: Cells) -> Array:
     return ordered.reshape(round(len(h)**0.5), -1)
 
 
-def distance_from(job: Job) -> Callable[[Cells], float]:
-    """The L1 distance of h from that of a run with twice the cells across."""
-    with tempfile.TemporaryDirectory() as folder:
-        job.launch(folder, "csv")
-        fine = depth_image(last_cells(folder))
-    means = fine.reshape(len(fine) // 2, 2, -1, 2).mean(axis=(1, 3))
-    return lambda cells: float(abs(depth_image(cells) - means).mean())
+@functools.cache
+def wave_reference(modulus: float) -> WaveReference:
+    return WaveReference(modulus)
+
+
+def wave_error(cells: Cells) -> float:
+    return wave_reference(0.1).error(depth_image(cells))
+
+
+def water_wave_error(cells: Cells) -> float:
+    return wave_reference(0).error(depth_image(cells))
 
 
 @dataclass
@@ -132,12 +138,11 @@ def row(*cells: str | float | None) -> None:
 
 def plane(bench: Bench) -> None:
     heading("512² cells", "Seconds", "Steps", "Error")
-    wave_error = distance_from(bench.job([*WAVE, "Mesh/Cells=1024"]))
     for name, case, measure in [
             ("The wave, FENE-P, order 2", WAVE, wave_error),
             ("The same, order 1", [*WAVE, FIRST], wave_error),
             ("The same, dissipative", [*WAVE, FIRST, "Scheme/Formulation=dissipative"], None),
-            ("The wave, Newtonian, order 2", WATER_WAVE, None),
+            ("The wave, Newtonian, order 2", WATER_WAVE, water_wave_error),
             ("Circular dam break, FENE-P, order 2", [*CIRCLE, POLYMER], None),
             ("The same, Newtonian", CIRCLE, radial_error),
             ("The reservoir, Manning, order 2", [*UNIFORM_FLOOD, "Mesh/Cells=512"], None)]:
@@ -182,7 +187,7 @@ def layers(bench: Bench) -> None:
     heading("The wave, 100 depths long, 128² cells", *(f"Time, N = {n}" for n in counts),
             *(f"Memory, N = {n}" for n in counts))
     idle = bench.job(["dam_break.prm"]).run().memory
-    wave = [*WATER_WAVE, "Mesh/Cells=128", "Mesh/Upper corner=100, 100", "Time/End time=2",
+    wave = [*WATER_WAVE, "Mesh/Cells=128", "Mesh/Upper corner=100, 100", "Time/End time=4",
             "Initial state/Depth=1 + 0.2*sin(0.02*pi*x)*sin(0.02*pi*y)"]
     polymer = ["Fluid/Model=Oldroyd-B", "Fluid/Elastic modulus=0.1", "Fluid/Relaxation time=1",
                "Fluid/Viscosity=0.15"]
@@ -244,12 +249,14 @@ def adaptive(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    heading("Order 2", "1 rank, s", "2 ranks, s", "Gain")
+    heading("Order 2", "1 rank, s", "2 ranks, s", "Gain", "Gain of two runs side by side")
     for name, case in [("The wave, FENE-P, 512² cells", WAVE),
                        ("The reservoir, 1024² cells", UNIFORM_FLOOD),
                        ("The reservoir, 64² cells and 4 levels", FLOOD)]:
         one, two = bench.race(bench.job(case), bench.job(case, ranks=2))
-        row(name, one.seconds, two.seconds, one.seconds / two.seconds)
+        with ThreadPoolExecutor() as pool:
+            alongside = max(run.seconds for run in pool.map(Job.run, [bench.job(case)] * 2))
+        row(name, one.seconds, two.seconds, one.seconds / two.seconds, 2 * one.seconds / alongside)
 
 
 def size(bench: Bench) -> None:
@@ -257,7 +264,7 @@ def size(bench: Bench) -> None:
     idle = bench.job(["dam_break.prm"]).run().memory
     for name, changes in [("Newtonian, order 2", [SECOND]), ("FENE-P, order 1", [POLYMER, FIRST]),
                           ("FENE-P, order 2", [POLYMER])]:
-        run, = bench.race(bench.job([*CIRCLE, "Mesh/Cells=2048", "Time/End time=1e-5", *changes]))
+        run, = bench.race(bench.job([*CIRCLE, "Mesh/Cells=2048", "Time/End time=5e-4", *changes]))
         row(name, run.setup, (run.memory - idle) / run.cells)
 
 
@@ -297,15 +304,22 @@ def python(bench: Bench) -> None:
 
 def release(bench: Bench) -> None:
     """For developers: whether a change has cost speed."""
-    heading("Case", "Time over the last release's")
-    for name, case in [("The wave, FENE-P, order 2", WAVE), ("The same, order 1", [*WAVE, FIRST]),
-                       ("The wave, Newtonian, order 2", WATER_WAVE),
-                       ("Circular dam break, FENE-P", [*CIRCLE, POLYMER]),
-                       ("The reservoir, 512² cells", [*UNIFORM_FLOOD, "Mesh/Cells=512"]),
-                       ("The mud flow, on cells of 0.75", ["mud_flow.prm", "Mesh/Cell size=0.75"]),
-                       ("The slump of syrup", ["syrup.prm"]), ("A wave in 1D", LINE_WAVE)]:
-        old, new = bench.race(Job(bench.release, case), bench.job(case))
-        row(name, new.seconds / old.seconds)
+    heading("Case", "The release, s", "Now, s", "Gain", "Error over the release's")
+    for name, case, measure in [
+            ("The wave, FENE-P, order 2", WAVE, wave_error),
+            ("The same, order 1", [*WAVE, FIRST], wave_error),
+            ("The wave, Newtonian, order 2", WATER_WAVE, water_wave_error),
+            ("Circular dam break, FENE-P", [*CIRCLE, POLYMER], None),
+            ("The same, Newtonian, 64² cells and 4 levels",
+             [*CIRCLE, "Mesh/Cells=64", "Adaptivity/Levels=4"], radial_error),
+            ("The reservoir, 512² cells", [*UNIFORM_FLOOD, "Mesh/Cells=512"], None),
+            ("The mud flow, on cells of 0.75", ["mud_flow.prm", "Mesh/Cell size=0.75"], None),
+            ("The slump of syrup", ["syrup.prm"], None),
+            ("The partial dam break, on a Gmsh mesh", ["partial_dam_break.prm"], None),
+            ("A wave in 1D", LINE_WAVE, None), ("The same, order 2", [*LINE_WAVE, SECOND], None)]:
+        old, new = bench.race(Job(bench.release, case), bench.job(case), measure=measure)
+        row(name, old.seconds, new.seconds, old.seconds / new.seconds,
+            new.error / old.error if new.error and old.error else None)
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {
