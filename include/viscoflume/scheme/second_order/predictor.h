@@ -53,6 +53,8 @@ private:
         window(work.sweep.window()), state(work.solution.state.read()), bed(work.solution.bed()),
         regime(work.regime[Regime::slopes]), centres(work.half_step.view()),
         slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {
+    if (grid.n_owned == 0)
+      return;
     const Outline<dim> &any = grid.cell_shapes.front().outline;
     proportions = 2 / power(any.size(), 1.0 / dim) * any.corners.back();
   }
