@@ -57,7 +57,8 @@ TEST(Sweep, HoldsEachCellWhileItsFacesAreSolvedAndNeedsFewRows) {
 
 // The audit keeps all cells at once, lets none sleep, and gathers every face.
 TEST(Sweep, GivesTheBitsOfAStepThatKeepsAllCells) {
-  for (const Case &fluid : {newtonian, Case{"Fluid/Model=FENE-P"}})
+  const Case polymer = {"Fluid/Model=FENE-P"};
+  for (const Case &fluid : {newtonian, polymer, polymer + Case{"Scheme/Order=1"}})
     for (const Case &ground :
          {Case{"Boundaries/Periodic=x, y"}, hills + Case{"Boundaries/Periodic=y"}, hills + ragged,
           hills + Case{"Boundaries/Discharge=left: 0.05", "Sources/Rate=x < 0.2 ? 0.1 : 0"}}) {

@@ -7,7 +7,8 @@
 
 namespace viscoflume::internal {
 
-/// What p4est carries for a leaf through a remeshing: the values in the leaves that it becomes.
+/// What p4est carries for a leaf through a remeshing: the values in the leaves that it becomes,
+/// field by field.
 /// They are made before the mesh changes, while each cell still has its neighbours.
 struct BlockTransfer {
   using Iterator = Forest<2>::CellIterator;
@@ -36,14 +37,14 @@ struct BlockTransfer {
 
   std::vector<char> pack_part(std::size_t part, const Iterator &leaf, Status status) const {
     const Columns<2> columns = rules.columns(part);
-    const std::size_t cell_bytes =
-        sizeof(double) * (columns.size() - std::ranges::count(columns, nullptr));
-    std::vector<char> bytes(cell_bytes * blocks.n_places() * (status == refined ? 4 : 1));
-    const auto put = [&](Index place, const auto &value) {
-      char *to = &bytes[place * cell_bytes];
+    const std::size_t n_places = blocks.n_places() * (status == refined ? 4 : 1);
+    std::vector<char> bytes(sizeof(double) * n_places *
+                            (columns.size() - std::ranges::count(columns, nullptr)));
+    const auto put = [&](Index place, const Parcel<2> &parcel) {
       for (std::size_t i = 0; i < columns.size(); ++i)
         if (columns[i] != nullptr)
-          std::memcpy(std::exchange(to, to + sizeof(double)), value(i), sizeof(double));
+          std::memcpy(&bytes[sizeof(double) * std::exchange(place, place + n_places)], &parcel[i],
+                      sizeof(double));
     };
     const CellKey key = status == refined || status == coarsened ? forest.key(leaf) : CellKey();
     const auto cell = [&](Index place) {
@@ -51,38 +52,39 @@ struct BlockTransfer {
     };
     if (status == coarsened) {
       for (Index place = 0; place < blocks.n_places(); ++place)
-        if (const auto family = pack_children(part, leaf, place)) {
-          const Parcel<2> parent = rules.join(cell(place), *family);
-          put(place, [&](std::size_t i) { return &parent[i]; });
+        if (const auto family = pack_children(part, leaf, place))
+          put(place, rules.join(cell(place), *family));
+    } else if (const std::span<const Index> slots = space.slots_of(leaf); status == refined) {
+      for (Index place = 0; place < slots.size(); ++place)
+        if (slots[place] != empty) {
+          const auto family = rules.divide(cell(place), rules.pack(part, slots[place], true));
+          for (int c = 0; c < 4; ++c)
+            put(child_place(place, c), family[c]);
         }
-      return bytes;
-    }
-    const std::span<const Index> slots = space.slots_of(leaf);
-    for (Index place = 0; place < slots.size(); ++place) {
-      if (slots[place] == empty)
-        continue;
-      if (status == refined) {
-        const auto family = rules.divide(cell(place), rules.pack(part, slots[place], true));
-        for (int c = 0; c < 4; ++c)
-          put(child_place(place, c), [&](std::size_t i) { return &family[c][i]; });
-      } else {
-        put(place, [&](std::size_t i) { return columns[i] + slots[place]; });
-      }
+    } else {
+      char *to = bytes.data();
+      for (const double *const column : columns)
+        if (column != nullptr)
+          for (const Index slot : slots)
+            std::memcpy(std::exchange(to, to + sizeof(double)), column + (slot == empty ? 0 : slot),
+                        sizeof(double));
     }
     return bytes;
   }
 
   void unpack(const Iterator &leaf, Status status, const char *bytes) const {
-    for (std::size_t part = 0; part < rules.n_parts; ++part) {
-      const Columns<2> columns = rules.columns(part);
-      for (int c = 0; c < (status == refined ? 4 : 1); ++c)
-        for (const Index slot : space.slots_of(status == refined ? leaf->child(c) : leaf))
-          for (double *const column : columns) {
-            if (column != nullptr && slot != empty)
-              std::memcpy(column + slot, bytes, sizeof(double));
-            bytes += column != nullptr ? sizeof(double) : 0;
-          }
-    }
+    std::array<std::span<const Index>, 4> leaves;
+    for (int c = 0; c < (status == refined ? 4 : 1); ++c)
+      leaves[c] = space.slots_of(status == refined ? leaf->child(c) : leaf);
+    for (std::size_t part = 0; part < rules.n_parts; ++part)
+      for (double *const column : rules.columns(part))
+        if (column != nullptr)
+          for (const std::span<const Index> slots : leaves)
+            for (const Index slot : slots) {
+              if (slot != empty)
+                std::memcpy(column + slot, bytes, sizeof(double));
+              bytes += sizeof(double);
+            }
   }
 
   /// Of each leaf that it becomes.

@@ -64,7 +64,7 @@ void for_packs_of(const RunIndex<Entry> &index, Runs runs, const InRun &in_run, 
                   const Foresee &foresee) {
   for (const Run run : runs) {
     const Entry *entry = index.from(run.begin);
-    prefetch_line(index.of_block.data(), run.end / block_size + block_size);
+    prefetch_line(index.of_block.data(), run.end / block_size);
     Index foreseen = run.begin;
     for (Index first = run.begin; first < run.end;) {
       while (entry->end < first + width)
@@ -81,7 +81,7 @@ void for_packs_of(const RunIndex<Entry> &index, Runs runs, const InRun &in_run, 
         first += width;
       } else if constexpr (width > 1) {
         const Index end = std::min(entry->end, run.end);
-        foresee(entry->end - 1);
+        foresee(entry->end - width);
         foresee(entry->end + 1);
         prefetch_line(entry, 4);
         in_run(*entry, Run{first, end - (end - first) % width});

@@ -57,10 +57,9 @@ void store_tuple(const FieldsView<double> &fields, Index slot, const T &value, i
 /// Asks for an entry of a table. It may lie beyond the end, which does no harm.
 template <typename Value>
 void prefetch_line(const Value *table, std::size_t index) {
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(table) + index * sizeof(Value);
   // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave an array
-  __builtin_prefetch(
-      reinterpret_cast<void *>(reinterpret_cast<std::uintptr_t>(table) + index * sizeof(Value)), 0,
-      2);
+  __builtin_prefetch(reinterpret_cast<void *>(address), 0, 2);
   asm volatile(""); // or GCC finds that this function has no effect, and drops its calls
 }
 
@@ -200,6 +199,10 @@ auto read_shapes(const Shape *shapes, const Index *numbers, const Build &build) 
     return build([&](const auto &get) {
       return select(is_first, Number(get(shapes[first])), Number(get(shapes[last])));
     });
+  // Where each has a shape of its own, those of the next packs follow.
+  constexpr std::size_t cache_line = 64, pack_bytes = n_lanes<Number> * sizeof(Shape);
+  for (std::size_t byte = 0; byte < pack_bytes; byte += cache_line)
+    prefetch_line(reinterpret_cast<const char *>(shapes + first), 2 * pack_bytes + byte);
   return build([&](const auto &get) {
     return from_lanes<Number>([&](unsigned k) { return get(shapes[numbers[k]]); });
   });

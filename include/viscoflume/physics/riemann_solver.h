@@ -29,8 +29,8 @@ public:
 
   template <typename Number>
   FaceFlux<dim, Number> flux(const State<dim, Number> &l, const State<dim, Number> &r,
-                             const FreeShare<Number> &free = {}) const {
-    return flux(fan(l, r, free), free.resisted);
+                             const FreeShare<Number> &free = {}, bool with_work = true) const {
+    return flux(fan(l, r, free), free.resisted, with_work);
   }
 
   /// The same, but a fan of five waves is a WeakFan as far as it is weak and the flow is `smooth`.
@@ -45,7 +45,7 @@ public:
       return weak.flux(fluid, waves);
     const Number share = smooth * (1.0 - onset(weak.strength, Number(threshold::weak_fan)));
     open(waves);
-    const FaceFlux<dim, Number> whole = flux(waves, free.resisted);
+    const FaceFlux<dim, Number> whole = flux(waves, free.resisted, with_work);
     return any_of(share > 0.0)
                ? blend(whole, share, WeakFan<Number>(fluid, waves).flux(fluid, waves))
                : whole;
@@ -54,7 +54,8 @@ public:
   /// (eq:FlFr), summed by parts. The mass brings the upwind data. Each wave changes the fluid that
   /// it passes, and so the cell in which that fluid ends up.
   template <typename Number>
-  FaceFlux<dim, Number> flux(const Fan<dim, Number, elastic> &waves, bool resisted) const {
+  FaceFlux<dim, Number> flux(const Fan<dim, Number, elastic> &waves, bool resisted,
+                             bool with_work = true) const {
     const HalfFan<dim, Number> &left = waves.left, &right = waves.right;
     const Number &u_star = waves.u_star[0];
     const Number front_left = select(left.wet(), Number(left.state.u[0] - left.speed[0]), u_star),
@@ -85,21 +86,9 @@ public:
     result.speed_left = positive_part(Number(-front_left));
     result.speed_right = positive_part(front_right);
 
-    result.work = 0.5 * mass * (dot(upwind.u, upwind.u) + fluid.g * upwind.h);
-    unrolled<n_waves_a_side>([&](int w) {
-      const Number at_contact = waves.traction_star[w] * waves.u_star[w];
-      std::array<Number, 2> beyond;
-      unrolled<2>([&](int s) {
-        const HalfFan<dim, Number> &side = s == 0 ? left : right;
-        const Number share = swept[s].crosses[w] / (side.impedance(w) + tiny);
-        beyond[s] = share * (side.traction[w] * side.state.u[w] - at_contact);
-        if (resisted) {
-          result.held_work[s] -= (1.0 - share) * side.held[w] * side.opening[w];
-          result.held_work[1 - s] -= share * side.held[w] * side.opening[w];
-        }
-      });
-      result.work += at_contact + (beyond[0] + beyond[1]);
-    });
+    result.work = 0.0;
+    if (with_work)
+      add_work(waves, swept, upwind, resisted, result);
     unrolled<2>([&](int s) {
       const HalfFan<dim, Number> &side = s == 0 ? left : right;
       result.fastest[s] = only(side.wet(), Number(abs(side.state.u[0]) + side.speed[0]));
@@ -156,6 +145,27 @@ private:
       });
     }
   };
+
+  template <typename Number>
+  void add_work(const Fan<dim, Number, elastic> &waves, const std::array<Swept<Number>, 2> &swept,
+                const State<dim, Number> &upwind, bool resisted,
+                FaceFlux<dim, Number> &result) const {
+    result.work = 0.5 * result.left.h * (dot(upwind.u, upwind.u) + fluid.g * upwind.h);
+    unrolled<n_waves_a_side>([&](int w) {
+      const Number at_contact = waves.traction_star[w] * waves.u_star[w];
+      std::array<Number, 2> beyond;
+      unrolled<2>([&](int s) {
+        const HalfFan<dim, Number> &side = s == 0 ? waves.left : waves.right;
+        const Number share = swept[s].crosses[w] / (side.impedance(w) + tiny);
+        beyond[s] = share * (side.traction[w] * side.state.u[w] - at_contact);
+        if (resisted) {
+          result.held_work[s] -= (1.0 - share) * side.held[w] * side.opening[w];
+          result.held_work[1 - s] -= share * side.held[w] * side.opening[w];
+        }
+      });
+      result.work += at_contact + (beyond[0] + beyond[1]);
+    });
+  }
 
   /// What the waves of one side add to h σ: in its own cell, and in the other.
   template <typename Number>

@@ -36,8 +36,8 @@ public:
           grid, physics.has_parcels ? solution.part(solution.n_parts() - 1).fields.size() : 0);
     for (int k = 0; k < model.layering.size; ++k)
       layers.emplace_back(model, grid, solution, k, awake,
-                          k + 1 < model.layering.size ? exchange : std::move(exchange), physics,
-                          order);
+                          k + 1 < model.layering.size ? exchange : std::exchange(exchange, {}),
+                          physics, order);
     grid.share(solution.terrain);
     physics.has_bed = is_uneven(grid, solution.bed(), ranks) || model.slope_in_bed != 0;
     for (Workspace<Solver> &work : layers) {
@@ -54,9 +54,8 @@ public:
         dim == 2 && order == 2 && request.fixed_step == 0; // in 1D that blurs shocks
     step().begin();
     StepReport<dim> report;
-    Findings found = order == 1 && !model.has_unsteady_boundary()
-                         ? try_fluxes_first(request, memory.rate, report)
-                         : try_length_first(request, memory, report);
+    Findings found = physics.sums_first ? try_fluxes_first(request, memory.rate, report)
+                                        : try_length_first(request, memory, report);
     if (found.any_failed)
       fail(found.update.failed_cell);
     step().complete({request.time, report.dt}, found);
@@ -184,10 +183,10 @@ private:
     }
   }
 
-  /// The predictor and the means of data need Δt before the fluxes give the rate, so Δt follows the
-  /// rate of the last step, and the step is repeated if that proves unsafe. It is repeated too if
-  /// it leaves a cell inadmissible, with that cell and its neighbours at first order, where theory
-  /// protects them.
+  /// A single sweep, the predictor and the means of data need Δt before the fluxes give the rate.
+  /// So Δt follows the rate of the last step, and the step is repeated if that proves unsafe. It is
+  /// repeated too if it leaves a cell inadmissible, with that cell and its neighbours at first
+  /// order, where theory protects them.
   Findings try_length_first(const StepRequest &request, SchemeMemory &memory,
                             StepReport<dim> &report) {
     clear_suspects();

@@ -25,7 +25,9 @@ struct Physics {
         // Without relaxation there is no viscosity to turn into.
         turns_viscous(Solver::elastic && layered && parameters.relax_fronts &&
                       std::isfinite(model.fluid.relaxation_time)),
-        diffuses(model.solvent > 0 || turns_viscous) {}
+        diffuses(model.solvent > 0 || turns_viscous),
+        sums_first(parameters.order == 1 && !model.has_unsteady_boundary() &&
+                   (dim == 1 || parameters.formulation == Formulation::dissipative)) {}
 
   template <typename Number>
   State<dim, Number> dry_state() const {
@@ -75,6 +77,7 @@ struct Physics {
   bool coupled;       ///< friction, and with layers relaxation, are left to the Coupling
   bool turns_viscous; ///< in steep places
   bool diffuses;      ///< there are viscous stresses within a layer
+  bool sums_first;    ///< Δt follows from the fluxes of the same step, as in the paper
   bool has_bed = false;
   /// `entering` counts the waves that leave too, and the rate is half of it.
   bool doubles_steps = false;

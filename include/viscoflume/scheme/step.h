@@ -162,11 +162,14 @@ private:
   /// that stay at first order.
   double prepare_cells(Workspace<Solver> &work, Runs cells, double dt) const {
     const auto clear = [&](Fields &fields, int first) {
-      for (int c = first; c < fields.n_components(); ++c)
-        for_each_in(cells, n_lanes<Number>,
-                    [values = fields[c], window = work.sweep.window()](Index cell) {
-                      store(values + window(cell), Number(0.0));
-                    });
+      const FieldsView<double> values = fields.view();
+      const int end = fields.n_components();
+      if (first < end)
+        for_each_in(cells, block_size, [=, window = work.sweep.window()](Index block) {
+          const Index place = window(block);
+          for (int c = first; c < end; ++c)
+            std::fill_n(values[c] + place, block_size, 0.0);
+        });
     };
     clear(work.sums, order == 2 ? Workspace<Solver>::n_needed(2) : 0); // the half step starts those
     clear(work.held.sums, 0);

@@ -56,10 +56,9 @@ struct Workspace {
     }
   }
 
-  /// Once the bed is known. First order needs all sums before it knows Δt, and the audit and the
-  /// Coupling read them later.
+  /// Once the bed is known. The audit and the Coupling read the sums after the sweep.
   void make_room(const Physics<Solver> &physics, int order) {
-    sweep = Sweep(grid, order == 2 && !physics.audit && !physics.coupled);
+    sweep = Sweep(grid, !physics.sums_first && !physics.audit && !physics.coupled);
     sums = Fields(physics.audit ? n_sums : n_needed(order), sweep.n_places());
     held.make_room(sweep.n_places(), physics.audit && physics.has_friction());
     if (physics.has_slope_gain())

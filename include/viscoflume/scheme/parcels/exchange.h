@@ -33,13 +33,10 @@ public:
       stayed -= share;
     };
     if constexpr (Cells::in_row) {
+      if (cells.shift() < n_lanes<Number>)
+        look_ahead(grid, (&cells.row)[1]);
       unrolled<n_sides<Cells::dim>>([&](int k) {
         const auto &face = cells.row.faces[k];
-        if (cells.shift() < n_lanes<Number>) // for the packs that follow the row
-          for (const Index end : {cells.row.size() - 1, cells.row.size() + 1}) {
-            prefetch_line((*links)[k].data(), cells.row.begin + end);
-            prefetch_line((face.inward > 0 ? grid.right : grid.left).data(), face.number + end);
-          }
         if (k % 2 == 1)
           prefetch_tables(&values[face.number + cells.shift()]);
         take(face.inward * load<Number>(&values[face.number + cells.shift()]), [&](int column) {
@@ -50,8 +47,8 @@ public:
       for (const std::vector<Index> &link : *links) {
         const Index *const entries = &link[cells.first];
         prefetch_tables(entries);
-        take(rates_through<Number>(values.data(), entries),
-             [&](int column) { return beyond<Number>(grid, state, column, entries); });
+        if (const Number rate = rates_through<Number>(values.data(), entries); any_of(rate > 0.0))
+          read_beyond<Number>(grid, state, entries, [&](const auto &read) { take(rate, read); });
       }
     }
     return stayed;
@@ -83,6 +80,18 @@ public:
   Fields entering; ///< the fields of what would come in through each boundary face
 
 private:
+  /// Asks for what the packs at both ends of a row will look up.
+  template <int dim>
+  void look_ahead(const Grid<dim> &grid, const CellRow<dim> &row) const {
+    for (const Index along :
+         {Index{0}, block_size / 2, row.size() - block_size / 2, row.size() + 1})
+      unrolled<n_sides<dim>>([&](int k) {
+        prefetch_line((*links)[k].data(), row.begin + along);
+        prefetch_line(grid.left.data(), row.faces[k].number + along);
+        prefetch_line(grid.right.data(), row.faces[k].number + along);
+      });
+  }
+
   /// Into the cells that have these links.
   template <typename Number>
   static Number rates_through(const double *rates, const Index *entries) {
@@ -95,23 +104,28 @@ private:
            Slots<Number>(faces.data()).read(rates);
   }
 
-  /// A field of the fluid at the other end of these links.
-  template <typename Number, int dim>
-  Number beyond(const Grid<dim> &grid, const Fields &state, int column,
-                const Index *entries) const {
+  /// Calls use(read), where read(column) gives a field of the fluid at the other end of these
+  /// links.
+  template <typename Number, int dim, typename Use>
+  void read_beyond(const Grid<dim> &grid, const Fields &state, const Index *entries,
+                   const Use &use) const {
     const std::array ends = {grid.right.data(), grid.left.data()};
-    std::array<Index, n_lanes<Number>> slots;
+    std::array<Index, n_lanes<Number>> others;
     for (unsigned k = 0; k < n_lanes<Number>; ++k)
-      slots[k] = ends[entries[k] % 2][std::min(entries[k] / 2, n_faces - 1)];
-    const Number inside = Slots<Number>(slots.data()).read(state[column]);
-    if (std::ranges::max(std::span(entries, n_lanes<Number>)) / 2 < n_faces) [[likely]]
-      return inside;
-    std::array<double, n_lanes<Number>> lanes;
-    store(lanes.data(), inside);
-    for (unsigned k = 0; k < n_lanes<Number>; ++k)
-      if (entries[k] / 2 >= n_faces)
-        lanes[k] = entering[column][entries[k] / 2 - n_faces];
-    return load<Number>(lanes.data());
+      others[k] = ends[entries[k] % 2][std::min(entries[k] / 2, n_faces - 1)];
+    const Slots<Number> slots(others.data());
+    const bool all_inside = std::ranges::max(std::span(entries, n_lanes<Number>)) / 2 < n_faces;
+    use([&](int column) {
+      const Number inside = slots.read(state[column]);
+      if (all_inside) [[likely]]
+        return inside;
+      std::array<double, n_lanes<Number>> lanes;
+      store(lanes.data(), inside);
+      for (unsigned k = 0; k < n_lanes<Number>; ++k)
+        if (entries[k] / 2 >= n_faces)
+          lanes[k] = entering[column][entries[k] / 2 - n_faces];
+      return load<Number>(lanes.data());
+    });
   }
 
   Index n_faces = 0;

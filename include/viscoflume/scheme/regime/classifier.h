@@ -25,6 +25,7 @@ public:
   }
 
 private:
+  static constexpr int n_read = Solver::elastic ? 1 + dim : 1; ///< the fields that every cell needs
   using Cells = State<dim, Number>;
   template <typename T>
   using PerSide = std::array<T, n_sides<dim>>;
@@ -40,13 +41,15 @@ private:
   void classify(const Around &cells) const {
     const Index first = cells.first;
     if constexpr (dim == 2)
-      prefetch<Solver::elastic ? n : 1>(state, cells.across(3).first);
-    const auto own = load_tuple<Cells, n>(state, first);
+      prefetch<n_read>(state, cells.across(3).first);
+    const auto own = load_tuple<Cells, n_read>(state, first);
     Number slopes = order == 2 ? slope_share(cells, own) : Number(0.0);
     if constexpr (Solver::elastic) {
       if (physics.conservative) {
         Number shock(0.0);
-        if (any_of(largest_jump_squared(cells, own) > least_jump_squared(own))) [[unlikely]] {
+        const Number jump = largest_jump_squared(cells, own);
+        if (any_of(jump > least_jump_squared(own)) && // without σ, which only raises it
+            any_of(jump > least_jump_squared(load_tuple<Cells, n>(state, first)))) [[unlikely]] {
           const auto [corrected, sloped] = in_shock(first, slopes);
           shock = corrected;
           work.any_shock |= any_of(shock > 0.0);

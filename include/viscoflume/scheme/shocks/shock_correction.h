@@ -87,7 +87,8 @@ private:
     Number most = trace(cells.sigma) + threshold::spring_for_correction * fluid.slack(cells.sigma) /
                                            (fluid.inverse_ell + tiny);
     if constexpr (order == 1) {
-      const Number supplied = weight * load<Number>(work.sums[Workspace<Solver>::work] + first);
+      const Number supplied =
+          weight * load<Number>(work.sums[Workspace<Solver>::work] + work.sweep.window()(first));
       const Number spare =
           (fluid.mechanical_energy(old) - fluid.mechanical_energy(cells) + supplied) * inverse_h;
       most = lesser(most, fluid.stretch_for(all.stretch, spare));
