@@ -113,6 +113,19 @@ TEST(Guarantees, SecondOrderIn2DTakesTheStableStep) {
   }
 }
 
+// Under rain a sheet deepens as h = 0.01 + 100 t, and its waves outrun the rate of the last step.
+TEST(Guarantees, FirstOrderIn2DNeverPassesTheSafeStep) {
+  for (const double cfl : {0.9, 1.0}) {
+    const auto result = run<2>(
+        water + Case{"Scheme/Order=1", "Mesh/Cells=16", "Initial state/Depth=0.01",
+                     "Sources/Rate=100", "Time/End time=0.1", "Scheme/CFL number=" + exact(cfl)});
+    double time = 0;
+    for (const double dt : result.steps)
+      EXPECT_LE(dt * 4 * 16 * std::sqrt(g * (0.01 + 100 * std::exchange(time, time + dt))), 1);
+    EXPECT_EQ(result.summary.progress.repeated_steps > 0, cfl < 1);
+  }
+}
+
 TEST(Guarantees, MirroredDataGiveTheMirroredResult) {
   for (const Case &variant : variants)
     for (const std::string order : {"1", "2"}) {

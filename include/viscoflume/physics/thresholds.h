@@ -10,7 +10,7 @@ inline constexpr double dry_fraction = 1e-10;
 /// A neighbour counts as dry as far as its depth is below this share of a cell's own.
 inline constexpr double mere_film = 1e-3;
 
-/// The greatest CFL number of a step that is repeated because it proved too long.
+/// The greatest CFL number that leaves room for the waves to speed up before a step is checked.
 inline constexpr double repeated_cfl = 0.9;
 
 // The Riemann solver.

@@ -27,7 +27,8 @@ struct Physics {
                       std::isfinite(model.fluid.relaxation_time)),
         diffuses(model.solvent > 0 || turns_viscous),
         sums_first(parameters.order == 1 && !model.has_unsteady_boundary() &&
-                   (dim == 1 || parameters.formulation == Formulation::dissipative)) {}
+                   (dim == 1 || parameters.formulation == Formulation::dissipative ||
+                    parameters.cfl_number > threshold::repeated_cfl)) {}
 
   template <typename Number>
   State<dim, Number> dry_state() const {

@@ -54,9 +54,11 @@ private:
   /// Solves the first of some faces, which lies in `row`, and more that follow. Returns the next.
   Index solve_some(const FaceRow *row, Run faces, Number &fastest) const {
     if constexpr (width > 1)
-      if (const int axis = axis_of(row); axis >= 0)
-        return axis == 0 ? solve_rows<0>(row, faces, fastest)
-                         : solve_rows<dim - 1>(row, faces, fastest);
+      if (const int axis = axis_of(row); axis >= 0) {
+        if (dim == 2 && axis == 1)
+          return solve_rows<dim - 1>(row, faces, fastest);
+        return solve_rows<0>(row, faces, fastest);
+      }
     Index end = std::min(faces.end, faces.begin + width);
     while ((++row)->begin < end)
       if (row->size() >= 2 * width) // it leaves a long row whole, whose packs then fit cache lines
