@@ -36,6 +36,10 @@ public:
     grid.layout = &layout;
     grid.n_owned = layout.n_owned;
     grid.is_box = domain.box.has_value();
+    if (grid.is_box)
+      grid.proportions = tabulate<Vector<dim>>([&](int d) {
+        return std::sqrt(domain.box->step(d, 0) / domain.box->step(dim - 1 - d, 0));
+      });
     grid.first_ghost = padded(grid.n_owned);
     grid.first_pair = grid.first_ghost + n_ghosts;
     add_cells();

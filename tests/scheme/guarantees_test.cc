@@ -44,9 +44,9 @@ TEST(Guarantees, RoughStretchedDataKeepMassMomentumAndTheEnergyInequality) {
 struct AntidiffusiveSolver : RiemannSolver<1, true> {
   using RiemannSolver::RiemannSolver;
 
-  FaceFlux<1, double> flux(const State<1> &l, const State<1> &r,
-                           const FreeShare<double> &free) const {
-    auto result = RiemannSolver::flux(l, r, free);
+  FaceFlux<1, double> flux(const State<1> &l, const State<1> &r, const FreeShare<double> &free,
+                           bool with_work = true) const {
+    auto result = RiemannSolver::flux(l, r, free, with_work);
     result.left.u = result.right.u = result.left.u + 3.0 * (r.u - l.u);
     return result;
   }

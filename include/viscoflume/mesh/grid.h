@@ -95,7 +95,8 @@ template <int dim>
 struct Grid {
   Index n_owned = 0, first_ghost = 0, first_pair = 0, first_outside = 0, n_slots = 0;
   std::uint64_t n_global_cells = 0;
-  bool is_box = false; ///< all cells are rectangles of one shape
+  bool is_box = false;     ///< all cells are rectangles of one shape
+  Vector<dim> proportions; ///< in a box, the sides of a cell of unit size
 
   // For owned cells and padding. Padding has an inverse size of 0, and is its own neighbour.
   std::vector<double> inverse_size;

@@ -46,13 +46,11 @@ public:
               bool with_work) const {
     const FreeShare<Number> &free = resistance.free_share;
     auto flux = [&] {
-      if constexpr (!Solver::elastic || dim == 1)
-        return physics.solver.flux(above[0], above[1], free);
-      else if constexpr (order == 1)
-        return physics.solver.flux(above[0], above[1], free, with_work);
-      else
+      if constexpr (Solver::elastic && dim == 2 && order == 2)
         return physics.solver.flux(above[0], above[1], free,
                                    lesser(sides[0].sloped, sides[1].sloped), with_work);
+      else
+        return physics.solver.flux(above[0], above[1], free, with_work);
     }();
     if constexpr (Solver::elastic)
       unrolled<2>([&](int s) {

@@ -26,8 +26,6 @@ public:
     const auto &grid = cells.grid;
     Number stayed(1.0);
     const auto take = [&](const Number &rate, const auto &read) {
-      if (!any_of(rate > 0.0))
-        return;
       const Number share = lesser(positive_part(Number(rate * per_mass)), stayed);
       visit(share, read);
       stayed -= share;
@@ -39,9 +37,11 @@ public:
         const auto &face = cells.row.faces[k];
         if (k % 2 == 1)
           prefetch_tables(&values[face.number + cells.shift()]);
-        take(face.inward * load<Number>(&values[face.number + cells.shift()]), [&](int column) {
-          return load<Number>(state[column] + face.other_cell + cells.shift());
-        });
+        if (const Number rate = face.inward * load<Number>(&values[face.number + cells.shift()]);
+            any_of(rate > 0.0))
+          take(rate, [&](int column) {
+            return load<Number>(state[column] + face.other_cell + cells.shift());
+          });
       });
     } else {
       for (const std::vector<Index> &link : *links) {

@@ -52,12 +52,8 @@ private:
       : physics(the_physics), physics_in_memory(the_physics), workspace(work), grid(work.grid),
         window(work.sweep.window()), state(work.solution.state.read()), bed(work.solution.bed()),
         regime(work.regime[Regime::slopes]), centres(work.half_step.view()),
-        slopes(work.slopes.view()), sums(work.sums.view()), dt(step) {
-    if (grid.n_owned == 0)
-      return;
-    const Outline<dim> &any = grid.cell_shapes.front().outline;
-    proportions = 2 / power(any.size(), 1.0 / dim) * any.corners.back();
-  }
+        slopes(work.slopes.view()), sums(work.sums.view()), dt(step),
+        proportions(grid.proportions) {}
 
   /// Finds the limited slopes, unless no cell may have any.
   template <typename Around>
@@ -181,7 +177,6 @@ private:
   /// Whether a rectangle's corners would keep their slack even with twice the slopes, each at its
   /// worst.
   Mask<Lanes> has_room(Index first, Index place, const Conformation<dim, Lanes> &sigma) const {
-    // All cells of a box have the proportions of any one.
     const Lanes scale =
         power(Lanes(1.0 / (load<Lanes>(&grid.inverse_size[first]) + tiny)), 1.0 / dim);
     const auto across =
@@ -285,7 +280,7 @@ private:
   const double *const bed, *const regime;
   const FieldsView<double> centres, slopes, sums;
   const double dt;
-  Vector<dim> proportions; ///< the sides of a cell of unit size, in a box
+  const Vector<dim> proportions;
 };
 
 } // namespace viscoflume::internal
