@@ -5,8 +5,8 @@
 // term those would grow without bound. So the rise W is smoothed first, by (1 − div h² ∇)⁻¹.
 
 #include <viscoflume/scheme/layers/column_view.h>
+#include <viscoflume/scheme/layers/smoothing.h>
 #include <viscoflume/scheme/second_order/wet_differences.h>
-#include <viscoflume/scheme/solvent/implicit_diffusion.h>
 
 namespace viscoflume::internal {
 
@@ -17,12 +17,8 @@ public:
   using Number = typename ColumnView<Solver>::Number;
 
   Turning(const ColumnView<Solver> &the_columns, const Ranks &ranks)
-      : columns(the_columns), grid(columns.grid),
-        smoothing(grid, ranks, 1, threshold::smoothing_tolerance),
-        risen(columns.size, grid.n_slots), depths(1, grid.n_slots),
-        fluxes(smoothing.links.n_rates()) {
-    std::ranges::copy(grid.inverse_size, smoothing.compliance[0]);
-  }
+      : columns(the_columns), grid(columns.grid), smoothing(grid, ranks),
+        risen(columns.size, grid.n_slots), depths(1, grid.n_slots) {}
 
   /// From the depths of the next state, before it is mixed. Collective.
   [[gnu::flatten]] void find_rise() {
@@ -62,21 +58,10 @@ public:
 
 private:
   void smooth() {
-    const Activity &activity = columns.top.activity;
-    for_face_packs<Number>(grid, activity.faces(), [&](const auto &faces) {
-      const Number ratio = faces.shapes([](const auto &number) {
-        return number([](const FaceShape<dim> &shape) {
-          return shape.length / (dot(shape.from_left - shape.from_right, shape.normal) + 1e-100);
-        });
-      });
-      store(&smoothing.conductance[faces.first],
-            faces.left.read(depths[0]) * faces.right.read(depths[0]) * ratio);
-    });
-    smoothing.prepare();
+    smoothing.prepare(depths[0]);
     const int top = columns.size - 1;
     for (int k = 0; k < top; ++k)
-      smoothing.solve({risen[k], 0},
-                      [this](Fields &y, Fields &force, bool /*linear*/) { diffuse(y, force); });
+      smoothing.apply(risen[k]);
     const PerLayer<double> &at_surface = columns.layering.at_surface;
     columns.for_each([&](Index first) { // nothing rises through the surface
       Number sum(0.0);
@@ -87,26 +72,11 @@ private:
     grid.share(risen);
   }
 
-  [[gnu::flatten]] void diffuse(Fields &y, Fields &force) {
-    grid.update_ghosts(y);
-    for_face_packs<Number>(grid, columns.top.activity.faces(),
-                           [in = y[0], out = fluxes.data(),
-                            conductance = smoothing.conductance.data()](const auto &faces) {
-                             store(out + faces.first,
-                                   load<Number>(conductance + faces.first) *
-                                       (faces.right.read(in) - faces.left.read(in)));
-                           });
-    columns.for_stencils([&, in = fluxes.data(), out = force[0]](const auto &cells) {
-      store(out + cells.first, smoothing.links.net(in, cells));
-    });
-  }
-
   const ColumnView<Solver> &columns;
   const Grid<dim> &grid;
-  ImplicitDiffusion<dim> smoothing;
+  Smoothing<dim> smoothing;
   Fields risen; ///< Δt W of each layer
   Fields depths;
-  std::vector<double> fluxes;
 };
 
 } // namespace viscoflume::internal
