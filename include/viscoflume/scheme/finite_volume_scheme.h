@@ -40,7 +40,11 @@ public:
                           physics, order);
     grid.share(solution.terrain);
     physics.has_bed = is_uneven(grid, solution.bed(), ranks) || model.slope_in_bed != 0;
+    const auto face_balances = std::make_shared<Fields>(
+        !Solver::elastic && physics.layered ? FaceBalance<double>::n_components : 0,
+        grid.left.size());
     for (Workspace<Solver> &work : layers) {
+      work.face_balances = face_balances;
       survey_bed(work);
       work.make_room(physics, order);
     }

@@ -42,11 +42,12 @@ struct Workspace {
   static constexpr int n_needed(int order) { return Solver::elastic && order == 1 ? n + 2 : n + 1; }
 
   Workspace(const Model<dim> &the_model, const Grid<dim> &the_grid, Solution<dim> &the_whole,
-            int layer, Activity awake, Exchange unused, const Physics<Solver> &physics, int order)
-      : model(the_model.of_layer(layer)), weight(model.layering.weights[layer]), grid(the_grid),
-        whole(the_whole), solution(physics.layered ? the_whole.layers[layer] : the_whole),
-        activity(std::move(awake)), exchange(std::move(unused)), crossing(grid.first_ghost),
-        next(solution.state.copy()) {
+            int the_layer, Activity awake, Exchange unused, const Physics<Solver> &physics,
+            int order)
+      : layer(the_layer), model(the_model.of_layer(layer)), weight(model.layering.weights[layer]),
+        grid(the_grid), whole(the_whole),
+        solution(physics.layered ? the_whole.layers[layer] : the_whole), activity(std::move(awake)),
+        exchange(std::move(unused)), crossing(grid.first_ghost), next(solution.state.copy()) {
     if (order == 2 || Solver::elastic)
       regime = Fields(Solver::elastic ? Regime::n_shares : 1, grid.n_slots);
     if (dim == 2 && physics.conservative) {
@@ -86,6 +87,7 @@ struct Workspace {
     return w * w;
   }
 
+  const int layer; ///< from the bed up
   const Model<dim> model;
   const double weight; ///< its share of the depth
   const Grid<dim> &grid;
@@ -114,6 +116,9 @@ struct Workspace {
   Fields slope_gain;
   HeldForce<dim> held;
 
+  /// Without a polymer, friction finds the same FaceBalance in all layers. The first leaves it
+  /// here.
+  std::shared_ptr<Fields> face_balances;
   Exchange exchange;
   CrossingRate crossing;
   Fields next; ///< the new state. A cell that sleeps, or is none, has its old one here too

@@ -8,10 +8,25 @@
 
 namespace viscoflume::internal {
 
+/// How the jump at a face fares against friction.
+template <typename NumberType>
+struct FaceBalance {
+  using Number = NumberType;
+  static constexpr int n_components = 3;
+
+  Number free{1.0};    ///< θ, the share of it that still moves mass
+  Number at_face{1.0}; ///< its share in the whole drop, of which slopes have the rest
+  Number near_rest{};  ///< the share of the speed that friction takes by its limit alone
+
+  Number &operator[](int i) { return i == 0 ? free : i == 1 ? at_face : near_rest; }
+  const Number &operator[](int i) const { return i == 0 ? free : i == 1 ? at_face : near_rest; }
+};
+
 /// What friction makes of a face.
 template <int dim, typename Number>
 struct Resistance {
   FreeShare<Number> free_share;
+  FaceBalance<Number> balance{};
   Number tilt{}; ///< the fall of the bed that is a slope, and no stair
 
   /// Near rest, cells with slopes lie beside cells without. Each then feels this much more of a
@@ -62,21 +77,27 @@ public:
     if (Solver::elastic && physics.friction.can_hold())
       result.free_at_bank = {free_share_alone(physics.friction, around.grip[0], left.state),
                              free_share_alone(physics.friction, around.grip[1], right.state)};
-    if (const FaceFriction face(physics, left, right, around); any_of(face.flows))
-      face.share_out(face.balance(significance), result);
+    if (const FaceFriction face(physics, left, right, around); any_of(face.flows)) {
+      result.balance = face.balance(significance);
+      face.share_out(result);
+    }
+    return result;
+  }
+
+  /// The same, if the balance is known.
+  template <typename Around>
+  static Resistance<dim, Number> resistance(const Physics<Solver> &physics, const Side &left,
+                                            const Side &right, const Around &surroundings,
+                                            const FaceBalance<Number> &balance) {
+    if (all_of(balance.free == 1.0 && balance.near_rest == 0.0))
+      return {};
+    Resistance<dim, Number> result{{true}, balance};
+    FaceFriction(physics, left, right, surroundings()).share_out(result);
     return result;
   }
 
 private:
   using Velocity = Vector<dim, Number>;
-
-  /// How the jump at a face fares against friction.
-  struct Balance {
-    Number free;         ///< θ, the share of it that still moves mass
-    Velocity stress;     ///< its elastic part, over the depth
-    Number at_face{1.0}; ///< its share in the whole drop, of which slopes have the rest
-    Number near_rest{};  ///< the share of the speed that friction takes by its limit alone
-  };
 
   FaceFriction(const Physics<Solver> &the_physics, const Side &left, const Side &right,
                const Surroundings<dim, Number, Normal> &surroundings)
@@ -86,7 +107,16 @@ private:
         whole_drop(order == 1 ? descent.drop
                               : descent.drop + (dot(right.slope, around.from_right) -
                                                 dot(left.slope, around.from_left))),
-        depth(0.5 * (sides[0].state.h + sides[1].state.h)), inverse_depth(1.0 / depth) {}
+        depth(0.5 * (sides[0].state.h + sides[1].state.h)), inverse_depth(1.0 / depth) {
+    if constexpr (Solver::elastic) {
+      const auto &fluid = physics.solver.fluid;
+      const auto traction = [&](const auto &s) {
+        return fluid.elastic_traction(s.sigma,
+                                      Number(fluid.peterlin(s.sigma) * s.h * inverse_depth));
+      };
+      stress = traction(sides[0].state) - traction(sides[1].state);
+    }
+  }
 
   Side wet_part(Side side) const {
     side.state.h = select(flows, descent.taking_part(side.state.h), Number(1.0));
@@ -122,25 +152,19 @@ private:
   /// A jump in traction acts for the time in which a wave gets to a centre, and so adds a push to
   /// the mean velocity. Friction acts for as long, and leaves the share θ of that push. Only the
   /// share `significance` of friction takes part.
-  Balance balance(const Number &significance) const {
+  FaceBalance<Number> balance(const Number &significance) const {
     const auto &fluid = physics.solver.fluid;
-    Balance result;
+    FaceBalance<Number> result;
     Number sound = fluid.g * depth;
-    if constexpr (Solver::elastic) {
+    if constexpr (Solver::elastic)
       sound += mean([&](const auto &s) -> Number {
         return fluid.sound_speed_squared(s, fluid.peterlin(s.sigma)) - fluid.g * s.h;
       });
-      const auto traction = [&](const auto &s) {
-        return fluid.elastic_traction(s.sigma,
-                                      Number(fluid.peterlin(s.sigma) * s.h * inverse_depth));
-      };
-      result.stress = traction(sides[0].state) - traction(sides[1].state);
-    }
     const Number distance = norm(way), slowness = 0.5 / sqrt(sound), time = slowness * distance;
     const Velocity along =
         to_frame(State<dim, Number>{0.0, 1.0 / distance * way, {}}, around.normal).u;
-    const Velocity push = slowness * (fluid.g * whole_drop * along + result.stress);
-    const Velocity jump = slowness * (fluid.g * descent.drop * along + result.stress);
+    const Velocity push = slowness * (fluid.g * whole_drop * along + stress);
+    const Velocity jump = slowness * (fluid.g * descent.drop * along + stress);
 
     const Friction<Number> friction(physics.friction,
                                     Number(0.5) * (around.grip[0] + around.grip[1]), depth);
@@ -174,7 +198,8 @@ private:
   }
 
   /// The held drop tilts the bed as far as that falls, and the fan holds the rest.
-  void share_out(const Balance &balance, Resistance<dim, Number> &result) const {
+  void share_out(Resistance<dim, Number> &result) const {
+    const FaceBalance<Number> &balance = result.balance;
     const Number &drop = descent.drop, held = (1.0 - balance.free) * drop;
     result.free_share.weight = result.free_share.stress = balance.free;
     if (physics.has_bed) {
@@ -189,7 +214,7 @@ private:
         result.evening[side] =
             balance.near_rest * (whole_drop + dot(sides[side].slope, way) - drop);
       const Number mass = 0.5 * sides[side].state.h;
-      Velocity force = mass * (1.0 - balance.free) * balance.stress;
+      Velocity force = mass * (1.0 - balance.free) * stress;
       force[0] += physics.solver.fluid.g * mass * (held + result.evening[side]);
       result.held[side] = from_frame(State<dim, Number>{0.0, force, {}}, around.normal).u;
     });
@@ -203,6 +228,7 @@ private:
   const std::array<Side, 2> sides;
   const Number whole_drop; ///< of the surface, between the centres
   const Number depth, inverse_depth;
+  Velocity stress; ///< the elastic part of the jump, over the depth
 };
 
 } // namespace viscoflume::internal

@@ -186,7 +186,7 @@ private:
     };
     Resistance<dim, Number> resistance;
     if constexpr (resisted) {
-      resistance = find_resistance(shape, sides, l.slots, r.slots);
+      resistance = find_resistance(first, shape, sides, l.slots, r.slots);
       if (resistance.free_share.resisted && work.held.sums.n_components() > 0)
         add<0, dim>(
             work.held.sums.view(), l.places, r.places, count,
@@ -223,7 +223,7 @@ private:
   }
 
   template <typename Normal, typename Cells>
-  Resistance<dim, Number> find_resistance(const Geometry<Normal> &shape,
+  Resistance<dim, Number> find_resistance(Index first, const Geometry<Normal> &shape,
                                           const std::array<FaceSide<dim, Number>, 2> &sides,
                                           const Cells &l, const Cells &r) const {
     const auto rubbing = [&](const FaceSide<dim, Number> &side, const Cells &cells) {
@@ -236,11 +236,22 @@ private:
       return physics.steep ? cells.template read<Grip<Number>>(work.grips)
                            : cells.template read<Grip<Number>, Grip<>::n_usual>(work.grips);
     };
-    return FaceFriction<Solver, Number, order, Normal>::resistance(
-        physics, rubbing(sides[0], l), rubbing(sides[1], r),
-        [&]() -> Surroundings<dim, Number, Normal> {
-          return {{grip_of(l), grip_of(r)}, shape.normal, shape.from_left, shape.from_right};
-        });
+    const auto around = [&]() -> Surroundings<dim, Number, Normal> {
+      return {{grip_of(l), grip_of(r)}, shape.normal, shape.from_left, shape.from_right};
+    };
+    using Rubbing = FaceFriction<Solver, Number, order, Normal>;
+    const bool shares = !Solver::elastic && physics.layered;
+    if (shares) {
+      prefetch<3>(work.face_balances->read(), first);
+      if (work.layer > 0)
+        return Rubbing::resistance(physics, sides[0], sides[1], around,
+                                   load_tuple<FaceBalance<Number>>(*work.face_balances, first));
+    }
+    const Resistance<dim, Number> resistance =
+        Rubbing::resistance(physics, rubbing(sides[0], l), rubbing(sides[1], r), around);
+    if (shares) // spare lanes are faces that come next, or that sleep
+      store_tuple<3>(work.face_balances->view(), first, resistance.balance);
+    return resistance;
   }
 
   /// Of several faces, the right row must not begin before the left one.
