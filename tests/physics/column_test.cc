@@ -70,16 +70,16 @@ int check_columns(int kind, unsigned count) {
                  speed = random.decades(-4, 0.5);
     const double roughness = random.chance(0.5) ? 0.01 : 1;
     const Vector<dim> mean = any_vector(speed), push = any_vector(speed * random.decades(-3, 0));
-    typename Column<dim, elastic, double>::Layers layers, guess;
+    typename Column<dim, elastic, double>::Layers layers;
+    PerLayer<Vector<dim>> guess;
     for (int k = 0; k < layering.size; ++k) {
       auto plane = Conformation<dim>::isotropic(random.decades(-1, 0));
       plane.xx *= random.decades(0, kind == 1 ? 0.5 : 2);
-      guess[k] = layers[k] = {layering.parabola(k) * mean + any_vector(roughness * speed),
-                              with_correlation(plane, any_vector(0.7))};
-      layers[k].u = layers[k].u + push;
+      guess[k] = layering.parabola(k) * mean + any_vector(roughness * speed);
+      layers[k] = {guess[k] + push, with_correlation(plane, any_vector(0.7))};
     }
     if (random.chance(0.3))
-      std::ranges::for_each(guess, [](auto &layer) { layer.u = {}; });
+      guess = {};
     const auto energy = [&] {
       return layering.mean([&](int k) {
         const auto &[u, sigma] = layers[k];

@@ -1,7 +1,6 @@
 #pragma once
 
-// Small square matrices in any number type, and dense systems made of them. Each lane of a Pack has
-// a system of its own, which no library's solver serves.
+// Small square matrices in any number type.
 
 #include <viscoflume/numerics/number.h>
 
@@ -116,96 +115,6 @@ public:
 private:
   Matrix b, cofactors;
   Number first{}, second{}, last{}, hurwitz{}; ///< the invariants of B, and Hurwitz's determinant
-};
-
-/// Solves a dense system of up to `most` rows by Crout's method. It does not pivot, so the matrix
-/// must be positive definite up to a scaling.
-template <typename Entry, int most>
-class DenseSystem {
-public:
-  /// Overwrites `values` with the solution for the matrix entry(i, j). Columns from `n_coupled` on
-  /// must be zero off the diagonal. They cost little, and the result has the same bits without.
-  template <typename Entries, typename Values>
-  void solve(int size, int n_coupled, const Entries &entry, Values &values) {
-    // From the last row up, so that the uncoupled columns take no part in the others.
-    for (int i = n_coupled - 1; i >= 0; --i) {
-      const auto reduced = [&](int row, int column) {
-        Entry rest = entry(row, column);
-        for (int k = n_coupled - 1; k > i; --k)
-          rest = rest - product(rows[row][k], columns[column][k]);
-        return rest;
-      };
-      rows[i][i] = inverted(reduced(i, i));
-      for (int j = 0; j < i; ++j) {
-        columns[j][i] = reduced(i, j);
-        rows[j][i] = product(reduced(j, i), rows[i][i]);
-      }
-      for (int k = n_coupled - 1; k > i; --k)
-        values[i] = values[i] - product(rows[i][k], values[k]);
-    }
-    for (int i = 0; i < size; ++i) {
-      auto rest = values[i];
-      for (int j = 0; j < std::min(i, n_coupled); ++j)
-        rest = rest - product(i < n_coupled ? columns[j][i] : entry(i, j), values[j]);
-      values[i] = product(i < n_coupled ? rows[i][i] : inverted(entry(i, i)), rest);
-    }
-  }
-
-private:
-  /// The upper factor by rows, with the inverse pivots, and the lower one by columns.
-  std::array<std::array<Entry, most>, most> rows, columns;
-};
-
-/// A symmetric, positive definite system of up to `most` rows, as L D Lᵀ.
-template <typename Number, int most>
-class SymmetricSystem {
-public:
-  /// The matrix has entry(i, j) for i > j, and diagonal(j).
-  template <typename Entries, typename Diagonal>
-  void factorise(int the_size, const Entries &entry, const Diagonal &diagonal) {
-    size = the_size;
-    for (int j = 0; j < size; ++j) {
-      Number pivot = diagonal(j);
-      for (int m = 0; m < j; ++m) {
-        scaled[m] = lower[j][m] * pivots[m];
-        pivot -= lower[j][m] * scaled[m];
-      }
-      pivots[j] = pivot;
-      const Number inverse = inverse_pivots[j] = 1.0 / pivot;
-      for (int i = j + 1; i < size; i += 2) { // two rows are as fast as one
-        const int next = std::min(i + 1, size - 1);
-        Number first = entry(i, j), second = entry(next, j);
-        for (int m = 0; m < j; ++m) {
-          first -= lower[i][m] * scaled[m];
-          second -= lower[next][m] * scaled[m];
-        }
-        lower[i][j] = first * inverse;
-        lower[next][j] = second * inverse;
-      }
-    }
-  }
-
-  /// Overwrites `values` with the solution.
-  template <typename Values>
-  void solve(Values &values) const {
-    for (int i = 1; i < size; ++i) {
-      auto rest = values[i];
-      for (int m = 0; m < i; ++m)
-        rest = rest - lower[i][m] * values[m];
-      values[i] = rest;
-    }
-    for (int i = size - 1; i >= 0; --i) {
-      auto rest = inverse_pivots[i] * values[i];
-      for (int m = size - 1; m > i; --m)
-        rest = rest - lower[m][i] * values[m];
-      values[i] = rest;
-    }
-  }
-
-private:
-  int size = 0;
-  std::array<std::array<Number, most>, most> lower;
-  std::array<Number, most> pivots, inverse_pivots, scaled;
 };
 
 } // namespace viscoflume::internal

@@ -184,6 +184,10 @@ constexpr double column_tolerance(int order) {
   return order == 1 ? 1e-12 : 1e-8;
 }
 
+/// Newton's method starts with a plug where the shear rate is below this share of the column's
+/// greatest. The solvent leaves such traces in a plug, which would all have to be undone.
+inline constexpr double plug_rate = 1e-3;
+
 /// The chord method hands a column to Newton's once a pass leaves this share of its miss.
 inline constexpr double chord_gain = 0.03;
 

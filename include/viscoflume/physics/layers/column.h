@@ -7,6 +7,8 @@
 //
 // The two integrals are adjoint, so the work of τ is what σ gains and the viscosity dissipates.
 
+#include <viscoflume/numerics/dense_systems.h>
+#include <viscoflume/physics/layers/plastic_layer.h>
 #include <viscoflume/physics/layers/responses.h>
 
 #include <algorithm>
@@ -41,16 +43,15 @@ public:
   };
 
   Column(const Layering &the_layering, const ShearLaw &the_law, double tolerance)
-      : layering(the_layering), law(the_law), n(layering.size), hasty{30, 0.2, tolerance} {}
+      : layering(the_layering), law(the_law), n(layering.size), hasty{30, 0.2, tolerance},
+        n_sheared(n) {}
 
-  /// `guess` is a state near the result. The share `viscous` of the polymer turns viscous.
-  Outcome step(Layers &layers, const Layers &guess, const Number &depth, const Number &time,
-               const Number &viscous) {
+  /// `guess` has velocities near the result. The share `viscous` of the polymer turns viscous.
+  Outcome step(Layers &layers, const PerLayer<Vector<dim, Number>> &guess, const Number &depth,
+               const Number &time, const Number &viscous) {
     h = depth;
     dt = time;
-    for (int k = 0; k < n; ++k)
-      velocities[k] = guess[k].u;
-    layering.apply(layering.derivative, velocities, unknowns);
+    layering.apply(layering.derivative, guess, unknowns);
     const Number inverse_h = 1.0 / h;
     for (int k = 0; k < n; ++k) {
       unknowns[k] = inverse_h * unknowns[k];
@@ -63,16 +64,15 @@ public:
 
     Outcome outcome{Mask<Number>(true), 1.0, law.solvent};
     if constexpr (elastic)
-      with_polymer_of(law, [&](const auto &polymer) {
-        shear_polymer(polymer, layers, guess, viscous, outcome);
-      });
+      with_polymer_of(
+          law, [&](const auto &polymer) { shear_polymer(polymer, layers, viscous, outcome); });
     else if (law.is_plastic())
       outcome.converged = shear_plastic();
     else
       approach<true>([](int, const Mask<Number> &) { return Traction<dim, Number>{}; },
                      Mask<Number>(true));
 
-    layering.apply(layering.from_bed, rates, changes);
+    layering.apply(layering.from_bed, rates, changes, n_sheared);
     Number kept(0.0), given(tiny);
     for (int k = 0; k < n; ++k) {
       layers[k].u = h * changes[k];
@@ -87,6 +87,7 @@ public:
 
 private:
   using Shear = Vector<dim, Number>;
+  using Slope = Block<dim, Number>;
 
   struct Effort {
     int most_iterations;
@@ -107,7 +108,7 @@ private:
   };
 
   Miss find_miss() {
-    layering.apply(layering.inertia, rates, changes);
+    layering.apply(layering.inertia, rates, changes, n_sheared);
     Miss miss{0.0, dt * dt * old_stress_squared};
     for (int k = 0; k < n; ++k) {
       const Shear taken = dt * (stresses[k] + viscosities[k] * rates[k]);
@@ -150,12 +151,13 @@ private:
           return open;
         last_miss = miss.squared;
       }
-      const auto entry = [&](int i, int j) { return layering.weights[i] * layering.inertia[i][j]; };
       if (pass == 0)
-        chord.factorise(n, entry, [&](int k) {
-          return entry(k, k) +
-                 layering.weights[k] * dt * per_inertia * (stiffnesses[k] + viscosities[k]);
-        });
+        chord.factorise(
+            n, [&](int i, int j) { return mass(i, j); },
+            [&](int k) {
+              return mass(k, k) +
+                     layering.weights[k] * dt * per_inertia * (stiffnesses[k] + viscosities[k]);
+            });
       for (int k = 0; k < n; ++k)
         strides[k] = layering.weights[k] * per_inertia * changes[k];
       chord.solve(strides);
@@ -166,48 +168,33 @@ private:
 
   /// Where Newton's method fails from the guess, which is rare, it starts again from rest and with
   /// care.
-  template <typename Respond, typename Forget>
-  Mask<Number> balance_surely(const Respond &respond, const Mask<Number> &active,
-                              const Forget &forget) {
-    const Mask<Number> solved = balance(respond, active, hasty);
+  template <typename Respond, typename Solve, typename Forget>
+  Mask<Number> balance_surely(const Respond &respond, const Solve &solve,
+                              const Mask<Number> &active, const Forget &forget) {
+    const Mask<Number> solved = balance(respond, solve, active, hasty);
     if (all_of(solved)) [[likely]]
       return solved;
     for (int k = 0; k < n; ++k) {
       unknowns[k] = only(solved, unknowns[k]);
       forget(k, solved);
     }
-    return balance(respond, !solved, careful);
+    return balance(respond, solve, !solved, careful);
   }
 
-  /// Newton's method on the unknowns, where respond(k, active) leaves out the viscosity. It halves
-  /// a step that does not help. Returns the lanes that are solved, or were never active.
-  template <typename Respond>
-  [[gnu::noinline, gnu::flatten]] Mask<Number> balance(const Respond &respond, Mask<Number> active,
-                                                       const Effort &effort) {
+  /// Newton's method on the unknowns. respond(active) gives their `rates` and `stresses`, and
+  /// solve() turns the miss in `changes` into a step. It halves a step that does not help. Returns
+  /// the lanes that are solved, or were never active.
+  template <typename Respond, typename Solve>
+  [[gnu::noinline, gnu::flatten]] Mask<Number> balance(const Respond &respond, const Solve &solve,
+                                                       Mask<Number> active, const Effort &effort) {
     Number last_miss(std::numeric_limits<double>::infinity()), fraction(1.0);
     for (int iteration = 0; iteration < effort.most_iterations; ++iteration) {
-      int n_sheared = 0; // a plug on top couples to nothing
-      for (int k = 0; k < n; ++k) {
-        const Response<dim, Number> response = respond(k, active);
-        rates[k] = response.rate;
-        stresses[k] = response.stress;
-        inertias[k] = Number(h * h) * response.of_rate;
-        resistances[k] = dt * (response.of_stress + viscosities[k] * response.of_rate);
-        if (any_of(active && sum_of_diagonal(response.of_rate) != 0.0))
-          n_sheared = k + 1;
-      }
+      respond(active);
       const Miss miss = find_miss();
       active = active && !miss.is_within(effort.tolerance, iteration);
       if (!any_of(active))
         break;
-
-      tangent.solve(
-          n, n_sheared,
-          [&](int i, int j) {
-            const auto entry = layering.inertia[i][j] * inertias[j];
-            return i == j ? entry + resistances[j] : entry;
-          },
-          changes);
+      solve();
 
       const Mask<Number> retreats =
           iteration > 0 ? !(miss.squared < last_miss) && fraction > effort.least_step
@@ -223,26 +210,55 @@ private:
     return !active;
   }
 
+  /// The mass matrix of the shear rates, over h².
+  double mass(int i, int j) const { return layering.weights[i] * layering.inertia[i][j]; }
+
   [[gnu::noinline, gnu::flatten]] Mask<Number> shear_plastic() {
-    PerLayer<Number> etas;
-    const Number per_time = 1.0 / (dt + 1e-100);
-    layering.apply(layering.inertia, unknowns, changes);
-    for (int k = 0; k < n; ++k) {
-      etas[k] = h * h * per_time * layering.inertia[k][k] + law.solvent;
-      const Shear keeping = per_time * (impulses[k] - Number(h * h) * changes[k]);
-      unknowns[k] = plastic_unknown(law.plastic, etas[k], unknowns[k], keeping);
-    }
-    return balance_surely(
-        [&](int k, const Mask<Number> &) {
-          return plastic_response(law.plastic, etas[k], unknowns[k]);
-        },
-        Mask<Number>(true), [](int, const Mask<Number> &) {});
+    const Number per_inertia = 1.0 / (h * h), per_time = 1.0 / (dt + 1e-100);
+    Number greatest(0.0);
+    for (int k = 0; k < n; ++k)
+      greatest = greater(greatest, dot(unknowns[k], unknowns[k]));
+    for (int k = 0; k < n; ++k)
+      unknowns[k] = plastics[k].start(
+          law.plastic, h * h * per_time * layering.inertia[k][k] + law.solvent, unknowns[k],
+          dot(unknowns[k], unknowns[k]) > threshold::plug_rate * threshold::plug_rate * greatest);
+
+    const auto respond = [&](const Mask<Number> &) {
+      for (n_sheared = n; n_sheared > 0; --n_sheared) {
+        const int k = n_sheared - 1;
+        if (any_of(plastics[k].flows_at(law.plastic, unknowns[k])))
+          break;
+        rates[k] = {};
+        stresses[k] = unknowns[k];
+      }
+      for (int k = 0; k < n_sheared; ++k) {
+        plastics[k].respond(law.plastic, unknowns[k]);
+        rates[k] = plastics[k].rate.ratio * unknowns[k];
+        stresses[k] = plastics[k].stress.ratio * unknowns[k];
+      }
+    };
+    const auto solve = [&] {
+      for (int k = 0; k < n; ++k)
+        changes[k] = layering.weights[k] * per_inertia * changes[k];
+      const auto weight = [&](int k) -> Number { return layering.weights[k] * per_inertia * dt; };
+      plastic_tangent.solve(
+          n, n_sheared, [&](int i, int j) { return mass(i, j); },
+          [&](int k) {
+            const PlasticLayer<dim, Number> &layer = plastics[k];
+            return std::array{
+                layer.derivative(layer.rate),
+                layer.derivative(
+                    {weight(k) * (layer.stress.ratio + law.solvent * layer.rate.ratio),
+                     weight(k) * (layer.stress.slope + law.solvent * layer.rate.slope)})};
+          },
+          weight, changes);
+    };
+    return balance_surely(respond, solve, Mask<Number>(true), [](int, const Mask<Number> &) {});
   }
 
   template <typename Polymer>
   [[gnu::noinline, gnu::flatten]] void shear_polymer(const Polymer &polymer, Layers &layers,
-                                                     const Layers &guess, const Number &viscous,
-                                                     Outcome &outcome) {
+                                                     const Number &viscous, Outcome &outcome) {
     const double modulus = law.polymer.elastic_modulus, lambda = law.polymer.relaxation_time;
     const Number shortened = lambda * (1.0 - viscous);
     // A spring that never relaxed would give no stress beyond its limit, and so no way back.
@@ -253,11 +269,11 @@ private:
       return dot(layers[k].sigma.s, layers[k].sigma.s);
     });
     for (int k = 0; k < n; ++k) {
-      steps[k] = {layers[k].sigma, guess[k].sigma, 1.0};
+      steps[k] = {layers[k].sigma, layers[k].sigma, 1.0};
       polymer.guess(steps[k]);
-      if (any_of(viscous > 0.0))
-        viscosities[k] += only(viscous > 0.0, lost_viscosity<Polymer>(norm(unknowns[k]), viscous));
     }
+    if (any_of(viscous > 0.0))
+      add_lost_viscosities<Polymer>(viscous);
     const auto pull_of = [&](const auto &pulling) {
       return [&, pulling](int k, const Mask<Number> &active) -> Traction<dim, Number> {
         const auto traction = pulling.pull(steps[k], unknowns[k], dt, r, active);
@@ -266,11 +282,22 @@ private:
     };
     Mask<Number> open = approach<Polymer::is_linear>(pull_of(polymer), Mask<Number>(true));
     if constexpr (!Polymer::is_linear) {
-      const auto respond = [&](int k, const Mask<Number> &active) {
-        auto response = polymer.respond(steps[k], unknowns[k], dt, r, active);
-        response.stress = Number(modulus) * response.stress;
-        response.of_stress = Number(modulus) * response.of_stress;
-        return response;
+      const auto respond = [&](const Mask<Number> &active) {
+        for (int k = 0; k < n; ++k) {
+          const auto [stress, slope] = polymer.respond(steps[k], unknowns[k], dt, r, active);
+          rates[k] = unknowns[k];
+          stresses[k] = Number(modulus) * stress;
+          resistances[k] = dt * (Number(modulus) * slope + Slope::isotropic(viscosities[k]));
+        }
+      };
+      const auto solve = [&] {
+        tangent.solve(
+            n,
+            [&](int i, int j) {
+              const Slope inertia = Slope::isotropic(layering.inertia[i][j] * (h * h));
+              return i == j ? inertia + resistances[j] : inertia;
+            },
+            changes);
       };
       const auto forget = [&](int k, const Mask<Number> &solved) {
         steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
@@ -280,7 +307,7 @@ private:
         // In a long step a gel's stress can fall as its shear grows, which traps Newton's method.
         // Picard's iteration on the factor is slow, but each of its steps is admissible and stable.
         if (any_of(open))
-          open = !balance(respond, open, hasty);
+          open = !balance(respond, solve, open, hasty);
         for (int pass = 0; pass < threshold::picard_passes && any_of(open); ++pass) {
           for (int k = 0; k < n; ++k) {
             unknowns[k] = only(pass > 0 ? Mask<Number>(true) : !open, unknowns[k]);
@@ -289,7 +316,7 @@ private:
           approach<true>(pull_of(FrozenShear()), open);
         }
       } else if (any_of(open)) {
-        outcome.converged = balance_surely(respond, open, forget);
+        outcome.converged = balance_surely(respond, solve, open, forget);
       }
     }
     for (int k = 0; k < n; ++k) {
@@ -298,16 +325,30 @@ private:
     }
   }
 
-  /// The viscosity that the polymer loses at a steady shear rate, if λ loses the share `viscous`.
+  /// What the polymer loses at steady shear rates, if λ loses the share `viscous`.
   template <typename Polymer>
-  Number lost_viscosity(const Number &rate, const Number &viscous) const {
+  void add_lost_viscosities(const Number &viscous) {
     const double lambda = law.polymer.relaxation_time, whole = law.polymer.elastic_modulus * lambda;
-    if constexpr (Polymer::is_linear)
-      return whole * viscous;
-    const Number wi = lambda * rate + threshold::slight_weissenberg;
-    const Number lost =
-        law.steady_strain(wi) - law.steady_strain(Number((1.0 - viscous) * wi + tiny));
-    return whole * positive_part(lost) / wi;
+    if constexpr (Polymer::is_linear) {
+      for (int k = 0; k < n; ++k)
+        viscosities[k] += only(viscous > 0.0, Number(whole * viscous));
+    } else {
+      for (int k = 0; k < n; k += 2) {
+        const int next = std::min(k + 1, n - 1);
+        const auto weissenberg = [&](int j) -> Number {
+          return lambda * norm(unknowns[j]) + threshold::slight_weissenberg;
+        };
+        const Number low = weissenberg(k), high = weissenberg(next), kept = 1.0 - viscous;
+        const auto strains =
+            side_by_side([&](const auto &wi) { return law.steady_strain(wi); },
+                         std::array<Number, 4>{low, kept * low + tiny, high, kept * high + tiny});
+        const auto with_lost = [&](const Number &lost, const Number &wi) -> Number {
+          return law.solvent + only(viscous > 0.0, Number(whole * positive_part(lost) / wi));
+        };
+        viscosities[k] = with_lost(strains[0] - strains[1], low);
+        viscosities[next] = with_lost(strains[2] - strains[3], high);
+      }
+    }
   }
 
   const Layering layering;
@@ -316,14 +357,17 @@ private:
   const Effort hasty;
 
   Number h{}, dt{};
+  int n_sheared;               ///< the layers above are a plug in every lane
   Number old_stress_squared{}; ///< in a thin film the new stress is a small difference from it
   PerLayer<Shear> velocities, impulses; ///< u*, and its integral from the surface
   PerLayer<Shear> unknowns, rates, stresses, changes, strides;
   PerLayer<Number> viscosities{}, stiffnesses{};
   PerLayer<PolymerStep<dim, Number>> steps{};
   SymmetricSystem<Number, most_layers> chord;
-  PerLayer<Block<dim, Number>> inertias, resistances; ///< h² ∂γ and Δt ∂τ, by the unknown
-  DenseSystem<Block<dim, Number>, most_layers> tangent;
+  PerLayer<Slope> resistances; ///< Δt ∂τ/∂γ
+  DenseSystem<Slope, most_layers> tangent;
+  PerLayer<PlasticLayer<dim, Number>> plastics{};
+  SymmetricBlockSystem<dim, Number, most_layers> plastic_tangent;
 };
 
 } // namespace viscoflume::internal

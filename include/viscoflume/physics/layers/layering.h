@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 namespace viscoflume::internal {
@@ -38,13 +39,15 @@ struct Layering {
     return sum;
   }
 
-  /// All rows. Two at a time are as fast as one.
+  /// All rows. Two at a time are as fast as one. The values from `count` on must be 0.
   template <typename Value>
-  void apply(const Matrix &matrix, const PerLayer<Value> &values, PerLayer<Value> &result) const {
+  void apply(const Matrix &matrix, const PerLayer<Value> &values, PerLayer<Value> &result,
+             int count = most_layers) const {
+    count = std::min(count, size);
     static_assert(most_layers % 2 == 0);
     for (int k = 0; k < size; k += 2) {
       Value even = matrix[k][0] * values[0], odd = matrix[k + 1][0] * values[0];
-      for (int j = 1; j < size; ++j) {
+      for (int j = 1; j < count; ++j) {
         even = even + matrix[k][j] * values[j];
         odd = odd + matrix[k + 1][j] * values[j];
       }

@@ -1,6 +1,7 @@
 #pragma once
 
-// The stress with which one layer answers a shear in an implicit Euler step, law by law.
+// The stress with which one layer of a polymer answers a shear in an implicit Euler step, law by
+// law.
 
 #include <viscoflume/physics/layers/flow_curve.h>
 #include <viscoflume/physics/layers/sheared.h>
@@ -8,11 +9,11 @@
 
 namespace viscoflume::internal {
 
-/// The shear rate and the stress, and their derivatives by a column's unknown.
+/// The stress at a shear rate, and its derivative.
 template <int dim, typename Number>
 struct Response {
-  Vector<dim, Number> rate, stress;
-  Block<dim, Number> of_rate, of_stress;
+  Vector<dim, Number> stress;
+  Block<dim, Number> slope;
 };
 
 /// The stress at a shear rate, and a scalar near its derivative. For a linear law that is exact.
@@ -21,55 +22,6 @@ struct Traction {
   Vector<dim, Number> stress;
   Number stiffness;
 };
-
-/// A Herschel–Bulkley fluid. Neither its stress nor its shear rate is a well-behaved function of
-/// the other, so the unknown is a vector x along both. Within the yield stress it is the stress.
-/// Beyond, |x| − τ_y is the greater of the excess stress and of η γ, for a viscosity η that suits
-/// the step.
-template <int dim, typename Number>
-Response<dim, Number> plastic_response(const HerschelBulkley &law, const Number &eta,
-                                       const Vector<dim, Number> &x) {
-  const double n = law.flow_index;
-  const Number size = norm(x) + 1e-100;
-  const Mask<Number> flows = size > law.yield_stress;
-  const Number beyond = select(flows, Number(size - law.yield_stress), Number(1.0));
-  Number rate = beyond / eta, excess = law.consistency * power(rate, n);
-  const Mask<Number> by_stress = excess > beyond;
-  if (any_of(by_stress && flows)) {
-    const Number ratio = select(by_stress, Number(beyond * (1 / law.consistency)), Number(1.0));
-    rate = select(by_stress, power(ratio, 1 / n), rate);
-    excess = lesser(excess, beyond);
-  }
-  const Number growth = select(by_stress, Number(1 / n), Number(1.0)) / beyond; // of log γ
-
-  const Vector<dim, Number> way = 1.0 / size * x;
-  const auto tangent = [&](const Number &along, const Number &across) {
-    return Block<dim, Number>::of([&](int i, int j) -> Number {
-      return dim == 1 ? along
-                      : (along - across) * way[i] * way[j] + (i == j ? across : Number(0.0));
-    });
-  };
-  const Number fluidity = only(flows, Number(rate / size));
-  const Number kept = select(flows, Number((law.yield_stress + excess) / size), Number(1.0));
-  return {fluidity * x, kept * x, tangent(only(flows, Number(rate * growth)), fluidity),
-          tangent(select(flows, Number(n * excess * growth), Number(1.0)), kept)};
-}
-
-/// That unknown for a shear rate. Where there is none but for rounding, it is `stress`, as far as a
-/// plug can bear that.
-template <int dim, typename Number>
-Vector<dim, Number> plastic_unknown(const HerschelBulkley &law, const Number &eta,
-                                    const Vector<dim, Number> &rate,
-                                    const Vector<dim, Number> &stress) {
-  constexpr double rounding = 1e-9, inside = 1 - 1e-15;
-  const Number size = norm(rate) + 1e-100;
-  const Number beyond =
-      greater(Number(eta * size), Number(law.consistency * power(size, law.flow_index)));
-  const Number borne =
-      lesser(Number(inside * law.yield_stress / (norm(stress) + 1e-100)), Number(1.0));
-  return select(eta * size > rounding * law.yield_stress,
-                Number((law.yield_stress + beyond) / size) * rate, borne * stress);
-}
 
 /// The implicit Euler step of σ' = shearing(σ, γ) + rate(σ)/λ in one layer, for trial values of γ.
 /// Each gives an admissible σ, whatever the step.
@@ -160,7 +112,7 @@ struct ScalarShear {
       if constexpr (Law::is_spring)
         columns[j] = columns[j] + dz * end.sigma.s;
     });
-    return {rate, end.f * end.sigma.s, Block<dim, Number>::isotropic(1.0),
+    return {end.f * end.sigma.s,
             Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
   }
 
@@ -325,8 +277,7 @@ struct GiesekusShear {
       const auto stretching = shearing(step.sigma, step.axis(j, dt / (1.0 + r)));
       columns[j] = as_sheared(equation.solve(as_matrix(stretching))).s;
     });
-    return {rate, step.sigma.s, Block<dim, Number>::isotropic(1.0),
-            Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
+    return {step.sigma.s, Block<dim, Number>::of([&](int i, int j) { return columns[j][i]; })};
   }
 
 private:

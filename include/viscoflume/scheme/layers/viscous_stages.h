@@ -68,7 +68,8 @@ public:
   void half_step(const Span &span, const Reader &read_start) {
     const Arrays half = columns.half_step();
     stage(
-        velocities(half), velocities(columns.old()), span.start + span.length / 2, span.length / 2,
+        velocities(half), {velocities(columns.old())}, span.start + span.length / 2,
+        span.length / 2,
         [&](Index first) {
           read_start(first, layers);
           const Number h = load<Number>(half[0][0] + first);
@@ -105,7 +106,7 @@ public:
     };
     if (first_stages.empty())
       return stage(
-          velocities(next), velocities(old), span.start + dt, dt,
+          velocities(next), {velocities(old)}, span.start + dt, dt,
           [&](Index first) { return exposed(first, 1, layers); }, into(next));
 
     constexpr double gamma = two_stage_share;
@@ -116,7 +117,7 @@ public:
     // velocity, which the solvent has yet to change.
     constexpr double reach = 1 / gamma - 1;
     const double at_first = stage(
-        early, velocities(old), span.start + gamma * dt, (1 - gamma) * dt,
+        early, {velocities(old), 2 * gamma}, span.start + gamma * dt, (1 - gamma) * dt,
         [&](Index first) {
           const Exposure result = exposed(first, gamma, after);
           for (int k = 0; k < columns.size; ++k) {
@@ -134,17 +135,18 @@ public:
           store_tuple<dim>(early[k], first, only(wet, layers[k].u));
           write(next[k], first, start, wet);
         });
-    return at_first + stage(
-                          velocities(next), early, span.start + dt, gamma * dt,
-                          [&](Index first) {
-                            for (int k = 0; k < columns.size; ++k) {
-                              layers[k] = read(next[k], first);
-                              layers[k].u = layers[k].u +
-                                            Number(reach) * load_tuple<Velocity>(early[k], first);
-                            }
-                            return exposure_of(first, gamma);
-                          },
-                          into(next));
+    return at_first +
+           stage(
+               velocities(next), {early, (1 - gamma) / (0.5 - gamma)}, span.start + dt, gamma * dt,
+               [&](Index first) {
+                 for (int k = 0; k < columns.size; ++k) {
+                   layers[k] = read(next[k], first);
+                   layers[k].u =
+                       layers[k].u + Number(reach) * load_tuple<Velocity>(early[k], first);
+                 }
+                 return exposure_of(first, gamma);
+               },
+               into(next));
   }
 
 private:
@@ -154,6 +156,13 @@ private:
   struct Exposure {
     Mask<Number> wet;
     Number h, time;
+  };
+
+  /// Of the result of a stage: velocities of an earlier time, moved by this share of the way to
+  /// those of the half step. That saves a yield stress iterations; other laws need few anyway.
+  struct Guess {
+    Arrays earlier;
+    double onward = 0;
   };
 
   Layer read(const FieldsView<double> &fields, Index first) const {
@@ -186,11 +195,11 @@ private:
     return state;
   }
 
-  /// An implicit Euler step from the `layers` that start(first) sets. It ends at `time`, with about
-  /// the velocities of `near`, and its rates count for `duration`. keep(k, first, wet) stores a
-  /// layer, whose velocity must go into `result`.
+  /// An implicit Euler step from the `layers` that start(first) sets. It ends at `time`, and its
+  /// rates count for `duration`. keep(k, first, wet) stores a layer, whose velocity must go into
+  /// `result`.
   template <typename Start, typename Keep>
-  [[gnu::flatten]] double stage(const Arrays &result, const Arrays &near, double time,
+  [[gnu::flatten]] double stage(const Arrays &result, const Guess &guess, double time,
                                 double duration, const Start &start, const Keep &keep) {
     std::optional<Index> failed;
 
@@ -212,7 +221,7 @@ private:
 
       Number mobility(1.0), viscosity(columns.model.solvent);
       if (physics.layered && any_of(dt > 0.0)) {
-        const auto outcome = shear(near, first, exposed.h, dt);
+        const auto outcome = shear(guess, first, exposed.h, dt);
         mobility = outcome.mobility;
         viscosity = outcome.viscosity;
 
@@ -259,16 +268,17 @@ private:
   }
 
   /// It leaves the lanes without time as they are.
-  [[gnu::noinline, gnu::flatten]] auto shear(const Arrays &near, Index first, const Number &h,
+  [[gnu::noinline, gnu::flatten]] auto shear(const Guess &guess, Index first, const Number &h,
                                              const Number &dt) {
     const Mask<Number> acts = dt > 0.0;
+    const Number onward = guess.onward * columns.share(Regime::slopes, first);
     for (int k = 0; k < columns.size; ++k) {
-      prefetch<dim>(near[k], first);
-      guess[k] = {load_tuple<Velocity>(near[k], first), layers[k].sigma};
-      if constexpr (Solver::elastic) { // transport may have left a spring beyond its limit
-        const auto old = columns.stack[k].solution.state.read();
-        prefetch<2 * dim>(FieldsView<const double>{old[1 + dim], old.stride}, first);
-        guess[k].sigma.plane = load_tuple<Conformation<dim, Number>>(old, first, 1 + dim);
+      prefetch<dim>(guess.earlier[k], first);
+      near[k] = load_tuple<Velocity>(guess.earlier[k], first);
+      if (!Solver::elastic && guess.onward > 0) {
+        const auto half = columns.stack[k].half_step.view();
+        prefetch_tables(half[1] + first, half[dim] + first);
+        near[k] = near[k] + onward * (columns.velocity(half, first) - near[k]);
       }
     }
     const bool has_idle_lanes = !all_of(acts);
@@ -278,10 +288,10 @@ private:
       for (int k = 0; k < columns.size; ++k) {
         idle[k] = layers[k];
         layers[k] = select(acts, layers[k], still);
-        guess[k] = select(acts, guess[k], still);
+        near[k] = only(acts, near[k]);
       }
     }
-    auto outcome = column.step(layers, guess, h, select(acts, dt, Number(1.0)),
+    auto outcome = column.step(layers, near, h, select(acts, dt, Number(1.0)),
                                only(acts, columns.share(Regime::tail, first)));
     for (int k = 0; k < columns.size; ++k) {
       outcome.converged =
@@ -303,7 +313,8 @@ private:
   Column<dim, Solver::elastic, Number> column;
   std::optional<Solvent<dim>> solvent;
   std::vector<Fields> first_stages, drags; ///< of each layer, or none
-  Layers layers, guess, idle, after, forced;
+  Layers layers, idle, after, forced;
+  PerLayer<Velocity> near;
 };
 
 } // namespace viscoflume::internal
