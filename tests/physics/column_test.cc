@@ -88,9 +88,11 @@ int check_columns(int kind, unsigned count) {
       });
     };
     const double before = energy();
-    bool is_sound = Column<dim, elastic, double>(layering, law, threshold::column_tolerance(1))
-                        .step(layers, guess, h, dt, 0)
-                        .converged;
+    Foresight nothing;
+    bool is_sound =
+        Column<dim, elastic, double>(layering, law, threshold::column_tolerance(1), nothing)
+            .step(layers, guess, h, dt, 0)
+            .converged;
     for (int k = 0; elastic && k < layering.size; ++k)
       is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
     if (!(is_sound && energy() <= (1 + 1e-9) * before) && ++n_failures <= 3)

@@ -4,8 +4,8 @@
 // law.
 
 #include <viscoflume/physics/layers/flow_curve.h>
+#include <viscoflume/physics/layers/shear_balance.h>
 #include <viscoflume/physics/layers/sheared.h>
-#include <viscoflume/physics/thresholds.h>
 
 namespace viscoflume::internal {
 
@@ -14,13 +14,6 @@ template <int dim, typename Number>
 struct Response {
   Vector<dim, Number> stress;
   Block<dim, Number> slope;
-};
-
-/// The stress at a shear rate, and a scalar near its derivative. For a linear law that is exact.
-template <int dim, typename Number>
-struct Traction {
-  Vector<dim, Number> stress;
-  Number stiffness;
 };
 
 /// The implicit Euler step of σ' = shearing(σ, γ) + rate(σ)/λ in one layer, for trial values of γ.

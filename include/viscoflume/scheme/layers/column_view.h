@@ -55,7 +55,6 @@ struct ColumnView {
   }
 
   static Layer read(const FieldsView<double> &fields, Index first) {
-    prefetch<Solver::elastic ? n + dim : n>(fields, first);
     Layer layer{velocity(fields, first), {}};
     if constexpr (Solver::elastic)
       layer.sigma = with_correlation(load_tuple<Conformation<dim, Number>>(fields, first, 1 + dim),

@@ -35,7 +35,8 @@ public:
                 const Ranks &the_ranks, int order)
       : columns(the_columns), steep_bed(the_steep_bed), physics(columns.physics),
         grid(columns.grid), ranks(the_ranks),
-        column(columns.layering, columns.model.shear_law(), threshold::column_tolerance(order)) {
+        column(columns.layering, columns.model.shear_law(), threshold::column_tolerance(order),
+               foresight) {
     if (order == 2)
       first_stages.assign(columns.size, Fields(dim, grid.n_slots));
     if (!physics.diffuses)
@@ -67,6 +68,7 @@ public:
   /// Completes the half step of the cells that have one. Collective.
   void half_step(const Span &span, const Reader &read_start) {
     const Arrays half = columns.half_step();
+    foresee([&](const Work &work) { foresight.watch(work.half_step, work.solution.state); });
     stage(
         velocities(half), {velocities(columns.old())}, span.start + span.length / 2,
         span.length / 2,
@@ -98,12 +100,15 @@ public:
     const auto exposed = [&](Index first, double share, Layers &start) {
       read_start(first, start);
       const Number time = exposure_of(first, 1).time;
-      for (int k = 0; physics.layered && k < columns.size; ++k) {
-        prefetch<dim>(columns.stack[k].slope_gain.read(), first);
+      for (int k = 0; physics.layered && k < columns.size; ++k)
         start[k].u = accelerated(physics, columns.stack[k], first, start[k].u, time);
-      }
       return exposure_of(first, share);
     };
+    foresee([&](const Work &work) {
+      foresight.watch(work.next, work.solution.state, work.half_step, work.slope_gain);
+      if (!first_stages.empty())
+        foresight.watch(first_stages[work.layer]);
+    });
     if (first_stages.empty())
       return stage(
           velocities(next), {velocities(old)}, span.start + dt, dt,
@@ -135,6 +140,11 @@ public:
           store_tuple<dim>(early[k], first, only(wet, layers[k].u));
           write(next[k], first, start, wet);
         });
+    foresee([&](const Work &work) {
+      foresight.watch(work.next, first_stages[work.layer]);
+      if (!Solver::elastic) // for the Guess
+        foresight.watch(work.half_step);
+    });
     return at_first +
            stage(
                velocities(next), {early, (1 - gamma) / (0.5 - gamma)}, span.start + dt, gamma * dt,
@@ -151,6 +161,7 @@ public:
 
 private:
   using Velocity = Vector<dim, Number>;
+  using Work = Workspace<Solver>;
 
   /// The depth at which the stresses act, and the time for which they do.
   struct Exposure {
@@ -164,6 +175,13 @@ private:
     Arrays earlier;
     double onward = 0;
   };
+
+  /// watch(work) names the fields of a layer that the next stage visits.
+  template <typename Watch>
+  void foresee(const Watch &watch) {
+    foresight.forget();
+    std::ranges::for_each(columns.stack, watch);
+  }
 
   Layer read(const FieldsView<double> &fields, Index first) const {
     return physics.layered ? columns.read(fields, first)
@@ -270,16 +288,14 @@ private:
   /// It leaves the lanes without time as they are.
   [[gnu::noinline, gnu::flatten]] auto shear(const Guess &guess, Index first, const Number &h,
                                              const Number &dt) {
+    foresight.aim_at(first + 2 * n_lanes<Number>, column.pauses * columns.size);
     const Mask<Number> acts = dt > 0.0;
     const Number onward = guess.onward * columns.share(Regime::slopes, first);
     for (int k = 0; k < columns.size; ++k) {
-      prefetch<dim>(guess.earlier[k], first);
       near[k] = load_tuple<Velocity>(guess.earlier[k], first);
-      if (!Solver::elastic && guess.onward > 0) {
-        const auto half = columns.stack[k].half_step.view();
-        prefetch_tables(half[1] + first, half[dim] + first);
-        near[k] = near[k] + onward * (columns.velocity(half, first) - near[k]);
-      }
+      if (!Solver::elastic && guess.onward > 0)
+        near[k] = near[k] +
+                  onward * (columns.velocity(columns.stack[k].half_step.view(), first) - near[k]);
     }
     const bool has_idle_lanes = !all_of(acts);
     if (has_idle_lanes) {
@@ -310,6 +326,7 @@ private:
   const Physics<Solver> &physics;
   const Grid<dim> &grid;
   const Ranks ranks;
+  Foresight foresight;
   Column<dim, Solver::elastic, Number> column;
   std::optional<Solvent<dim>> solvent;
   std::vector<Fields> first_stages, drags; ///< of each layer, or none

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <viscoflume/physics/layers/responses.h>
+
+namespace viscoflume::internal {
+
+/// Solves the balance of a column of a polymer, and with it the step of σ in each layer.
+template <int dim, typename Number>
+class PolymerShear {
+public:
+  PolymerShear(ShearBalance<dim, Number> &the_balance, const ShearLaw &the_law)
+      : balance(the_balance), law(the_law), n(balance.n) {}
+
+  /// Moves on the `sigma` of each layer. The share `viscous` of the polymer turns viscous. Returns
+  /// the lanes that are solved.
+  template <typename Layers>
+  Mask<Number> solve(Layers &layers, const Number &viscous) {
+    return with_polymer_of(
+        law, [&](const auto &polymer) { return solve_for(polymer, layers, viscous); });
+  }
+
+private:
+  using Slope = Block<dim, Number>;
+
+  template <typename Polymer, typename Layers>
+  [[gnu::noinline, gnu::flatten]] Mask<Number> solve_for(const Polymer &polymer, Layers &layers,
+                                                         const Number &viscous) {
+    const double modulus = law.polymer.elastic_modulus;
+    const Number shortened = law.polymer.relaxation_time * (1.0 - viscous);
+    // A spring that never relaxed would give no stress beyond its limit, and so no way back.
+    constexpr double least = 1e-14, endless = 1e100;
+    r = lesser(greater(Number(balance.dt / (shortened + tiny)), Number(least)), Number(endless));
+    balance.old_stress_squared = modulus * modulus * balance.layering.mean([&](int k) {
+      return dot(layers[k].sigma.s, layers[k].sigma.s);
+    });
+    for (int k = 0; k < n; ++k) {
+      steps[k] = {layers[k].sigma, layers[k].sigma, 1.0};
+      polymer.guess(steps[k]);
+    }
+    if (any_of(viscous > 0.0))
+      add_lost_viscosities<Polymer>(viscous);
+
+    Mask<Number> solved = !approach<Polymer::is_linear>(polymer, Mask<Number>(true));
+    if constexpr (!Polymer::is_linear)
+      if (!all_of(solved))
+        solved = go_on(polymer, !solved);
+    for (int k = 0; k < n; ++k)
+      layers[k].sigma = steps[k].sigma;
+    return solved;
+  }
+
+  template <bool is_linear, typename Polymer>
+  Mask<Number> approach(const Polymer &polymer, const Mask<Number> &lanes) {
+    const double modulus = law.polymer.elastic_modulus;
+    return balance.template approach<is_linear>(
+        [&](int k, const Mask<Number> &active) -> Traction<dim, Number> {
+          const auto traction = polymer.pull(steps[k], balance.unknowns[k], balance.dt, r, active);
+          return {Number(modulus) * traction.stress, modulus * traction.stiffness};
+        },
+        lanes);
+  }
+
+  /// By Newton's method, in the lanes that the chord method has left `open`.
+  template <typename Polymer>
+  Mask<Number> go_on(const Polymer &polymer, Mask<Number> open) {
+    const Number modulus(law.polymer.elastic_modulus), &h = balance.h, &dt = balance.dt;
+    auto &rates = balance.unknowns;
+    const auto respond = [&](const Mask<Number> &active) {
+      for (int k = 0; k < n; ++k) {
+        const auto [stress, slope] = polymer.respond(steps[k], rates[k], dt, r, active);
+        balance.rates[k] = rates[k];
+        balance.stresses[k] = modulus * stress;
+        resistances[k] = dt * (modulus * slope + Slope::isotropic(balance.viscosities[k]));
+      }
+    };
+    const auto find_step = [&] {
+      tangent.solve(
+          n,
+          [&](int i, int j) {
+            const Slope inertia = Slope::isotropic(balance.layering.inertia[i][j] * (h * h));
+            return i == j ? inertia + resistances[j] : inertia;
+          },
+          balance.changes);
+    };
+    if constexpr (std::is_same_v<Polymer, ScalarShear<SaramitoFactor>>) {
+      // In a long step a gel's stress can fall as its shear grows, which traps Newton's method.
+      // Picard's iteration on the factor is slow, but each of its steps is admissible and stable.
+      open = !balance.try_newton(respond, find_step, open);
+      for (int pass = 0; pass < threshold::picard_passes && any_of(open); ++pass) {
+        for (int k = 0; k < n; ++k) {
+          rates[k] = only(pass > 0 ? Mask<Number>(true) : !open, rates[k]);
+          polymer.pull(steps[k], rates[k], dt, r, open);
+        }
+        approach<true>(FrozenShear(), open);
+      }
+      return Mask<Number>(true);
+    } else {
+      return balance.insist_on_newton(
+          respond, find_step, open, [&](int k, const Mask<Number> &solved) {
+            steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
+            polymer.guess(steps[k]);
+          });
+    }
+  }
+
+  /// What the polymer loses at steady shear rates, if λ loses the share `viscous`.
+  template <typename Polymer>
+  void add_lost_viscosities(const Number &viscous) {
+    const double lambda = law.polymer.relaxation_time, whole = law.polymer.elastic_modulus * lambda;
+    if constexpr (Polymer::is_linear) {
+      for (int k = 0; k < n; ++k)
+        balance.viscosities[k] += only(viscous > 0.0, Number(whole * viscous));
+    } else {
+      for (int k = 0; k < n; k += 2) {
+        const int next = std::min(k + 1, n - 1);
+        const auto weissenberg = [&](int j) -> Number {
+          return lambda * norm(balance.unknowns[j]) + threshold::slight_weissenberg;
+        };
+        const Number low = weissenberg(k), high = weissenberg(next), kept = 1.0 - viscous;
+        const auto strains =
+            side_by_side([&](const auto &wi) { return law.steady_strain(wi); },
+                         std::array<Number, 4>{low, kept * low + tiny, high, kept * high + tiny});
+        const auto with_lost = [&](const Number &lost, const Number &wi) -> Number {
+          return law.solvent + only(viscous > 0.0, Number(whole * positive_part(lost) / wi));
+        };
+        balance.viscosities[k] = with_lost(strains[0] - strains[1], low);
+        balance.viscosities[next] = with_lost(strains[2] - strains[3], high);
+      }
+    }
+  }
+
+  ShearBalance<dim, Number> &balance;
+  const ShearLaw law;
+  const int n;
+  Number r{}; ///< Δt/λ
+  PerLayer<PolymerStep<dim, Number>> steps{};
+  PerLayer<Slope> resistances; ///< Δt ∂τ/∂γ
+  DenseSystem<Slope, most_layers> tangent;
+};
+
+} // namespace viscoflume::internal
