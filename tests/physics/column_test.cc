@@ -91,7 +91,7 @@ int check_columns(int kind, unsigned count) {
     Foresight nothing;
     bool is_sound =
         Column<dim, elastic, double>(layering, law, threshold::column_tolerance(1), nothing)
-            .step(layers, guess, h, dt, 0)
+            .step(layers, guess, h, dt, {})
             .converged;
     for (int k = 0; elastic && k < layering.size; ++k)
       is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);

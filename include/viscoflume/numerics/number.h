@@ -20,20 +20,6 @@ inline constexpr unsigned n_lanes<Pack<n>> = n *Register::size();
 template <typename Number>
 using Wide = std::conditional_t<std::is_same_v<Number, double>, double, Pack<2>>;
 
-/// function(x) of each, in one wide Pack, so that their chains of operations overlap.
-template <typename Number, std::size_t count, typename Function>
-std::array<Number, count> side_by_side(const Function &function, std::array<Number, count> x) {
-  if constexpr (std::is_same_v<Number, double>) {
-    unrolled<count>([&](int i) { x[i] = function(x[i]); });
-  } else {
-    constexpr int n = Number::n_registers;
-    const auto wide =
-        function(from_registers<Pack<n * count>>([&](int i) { return x[i / n].registers[i % n]; }));
-    unrolled<n * count>([&](int i) { x[i / n].registers[i % n] = wide.registers[i]; });
-  }
-  return x;
-}
-
 /// Added to a divisor that vanishes together with its dividend, where a side is dry.
 inline constexpr double tiny = 1e-300;
 

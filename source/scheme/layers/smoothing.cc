@@ -20,8 +20,8 @@ Smoothing<dim>::Smoothing(const Grid<dim> &the_grid, const Ranks &the_ranks)
     if (cell >= grid.n_owned)
       return;
     if (n_links[cell] == links.size())
-      links.push_back(
-          {std::vector(all.size(), Index(grid.left.size())), std::vector(all.size(), Index{0})});
+      links.push_back({std::vector(all.size(), Index(grid.left.size())),
+                       std::vector(all.size(), Index{0}), std::vector(all.size(), 0.0)});
     Link &link = links[n_links[cell]++];
     link.faces[cell] = face;
     link.others[cell] = other;
@@ -45,8 +45,7 @@ auto Smoothing<dim>::sum_around(const Cells &cells, const Term &term) const {
     });
   else
     for (const Link &link : links)
-      sum += Slots<Lanes>(&link.faces[cells.first]).read(conductance) *
-             term(Slots<Lanes>(&link.others[cells.first]));
+      sum += cells.read(link.conductances.data()) * term(Slots<Lanes>(&link.others[cells.first]));
   return cells.inverse_size() * sum;
 }
 
@@ -63,7 +62,11 @@ void Smoothing<dim>::prepare(const double *depths) {
           faces.left.read(depths) * faces.right.read(depths) * ratio);
   });
   Lanes most(0.0);
-  for_stencils<Lanes>(grid, Runs(&all, 1), [&](const auto &cells) {
+  for_stencils<Lanes>(grid, Runs(&all, 1), [&]<typename Cells>(const Cells &cells) {
+    if constexpr (!Cells::in_row)
+      for (Link &link : links)
+        store(&link.conductances[cells.first],
+              Slots<Lanes>(&link.faces[cells.first]).read(diffusion.conductance.data()));
     const Lanes coupling = sum_around(cells, [](const auto & /*others*/) { return 1.0; });
     store(inverse_diagonal[0] + cells.first, 1.0 / (1.0 + coupling));
     most = greater(coupling, most);

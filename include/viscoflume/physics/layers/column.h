@@ -33,6 +33,12 @@ public:
     Number viscosity; ///< the solvent's, and the mean of what has turned viscous
   };
 
+  /// Of a polymer that has turned viscous.
+  struct Turned {
+    Number share{};                 ///< that λ has lost
+    PerLayer<Number> viscosities{}; ///< which the solvent gains for that
+  };
+
   /// About how often a step calls on the Foresight, for each layer.
   static constexpr int pauses = 4;
 
@@ -42,9 +48,9 @@ public:
   Column(const Column &) = delete;
   Column &operator=(const Column &) = delete;
 
-  /// `guess` has velocities near the result. The share `viscous` of the polymer turns viscous.
+  /// `guess` has velocities near the result.
   Outcome step(Layers &layers, const PerLayer<Vector<dim, Number>> &guess, const Number &h,
-               const Number &dt, const Number &viscous) {
+               const Number &dt, const Turned &turned) {
     const Layering &layering = balance.layering;
     const int n = layering.size;
     balance.h = h;
@@ -53,16 +59,16 @@ public:
     const Number inverse_h = 1.0 / h;
     for (int k = 0; k < n; ++k) {
       balance.unknowns[k] = inverse_h * balance.unknowns[k];
-      balance.viscosities[k] = solvent;
+      balance.viscosities[k] = elastic ? solvent + turned.viscosities[k] : Number(solvent);
       velocities[k] = h * layers[k].u;
     }
     layering.apply(layering.from_surface, velocities, balance.impulses);
 
     Outcome outcome{Mask<Number>(true), 1.0, solvent};
     if constexpr (elastic) {
-      outcome.converged = shear.solve(layers, viscous);
+      outcome.converged = shear.solve(layers, turned.share);
       for (int k = 0; k < n; ++k)
-        outcome.viscosity += layering.weights[k] * (balance.viscosities[k] - solvent);
+        outcome.viscosity += layering.weights[k] * turned.viscosities[k];
     } else if (is_plastic) {
       outcome.converged = shear.solve();
     } else {

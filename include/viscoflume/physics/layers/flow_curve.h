@@ -7,6 +7,7 @@
 #include <viscoflume/physics/herschel_bulkley.h>
 #include <viscoflume/physics/laws.h>
 #include <viscoflume/physics/layers/layering.h>
+#include <viscoflume/physics/thresholds.h>
 
 namespace viscoflume::internal {
 
@@ -40,6 +41,24 @@ struct ShearLaw {
       return strain / ratio;
     }
     return cubic_root(2 / polymer.extensibility, 1 + (dim + 1) / polymer.extensibility, wi);
+  }
+
+  /// Whether that is the Weissenberg number itself.
+  bool is_linear() const {
+    return std::holds_alternative<std::monostate>(relaxation) && !(1 / polymer.extensibility > 0);
+  }
+
+  /// The viscosity that the polymer loses at a steady shear rate, if λ loses a share.
+  template <typename Number>
+  Number lost_viscosity(const Number &rate, const Number &share) const {
+    const Number wi = polymer.relaxation_time * rate + threshold::slight_weissenberg;
+    const Number lost =
+        is_linear()
+            ? share
+            : Number(positive_part(Number(steady_strain(wi) -
+                                          steady_strain(Number((1.0 - share) * wi + tiny)))) /
+                     wi);
+    return polymer.elastic_modulus * polymer.relaxation_time * lost;
   }
 
   /// The whole stress in a steady shear at the rate γ > 0.

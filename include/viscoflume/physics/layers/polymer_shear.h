@@ -11,7 +11,7 @@ public:
   PolymerShear(ShearBalance<dim, Number> &the_balance, const ShearLaw &the_law)
       : balance(the_balance), law(the_law), n(balance.n) {}
 
-  /// Moves on the `sigma` of each layer. The share `viscous` of the polymer turns viscous. Returns
+  /// Moves on the `sigma` of each layer. λ has lost the share `viscous`. Returns
   /// the lanes that are solved.
   template <typename Layers>
   Mask<Number> solve(Layers &layers, const Number &viscous) {
@@ -37,8 +37,6 @@ private:
       steps[k] = {layers[k].sigma, layers[k].sigma, 1.0};
       polymer.guess(steps[k]);
     }
-    if (any_of(viscous > 0.0))
-      add_lost_viscosities<Polymer>(viscous);
 
     Mask<Number> solved = !approach<Polymer::is_linear>(polymer, Mask<Number>(true));
     if constexpr (!Polymer::is_linear)
@@ -100,32 +98,6 @@ private:
             steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
             polymer.guess(steps[k]);
           });
-    }
-  }
-
-  /// What the polymer loses at steady shear rates, if λ loses the share `viscous`.
-  template <typename Polymer>
-  void add_lost_viscosities(const Number &viscous) {
-    const double lambda = law.polymer.relaxation_time, whole = law.polymer.elastic_modulus * lambda;
-    if constexpr (Polymer::is_linear) {
-      for (int k = 0; k < n; ++k)
-        balance.viscosities[k] += only(viscous > 0.0, Number(whole * viscous));
-    } else {
-      for (int k = 0; k < n; k += 2) {
-        const int next = std::min(k + 1, n - 1);
-        const auto weissenberg = [&](int j) -> Number {
-          return lambda * norm(balance.unknowns[j]) + threshold::slight_weissenberg;
-        };
-        const Number low = weissenberg(k), high = weissenberg(next), kept = 1.0 - viscous;
-        const auto strains =
-            side_by_side([&](const auto &wi) { return law.steady_strain(wi); },
-                         std::array<Number, 4>{low, kept * low + tiny, high, kept * high + tiny});
-        const auto with_lost = [&](const Number &lost, const Number &wi) -> Number {
-          return law.solvent + only(viscous > 0.0, Number(whole * positive_part(lost) / wi));
-        };
-        balance.viscosities[k] = with_lost(strains[0] - strains[1], low);
-        balance.viscosities[next] = with_lost(strains[2] - strains[3], high);
-      }
     }
   }
 

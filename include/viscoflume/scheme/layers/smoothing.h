@@ -27,6 +27,7 @@ private:
   /// nothing.
   struct Link {
     std::vector<Index> faces, others;
+    std::vector<double> conductances; ///< of the cells that lie in no row
   };
 
   const Grid<dim> &grid;

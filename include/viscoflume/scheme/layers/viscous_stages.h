@@ -39,6 +39,8 @@ public:
                foresight) {
     if (order == 2)
       first_stages.assign(columns.size, Fields(dim, grid.n_slots));
+    if (physics.turns_viscous)
+      turned_viscosities = Fields(columns.size, grid.n_slots);
     if (!physics.diffuses)
       return;
     solvent.emplace(columns.model, grid, columns.top.activity, ranks);
@@ -119,7 +121,7 @@ public:
     for (int k = 0; k < columns.size; ++k)
       early[k] = first_stages[k].view();
     // The first stage leaves in `next` the start of the second, but for the part of its own
-    // velocity, which the solvent has yet to change.
+    // velocity, which the solvent has yet to change. Until then its s takes the place of c.
     constexpr double reach = 1 / gamma - 1;
     const double at_first = stage(
         early, {velocities(old), 2 * gamma}, span.start + gamma * dt, (1 - gamma) * dt,
@@ -138,7 +140,10 @@ public:
             start.sigma = select(is_admissible(sigma, 0), sigma, start.sigma);
           }
           store_tuple<dim>(early[k], first, only(wet, layers[k].u));
-          write(next[k], first, start, wet);
+          if (physics.layered)
+            store_tuple<Layer::n_components>(next[k], first, only(wet, start), 1);
+          else
+            write(next[k], first, start, wet);
         });
     foresee([&](const Work &work) {
       foresight.watch(work.next, first_stages[work.layer]);
@@ -150,7 +155,8 @@ public:
                velocities(next), {early, (1 - gamma) / (0.5 - gamma)}, span.start + dt, gamma * dt,
                [&](Index first) {
                  for (int k = 0; k < columns.size; ++k) {
-                   layers[k] = read(next[k], first);
+                   layers[k] = physics.layered ? load_tuple<Layer>(next[k], first, 1)
+                                               : read(next[k], first);
                    layers[k].u =
                        layers[k].u + Number(reach) * load_tuple<Velocity>(early[k], first);
                  }
@@ -158,6 +164,8 @@ public:
                },
                into(next));
   }
+
+  Fields turned_viscosities; ///< see find_steep_places()
 
 private:
   using Velocity = Vector<dim, Number>;
@@ -180,6 +188,7 @@ private:
   template <typename Watch>
   void foresee(const Watch &watch) {
     foresight.forget();
+    foresight.watch(turned_viscosities);
     std::ranges::for_each(columns.stack, watch);
   }
 
@@ -307,8 +316,10 @@ private:
         near[k] = only(acts, near[k]);
       }
     }
-    auto outcome = column.step(layers, near, h, select(acts, dt, Number(1.0)),
-                               only(acts, columns.share(Regime::tail, first)));
+    turned.share = only(acts, columns.share(Regime::tail, first));
+    for (int k = 0; k < turned_viscosities.n_components(); ++k)
+      turned.viscosities[k] = only(acts, load<Number>(turned_viscosities[k] + first));
+    auto outcome = column.step(layers, near, h, select(acts, dt, Number(1.0)), turned);
     for (int k = 0; k < columns.size; ++k) {
       outcome.converged =
           outcome.converged && dot(layers[k].u, layers[k].u) < std::numeric_limits<double>::max();
@@ -332,6 +343,7 @@ private:
   std::vector<Fields> first_stages, drags; ///< of each layer, or none
   Layers layers, idle, after, forced;
   PerLayer<Velocity> near;
+  typename Column<dim, Solver::elastic, Number>::Turned turned;
 };
 
 } // namespace viscoflume::internal
