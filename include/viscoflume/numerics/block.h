@@ -101,14 +101,20 @@ public:
 
   /// For a symmetric C.
   Matrix solve(const Matrix &c) const {
-    const Number scale = 0.5 / (last * hurwitz);
     if constexpr (n == 2) {
-      return scale * (congruent(cofactors, c) + last * c);
+      return Number(0.5 / (last * hurwitz)) * (congruent(cofactors, c) + last * c);
     } else {
-      const Matrix once = product(b, c), twice = product(b, once);
-      const Matrix rest = Number(first * first - second) * c + product(once, transposed(b)) -
-                          (twice + transposed(twice));
-      return scale * (first * congruent(cofactors, c) + last * rest);
+      // 2 B X = C + K with a skew K, for whose axis (tr B − Bᵀ) k is that of B C − C Bᵀ.
+      const Matrix once = product(b, c), unturn = Number(1.0 / hurwitz) * (cofactors + first * b);
+      std::array<Number, 3> k;
+      unrolled<3>([&](int i) {
+        k[i] = unturn(0, i) * (once(2, 1) - once(1, 2)) + unturn(1, i) * (once(0, 2) - once(2, 0)) +
+               unturn(2, i) * (once(1, 0) - once(0, 1));
+      });
+      const Matrix x =
+          Number(0.5 / last) *
+          product(cofactors, c + Matrix{{0.0, -k[2], k[1], k[2], 0.0, -k[0], -k[1], k[0], 0.0}});
+      return Matrix::of([&](int i, int j) { return x(std::min(i, j), std::max(i, j)); });
     }
   }
 

@@ -203,8 +203,9 @@ inline constexpr int most_column_iterations = 400, picard_passes = 100;
 inline constexpr double solvent_tolerance = 1e-6, smoothing_tolerance = 1e-3,
                         diffusion_rounding = 1e-12;
 
-/// From this ratio of a cell's coupling to its mass, multigrid is faster than the diagonal.
-inline constexpr double stiff_diffusion = 30;
+/// From this ratio of a cell's coupling to its mass, multigrid is faster than the diagonal; and
+/// from the second, than the smoothing's passes.
+inline constexpr double stiff_diffusion = 30, stiff_smoothing = 1000;
 
 /// Multigrid is set up anew once it takes this many iterations more than at first.
 inline constexpr unsigned stale_iterations = 6;

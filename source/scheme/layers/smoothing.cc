@@ -72,7 +72,7 @@ void Smoothing<dim>::prepare(const double *depths) {
     most = greater(coupling, most);
   });
   stiffness = ranks.max(largest_lane(most));
-  if (stiffness > threshold::stiff_diffusion)
+  if (stiffness > threshold::stiff_smoothing)
     diffusion.prepare();
 }
 
@@ -82,7 +82,7 @@ void Smoothing<dim>::apply(double *values) {
     const Lanes own = cells.read(y);
     return sum_around(cells, [&](const auto &others) { return others.read(y) - own; });
   };
-  if (stiffness > threshold::stiff_diffusion) {
+  if (stiffness > threshold::stiff_smoothing) {
     diffusion.solve({values, 0}, [&](Fields &y, Fields &force, bool /*linear*/) {
       grid.update_ghosts(y);
       for_stencils<Lanes>(grid, Runs(&all, 1), [&](const auto &cells) {

@@ -31,15 +31,8 @@ struct ShearLaw {
     }
     if (const auto *const ptt = std::get_if<PhanThienTanner>(&relaxation))
       return cubic_root(2 * ptt->epsilon, 1, wi);
-    if (const auto *const solid = std::get_if<Saramito>(&relaxation)) {
-      // With t = σxz, the deviator is e = t √(1 + 4t²/3), and e = e_y + (Wi e/t)ⁿ.
-      Number ratio(1.0), strain;
-      for (int pass = 0; pass < 20; ++pass) {
-        strain = solid->yield_strain + power(Number(wi * ratio), plastic.flow_index);
-        ratio = sqrt(0.5 + sqrt(0.25 + 4.0 / 3 * strain * strain));
-      }
-      return strain / ratio;
-    }
+    if (const auto *const solid = std::get_if<Saramito>(&relaxation))
+      return gel_strain(solid->yield_strain, wi);
     return cubic_root(2 / polymer.extensibility, 1 + (dim + 1) / polymer.extensibility, wi);
   }
 
@@ -68,6 +61,29 @@ struct ShearLaw {
   double uniform_velocity(const Layering &layering, int k, double depth, double acceleration) const;
 
 private:
+  /// With t = σxz, the deviator is e = t √(1 + 4t²/3), and e = e_y + (Wi e/t)ⁿ. Newton's method
+  /// finds the logarithm of e/t, with Padé's approximant of it.
+  template <typename Number>
+  Number gel_strain(double yield_strain, const Number &wi) const {
+    constexpr int most_iterations = 100;
+    Number ratio(1.0);
+    for (int iteration = 0;; ++iteration) {
+      const Number excess = power(Number(wi * ratio), plastic.flow_index),
+                   e = yield_strain + excess;
+      const Number squared = 0.5 + sqrt(0.25 + 4.0 / 3 * e * e), next = sqrt(squared);
+      const Mask<Number> goes_on = abs(next - ratio) > 1e-9 * ratio;
+      if (!any_of(goes_on) || iteration == most_iterations)
+        return e / next;
+      // d log next/d log ratio is rise/(rise + rest), and at most a half.
+      const Number rise = plastic.flow_index * excess * (squared - 1.0),
+                   rest = e * (2.0 * squared - 1.0) - rise;
+      ratio =
+          select(goes_on,
+                 Number(next + 2.0 * next * rise * (next - ratio) / (rest * (next + ratio) + tiny)),
+                 ratio);
+    }
+  }
+
   /// The root of a t³ + b t = c for a ≥ 0 and b, c > 0, in a form of Cardano's without differences.
   template <typename Number>
   static Number cubic_root(double a, double b, const Number &c) {

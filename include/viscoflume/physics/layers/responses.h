@@ -298,7 +298,7 @@ private:
         step.sigma = select(active, as_sheared(next), step.sigma);
         return equation;
       }
-      sigma = select(goes_on, as_matrix(as_sheared(next)), sigma);
+      sigma = as_matrix(select(goes_on, as_sheared(next), as_sheared(sigma)));
     }
   }
 };
