@@ -89,9 +89,10 @@ int check_columns(int kind, unsigned count) {
     };
     const double before = energy();
     Foresight nothing;
+    Turned<double> elastic_throughout;
     bool is_sound =
         Column<dim, elastic, double>(layering, law, threshold::column_tolerance(1), nothing)
-            .step(layers, guess, h, dt, {})
+            .step(layers, guess, h, dt, elastic_throughout)
             .converged;
     for (int k = 0; elastic && k < layering.size; ++k)
       is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
@@ -111,6 +112,37 @@ TEST(Column, IsSolvedAndAdmissibleAndLosesEnergyForAnyStep) {
   }
   EXPECT_EQ((check_columns<1, false>(5, 100000)), 0);
   EXPECT_EQ((check_columns<2, false>(5, 50000)), 0);
+}
+
+TEST(Column, BringsBackASpringThatTransportHasLeftBeyondItsLimit) {
+  const Layering layering(4);
+  const ShearLaw law{2, 0.01, {10, 0.5, 1, 20}, {}, {}};
+  Foresight nothing;
+  Turned<double> elastic_throughout;
+  for (const double dt : {1e-4, 1e-2, 10.0})
+    for (const double stretch : {17.9, 18.1, 30.0, 1000.0}) {
+      Column<2, true, double>::Layers layers;
+      PerLayer<Vector<2>> guess;
+      for (int k = 0; k < layering.size; ++k) {
+        guess[k] = {{layering.parabola(k), 0.3}};
+        layers[k] = {guess[k], with_correlation<2, double>({stretch, 0, 1, 1}, {{0.5, 0.1}})};
+      }
+      Column<2, true, double> column(layering, law, threshold::column_tolerance(1), nothing);
+      EXPECT_TRUE(column.step(layers, guess, 0.5, dt, elastic_throughout).converged)
+          << dt << ", " << stretch;
+      for (int k = 0; k < layering.size; ++k)
+        EXPECT_TRUE(is_admissible(layers[k].sigma, 1 / 20.0)) << dt << ", " << stretch;
+    }
+}
+
+TEST(FlowCurve, AGelsStrainMeetsItsEquationAtEveryRate) {
+  for (const double n : {0.1, 0.5, 1.0})
+    for (const double yield_strain : {0.0, 0.1, 30.0})
+      for (const double wi : {1e-9, 1e-2, 1.0, 1e3, 1e12, 1e50}) {
+        const ShearLaw law{1, 0, {}, Saramito{yield_strain}, {0, 1, n}};
+        const double t = law.steady_strain(wi), e = t * std::sqrt(1 + 4 * t * t / 3);
+        EXPECT_NEAR((yield_strain + std::pow(wi * e / t, n)) / e, 1, 1e-8) << n << ", " << wi;
+      }
 }
 
 } // namespace

@@ -20,6 +20,23 @@ inline constexpr unsigned n_lanes<Pack<n>> = n *Register::size();
 template <typename Number>
 using Wide = std::conditional_t<std::is_same_v<Number, double>, double, Pack<2>>;
 
+/// function(x[i], y[i]) for both i, in one wide Pack, so that their chains of operations overlap.
+template <typename Number, typename Function>
+std::array<Number, 2> side_by_side(const Function &function, const std::array<Number, 2> &x,
+                                   const std::array<Number, 2> &y) {
+  if constexpr (std::is_same_v<Number, double>) {
+    return {function(x[0], y[0]), function(x[1], y[1])};
+  } else {
+    constexpr int n = Number::n_registers;
+    const auto joined = [](const std::array<Number, 2> &halves) {
+      return from_registers<Pack<2 * n>>([&](int i) { return halves[i / n].registers[i % n]; });
+    };
+    const Pack<2 *n> both = function(joined(x), joined(y));
+    return {from_registers<Number>([&](int i) { return both.registers[i]; }),
+            from_registers<Number>([&](int i) { return both.registers[n + i]; })};
+  }
+}
+
 /// Added to a divisor that vanishes together with its dividend, where a side is dry.
 inline constexpr double tiny = 1e-300;
 

@@ -41,7 +41,7 @@ public:
     if (physics.layered && parameters.order == 2)
       share_slopes(columns);
     if (physics.turns_viscous)
-      find_steep_places(columns, stresses.turned_viscosities);
+      find_steep_places(columns);
   }
 
   void half_step(const Span &span) override {

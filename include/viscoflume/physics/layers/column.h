@@ -33,12 +33,6 @@ public:
     Number viscosity; ///< the solvent's, and the mean of what has turned viscous
   };
 
-  /// Of a polymer that has turned viscous.
-  struct Turned {
-    Number share{};                 ///< that λ has lost
-    PerLayer<Number> viscosities{}; ///< which the solvent gains for that
-  };
-
   /// About how often a step calls on the Foresight, for each layer.
   static constexpr int pauses = 4;
 
@@ -50,7 +44,7 @@ public:
 
   /// `guess` has velocities near the result.
   Outcome step(Layers &layers, const PerLayer<Vector<dim, Number>> &guess, const Number &h,
-               const Number &dt, const Turned &turned) {
+               const Number &dt, Turned<Number> &turned) {
     const Layering &layering = balance.layering;
     const int n = layering.size;
     balance.h = h;
@@ -59,14 +53,14 @@ public:
     const Number inverse_h = 1.0 / h;
     for (int k = 0; k < n; ++k) {
       balance.unknowns[k] = inverse_h * balance.unknowns[k];
-      balance.viscosities[k] = elastic ? solvent + turned.viscosities[k] : Number(solvent);
+      balance.viscosities[k] = solvent;
       velocities[k] = h * layers[k].u;
     }
     layering.apply(layering.from_surface, velocities, balance.impulses);
 
     Outcome outcome{Mask<Number>(true), 1.0, solvent};
     if constexpr (elastic) {
-      outcome.converged = shear.solve(layers, turned.share);
+      outcome.converged = shear.solve(layers, turned);
       for (int k = 0; k < n; ++k)
         outcome.viscosity += layering.weights[k] * turned.viscosities[k];
     } else if (is_plastic) {

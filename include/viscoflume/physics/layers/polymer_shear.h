@@ -4,6 +4,14 @@
 
 namespace viscoflume::internal {
 
+/// What of a column's polymer has turned viscous.
+template <typename Number>
+struct Turned {
+  Number share{};                 ///< that λ has lost
+  PerLayer<Number> viscosities{}; ///< which the solvent gains for that
+  bool is_known = false;          ///< if not, a step finds those at the shear rates of its guess
+};
+
 /// Solves the balance of a column of a polymer, and with it the step of σ in each layer.
 template <int dim, typename Number>
 class PolymerShear {
@@ -11,12 +19,15 @@ public:
   PolymerShear(ShearBalance<dim, Number> &the_balance, const ShearLaw &the_law)
       : balance(the_balance), law(the_law), n(balance.n) {}
 
-  /// Moves on the `sigma` of each layer. λ has lost the share `viscous`. Returns
-  /// the lanes that are solved.
+  /// Moves on the `sigma` of each layer. Returns the lanes that are solved.
   template <typename Layers>
-  Mask<Number> solve(Layers &layers, const Number &viscous) {
+  Mask<Number> solve(Layers &layers, Turned<Number> &turned) {
+    if (!turned.is_known)
+      find_viscosities(turned);
+    for (int k = 0; k < n; ++k)
+      balance.viscosities[k] += turned.viscosities[k];
     return with_polymer_of(
-        law, [&](const auto &polymer) { return solve_for(polymer, layers, viscous); });
+        law, [&](const auto &polymer) { return solve_for(polymer, layers, turned.share); });
   }
 
 private:
@@ -98,6 +109,20 @@ private:
             steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
             polymer.guess(steps[k]);
           });
+    }
+  }
+
+  [[gnu::noinline, gnu::flatten]] void find_viscosities(Turned<Number> &turned) const {
+    const Mask<Number> is_steep = turned.share > 0.0;
+    for (int k = 0; k < n; k += 2) {
+      static_assert(most_layers % 2 == 0);
+      std::array<Number, 2> lost{};
+      if (any_of(is_steep))
+        lost = side_by_side(
+            [&](const auto &rate, const auto &share) { return law.lost_viscosity(rate, share); },
+            std::array{norm(balance.unknowns[k]), norm(balance.unknowns[k + 1])},
+            std::array{turned.share, turned.share});
+      unrolled<2>([&](int i) { turned.viscosities[k + i] = only(is_steep, lost[i]); });
     }
   }
 

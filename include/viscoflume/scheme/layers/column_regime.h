@@ -49,16 +49,13 @@ void share_slopes(const ColumnView<Solver> &columns) {
 
 /// At a steep front the fluid rolls over, which no shallow model holds. The polymer would pile up
 /// there and brake it, the more the finer the mesh. So 1/λ gains ρ = C |slope|³ max|u|/h, and the
-/// viscosity that this costs goes to the solvent. Regime::tail is the share λρ/(1 + λρ) of λ that
-/// is lost, and `viscosities` has that of each layer.
+/// viscosity that this costs goes to the solvent. Regime::tail is the share λρ/(1 + λρ) that does.
 template <typename Solver>
-[[gnu::flatten]] void find_steep_places(const ColumnView<Solver> &columns, Fields &viscosities) {
+[[gnu::flatten]] void find_steep_places(const ColumnView<Solver> &columns) {
   constexpr int dim = Solver::dim;
   using Number = typename ColumnView<Solver>::Number;
   const auto old = columns.old();
   const double *const depth = old[0][0], *const bed = columns.top.solution.bed();
-  const ShearLaw law = columns.model.shear_law();
-  PerLayer<Vector<dim, Number>> u, shears;
   columns.for_stencils([&](const auto &cells) {
     const Index first = cells.first;
     const Number h = cells.read(depth);
@@ -72,23 +69,12 @@ template <typename Solver>
     const Number slope =
         lesser(norm(limiter.gradient(of_depth)), norm(limiter.gradient(of_surface)));
     Number fastest(0.0);
-    for (int k = 0; k < columns.size; ++k) {
-      u[k] = columns.velocity(old[k], first);
-      fastest = greater(fastest, dot(u[k], u[k]));
-    }
-    const Number pull = threshold::steep_relaxation * law.polymer.relaxation_time * slope * slope *
-                        slope * sqrt(fastest);
-    const Number share = pull / (h + pull + tiny), inverse_h = 1.0 / (h + 1e-100);
-    store(columns.top.regime[Regime::tail] + first, share);
-
-    const bool is_steep = any_of(share > 0.0);
-    if (is_steep && !law.is_linear())
-      columns.layering.apply(columns.layering.derivative, u, shears);
     for (int k = 0; k < columns.size; ++k)
-      store(viscosities[k] + first,
-            is_steep
-                ? only(share > 0.0, law.lost_viscosity(Number(inverse_h * norm(shears[k])), share))
-                : Number(0.0));
+      fastest =
+          greater(fastest, dot(columns.velocity(old[k], first), columns.velocity(old[k], first)));
+    const Number pull = threshold::steep_relaxation * columns.model.fluid.relaxation_time * slope *
+                        slope * slope * sqrt(fastest);
+    store(columns.top.regime[Regime::tail] + first, pull / (h + pull + tiny));
   });
 }
 

@@ -39,7 +39,7 @@ public:
                foresight) {
     if (order == 2)
       first_stages.assign(columns.size, Fields(dim, grid.n_slots));
-    if (physics.turns_viscous)
+    if (physics.turns_viscous && order == 2)
       turned_viscosities = Fields(columns.size, grid.n_slots);
     if (!physics.diffuses)
       return;
@@ -150,22 +150,20 @@ public:
       if (!Solver::elastic) // for the Guess
         foresight.watch(work.half_step);
     });
-    return at_first +
-           stage(
-               velocities(next), {early, (1 - gamma) / (0.5 - gamma)}, span.start + dt, gamma * dt,
-               [&](Index first) {
-                 for (int k = 0; k < columns.size; ++k) {
-                   layers[k] = physics.layered ? load_tuple<Layer>(next[k], first, 1)
-                                               : read(next[k], first);
-                   layers[k].u =
-                       layers[k].u + Number(reach) * load_tuple<Velocity>(early[k], first);
-                 }
-                 return exposure_of(first, gamma);
-               },
-               into(next));
+    return at_first + stage(
+                          velocities(next), {early, (1 - gamma) / (0.5 - gamma), true},
+                          span.start + dt, gamma * dt,
+                          [&](Index first) {
+                            for (int k = 0; k < columns.size; ++k) {
+                              layers[k] = physics.layered ? load_tuple<Layer>(next[k], first, 1)
+                                                          : read(next[k], first);
+                              layers[k].u = layers[k].u +
+                                            Number(reach) * load_tuple<Velocity>(early[k], first);
+                            }
+                            return exposure_of(first, gamma);
+                          },
+                          into(next));
   }
-
-  Fields turned_viscosities; ///< see find_steep_places()
 
 private:
   using Velocity = Vector<dim, Number>;
@@ -182,6 +180,7 @@ private:
   struct Guess {
     Arrays earlier;
     double onward = 0;
+    bool has_viscosities = false; ///< the last stage had the same depth, and its Turned ones hold
   };
 
   /// watch(work) names the fields of a layer that the next stage visits.
@@ -317,9 +316,13 @@ private:
       }
     }
     turned.share = only(acts, columns.share(Regime::tail, first));
-    for (int k = 0; k < turned_viscosities.n_components(); ++k)
-      turned.viscosities[k] = only(acts, load<Number>(turned_viscosities[k] + first));
+    turned.is_known = guess.has_viscosities;
+    const int n_kept = turned_viscosities.n_components();
+    for (int k = 0; turned.is_known && k < n_kept; ++k)
+      turned.viscosities[k] = load<Number>(turned_viscosities[k] + first);
     auto outcome = column.step(layers, near, h, select(acts, dt, Number(1.0)), turned);
+    for (int k = 0; !turned.is_known && k < n_kept; ++k)
+      store(turned_viscosities[k] + first, turned.viscosities[k]);
     for (int k = 0; k < columns.size; ++k) {
       outcome.converged =
           outcome.converged && dot(layers[k].u, layers[k].u) < std::numeric_limits<double>::max();
@@ -341,9 +344,10 @@ private:
   Column<dim, Solver::elastic, Number> column;
   std::optional<Solvent<dim>> solvent;
   std::vector<Fields> first_stages, drags; ///< of each layer, or none
+  Fields turned_viscosities;               ///< of each layer, as the last stage had them
   Layers layers, idle, after, forced;
   PerLayer<Velocity> near;
-  typename Column<dim, Solver::elastic, Number>::Turned turned;
+  Turned<Number> turned;
 };
 
 } // namespace viscoflume::internal
