@@ -199,6 +199,9 @@ def layers(bench: Bench) -> None:
             "FENE-P": [*polymer, POLYMER, "Fluid/Extensibility=500", solvent],
             "Bingham": [*mud, solvent],
             "Bingham without a solvent": mud,
+            "Giesekus": [*polymer, "Fluid/Model=Giesekus", "Fluid/Mobility=0.2", solvent],
+            "Saramito": [*polymer[1:3], "Fluid/Model=Saramito", mud[1], solvent],
+            "Herschel–Bulkley, n = 0.5, without a solvent": [*mud, "Fluid/Flow index=0.5"],
             "Oldroyd-B, over one layer without its solvent": polymer}.items():
         one, *runs = bench.race(*[bench.job([*wave, *fluid, f"Mesh/Layers={n}"])
                                   for n in (1, *counts)])

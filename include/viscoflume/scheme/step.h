@@ -71,8 +71,10 @@ struct Step {
       take_sources(span, found);
     if constexpr (order == 2)
       if (coupling != nullptr) {
-        for (Workspace<Solver> &work : layers)
+        for (Workspace<Solver> &work : layers) {
           Half::template run<Half::Part::draft>(physics, work, work.activity.cells(), span.length);
+          coupling->draft(work.layer, span.length);
+        }
         coupling->half_step(span);
       }
     for (Workspace<Solver> &work : layers)
@@ -122,6 +124,9 @@ private:
   using Half = Predictor<Solver, Number>;
 
   void sweep_layer(Workspace<Solver> &work, const Span &span, bool updates, Findings &found) const {
+    for (Workspace<Solver> &other : layers)
+      if (work.sums.n_components() == 0)
+        std::swap(work.sums, other.sums);
     const Window window = work.sweep.window();
     const auto solve = [&](Runs faces) {
       found.fastest_wave =

@@ -57,10 +57,12 @@ struct Workspace {
     }
   }
 
-  /// Once the bed is known. The audit and the Coupling read the sums after the sweep.
+  /// Once the bed is known. The audit and the Coupling read the sums after the sweep. Where layers
+  /// do not need them then, they hand on one array, which stays in the cache.
   void make_room(const Physics<Solver> &physics, int order) {
     sweep = Sweep(grid, !physics.sums_first && !physics.audit && !physics.coupled);
-    sums = Fields(physics.audit ? n_sums : n_needed(order), sweep.n_places());
+    if (layer == 0 || physics.sums_first || physics.audit || physics.steep)
+      sums = Fields(physics.audit ? n_sums : n_needed(order), sweep.n_places());
     held.make_room(sweep.n_places(), physics.audit && physics.has_friction());
     if (physics.has_slope_gain())
       slope_gain = Fields(dim, sweep.n_places());

@@ -44,10 +44,13 @@ public:
       find_steep_places(columns);
   }
 
-  void half_step(const Span &span) override {
+  void draft(int layer, double dt) override {
     if constexpr (Solver::elastic)
       if (physics.layered)
-        transport->predict(span.length);
+        transport->predict(layer, dt);
+  }
+
+  void half_step(const Span &span) override {
     if (steep_bed)
       steep_bed->project_half_step(span.length);
     stresses.find_drags(span.start);

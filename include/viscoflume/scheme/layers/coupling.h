@@ -22,6 +22,9 @@ public:
   /// Gives the layers of a column one Regime.
   virtual void classify() = 0;
 
+  /// Adds to the draft of a layer's half step what only layers carry.
+  virtual void draft(int layer, double dt) = 0;
+
   /// Completes the draft of the half step.
   virtual void half_step(const Span &span) = 0;
 

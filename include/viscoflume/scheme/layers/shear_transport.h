@@ -23,30 +23,28 @@ public:
     }
   }
 
-  /// Finds its slopes, and moves it half a step on. Collective.
-  [[gnu::flatten]] void predict(double dt) {
-    for (int k = 0; k < columns.size; ++k) {
-      Workspace<Solver> &work = columns.stack[k];
-      const Fields &old = work.solution.state;
-      columns.for_stencils([&](const auto &cells) {
-        const Index first = cells.first;
-        const WetDifferences around(cells, old[0], columns.physics.dry_depth);
-        const Number share = columns.share(Regime::slopes, first);
-        const auto u = load_tuple<Correlation>(old, first, 1),
-                   own = load_tuple<Correlation>(old, first, n);
-        Correlation c = own;
-        unrolled<dim>([&](int i) {
-          const Correlation slope = share * around.limiter.slope(around.of(old[n + i]));
-          store_tuple<dim>(slopes[k].view(), first, slope, i * dim);
-          c[i] -= dt / 2 * dot(u, slope);
-        });
-        c = admissible_part(own, c);
-        if constexpr (dim == 2)
-          c = spun(c, old, around, first, dt / 2 * share);
-        store_tuple<dim>(work.half_step.view(), first, c, n);
+  /// Finds its slopes in layer k, and moves it half a step on. Collective.
+  [[gnu::flatten]] void predict(int k, double dt) {
+    Workspace<Solver> &work = columns.stack[k];
+    const Fields &old = work.solution.state;
+    columns.for_stencils([&](const auto &cells) {
+      const Index first = cells.first;
+      const WetDifferences around(cells, old[0], columns.physics.dry_depth);
+      const Number share = columns.share(Regime::slopes, first);
+      const auto u = load_tuple<Correlation>(old, first, 1),
+                 own = load_tuple<Correlation>(old, first, n);
+      Correlation c = own;
+      unrolled<dim>([&](int i) {
+        const Correlation slope = share * around.limiter.slope(around.of(old[n + i]));
+        store_tuple<dim>(slopes[k].view(), first, slope, i * dim);
+        c[i] -= dt / 2 * dot(u, slope);
       });
-      grid.update_ghosts(slopes[k]);
-    }
+      c = admissible_part(own, c);
+      if constexpr (dim == 2)
+        c = spun(c, old, around, first, dt / 2 * share);
+      store_tuple<dim>(work.half_step.view(), first, c, n);
+    });
+    grid.update_ghosts(slopes[k]);
   }
 
   /// Corrects the next state.

@@ -70,7 +70,8 @@ private:
     if (dim == 2 && window.shifts == nullptr) {
       prefetch<dim * n>(slopes, place);
       prefetch<n>(centres, place);
-      prefetch<n + 1>(sums, place);
+      if (!physics.coupled) // a draft starts none
+        prefetch<n + 1>(sums, place);
     }
     const auto differences_of = [&](const double *values) {
       const Number own = cells.read(values);
