@@ -38,7 +38,7 @@ TEST(SymmetricBlockSystem, SolvesWithSingularBlocksAndSettingRowsApartChangesNoB
   constexpr int size = 7, n_coupled = 4;
   using Entry = Block<2, double>;
   Random random(2);
-  const auto a = [](int i, int j) { return 1.0 + std::min(i, j); };
+  const auto a = [](int i, int j) { return 1.0 / (1 + std::abs(i - j)); };
   const auto alone = [](int i) { return 0.3 + 0.1 * i; };
   std::array<std::array<Entry, 2>, size> diagonal;
   std::array<Vector<2>, size> b;
