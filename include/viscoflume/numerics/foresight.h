@@ -13,10 +13,12 @@ public:
     next = 0;
   }
 
+  void watch(const double *array) { arrays.push_back(array); }
+
   template <typename... More>
   void watch(const Fields &fields, const More &...more) {
     for (int i = 0; i < fields.n_components(); ++i)
-      arrays.push_back(fields[i]);
+      watch(fields[i]);
     (watch(more), ...);
   }
 

@@ -178,8 +178,8 @@ inline constexpr double slight_weissenberg = 1e-6;
 /// remap, which is stable for any.
 inline constexpr double brisk_exchange = 0.5;
 
-/// A column is solved when it misses this share of its momentum. First order is to keep its energy
-/// inequality to rounding.
+/// A column is solved when it misses this share of its momentum, and a hundredth of that of σ.
+/// First order is to keep its energy inequality to rounding.
 constexpr double column_tolerance(int order) {
   return order == 1 ? 1e-12 : 1e-8;
 }
@@ -190,9 +190,6 @@ inline constexpr double plug_rate = 1e-3;
 
 /// The chord method hands a column to Newton's once a pass leaves this share of its miss.
 inline constexpr double chord_gain = 0.03;
-
-/// Newton's method leaves only the square of this change, which is rounding.
-inline constexpr double converged_change = 1e-7;
 
 /// Of the relaxation in one layer; and of a gel's column that Newton's method has not solved.
 inline constexpr int most_column_iterations = 400, picard_passes = 100;

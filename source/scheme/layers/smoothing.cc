@@ -13,7 +13,8 @@ template <int dim>
 Smoothing<dim>::Smoothing(const Grid<dim> &the_grid, const Ranks &the_ranks)
     : grid(the_grid), ranks(the_ranks), all{0, grid.first_ghost},
       diffusion(grid, ranks, 1, threshold::smoothing_tolerance),
-      inverse_diagonal(1, grid.first_ghost), latest(1, grid.n_slots), earlier(1, grid.n_slots) {
+      inverse_diagonal(1, grid.first_ghost), latest(batch, grid.n_slots),
+      earlier(batch, grid.n_slots) {
   std::ranges::copy(grid.inverse_size, diffusion.compliance[0]);
   std::vector<std::uint8_t> n_links(grid.n_owned);
   const auto add_link = [&](Index cell, Index face, Index other) {
@@ -36,16 +37,17 @@ template <int dim>
 template <typename Cells, typename Term>
 auto Smoothing<dim>::sum_around(const Cells &cells, const Term &term) const {
   const double *const conductance = diffusion.conductance.data();
-  Lanes sum(0.0);
+  decltype(term(RowOfSlots<Lanes>{})) sum{};
   if constexpr (Cells::in_row)
     unrolled<n_sides<dim>>([&](int k) {
       const auto &face = cells.row.faces[k];
-      sum += load<Lanes>(conductance + face.number + cells.shift()) *
-             term(RowOfSlots<Lanes>{face.other_cell + cells.shift()});
+      sum = sum + load<Lanes>(conductance + face.number + cells.shift()) *
+                      term(RowOfSlots<Lanes>{face.other_cell + cells.shift()});
     });
   else
     for (const Link &link : links)
-      sum += cells.read(link.conductances.data()) * term(Slots<Lanes>(&link.others[cells.first]));
+      sum = sum +
+            cells.read(link.conductances.data()) * term(Slots<Lanes>(&link.others[cells.first]));
   return cells.inverse_size() * sum;
 }
 
@@ -67,7 +69,7 @@ void Smoothing<dim>::prepare(const double *depths) {
       for (Link &link : links)
         store(&link.conductances[cells.first],
               Slots<Lanes>(&link.faces[cells.first]).read(diffusion.conductance.data()));
-    const Lanes coupling = sum_around(cells, [](const auto & /*others*/) { return 1.0; });
+    const Lanes coupling = sum_around(cells, [](const auto & /*others*/) { return Lanes(1.0); });
     store(inverse_diagonal[0] + cells.first, 1.0 / (1.0 + coupling));
     most = greater(coupling, most);
   });
@@ -77,41 +79,67 @@ void Smoothing<dim>::prepare(const double *depths) {
 }
 
 template <int dim>
-void Smoothing<dim>::apply(double *values) {
-  const auto laplacian = [&](const auto &cells, const double *y) {
-    const Lanes own = cells.read(y);
-    return sum_around(cells, [&](const auto &others) { return others.read(y) - own; });
-  };
-  if (stiffness > threshold::stiff_smoothing) {
-    diffusion.solve({values, 0}, [&](Fields &y, Fields &force, bool /*linear*/) {
-      grid.update_ghosts(y);
-      for_stencils<Lanes>(grid, Runs(&all, 1), [&](const auto &cells) {
-        store(force[0] + cells.first, laplacian(cells, y[0]) / (cells.inverse_size() + tiny));
-      });
-    });
-    return;
-  }
+template <int count, typename Cells>
+auto Smoothing<dim>::laplacian(const Cells &cells, const FieldsView<const double> &y) const {
+  using Values = Vector<count, Lanes>;
+  const auto own = load_tuple<Values>(y, cells.first);
+  return sum_around(cells,
+                    [&](const auto &others) { return others.template read<Values>(y) - own; });
+}
 
-  // Jacobi's iteration has a spectral radius of at most ρ. With Chebyshev's weights (Golub and
-  // Varga 1961), m passes leave 1/T_m(1/ρ) of the error. Each reads a quarter as much as one of
-  // BiCGStab.
+template <int dim>
+void Smoothing<dim>::apply(Fields &fields, int count) {
+  for (int done = 0; done < count;) {
+    const FieldsView<double> rest{fields[done], fields.view().stride};
+    if (stiffness > threshold::stiff_smoothing) {
+      solve_by_multigrid(fields[done++]);
+    } else if (done + batch <= count) {
+      solve_by_passes<batch>(rest);
+      done += batch;
+    } else {
+      solve_by_passes<1>(rest);
+      ++done;
+    }
+  }
+}
+
+template <int dim>
+void Smoothing<dim>::solve_by_multigrid(double *values) {
+  diffusion.solve({values, 0}, [&](Fields &y, Fields &force, bool /*linear*/) {
+    grid.update_ghosts(y);
+    for_stencils<Lanes>(grid, Runs(&all, 1), [&](const auto &cells) {
+      store(force[0] + cells.first,
+            laplacian<1>(cells, y.read())[0] / (cells.inverse_size() + tiny));
+    });
+  });
+}
+
+// Jacobi's iteration has a spectral radius of at most ρ. With Chebyshev's weights (Golub and Varga
+// 1961), m passes leave 1/T_m(1/ρ) of the error. Each reads a quarter as much as one of BiCGStab.
+template <int dim>
+template <int count>
+void Smoothing<dim>::solve_by_passes(const FieldsView<double> &values) {
+  using Values = Vector<count, Lanes>;
   const double radius = stiffness / (1 + stiffness);
   const int n_passes = int(
       std::ceil(std::acosh(1 / threshold::smoothing_tolerance) / std::acosh(1 / (radius + tiny))));
-  std::copy_n(values, all.size(), latest[0]);
+  for (int c = 0; c < count; ++c)
+    std::copy_n(values[c], all.size(), latest[c]);
   double weight = 1;
   for (int pass = 0; pass < n_passes; ++pass) {
     grid.update_ghosts(latest);
-    for_stencils<Lanes>(grid, Runs(&all, 1),
-                        [&, weight, y = latest[0], before = pass == 0 ? values : earlier[0],
-                         out = pass + 1 < n_passes ? earlier[0] : values,
-                         scale = inverse_diagonal[0]](const auto &cells) {
-                          const Lanes own = cells.read(y), old = cells.read(before);
-                          const Lanes jacobi =
-                              own + cells.read(scale) *
-                                        ((cells.read(values) - own) + laplacian(cells, y));
-                          store(out + cells.first, old + weight * (jacobi - old));
-                        });
+    for_stencils<Lanes>(
+        grid, Runs(&all, 1),
+        [&, weight, values, y = latest.read(), before = pass == 0 ? values : earlier.view(),
+         out = pass + 1 < n_passes ? earlier.view() : values,
+         scale = inverse_diagonal[0]](const auto &cells) {
+          const auto own = load_tuple<Values>(y, cells.first),
+                     old = load_tuple<Values>(before, cells.first);
+          const Values jacobi =
+              own + cells.read(scale) * ((load_tuple<Values>(values, cells.first) - own) +
+                                         laplacian<count>(cells, y));
+          store_tuple<count>(out, cells.first, old + Lanes(weight) * (jacobi - old));
+        });
     std::swap(latest, earlier);
     weight = 1 / (1 - radius * radius * (pass == 0 ? 2 : weight) / 4);
   }

@@ -21,7 +21,7 @@ Fields smoothed(const Grid<2> &grid, const Depth &depth, const Value &value) {
   }
   Smoothing<2> smoothing(grid, Ranks(MPI_COMM_SELF));
   smoothing.prepare(fields[1]);
-  smoothing.apply(fields[0]);
+  smoothing.apply(fields, 1);
   return fields;
 }
 

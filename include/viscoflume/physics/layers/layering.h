@@ -1,5 +1,7 @@
 #pragma once
 
+#include <viscoflume/numerics/number.h>
+
 #include <algorithm>
 #include <array>
 
@@ -39,20 +41,19 @@ struct Layering {
     return sum;
   }
 
-  /// All rows. Two at a time are as fast as one. The values from `count` on must be 0.
+  /// All rows. The values from `count` on must be 0.
   template <typename Value>
   void apply(const Matrix &matrix, const PerLayer<Value> &values, PerLayer<Value> &result,
              int count = most_layers) const {
     count = std::min(count, size);
-    static_assert(most_layers % 2 == 0);
-    for (int k = 0; k < size; k += 2) {
-      Value even = matrix[k][0] * values[0], odd = matrix[k + 1][0] * values[0];
-      for (int j = 1; j < count; ++j) {
-        even = even + matrix[k][j] * values[j];
-        odd = odd + matrix[k + 1][j] * values[j];
-      }
-      result[k] = even;
-      result[k + 1] = odd;
+    constexpr int at_once = 4; // whose sums overlap
+    static_assert(most_layers % at_once == 0);
+    for (int k = 0; k < size; k += at_once) {
+      std::array<Value, at_once> sums;
+      unrolled<at_once>([&](int i) { sums[i] = matrix[k + i][0] * values[0]; });
+      for (int j = 1; j < count; ++j)
+        unrolled<at_once>([&](int i) { sums[i] = sums[i] + matrix[k + i][j] * values[j]; });
+      unrolled<at_once>([&](int i) { result[k + i] = sums[i]; });
     }
   }
 

@@ -26,8 +26,9 @@ public:
       find_viscosities(turned);
     for (int k = 0; k < n; ++k)
       balance.viscosities[k] += turned.viscosities[k];
-    return with_polymer_of(
-        law, [&](const auto &polymer) { return solve_for(polymer, layers, turned.share); });
+    return with_polymer_of(law, 0.01 * balance.tolerance(), [&](const auto &polymer) {
+      return solve_for(polymer, layers, turned.share);
+    });
   }
 
 private:

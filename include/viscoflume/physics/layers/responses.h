@@ -79,6 +79,7 @@ template <typename Law>
 struct ScalarShear {
   static constexpr bool is_linear = false;
   Law law;
+  double tolerance; ///< of σ, relative. Newton's method leaves the square of its last change
 
   template <int dim, typename Number>
   void guess(PolymerStep<dim, Number> &step) const {
@@ -131,7 +132,8 @@ private:
       const Number m = law.measure(sigma), m_by_z = law.change(sigma, m, by_z);
       const std::array<Number, 2> crossing = law.crossing(z, m, m_by_z);
       const Number &next = crossing[0], &z_by_m = crossing[1];
-      const Mask<Number> goes_on = active && abs(next - z) * r * keep > threshold::converged_change;
+      const Number change = (next - z) * r * keep;
+      const Mask<Number> goes_on = active && change * change > tolerance;
       if (any_of(goes_on) && iteration < threshold::most_column_iterations) {
         low = select(next > z, z, low);
         high = select(next > z, high, z);
@@ -208,7 +210,7 @@ struct PttFactor : OfTrace {
 /// z = (e − e_y)₊^(1/n)/e, where G e is the size of the deviator (Saramito 2009).
 struct SaramitoFactor {
   static constexpr bool is_spring = false;
-  double yield_strain, flow_index;
+  double yield_strain, exponent; ///< e_y and 1/n
 
   template <int dim, typename Number>
   static Number measure(const Sheared<dim, Number> &sigma) {
@@ -227,8 +229,9 @@ struct SaramitoFactor {
   std::array<Number, 2> factor(const Number &e) const {
     const Mask<Number> flows = e > yield_strain;
     const Number excess = select(flows, Number(e - yield_strain), Number(1.0));
-    const Number z = only(flows, Number(power(excess, 1 / flow_index) / e));
-    return {z, z * (1.0 / (flow_index * excess) - 1.0 / e)};
+    const Number inverse = 1.0 / (e * excess);
+    const Number z = only(flows, Number(power(excess, exponent) * (excess * inverse)));
+    return {z, z * inverse * (exponent * e - excess)};
   }
 
   template <typename Number>
@@ -249,6 +252,7 @@ private:
 struct GiesekusShear {
   static constexpr bool is_linear = false;
   double mobility;
+  double tolerance; ///< of σ, relative
 
   template <int dim, typename Number>
   void guess(PolymerStep<dim, Number> & /*step*/) const {}
@@ -292,8 +296,7 @@ private:
       const Lyapunov equation(linear + a * sigma);
       const Matrix next = equation.solve(known + a * product(sigma, sigma)), change = next - sigma;
       const Number left_over = a * sum_of_diagonal(product(change, change));
-      goes_on = goes_on && left_over > threshold::converged_change * threshold::converged_change *
-                                           sum_of_diagonal(next);
+      goes_on = goes_on && left_over > tolerance * sum_of_diagonal(next);
       if (!any_of(goes_on) || iteration == threshold::most_column_iterations) {
         step.sigma = select(active, as_sheared(next), step.sigma);
         return equation;
@@ -305,15 +308,17 @@ private:
 
 /// Calls use(law) with the one of these that a polymer has.
 template <typename Use>
-auto with_polymer_of(const ShearLaw &shear, const Use &use) {
+auto with_polymer_of(const ShearLaw &shear, double tolerance, const Use &use) {
   if (const auto *const giesekus = std::get_if<Giesekus>(&shear.relaxation))
-    return use(GiesekusShear{giesekus->mobility});
+    return use(GiesekusShear{giesekus->mobility, tolerance});
   if (const auto *const ptt = std::get_if<PhanThienTanner>(&shear.relaxation))
-    return use(ScalarShear<PttFactor>{{{}, ptt->epsilon}});
+    return use(ScalarShear<PttFactor>{{{}, ptt->epsilon}, tolerance});
   if (const auto *const solid = std::get_if<Saramito>(&shear.relaxation))
-    return use(ScalarShear<SaramitoFactor>{{solid->yield_strain, shear.plastic.flow_index}});
+    return use(ScalarShear<SaramitoFactor>{{solid->yield_strain, 1 / shear.plastic.flow_index},
+                                           tolerance});
   if (const double inverse_ell = 1 / shear.polymer.extensibility; inverse_ell > 0)
-    return use(ScalarShear<FeneFactor>{{{}, inverse_ell, 1 - (shear.dim + 1) * inverse_ell}});
+    return use(
+        ScalarShear<FeneFactor>{{{}, inverse_ell, 1 - (shear.dim + 1) * inverse_ell}, tolerance});
   return use(MaxwellShear());
 }
 

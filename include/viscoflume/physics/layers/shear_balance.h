@@ -103,6 +103,8 @@ public:
     return newton(respond, solve, !solved, careful);
   }
 
+  double tolerance() const { return hasty.tolerance; }
+
   /// The mass matrix of the shear rates, over h².
   double mass(int i, int j) const { return layering.weights[i] * layering.inertia[i][j]; }
 

@@ -15,10 +15,22 @@ public:
   /// Takes in the depths, with those of the ghosts.
   [[gnu::flatten]] void prepare(const double *depths);
 
-  /// Replaces the values of the owned cells.
-  [[gnu::flatten]] void apply(double *values);
+  /// Replaces the values of the owned cells in the first `count` components.
+  void apply(Fields &fields, int count);
 
 private:
+  /// So many components share the passes, and what those read of the mesh.
+  static constexpr int batch = 3;
+
+  void solve_by_multigrid(double *values);
+
+  template <int count>
+  [[gnu::flatten]] void solve_by_passes(const FieldsView<double> &values);
+
+  /// div h² ∇ of the first components.
+  template <int count, typename Cells>
+  auto laplacian(const Cells &cells, const FieldsView<const double> &y) const;
+
   /// Σ conductance × term(neighbours) over the faces of some cells, per size.
   template <typename Cells, typename Term>
   auto sum_around(const Cells &cells, const Term &term) const;

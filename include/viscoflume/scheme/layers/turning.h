@@ -60,8 +60,7 @@ private:
   void smooth() {
     smoothing.prepare(depths[0]);
     const int top = columns.size - 1;
-    for (int k = 0; k < top; ++k)
-      smoothing.apply(risen[k]);
+    smoothing.apply(risen, top);
     const PerLayer<double> &at_surface = columns.layering.at_surface;
     columns.for_each([&](Index first) { // nothing rises through the surface
       Number sum(0.0);
