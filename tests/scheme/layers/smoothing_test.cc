@@ -11,17 +11,20 @@ namespace {
 
 constexpr double pi = std::numbers::pi;
 
-/// The values and depths that functions give on a grid, with the values smoothed.
+constexpr int n_smoothed = 4; // a batch and one more
+
+/// The values that a function gives on a grid times 1, 2 and so on, smoothed. Then the depths.
 template <typename Depth, typename Value>
 Fields smoothed(const Grid<2> &grid, const Depth &depth, const Value &value) {
-  Fields fields(2, grid.n_slots);
+  Fields fields(n_smoothed + 1, grid.n_slots);
   for (Index cell = 0; cell < grid.n_owned; ++cell) {
-    fields[0][cell] = value(grid.centre(cell));
-    fields[1][cell] = depth(grid.centre(cell));
+    for (int c = 0; c < n_smoothed; ++c)
+      fields[c][cell] = (c + 1) * value(grid.centre(cell));
+    fields[n_smoothed][cell] = depth(grid.centre(cell));
   }
   Smoothing<2> smoothing(grid, Ranks(MPI_COMM_SELF));
-  smoothing.prepare(fields[1]);
-  smoothing.apply(fields, 1);
+  smoothing.prepare(fields[n_smoothed]);
+  smoothing.apply(fields, n_smoothed);
   return fields;
 }
 
@@ -41,9 +44,10 @@ TEST(Smoothing, DampsEachWaveAsTheTwoPointLaplacianDoes) {
                const Fields result = smoothed(
                    now.grid, [&](const Point<2> &) { return h; }, wave);
                for (Index cell = 0; cell < now.grid.n_owned; ++cell)
-                 ASSERT_NEAR(result[0][cell], kept * wave(now.grid.centre(cell)),
-                             2e-3 * (1 - kept) + 1e-15)
-                     << h << ", " << waves;
+                 for (int c = 0; c < n_smoothed; ++c)
+                   ASSERT_NEAR(result[c][cell] / (c + 1), kept * wave(now.grid.centre(cell)),
+                               2e-3 * (1 - kept) + 1e-15)
+                       << h << ", " << waves;
              }
          });
 }
@@ -63,7 +67,7 @@ TEST(Smoothing, KeepsTheIntegralAcrossHangingFacesAndLeavesDryGround) {
       const double change = now.grid.size(cell) * (result[0][cell] - value(now.grid.centre(cell)));
       net += change;
       moved += std::abs(change);
-      EXPECT_TRUE(result[1][cell] > 0 || change == 0);
+      EXPECT_TRUE(result[n_smoothed][cell] > 0 || change == 0);
     }
     EXPECT_NEAR(moved, 0.075 * 0.75,
                 0.01); // a step loses h/2 on one side and gains it on the other
