@@ -35,7 +35,7 @@ TEST(Lyapunov, ItsSolutionMeetsTheEquationInAnyShear) {
 }
 
 TEST(SymmetricBlockSystem, SolvesWithSingularBlocksAndSettingRowsApartChangesNoBit) {
-  constexpr int size = 7, n_coupled = 4;
+  constexpr int size = 9, n_coupled = 6;
   using Entry = Block<2, double>;
   Random random(2);
   const auto a = [](int i, int j) { return 1.0 / (1 + std::abs(i - j)); };

@@ -56,7 +56,7 @@ ShearLaw random_law(Random &random, int dim, int kind) {
 
 /// Returns the number of columns that were not solved.
 template <int dim, bool elastic>
-int check_columns(int kind, unsigned count) {
+int check_columns(int order, int kind, unsigned count) {
   int n_failures = 0;
   for (unsigned seed = 0; seed < count; ++seed) {
     Random random(6 * seed + kind);
@@ -91,27 +91,31 @@ int check_columns(int kind, unsigned count) {
     Foresight nothing;
     Turned<double> elastic_throughout;
     bool is_sound =
-        Column<dim, elastic, double>(layering, law, threshold::column_tolerance(1), nothing)
+        Column<dim, elastic, double>(layering, law, threshold::column_tolerance(order), nothing)
             .step(layers, guess, h, dt, elastic_throughout)
             .converged;
     for (int k = 0; elastic && k < layering.size; ++k)
       is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
-    if (!(is_sound && energy() <= (1 + 1e-9) * before) && ++n_failures <= 3)
-      ADD_FAILURE() << dim << "D, law " << kind << ", seed " << seed << (is_sound ? ": energy" : "")
-                    << ", N " << layering.size << ", h " << h << ", dt " << dt << ", u " << speed
-                    << ", solvent " << law.solvent << ", G " << fluid.G << ", lambda "
-                    << law.polymer.relaxation_time << ", n " << law.plastic.flow_index;
+    const double slack = order == 1 ? 1e-9 : 1e-7; // order 2 solves to 1e-8
+    if (!(is_sound && energy() <= (1 + slack) * before) && ++n_failures <= 3)
+      ADD_FAILURE() << dim << "D, order " << order << ", law " << kind << ", seed " << seed
+                    << (is_sound ? ": energy" : "") << ", N " << layering.size << ", h " << h
+                    << ", dt " << dt << ", u " << speed << ", solvent " << law.solvent << ", G "
+                    << fluid.G << ", lambda " << law.polymer.relaxation_time << ", n "
+                    << law.plastic.flow_index;
   }
   return n_failures;
 }
 
 TEST(Column, IsSolvedAndAdmissibleAndLosesEnergyForAnyStep) {
-  for (int kind = 0; kind < 5; ++kind) {
-    EXPECT_EQ((check_columns<1, true>(kind, 20000)), 0) << kind;
-    EXPECT_EQ((check_columns<2, true>(kind, 10000)), 0) << kind;
+  for (const int order : {1, 2}) {
+    for (int kind = 0; kind < 5; ++kind) {
+      EXPECT_EQ((check_columns<1, true>(order, kind, 20000)), 0) << kind;
+      EXPECT_EQ((check_columns<2, true>(order, kind, 10000)), 0) << kind;
+    }
+    EXPECT_EQ((check_columns<1, false>(order, 5, 100000)), 0);
+    EXPECT_EQ((check_columns<2, false>(order, 5, 50000)), 0);
   }
-  EXPECT_EQ((check_columns<1, false>(5, 100000)), 0);
-  EXPECT_EQ((check_columns<2, false>(5, 50000)), 0);
 }
 
 TEST(Column, BringsBackASpringThatTransportHasLeftBeyondItsLimit) {
