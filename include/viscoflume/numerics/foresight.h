@@ -13,12 +13,10 @@ public:
     next = 0;
   }
 
-  void watch(const double *array) { arrays.push_back(array); }
-
   template <typename... More>
   void watch(const Fields &fields, const More &...more) {
     for (int i = 0; i < fields.n_components(); ++i)
-      watch(fields[i]);
+      arrays.push_back(fields[i]);
     (watch(more), ...);
   }
 

@@ -54,7 +54,7 @@ public:
     if (steep_bed)
       steep_bed->project_half_step(span.length);
     stresses.find_drags(span.start);
-    stresses.half_step(span, mixed(columns.half_step(), std::nullopt, /*tilts=*/false));
+    stresses.half_step(span, mixed(columns.half_step(), columns.old(), /*tilts=*/false));
   }
 
   Result complete(const Span &span) override {
@@ -68,9 +68,9 @@ public:
                             : steep_bed->template project<2>(span.length);
     if (parameters.order == 1)
       stresses.find_drags(span.start);
-    const auto midway = parameters.order == 2 ? std::optional(columns.half_step()) : std::nullopt;
-    const double work =
-        stresses.whole_step(span, mixed(columns.next(), midway, turning.has_value()));
+    const double work = stresses.whole_step(
+        span, mixed(columns.next(), parameters.order == 2 ? columns.half_step() : columns.old(),
+                    turning.has_value()));
 
     Result result = tally(span.length);
     result.wall_work = work;
@@ -92,8 +92,8 @@ public:
 
 private:
   /// Reads the columns of a state as the layers' own steps have left them, and mixes them.
-  typename ViscousStages<Solver>::Reader mixed(const Arrays &state,
-                                               const std::optional<Arrays> &midway, bool tilts) {
+  typename ViscousStages<Solver>::Reader mixed(const Arrays &state, const Arrays &midway,
+                                               bool tilts) {
     return [this, state, midway, tilts](Index first, typename ColumnView<Solver>::Layers &layers) {
       if (!physics.layered) {
         layers[0].u = columns.velocity(state[0], first);

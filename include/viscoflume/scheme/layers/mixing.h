@@ -5,8 +5,6 @@
 
 #include <viscoflume/scheme/layers/column_view.h>
 
-#include <optional>
-
 namespace viscoflume::internal {
 
 template <typename Solver>
@@ -21,10 +19,10 @@ public:
 
   /// Gives the columns from `first` on one depth, and reads their mixed layers into `after`, which
   /// means nothing where they are dry. At second order, what passes has the mean of two layers of
-  /// the state `midway`. A half step needs none, and takes them as it finds them.
+  /// the state `midway`.
   [[gnu::noinline, gnu::flatten]] void mix(const typename Stacked::Arrays &state,
-                                           const std::optional<typename Stacked::Arrays> &midway,
-                                           Index first, Layers &after) {
+                                           const typename Stacked::Arrays &midway, Index first,
+                                           Layers &after) {
     const Number h = columns.depth(state, first);
     const Mask<Number> wet = h > columns.physics.dry_depth;
     for (int k = 0; k < n; ++k) {
@@ -39,9 +37,8 @@ public:
     const Number depth = select(wet, h, Number(1.0));
     Number central = only(wet, columns.share(Regime::slopes, first));
     if (any_of(central > 0.0)) {
-      if (midway)
-        columns.read(*midway, first, halfway);
-      central *= exchange_means(depth, midway ? halfway : before, after);
+      columns.read(midway, first, carried);
+      central *= exchange_means(depth, after);
     }
     Number of_sigma = central; // what goes wrong in a weak polymer must not touch the flow
     for (int k = 0; Solver::elastic && k < n; ++k)
@@ -52,7 +49,7 @@ public:
 
 private:
   /// Returns how far it may be used.
-  Number exchange_means(const Number &h, const Layers &carried, Layers &after) const {
+  Number exchange_means(const Number &h, Layers &after) const {
     const Number inverse_h = 1.0 / h;
     Number briskest(0.0);
     for (int k = 0; k < n; ++k) {
@@ -97,7 +94,7 @@ private:
   const Layering &layering;
   const int n;
   std::array<Number, most_layers + 1> passed{}; ///< the volume that goes up into each layer
-  Layers before, halfway;
+  Layers before, carried;
 };
 
 } // namespace viscoflume::internal

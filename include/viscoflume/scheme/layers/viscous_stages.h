@@ -70,10 +70,7 @@ public:
   /// Completes the half step of the cells that have one. Collective.
   void half_step(const Span &span, const Reader &read_start) {
     const Arrays half = columns.half_step();
-    foresee([&](const Work &work) {
-      foresight.watch(work.half_step);
-      unrolled<dim>([&](int d) { foresight.watch(work.solution.state[1 + d]); }); // for the Guess
-    });
+    foresee([&](const Work &work) { foresight.watch(work.half_step, work.solution.state); });
     stage(
         velocities(half), {velocities(columns.old())}, span.start + span.length / 2,
         span.length / 2,
