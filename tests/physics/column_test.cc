@@ -134,8 +134,9 @@ TEST(Column, BringsBackASpringThatTransportHasLeftBeyondItsLimit) {
       Column<2, true, double> column(layering, law, threshold::column_tolerance(1), nothing);
       EXPECT_TRUE(column.step(layers, guess, 0.5, dt, elastic_throughout).converged)
           << dt << ", " << stretch;
-      for (int k = 0; k < layering.size; ++k) { // λ σzz' = 1 − f σzz
-        const auto &sigma = layers[k].sigma.plane;
+      for (int k = 0; k < layering.size; ++k) {
+        EXPECT_TRUE(is_admissible(layers[k].sigma, 1 / 20.0)) << dt << ", " << stretch;
+        const auto &sigma = layers[k].sigma.plane; // λ σzz' = 1 − f σzz
         EXPECT_NEAR(sigma.zz * (1 + dt / (1 - trace(sigma) / 20)) / (1 + dt), 1, 1e-7)
             << dt << ", " << stretch;
       }
