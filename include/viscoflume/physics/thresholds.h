@@ -178,11 +178,14 @@ inline constexpr double slight_weissenberg = 1e-6;
 /// remap, which is stable for any.
 inline constexpr double brisk_exchange = 0.5;
 
-/// A column is solved when it misses this share of its momentum, and a hundredth of that of σ.
-/// First order is to keep its energy inequality to rounding.
+/// A column is solved when it misses this share of its momentum. First order is to keep its energy
+/// inequality to rounding.
 constexpr double column_tolerance(int order) {
   return order == 1 ? 1e-12 : 1e-8;
 }
+
+/// Each layer's σ is solved to this share of that tolerance.
+inline constexpr double layer_tolerance_share = 0.01;
 
 /// Newton's method starts with a plug where the shear rate is below this share of the column's
 /// greatest. The solvent leaves such traces in a plug, which would all have to be undone.

@@ -89,18 +89,17 @@ auto Smoothing<dim>::laplacian(const Cells &cells, const FieldsView<const double
 
 template <int dim>
 void Smoothing<dim>::apply(Fields &fields, int count) {
-  for (int done = 0; done < count;) {
-    const FieldsView<double> rest{fields[done], fields.view().stride};
-    if (stiffness > threshold::stiff_smoothing) {
-      solve_by_multigrid(fields[done++]);
-    } else if (done + batch <= count) {
-      solve_by_passes<batch>(rest);
-      done += batch;
-    } else {
-      solve_by_passes<1>(rest);
-      ++done;
-    }
+  if (stiffness > threshold::stiff_smoothing) {
+    for (int c = 0; c < count; ++c)
+      solve_by_multigrid(fields[c]);
+    return;
   }
+  const std::size_t stride = fields.view().stride;
+  int c = 0;
+  for (; c + batch <= count; c += batch)
+    solve_by_passes<batch>({fields[c], stride});
+  for (; c < count; ++c)
+    solve_by_passes<1>({fields[c], stride});
 }
 
 template <int dim>

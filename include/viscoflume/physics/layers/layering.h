@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/numerics/number.h>
+#include <viscoflume/numerics/tuple.h>
 
 #include <algorithm>
 #include <array>

@@ -26,7 +26,8 @@ public:
       find_viscosities(turned);
     for (int k = 0; k < n; ++k)
       balance.viscosities[k] += turned.viscosities[k];
-    return with_polymer_of(law, 0.01 * balance.tolerance(), [&](const auto &polymer) {
+    const double tolerance = threshold::layer_tolerance_share * balance.tolerance();
+    return with_polymer_of(law, tolerance, [&](const auto &polymer) {
       return solve_for(polymer, layers, turned.share);
     });
   }
