@@ -2,6 +2,9 @@
 
 // Every chosen number of the scheme, with its reason. All are ratios, so none depends on units.
 
+#include <algorithm>
+#include <cmath>
+
 namespace viscoflume::internal::threshold {
 
 /// A cell is dry when its depth is at most this fraction of the greatest that the run has seen.
@@ -188,8 +191,11 @@ constexpr double column_tolerance(int order) {
 inline constexpr double layer_tolerance_share = 0.01;
 
 /// Newton's method starts with a plug where the shear rate is below this share of the column's
-/// greatest. The solvent leaves such traces in a plug, which would all have to be undone.
-inline constexpr double plug_rate = 1e-3;
+/// greatest. The solvent and rounding leave such traces in a plug, which would all have to be
+/// undone. In a fluid that thins it is γⁿ, the stress beyond the yield limit, that must be small.
+inline double plug_rate(double flow_index) {
+  return std::pow(1e-3, 1 / std::min(flow_index, 1.0)) + 1e-12;
+}
 
 /// The chord method hands a column to Newton's once a pass leaves this share of its miss.
 inline constexpr double chord_gain = 0.03;

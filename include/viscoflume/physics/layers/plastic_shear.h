@@ -11,7 +11,8 @@ template <int dim, typename Number>
 class PlasticShear {
 public:
   PlasticShear(ShearBalance<dim, Number> &the_balance, const ShearLaw &shear_law)
-      : balance(the_balance), law(shear_law.plastic), solvent(shear_law.solvent) {}
+      : balance(the_balance), law(shear_law.plastic), solvent(shear_law.solvent),
+        plug_rate(threshold::plug_rate(law.flow_index)) {}
 
   /// Returns the lanes that are solved.
   [[gnu::noinline, gnu::flatten]] Mask<Number> solve() {
@@ -30,7 +31,7 @@ private:
     Number least(0.0);
     for (int k = 0; k < balance.n; ++k)
       least = greater(least, dot(x[k], x[k]));
-    least *= threshold::plug_rate * threshold::plug_rate;
+    least *= plug_rate * plug_rate;
     const Number inertia = balance.h * balance.h / (balance.dt + 1e-100);
     for (int k = 0; k < balance.n; ++k)
       x[k] = layers[k].start(law, inertia * balance.layering.inertia[k][k] + solvent, x[k],
@@ -72,7 +73,7 @@ private:
 
   ShearBalance<dim, Number> &balance;
   const HerschelBulkley law;
-  const double solvent;
+  const double solvent, plug_rate;
   PerLayer<Layer> layers{};
   SymmetricBlockSystem<dim, Number, most_layers> tangent;
 };
