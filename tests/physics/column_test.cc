@@ -110,7 +110,8 @@ int check_columns(int order, int kind, unsigned count) {
 TEST(Column, IsSolvedAndAdmissibleAndLosesEnergyForAnyStep) {
   for (const int order : {1, 2}) {
     for (int kind = 0; kind < 5; ++kind) {
-      EXPECT_EQ((check_columns<1, true>(order, kind, 20000)), 0) << kind;
+      // Giesekus's has false roots, which about one draw in 10000 comes upon.
+      EXPECT_EQ((check_columns<1, true>(order, kind, kind == 2 ? 100000 : 20000)), 0) << kind;
       EXPECT_EQ((check_columns<2, true>(order, kind, 10000)), 0) << kind;
     }
     EXPECT_EQ((check_columns<1, false>(order, 5, 100000)), 0);

@@ -17,9 +17,9 @@ public:
   /// Returns the lanes that are solved.
   [[gnu::noinline, gnu::flatten]] Mask<Number> solve() {
     start();
-    return balance.insist_on_newton([this](const Mask<Number> &) { respond(); },
-                                    [this] { find_step(); }, Mask<Number>(true),
-                                    [](int, const Mask<Number> &) {});
+    return balance.insist_on_newton(
+        [this](const Mask<Number> &) { respond(); }, [this] { find_step(); }, Mask<Number>(true),
+        [](int) { return Mask<Number>(true); }, [](int, const Mask<Number> &) {});
   }
 
 private:

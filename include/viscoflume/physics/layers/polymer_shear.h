@@ -106,8 +106,11 @@ private:
       }
       return Mask<Number>(true);
     } else {
+      // A hasty step can reach shear rates at which rounding puts σ on a branch that is not
+      // positive.
       return balance.insist_on_newton(
-          respond, find_step, open, [&](int k, const Mask<Number> &solved) {
+          respond, find_step, open, [&](int k) { return is_admissible(steps[k].sigma, 0); },
+          [&](int k, const Mask<Number> &solved) {
             steps[k].sigma = select(solved, steps[k].sigma, steps[k].start);
             polymer.guess(steps[k]);
           });

@@ -88,12 +88,16 @@ public:
     return newton(respond, solve, active, hasty);
   }
 
-  /// Where that fails from the guess, which is rare, it starts again from rest and with care.
-  /// forget(k, solved) resets what else the law has.
-  template <typename Respond, typename Solve, typename Forget>
+  /// Where that fails from the guess, or finds a root at which not every layer is_sound(k), it
+  /// starts again from rest and with care. That is rare. forget(k, solved) resets what else the law
+  /// has.
+  template <typename Respond, typename Solve, typename IsSound, typename Forget>
   Mask<Number> insist_on_newton(const Respond &respond, const Solve &solve,
-                                const Mask<Number> &active, const Forget &forget) {
-    const Mask<Number> solved = newton(respond, solve, active, hasty);
+                                const Mask<Number> &active, const IsSound &is_sound,
+                                const Forget &forget) {
+    Mask<Number> solved = newton(respond, solve, active, hasty);
+    for (int k = 0; k < n; ++k)
+      solved = solved && (is_sound(k) || !active);
     if (all_of(solved)) [[likely]]
       return solved;
     for (int k = 0; k < n; ++k) {
