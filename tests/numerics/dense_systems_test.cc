@@ -39,7 +39,7 @@ TEST(SymmetricBlockSystem, SolvesWithSingularBlocksAndSettingRowsApartChangesNoB
   using Entry = Block<2, double>;
   Random random(2);
   const auto a = [](int i, int j) { return 1.0 / (1 + std::abs(i - j)); };
-  const auto alone = [](int i) { return 0.3 + 0.1 * i; };
+  constexpr double scale = 0.3;
   std::array<std::array<Entry, 2>, size> diagonal;
   std::array<Vector<2>, size> b;
   for (int i = 0; i < size; ++i) {
@@ -48,7 +48,7 @@ TEST(SymmetricBlockSystem, SolvesWithSingularBlocksAndSettingRowsApartChangesNoB
     const auto turned = [&](double along, double across) {
       return congruent(turn, Entry{{along, 0, 0, across}});
     };
-    diagonal[i] = {Entry{}, Entry::isotropic(alone(i))};
+    diagonal[i] = {Entry{}, Entry::isotropic(1.0)};
     if (i < n_coupled && i != 1)
       diagonal[i] = {turned(2, i == 2 ? 0 : 0.5), turned(0.01, 0.7)};
     b[i] = {{random.uniform(-1, 1), random.uniform(-1, 1)}};
@@ -56,13 +56,13 @@ TEST(SymmetricBlockSystem, SolvesWithSingularBlocksAndSettingRowsApartChangesNoB
   const auto solve = [&](int count) {
     auto x = b;
     SymmetricBlockSystem<2, double, size>().solve(
-        size, count, a, [&](int i) { return diagonal[i]; }, alone, x);
+        size, count, a, [&](int i) { return diagonal[i]; }, scale, x);
     return x;
   };
   const auto x = solve(n_coupled);
   EXPECT_EQ(x, solve(size));
   for (int i = 0; i < size; ++i) {
-    Vector<2> miss = product(diagonal[i][1], x[i]) - b[i];
+    Vector<2> miss = product(diagonal[i][1], x[i]) - scale * b[i];
     for (int j = 0; j < size; ++j)
       miss = miss + a(i, j) * product(diagonal[j][0], x[j]);
     EXPECT_LE(norm(miss), 1e-13) << i;

@@ -76,15 +76,20 @@ int check_columns(int order, int kind, unsigned count) {
       auto plane = Conformation<dim>::isotropic(random.decades(-1, 0));
       plane.xx *= random.decades(0, kind == 1 ? 0.5 : 2);
       guess[k] = layering.parabola(k) * mean + any_vector(roughness * speed);
-      layers[k] = {guess[k] + push, with_correlation(plane, any_vector(0.7))};
+      layers[k].u = guess[k] + push;
+      const auto sigma = with_correlation(plane, any_vector(0.7));
+      if constexpr (elastic)
+        layers[k].sigma = sigma;
     }
     if (random.chance(0.3))
       guess = {};
     const auto energy = [&] {
       return layering.mean([&](int k) {
-        const auto &[u, sigma] = layers[k];
-        return dot(u, u) / 2 + fluid.elastic_energy(sigma.plane) +
-               shear_energy(fluid.G, correlation_of(sigma));
+        double sum = dot(layers[k].u, layers[k].u) / 2;
+        if constexpr (elastic)
+          sum += fluid.elastic_energy(layers[k].sigma.plane) +
+                 shear_energy(fluid.G, correlation_of(layers[k].sigma));
+        return sum;
       });
     };
     const double before = energy();
@@ -94,8 +99,9 @@ int check_columns(int order, int kind, unsigned count) {
         Column<dim, elastic, double>(layering, law, threshold::column_tolerance(order), nothing)
             .step(layers, guess, h, dt, elastic_throughout)
             .converged;
-    for (int k = 0; elastic && k < layering.size; ++k)
-      is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
+    if constexpr (elastic)
+      for (int k = 0; k < layering.size; ++k)
+        is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
     const double slack = order == 1 ? 1e-9 : 1e-7; // order 2 solves to 1e-8
     if (!(is_sound && energy() <= (1 + slack) * before) && ++n_failures <= 3)
       ADD_FAILURE() << dim << "D, order " << order << ", law " << kind << ", seed " << seed
@@ -116,6 +122,48 @@ TEST(Column, IsSolvedAndAdmissibleAndLosesEnergyForAnyStep) {
     }
     EXPECT_EQ((check_columns<1, false>(order, 5, 100000)), 0);
     EXPECT_EQ((check_columns<2, false>(order, 5, 50000)), 0);
+  }
+}
+
+/// The velocities of a mud's layers after a step, from a guess that is at rest.
+template <typename Number>
+PerLayer<Vector<2, Number>> after_step(const Layering &layering, const ShearLaw &law,
+                                       PerLayer<Vector<2, Number>> u) {
+  typename Column<2, false, Number>::Layers layers;
+  for (int k = 0; k < layering.size; ++k)
+    layers[k].u = u[k];
+  Foresight nothing;
+  Turned<Number> none;
+  Column<2, false, Number> column(layering, law, threshold::column_tolerance(2), nothing);
+  EXPECT_TRUE(all_of(column.step(layers, {}, Number(0.7), Number(0.3), none).converged));
+  for (int k = 0; k < layering.size; ++k)
+    u[k] = layers[k].u;
+  return u;
+}
+
+// The columns of a Pack have plugs of different heights.
+TEST(Column, OfAMudHasTheSameBitsInAnyPackAndWithItsAxesExchanged) {
+  using Lanes = Pack<1>;
+  Random random(3);
+  for (int draw = 0; draw < 200; ++draw) {
+    const int n = 2 + int(random.below(most_layers - 1));
+    const Layering layering(n);
+    const ShearLaw law{2, 0, {}, {}, {0.02, 0.05, draw % 2 == 0 ? 1 : 0.5}};
+    const auto speed = from_lanes<Lanes>([&](unsigned) { return random.decades(-2, 0); });
+    PerLayer<Vector<2, Lanes>> start;
+    for (int k = 0; k < n; ++k)
+      start[k] = speed * Vector<2, Lanes>{{layering.parabola(k), layering.z[k] - 0.3}};
+    const auto together = after_step(layering, law, start);
+    for (unsigned i = 0; i < n_lanes<Lanes>; ++i) {
+      const auto exchanged = [&](const Vector<2, Lanes> &u) {
+        return Vector<2>{{lane(u[1], i), lane(u[0], i)}};
+      };
+      PerLayer<Vector<2>> own;
+      std::ranges::transform(start, own.begin(), exchanged);
+      const auto alone = after_step(layering, law, own);
+      for (int k = 0; k < n; ++k)
+        ASSERT_EQ(alone[k], exchanged(together[k])) << "draw " << draw << ", lane " << i;
+    }
   }
 }
 

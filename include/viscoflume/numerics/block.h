@@ -36,8 +36,11 @@ Block<n, Number> transposed(const Block<n, Number> &a) {
 template <int n, typename Number>
 Block<n, Number> product(const Block<n, Number> &a, const Block<n, Number> &b) {
   return Block<n, Number>::of([&](int i, int j) {
-    Number sum = a(i, 0) * b(0, j);
-    unrolled<n - 1>([&](int k) { sum += a(i, k + 1) * b(k + 1, j); });
+    Number sum = a(i, i) * b(i, j); // from the diagonal on, to round x and y alike
+    unrolled<n - 1>([&](int step) {
+      const int k = (i + 1 + step) % n;
+      sum = multiply_add(a(i, k), b(k, j), sum);
+    });
     return sum;
   });
 }
@@ -48,7 +51,7 @@ Vector<dim, Number> product(const Block<n, Number> &a, const Vector<dim, Number>
   if constexpr (n == 1)
     return a[0] * v;
   else
-    return {{a[0] * v[0] + a[1] * v[1], a[2] * v[0] + a[3] * v[1]}};
+    return {{multiply_add(a[1], v[1], a[0] * v[0]), multiply_add(a[2], v[0], a[3] * v[1])}};
 }
 
 /// a s aᵀ

@@ -50,49 +50,55 @@ class SymmetricBlockSystem {
 public:
   using Entry = Block<dim, Number>;
 
-  /// Overwrites b with x. diagonal(i) gives P_i and R_i. From `n_coupled` on P must be 0, and R the
-  /// scalar alone(i). Those rows cost little, and the result has the same bits as if they were not
-  /// set apart.
-  template <typename Entries, typename Diagonal, typename Alone>
+  /// Overwrites b with x, times `scale`. diagonal(i) gives P_i and R_i. From `n_coupled` on P must
+  /// be 0 and R the identity. Those rows cost little, and the result has the same bits as if they
+  /// were not set apart.
+  template <typename Entries, typename Diagonal>
   void solve(int size, int n_coupled, const Entries &a, const Diagonal &diagonal,
-             const Alone &alone, std::array<Vector<dim, Number>, most> &b) {
+             const Number &scale, std::array<Vector<dim, Number>, most> &b) {
     // From the last row up, so that the uncoupled ones take no part in the others.
     for (int i = n_coupled - 1; i >= 0; --i) {
-      auto rest = b[i];
+      auto rest = scale * b[i];
+      Entry own = Entry::isotropic(a(i, i));
       for (int k = n_coupled - 1; k > i; --k) {
-        factors[k] = product(transposed(reduced(k, i)), compliances[k]);
-        rest = rest - product(factors[k], b[k]);
+        const Entry link = held(reduced(k, i));
+        const Entry factor = product(transposed(link), held(compliances[k]));
+        rest = rest - product(factor, held(b[k]));
+        own = own - product(factor, link);
+        factors[k] = factor;
       }
       b[i] = rest;
-      for (int j = i; j >= 0; --j) {
+      const auto [p, r] = diagonal(i);
+      const Entry inverse = inverted(product(own, p) + r);
+      inverse_pivots[i] = inverse;
+      compliances[i] = product(p, inverse);
+      for (int j = i - 1; j >= 0; --j) {
         Entry entry = Entry::isotropic(a(i, j));
         for (int k = n_coupled - 1; k > i; --k)
-          entry = entry - product(factors[k], reduced(k, j));
+          entry = entry - product(held(factors[k]), held(reduced(k, j)));
         reduced(i, j) = entry;
       }
-      const auto [p, r] = diagonal(i);
-      inverse_pivots[i] = inverted(product(reduced(i, i), p) + r);
-      compliances[i] = product(p, inverse_pivots[i]);
     }
     for (int i = 0; i < n_coupled; ++i) {
       auto rest = b[i];
       for (int j = 0; j < i; ++j)
-        rest = rest - product(reduced(i, j), coupled[j]);
+        rest = rest - product(reduced(i, j), held(coupled[j]));
       coupled[i] = product(compliances[i], rest);
       b[i] = product(inverse_pivots[i], rest);
     }
     for (int i = n_coupled; i < size; ++i) {
-      auto rest = b[i];
+      auto rest = scale * b[i];
       for (int j = 0; j < n_coupled; ++j)
-        rest = rest - a(i, j) * coupled[j];
-      b[i] = inverted(Entry::isotropic(alone(i)))[0] * rest;
+        rest = rest - a(i, j) * coupled[j]; // not fused, as it is not above
+      b[i] = rest;
     }
   }
 
 private:
-  Entry &reduced(int i, int j) { return triangle[i * (i + 1) / 2 + j]; }
+  /// For i > j.
+  Entry &reduced(int i, int j) { return triangle[i * (i - 1) / 2 + j]; }
 
-  std::array<Entry, most *(most + 1) / 2> triangle;
+  std::array<Entry, most *(most - 1) / 2> triangle;
   std::array<Entry, most> inverse_pivots, compliances, factors;
   std::array<Vector<dim, Number>, most> coupled; ///< P x
 };
@@ -117,8 +123,9 @@ public:
         const int next = std::min(i + 1, size - 1);
         Number first = entry(i, j), second = entry(next, j);
         for (int m = 0; m < j; ++m) {
-          first -= lower[i][m] * scaled[m];
-          second -= lower[next][m] * scaled[m];
+          const Number factor = -held(scaled[m]);
+          first = multiply_add(lower[i][m], factor, first);
+          second = multiply_add(lower[next][m], factor, second);
         }
         lower[i][j] = first * inverse;
         lower[next][j] = second * inverse;

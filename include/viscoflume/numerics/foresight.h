@@ -13,11 +13,10 @@ public:
     next = 0;
   }
 
-  template <typename... More>
-  void watch(const Fields &fields, const More &...more) {
-    for (int i = 0; i < fields.n_components(); ++i)
+  /// The components from `first` on.
+  void watch(const Fields &fields, int first = 0) {
+    for (int i = first; i < fields.n_components(); ++i)
       arrays.push_back(fields[i]);
-    (watch(more), ...);
   }
 
   /// Fetches what is left of the last slot, and plans so many calls of fetch_some() for this one.

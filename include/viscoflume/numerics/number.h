@@ -52,6 +52,31 @@ inline bool all_of(bool mask) {
   return mask;
 }
 
+/// a b + c, rounded once if the processor can, and alike in a double and in a Pack.
+inline double multiply_add(double a, double b, double c) {
+#ifdef __FMA__
+  return std::fma(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+
+template <Tuple T>
+T multiply_add(const typename T::Number &a, const T &b, const T &c) {
+  return tabulate<T>([&](int i) { return multiply_add(a, b[i], c[i]); });
+}
+
+/// x, held in registers. For AMD's processors GCC would load a Pack anew for each use, and a
+/// product of matrices would wait for its loads.
+inline double held(double x) {
+  return x;
+}
+
+template <Tuple T>
+T held(const T &x) {
+  return tabulate<T>([&](int i) { return held(x[i]); });
+}
+
 inline double lane(double x, unsigned /*index*/) {
   return x;
 }

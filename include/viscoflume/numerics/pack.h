@@ -40,6 +40,17 @@ inline RawRegister register_max(RawRegister a, RawRegister b) {
 inline RawRegister register_min(RawRegister a, RawRegister b) {
   return VISCOFLUME_INTRINSIC(min)(a, b);
 }
+inline RawRegister register_multiply_add(RawRegister a, RawRegister b, RawRegister c) {
+#ifdef __FMA__
+  return VISCOFLUME_INTRINSIC(fmadd)(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+inline RawRegister register_held(RawRegister x) {
+  asm("" : "+v"(x));
+  return x;
+}
 #undef VISCOFLUME_LIBMVEC
 #undef VISCOFLUME_INTRINSIC
 #else
@@ -58,6 +69,16 @@ inline Register register_max(const Register &a, Register b) {
 inline Register register_min(const Register &a, Register b) {
   where(a < b, b) = a;
   return b;
+}
+inline Register register_multiply_add(const Register &a, const Register &b, const Register &c) {
+#ifdef __FMA__
+  return fma(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+inline Register register_held(const Register &x) {
+  return x;
 }
 #endif
 
@@ -161,6 +182,12 @@ struct Pack {
   }
   friend Pack lesser(const Pack &a, const Pack &b) {
     return apply(register_min, a, b);
+  }
+  friend Pack multiply_add(const Pack &a, const Pack &b, const Pack &c) {
+    return apply(register_multiply_add, a, b, c);
+  }
+  friend Pack held(const Pack &x) {
+    return apply(register_held, x);
   }
 
   friend Pack select(const PackMask<n> &mask, const Pack &if_true, Pack if_false) {

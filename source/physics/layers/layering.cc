@@ -61,9 +61,11 @@ Layering::Layering(int n_layers) : size(n_layers) {
       from_surface[k][j] = integrals(j, k) * weights[j] / weights[k];
     }
   for (int k = 0; k < size; ++k)
-    for (int j = 0; j < size; ++j)
+    for (int j = 0; j < size; ++j) {
       for (int i = 0; i < size; ++i)
         inertia[k][j] += from_surface[k][i] * from_bed[i][j];
+      coupling[k][j] = inertia[k][j] / weights[j];
+    }
 }
 
 } // namespace viscoflume::internal

@@ -5,17 +5,29 @@
 
 namespace viscoflume::internal {
 
-/// What the mass of a layer carries.
+/// What the mass of a layer carries. Without a polymer it has no room for σ, which would crowd the
+/// cache.
 template <int dim, bool elastic, typename NumberType>
 struct LayerState {
   using Number = NumberType;
-  static constexpr int n_components = dim + (elastic ? Sheared<dim>::n_components : 0);
+  static constexpr int n_components = dim + Sheared<dim>::n_components;
 
   Vector<dim, Number> u;
   Sheared<dim, Number> sigma;
 
   Number &operator[](int i) { return i < dim ? u[i] : sigma[i - dim]; }
   const Number &operator[](int i) const { return i < dim ? u[i] : sigma[i - dim]; }
+};
+
+template <int dim, typename NumberType>
+struct LayerState<dim, false, NumberType> {
+  using Number = NumberType;
+  static constexpr int n_components = dim;
+
+  Vector<dim, Number> u;
+
+  Number &operator[](int i) { return u[i]; }
+  const Number &operator[](int i) const { return u[i]; }
 };
 
 /// The implicit Euler step of the shear stresses in a column; see ShearBalance. It holds much room
@@ -49,14 +61,14 @@ public:
     const int n = layering.size;
     balance.h = h;
     balance.dt = dt;
-    layering.apply(layering.derivative, guess, balance.unknowns);
     const Number inverse_h = 1.0 / h;
-    for (int k = 0; k < n; ++k) {
-      balance.unknowns[k] = inverse_h * balance.unknowns[k];
-      balance.viscosities[k] = solvent;
-      velocities[k] = h * layers[k].u;
-    }
-    layering.apply(layering.from_surface, velocities, balance.impulses);
+    layering.for_rows(
+        layering.derivative, [&](int k) { return guess[k]; },
+        [&](int k, const auto &slope) { balance.unknowns[k] = inverse_h * slope; });
+    layering.for_rows(
+        layering.from_surface, [&](int k) { return layers[k].u; },
+        [&](int k, const auto &impulse) { balance.impulses[k] = h * impulse; });
+    std::fill_n(balance.viscosities.begin(), n, solvent);
 
     Outcome outcome{Mask<Number>(true), 1.0, solvent};
     if constexpr (elastic) {
@@ -70,14 +82,15 @@ public:
           [](int, const Mask<Number> &) { return Traction<dim, Number>{}; }, Mask<Number>(true));
     }
 
-    layering.apply(layering.from_bed, balance.rates, velocities, balance.n_sheared);
     Number kept(0.0), given(tiny);
-    for (int k = 0; k < n; ++k) {
-      const Vector<dim, Number> u = h * velocities[k];
+    const auto move_on = [&](int k, const Vector<dim, Number> &integral) {
+      const Vector<dim, Number> u = h * integral;
       kept += layering.weights[k] * dot(u, u);
       given += layering.weights[k] * dot(u, layers[k].u);
       layers[k].u = u;
-    }
+    };
+    layering.for_rows(
+        layering.from_bed, [&](int k) { return balance.rates[k]; }, move_on, balance.n_sheared);
     outcome.mobility =
         is_plastic ? clamped(Number(kept / given)) : h * h / (h * h + 3.0 * outcome.viscosity * dt);
     return outcome;
@@ -88,8 +101,6 @@ private:
   std::conditional_t<elastic, PolymerShear<dim, Number>, PlasticShear<dim, Number>> shear;
   const double solvent;
   const bool is_plastic;
-  PerLayer<Vector<dim, Number>>
-      velocities; ///< times h or over it, on their way through an integral
 };
 
 } // namespace viscoflume::internal

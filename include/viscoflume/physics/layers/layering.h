@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/numerics/tuple.h>
+#include <viscoflume/numerics/number.h>
 
 #include <algorithm>
 #include <array>
@@ -29,6 +29,7 @@ struct Layering {
   Matrix from_bed{};     ///< D⁻¹, the integral from 0 to z
   Matrix from_surface{}; ///< its adjoint, the integral from z to 1
   Matrix inertia{};      ///< from_surface times from_bed
+  Matrix coupling{};     ///< that with column j over weight j, which is symmetric
 
   PerLayer<double> at_surface{}; ///< the weights that give the polynomial's value at z = 1
 
@@ -41,19 +42,26 @@ struct Layering {
     return sum;
   }
 
-  /// All rows. The values from `count` on must be 0.
-  template <typename Value>
-  void apply(const Matrix &matrix, const PerLayer<Value> &values, PerLayer<Value> &result,
-             int count = most_layers) const {
+  /// Calls take(k, Σ_j matrix[k][j] value(j)) for each row. The values from `count` on must be 0.
+  template <typename Values, typename Take>
+  void for_rows(const Matrix &matrix, const Values &value, const Take &take,
+                int count = most_layers) const {
+    using Value = decltype(held(value(0)));
     count = std::min(count, size);
     constexpr int at_once = 4; // whose sums overlap
     static_assert(most_layers % at_once == 0);
     for (int k = 0; k < size; k += at_once) {
       std::array<Value, at_once> sums;
-      unrolled<at_once>([&](int i) { sums[i] = matrix[k + i][0] * values[0]; });
-      for (int j = 1; j < count; ++j)
-        unrolled<at_once>([&](int i) { sums[i] = sums[i] + matrix[k + i][j] * values[j]; });
-      unrolled<at_once>([&](int i) { result[k + i] = sums[i]; });
+      const Value first = held(value(0));
+      unrolled<at_once>([&](int i) { sums[i] = matrix[k + i][0] * first; });
+      for (int j = 1; j < count; ++j) {
+        const Value next = held(value(j));
+        unrolled<at_once>([&](int i) { sums[i] = multiply_add(matrix[k + i][j], next, sums[i]); });
+      }
+      unrolled<at_once>([&](int i) {
+        if (k + i < size)
+          take(k + i, sums[i]);
+      });
     }
   }
 

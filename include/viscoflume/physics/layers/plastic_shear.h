@@ -32,7 +32,8 @@ private:
     for (int k = 0; k < balance.n; ++k)
       least = greater(least, dot(x[k], x[k]));
     least *= plug_rate * plug_rate;
-    const Number inertia = balance.h * balance.h / (balance.dt + 1e-100);
+    per_time = 1.0 / (balance.dt + 1e-100);
+    inertia = balance.h * balance.h * per_time;
     for (int k = 0; k < balance.n; ++k)
       x[k] = layers[k].start(law, inertia * balance.layering.inertia[k][k] + solvent, x[k],
                              dot(x[k], x[k]) > least);
@@ -53,27 +54,24 @@ private:
     }
   }
 
+  /// The equations are taken over Δt, so that a plug's derivative is the identity.
   void find_step() {
-    const Number per_inertia = 1.0 / (balance.h * balance.h);
-    const auto scale = [&](int k) -> Number { return balance.layering.weights[k] * per_inertia; };
-    const auto of_stress = [&](int k) -> Number { return scale(k) * balance.dt; };
-    for (int k = 0; k < balance.n; ++k)
-      balance.changes[k] = scale(k) * balance.changes[k];
     tangent.solve(
-        balance.n, balance.n_sheared, [&](int i, int j) { return balance.mass(i, j); },
+        balance.n, balance.n_sheared, [&](int i, int j) { return balance.layering.coupling[i][j]; },
         [&](int k) {
           const Layer &layer = layers[k];
-          return std::array{
-              layer.derivative(layer.rate),
-              layer.derivative({of_stress(k) * (layer.stress.ratio + solvent * layer.rate.ratio),
-                                of_stress(k) * (layer.stress.slope + solvent * layer.rate.slope)})};
+          const Number mass = balance.layering.weights[k] * inertia;
+          return std::array{layer.derivative({mass * layer.rate.ratio, mass * layer.rate.slope}),
+                            layer.derivative({layer.stress.ratio + solvent * layer.rate.ratio,
+                                              layer.stress.slope + solvent * layer.rate.slope})};
         },
-        of_stress, balance.changes);
+        per_time, balance.changes);
   }
 
   ShearBalance<dim, Number> &balance;
   const HerschelBulkley law;
   const double solvent, plug_rate;
+  Number per_time{}, inertia{}; ///< 1/Δt and h²/Δt
   PerLayer<Layer> layers{};
   SymmetricBlockSystem<dim, Number, most_layers> tangent;
 };

@@ -30,7 +30,7 @@ struct PolymerStep {
   /// The solution of a σ − shearing(σ, strain) = right.
   static Sigma solve(const Sigma &right, const Shear &strain, const Number &inverse_a) {
     Sigma x;
-    x.s = inverse_a * (right.s + Number(inverse_a * right.plane.zz) * strain);
+    x.s = inverse_a * multiply_add(inverse_a * right.plane.zz, strain, right.s);
     x.plane = inverse_a * (right.plane + symmetric_product(strain, x.s));
     return x;
   }
@@ -141,7 +141,7 @@ private:
         continue;
       }
 
-      sigma = sigma + Number(next - z) * by_z;
+      sigma = multiply_add(next - z, by_z, sigma);
       step.sigma = select(active, sigma, step.sigma);
       step.factor = select(active, greater(next, Number(0.0)), step.factor);
       return {sigma, by_z, Law::is_spring ? next : Number(1.0), keep, m, z_by_m};
@@ -290,11 +290,15 @@ private:
       return i == j ? 0.5 - a : j == dim ? -keep * dt * rate[i] : 0.0;
     });
     Matrix sigma = as_matrix(step.sigma);
-    sigma = select(Lyapunov(linear + a * sigma).is_stable(), sigma, Matrix::isotropic(1.0));
     Mask<Number> goes_on = active;
     for (int iteration = 0;; ++iteration) {
-      const Lyapunov equation(linear + a * sigma);
-      const Matrix next = equation.solve(known + a * product(sigma, sigma)), change = next - sigma;
+      Lyapunov equation(multiply_add(a, sigma, linear));
+      if (iteration == 0 && !all_of(equation.is_stable())) [[unlikely]] {
+        sigma = select(equation.is_stable(), sigma, Matrix::isotropic(1.0));
+        equation = Lyapunov(multiply_add(a, sigma, linear));
+      }
+      const Matrix next = equation.solve(multiply_add(a, product(sigma, sigma), known)),
+                   change = next - sigma;
       const Number left_over = a * sum_of_diagonal(product(change, change));
       goes_on = goes_on && left_over > tolerance * sum_of_diagonal(next);
       if (!any_of(goes_on) || iteration == threshold::most_column_iterations) {

@@ -37,7 +37,8 @@ public:
   /// gained too little, and gave up.
   template <bool is_linear, typename Pull>
   Mask<Number> approach(const Pull &pull, Mask<Number> active) {
-    const Number per_inertia = 1.0 / (h * h);
+    const Number per_area = 1.0 / (h * h);
+    const auto per_mass = [&](int k) -> Number { return 1 / layering.weights[k] * per_area; };
     Mask<Number> open(false);
     Number last_miss(std::numeric_limits<double>::infinity());
     for (int pass = 0;; ++pass) {
@@ -67,16 +68,15 @@ public:
       }
       if (pass == 0)
         chord.factorise(
-            n, [&](int i, int j) { return mass(i, j); },
+            n, [&](int i, int j) { return layering.coupling[i][j]; },
             [&](int k) {
-              return mass(k, k) +
-                     layering.weights[k] * dt * per_inertia * (stiffnesses[k] + viscosities[k]);
+              return layering.coupling[k][k] + dt * per_mass(k) * (stiffnesses[k] + viscosities[k]);
             });
-      for (int k = 0; k < n; ++k)
-        strides[k] = layering.weights[k] * per_inertia * changes[k];
-      chord.solve(strides);
-      for (int k = 0; k < n; ++k)
+      chord.solve(changes);
+      for (int k = 0; k < n; ++k) {
+        strides[k] = per_mass(k) * changes[k];
         unknowns[k] = unknowns[k] - only(active, strides[k]);
+      }
     }
   }
 
@@ -108,9 +108,6 @@ public:
   }
 
   double tolerance() const { return hasty.tolerance; }
-
-  /// The mass matrix of the shear rates, over h².
-  double mass(int i, int j) const { return layering.weights[i] * layering.inertia[i][j]; }
 
   const Layering layering;
   const int n;
@@ -144,15 +141,19 @@ private:
   };
 
   Miss find_miss() {
-    layering.apply(layering.inertia, rates, changes, n_sheared);
     Miss miss{0.0, dt * dt * old_stress_squared};
-    for (int k = 0; k < n; ++k) {
+    const Number area = h * h, time = dt; // copies, which stay in registers
+    const auto compare = [&](int k, const Shear &kept) {
       foresight.fetch_some();
-      const Shear taken = dt * (stresses[k] + viscosities[k] * rates[k]);
-      changes[k] = Number(h * h) * changes[k] + (taken - impulses[k]);
-      miss.squared += layering.weights[k] * dot(changes[k], changes[k]);
-      miss.scale += layering.weights[k] * (dot(taken, taken) + dot(impulses[k], impulses[k]));
-    }
+      const Shear taken = time * (stresses[k] + viscosities[k] * rates[k]),
+                  impulse = held(impulses[k]);
+      const Shear change = area * kept + (taken - impulse);
+      miss.squared += layering.weights[k] * dot(change, change);
+      miss.scale += layering.weights[k] * (dot(taken, taken) + dot(impulse, impulse));
+      changes[k] = change;
+    };
+    layering.for_rows(
+        layering.inertia, [&](int k) { return rates[k]; }, compare, n_sheared);
     return miss;
   }
 

@@ -19,14 +19,15 @@ template <typename Solver>
   const double of_polymer = fluid.G * fluid.sigma_equilibrium * columns.model.fluid.relaxation_time;
   columns.for_each([&](Index first) {
     Number strength(3 * columns.model.solvent);
-    if (Solver::elastic && !has_flow_curve) {
-      const auto sigma = columns.read(columns.stack.front().solution.state.view(), first).sigma;
-      const auto u = columns.velocity(whole.view(), first);
-      const Number work =
-          fluid.G * fluid.peterlin(sigma.plane) * dot(sigma.s, u) * load<Number>(whole[0] + first);
-      strength +=
-          lesser(Number(positive_part(work) / (dot(u, u) + 1e-100)), Number(3 * of_polymer));
-    }
+    if constexpr (Solver::elastic)
+      if (!has_flow_curve) {
+        const auto sigma = columns.read(columns.stack.front().solution.state.view(), first).sigma;
+        const auto u = columns.velocity(whole.view(), first);
+        const Number work = fluid.G * fluid.peterlin(sigma.plane) * dot(sigma.s, u) *
+                            load<Number>(whole[0] + first);
+        strength +=
+            lesser(Number(positive_part(work) / (dot(u, u) + 1e-100)), Number(3 * of_polymer));
+      }
     store(grips[0] + first, strength);
   });
   columns.grid.update_ghosts(grips);

@@ -55,7 +55,8 @@ struct ColumnView {
   }
 
   static Layer read(const FieldsView<double> &fields, Index first) {
-    Layer layer{velocity(fields, first), {}};
+    Layer layer;
+    layer.u = velocity(fields, first);
     if constexpr (Solver::elastic)
       layer.sigma = with_correlation(load_tuple<Conformation<dim, Number>>(fields, first, 1 + dim),
                                      load_tuple<Vector<dim, Number>>(fields, first, n));

@@ -41,8 +41,9 @@ public:
       central *= exchange_means(depth, after);
     }
     Number of_sigma = central; // what goes wrong in a weak polymer must not touch the flow
-    for (int k = 0; Solver::elastic && k < n; ++k)
-      of_sigma = only(is_admissible(after[k].sigma, 0), of_sigma);
+    if constexpr (Solver::elastic)
+      for (int k = 0; k < n; ++k)
+        of_sigma = only(is_admissible(after[k].sigma, 0), of_sigma);
     if (any_of(wet && of_sigma < 1.0))
       remap(depth, central, of_sigma, after);
   }
@@ -85,8 +86,9 @@ private:
       const auto blend = [](const Number &kept, const auto &own, const auto &other) {
         return select(kept > 0.0, kept * own + (1.0 - kept) * other, other);
       };
-      after[k] = {blend(of_velocity, after[k].u, mixture.u),
-                  blend(of_sigma, after[k].sigma, mixture.sigma)};
+      after[k].u = blend(of_velocity, after[k].u, mixture.u);
+      if constexpr (Solver::elastic)
+        after[k].sigma = blend(of_sigma, after[k].sigma, mixture.sigma);
     }
   }
 

@@ -23,7 +23,7 @@ public:
   /// From the depths of the next state, before it is mixed. Collective.
   [[gnu::flatten]] void find_rise() {
     const auto next = columns.next();
-    PerLayer<Number> excess, rise;
+    PerLayer<Number> excess;
     columns.for_each([&](Index first) {
       const Number h = columns.depth(next, first);
       store(depths[0] + first, h);
@@ -31,11 +31,11 @@ public:
         prefetch<1>(next[k], first);
         excess[k] = load<Number>(next[k][0] + first) - h;
       }
-      columns.layering.apply(columns.layering.from_bed, excess, rise);
       const Number elastic = // what has turned viscous has no σ to tilt
           only(h > columns.physics.dry_depth, Number(1.0 - columns.share(Regime::tail, first)));
-      for (int k = 0; k < columns.size; ++k)
-        store(risen[k] + first, elastic * rise[k]);
+      columns.layering.for_rows(
+          columns.layering.from_bed, [&](int k) { return excess[k]; },
+          [&](int k, const Number &rise) { store(risen[k] + first, elastic * rise); });
     });
     grid.share(depths);
     smooth();

@@ -70,7 +70,10 @@ public:
   /// Completes the half step of the cells that have one. Collective.
   void half_step(const Span &span, const Reader &read_start) {
     const Arrays half = columns.half_step();
-    foresee([&](const Work &work) { foresight.watch(work.half_step, work.solution.state); });
+    foresee([&](const Work &work) {
+      foresight.watch(work.half_step);
+      watch_contents(work, work.solution.state);
+    });
     stage(
         velocities(half), {velocities(columns.old())}, span.start + span.length / 2,
         span.length / 2,
@@ -107,7 +110,10 @@ public:
       return exposure_of(first, share);
     };
     foresee([&](const Work &work) {
-      foresight.watch(work.next, work.solution.state, work.half_step, work.slope_gain);
+      foresight.watch(work.next);
+      watch_contents(work, work.solution.state);
+      watch_contents(work, work.half_step);
+      foresight.watch(work.slope_gain);
       if (!first_stages.empty())
         foresight.watch(first_stages[work.layer]);
     });
@@ -134,11 +140,13 @@ public:
           return result;
         },
         [&](int k, Index first, const Mask<Number> &wet) {
-          Layer start{after[k].u - Number(reach) * forced[k].u, after[k].sigma};
-          if (Solver::elastic && physics.layered) {
-            const auto sigma = start.sigma + Number(reach) * (layers[k].sigma - forced[k].sigma);
-            start.sigma = select(is_admissible(sigma, 0), sigma, start.sigma);
-          }
+          Layer start = after[k];
+          start.u = start.u - Number(reach) * forced[k].u;
+          if constexpr (Solver::elastic)
+            if (physics.layered) {
+              const auto sigma = start.sigma + Number(reach) * (layers[k].sigma - forced[k].sigma);
+              start.sigma = select(is_admissible(sigma, 0), sigma, start.sigma);
+            }
           store_tuple<dim>(early[k], first, only(wet, layers[k].u));
           if (physics.layered)
             store_tuple<Layer::n_components>(next[k], first, only(wet, start), 1);
@@ -146,9 +154,10 @@ public:
             write(next[k], first, start, wet);
         });
     foresee([&](const Work &work) {
-      foresight.watch(work.next, first_stages[work.layer]);
+      watch_contents(work, work.next);
+      foresight.watch(first_stages[work.layer]);
       if (!Solver::elastic) // for the Guess
-        foresight.watch(work.half_step);
+        watch_contents(work, work.half_step);
     });
     return at_first + stage(
                           velocities(next), {early, (1 - gamma) / (0.5 - gamma), true},
@@ -191,9 +200,13 @@ private:
     std::ranges::for_each(columns.stack, watch);
   }
 
+  /// Of a mixed state, whose depth is read from the first layer alone.
+  void watch_contents(const Work &work, const Fields &state) {
+    foresight.watch(state, work.layer == 0 ? 0 : 1);
+  }
+
   Layer read(const FieldsView<double> &fields, Index first) const {
-    return physics.layered ? columns.read(fields, first)
-                           : Layer{columns.velocity(fields, first), {}};
+    return physics.layered ? columns.read(fields, first) : load_tuple<Layer, dim>(fields, first, 1);
   }
 
   void write(const FieldsView<double> &fields, Index first, const Layer &layer,
@@ -307,8 +320,9 @@ private:
     }
     const bool has_idle_lanes = !all_of(acts);
     if (has_idle_lanes) {
-      const typename Stacked::Layer still{
-          {}, Sheared<dim, Number>::isotropic(physics.solver.fluid.sigma_equilibrium)};
+      Layer still;
+      if constexpr (Solver::elastic)
+        still.sigma = Sheared<dim, Number>::isotropic(physics.solver.fluid.sigma_equilibrium);
       for (int k = 0; k < columns.size; ++k) {
         idle[k] = layers[k];
         layers[k] = select(acts, layers[k], still);
