@@ -200,6 +200,7 @@ def layers(bench: Bench) -> None:
             "Bingham": [*mud, solvent],
             "Bingham without a solvent": mud,
             "Giesekus": [*polymer, "Fluid/Model=Giesekus", "Fluid/Mobility=0.2", solvent],
+            "PTT": [*polymer, "Fluid/Model=PTT", "Fluid/PTT parameter=0.1", solvent],
             "Saramito": [*polymer[1:3], "Fluid/Model=Saramito", mud[1], solvent],
             "Herschel–Bulkley, n = 0.5, without a solvent": [*mud, "Fluid/Flow index=0.5"],
             "Oldroyd-B, over one layer without its solvent": polymer}.items():
