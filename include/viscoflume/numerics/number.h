@@ -20,18 +20,19 @@ inline constexpr unsigned n_lanes<Pack<n>> = n *Register::size();
 template <typename Number>
 using Wide = std::conditional_t<std::is_same_v<Number, double>, double, Pack<2>>;
 
-/// function(x[i], y[i]) for both i, in one wide Pack, so that their chains of operations overlap.
-template <typename Number, typename Function>
+/// function(x[i], y[i]...) for both i, in one wide Pack, so that their chains of operations
+/// overlap.
+template <typename Number, typename Function, typename... More>
 std::array<Number, 2> side_by_side(const Function &function, const std::array<Number, 2> &x,
-                                   const std::array<Number, 2> &y) {
+                                   const More &...y) {
   if constexpr (std::is_same_v<Number, double>) {
-    return {function(x[0], y[0]), function(x[1], y[1])};
+    return {function(x[0], y[0]...), function(x[1], y[1]...)};
   } else {
     constexpr int n = Number::n_registers;
     const auto joined = [](const std::array<Number, 2> &halves) {
       return from_registers<Pack<2 * n>>([&](int i) { return halves[i / n].registers[i % n]; });
     };
-    const Pack<2 *n> both = function(joined(x), joined(y));
+    const Pack<2 *n> both = function(joined(x), joined(y)...);
     return {from_registers<Number>([&](int i) { return both.registers[i]; }),
             from_registers<Number>([&](int i) { return both.registers[n + i]; })};
   }
@@ -160,7 +161,7 @@ Number minmod(const Number &a, const Number &b) {
   return greater(lesser(a, b), lesser(greater(a, b), Number(0.0)));
 }
 
-/// x^p for x > 0. The exponents of a fluid without slip need no logarithm.
+/// x^p for x > 0. The exponents of a fluid without slip or thinning need no logarithm.
 template <typename Number>
 Number power(const Number &x, double p) {
   if (p == 2) [[likely]]
@@ -169,6 +170,8 @@ Number power(const Number &x, double p) {
     return sqrt(x);
   if (p == 1)
     return x;
+  if (p == 0)
+    return Number(1.0);
   return exp(Number(p * log(x)));
 }
 

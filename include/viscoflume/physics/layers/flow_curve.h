@@ -44,14 +44,13 @@ struct ShearLaw {
   /// The viscosity that the polymer loses at a steady shear rate, if λ loses a share.
   template <typename Number>
   Number lost_viscosity(const Number &rate, const Number &share) const {
+    const double viscosity = polymer.elastic_modulus * polymer.relaxation_time;
+    if (is_linear())
+      return viscosity * share;
     const Number wi = polymer.relaxation_time * rate + threshold::slight_weissenberg;
-    const Number lost =
-        is_linear()
-            ? share
-            : Number(positive_part(Number(steady_strain(wi) -
-                                          steady_strain(Number((1.0 - share) * wi + tiny)))) /
-                     wi);
-    return polymer.elastic_modulus * polymer.relaxation_time * lost;
+    const auto [whole, kept] = side_by_side([&](const auto &x) { return steady_strain(x); },
+                                            std::array<Number, 2>{wi, (1.0 - share) * wi + tiny});
+    return viscosity * (positive_part(Number(whole - kept)) / wi);
   }
 
   /// The whole stress in a steady shear at the rate γ > 0.

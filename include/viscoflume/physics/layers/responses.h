@@ -221,17 +221,17 @@ struct SaramitoFactor {
   static Number change(const Sheared<dim, Number> &sigma, const Number &measure,
                        const Sheared<dim, Number> &step) {
     return (Saramito::deviator_product(sigma.plane, Number(1.0), step.plane, Number(0.0)) +
-            dot(sigma.s, step.s)) /
-           measure;
+            dot(sigma.s, step.s)) *
+           (1.0 / measure);
   }
 
   template <typename Number>
   std::array<Number, 2> factor(const Number &e) const {
     const Mask<Number> flows = e > yield_strain;
     const Number excess = select(flows, Number(e - yield_strain), Number(1.0));
-    const Number inverse = 1.0 / (e * excess);
-    const Number z = only(flows, Number(power(excess, exponent) * (excess * inverse)));
-    return {z, z * inverse * (exponent * e - excess)};
+    const Number fluidity = only(flows, power(excess, exponent - 1)), inverse = 1.0 / e;
+    const Number z = fluidity * excess * inverse;
+    return {z, (exponent * fluidity - z) * inverse};
   }
 
   template <typename Number>
