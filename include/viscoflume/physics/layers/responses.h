@@ -222,7 +222,7 @@ struct SaramitoFactor {
                        const Sheared<dim, Number> &step) {
     return (Saramito::deviator_product(sigma.plane, Number(1.0), step.plane, Number(0.0)) +
             dot(sigma.s, step.s)) *
-           (1.0 / measure);
+           (1.0 / measure); // the inverse that factor() takes too, so that one division serves both
   }
 
   template <typename Number>
