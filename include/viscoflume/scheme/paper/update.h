@@ -255,7 +255,7 @@ private:
       tally.speed_squared = greater(dot(cells.u, cells.u), tally.speed_squared);
     }
     if (physics.friction.can_hold()) { // a face may yield between cells that rest
-      const Lanes per_width = power(load<Lanes>(inverse_size + first), 1.0 / dim);
+      const Lanes per_width = power(load<Lanes>(inverse_size + first), 1 - 1.0 / dim);
       const Lanes creep = threshold::dry_fraction / (physics.dry_depth + tiny) * per_width *
                           load<Lanes>(sums[0] + window(first));
       tally.speed_squared = greater(Lanes(creep * creep), tally.speed_squared);
