@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(viscoflume VERSION 0.3.0 LANGUAGES C CXX
+project(viscoflume VERSION 0.4.0 LANGUAGES C CXX
   DESCRIPTION "Shallow free-surface flows of viscoelastic fluids")
 
 option(VISCOFLUME_NATIVE "Use all SIMD instructions of this machine; OFF runs on any of its kind" ON)
@@ -30,6 +30,11 @@ else()
 endif()
 include(cmake/dealii_target.cmake)
 find_package(ZLIB REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc i18n)
+find_package(date REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_path(UDUNITS_INCLUDE_DIR udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
+find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
 if(VISCOFLUME_GDAL)
   find_package(GDAL 3.4)
 endif()
@@ -78,9 +83,12 @@ target_include_directories(viscoflume_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(viscoflume_library SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
+target_include_directories(viscoflume_library SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR}
+  ${UDUNITS_INCLUDE_DIR})
 target_compile_features(viscoflume_library PUBLIC cxx_std_20)
-target_link_libraries(viscoflume_library PUBLIC viscoflume::dealii PRIVATE ZLIB::ZLIB)
+target_link_libraries(viscoflume_library PUBLIC viscoflume::dealii
+  PRIVATE ZLIB::ZLIB ICU::i18n ICU::uc date::date-tz ${UDUNITS_LIBRARY}
+  $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 if(MUPARSER_LIBRARY AND NOT DEAL_II_FEATURE_MUPARSER_BUNDLED_CONFIGURED)
   target_link_libraries(viscoflume_library PRIVATE ${MUPARSER_LIBRARY})
 endif()

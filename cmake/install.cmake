@@ -17,7 +17,7 @@ install(FILES cmake/dealii_target.cmake ${PROJECT_BINARY_DIR}/viscoflumeConfig.c
 install(DIRECTORY include/ ${PROJECT_BINARY_DIR}/include/ TYPE INCLUDE FILES_MATCHING PATTERN "*.h")
 install(DIRECTORY prm examples DESTINATION ${CMAKE_INSTALL_DATADIR}/viscoflume)
 install(FILES tools/paraview_plot.py DESTINATION ${CMAKE_INSTALL_DATADIR}/viscoflume)
-install(FILES README.md LICENSE TYPE DOC)
+install(FILES README.md CHANGELOG.md LICENSE TYPE DOC)
 install(DIRECTORY doc TYPE DOC)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -27,8 +27,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libdeal.ii-dev (>= ${DEAL_II_VERSION}), libgmsh-dev, libgdal-dev, zlib1g-dev, openmpi-bin")
+  string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${DEAL_II_VERSION})" libgmsh-dev
+    libgdal-dev zlib1g-dev libicu-dev libhowardhinnant-date-dev tzdata libudunits2-dev openmpi-bin)
   if(TARGET viscoflume_python)
     set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-numpy, python3-scipy")
   endif()

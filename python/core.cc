@@ -1,12 +1,11 @@
 // The compiled part of the Python package. It runs one case; all studies are in Python.
 
 #include <viscoflume/driver.h>
-#include <viscoflume/mesh/lone_start.h>
+#include <viscoflume/mesh/mpi_start.h>
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/version.h>
 
-#include <deal.II/base/mpi.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -24,35 +23,46 @@ namespace py = pybind11;
 
 using Changes = std::vector<std::pair<std::string, std::string>>;
 
-/// MPI for a process that has not started it. It leaves the environment as it was: what Open MPI
-/// puts there would keep the programs that this process starts from starting theirs.
-class OwnMpi {
+/// Unless the process has started it.
+void start_mpi() {
+  int has_begun = 0;
+  MPI_Initialized(&has_begun);
+  if (has_begun != 0) {
+    sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT); // deal.II does that only for its own
+    return;
+  }
+  py::module_::import("atexit").attr("register")(
+      py::cpp_function([mpi = new MpiStart, owner = getpid()] {
+        if (getpid() == owner) // and not a fork of it
+          delete mpi;
+      }));
+}
+
+/// Puts off the signals that would end the process, so that a run can write its checkpoint. The
+/// process then ends as it would have. A handler of the user's own stays in place.
+class PostponedSignals {
 public:
-  static void ensure() {
-    int has_begun = 0;
-    MPI_Initialized(&has_begun);
-    if (has_begun != 0) {
-      sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT); // deal.II does that only for its own
-      return;
-    }
-    std::vector<std::string> environment;
-    for (char **entry = environ; *entry != nullptr; ++entry)
-      environment.emplace_back(*entry);
-    auto *const mpi = new OwnMpi;
-    clearenv();
-    for (const std::string &entry : environment)
-      setenv(entry.substr(0, entry.find('=')).c_str(), &entry[entry.find('=') + 1], 1);
-    py::module_::import("atexit").attr("register")(py::cpp_function([mpi, owner = getpid()] {
-      if (getpid() == owner) // and not a fork of it
-        delete mpi;
-    }));
+  PostponedSignals() { replace(SIG_DFL, note); }
+
+  ~PostponedSignals() {
+    replace(note, SIG_DFL);
+    if (const int signal = caught.exchange(0))
+      kill(getpid(), signal);
   }
 
+  static bool any() { return caught != 0; }
+
 private:
-  int n_arguments = 0;
-  char **arguments = nullptr;
-  LoneStart lone_start;
-  dealii::Utilities::MPI::MPI_InitFinalize mpi{n_arguments, arguments, /*max_num_threads=*/1};
+  static void note(int signal) { caught = signal; }
+
+  static void replace(void (*handler)(int), void (*other)(int)) {
+    for (const int signal : stop_signals)
+      if (struct sigaction present{};
+          sigaction(signal, nullptr, &present) == 0 && present.sa_handler == handler)
+        std::signal(signal, other);
+  }
+
+  static inline std::atomic<int> caught = 0;
 };
 
 /// MPI, GDAL and Gmsh serve one thread at a time. Python's other threads go on meanwhile.
@@ -89,8 +99,11 @@ struct Outcome {
 template <int dim>
 void run_in(const Settings &settings, const RunOptions &options, Outcome &outcome) {
   using Clock = std::chrono::steady_clock;
+  std::optional<PostponedSignals> signals;
   std::optional<Driver<dim>> driver;
   const auto heed_signals = [&, last_look = Clock::now()]() mutable {
+    if (PostponedSignals::any())
+      driver->stop_request.raise();
     if (outcome.interruption || Clock::now() - last_look < std::chrono::milliseconds(50))
       return;
     const py::gil_scoped_acquire acquire;
@@ -100,10 +113,15 @@ void run_in(const Settings &settings, const RunOptions &options, Outcome &outcom
       driver->stop_request.raise();
     }
   };
-  driver.emplace(
-      settings,
-      Extensions<dim>{.observer = heed_signals, .show_warning = [](const std::string &) {}},
-      options, MPI_COMM_SELF);
+  const auto has_state_to_keep = [&] {
+    if (options.write_files)
+      signals.emplace();
+  };
+  driver.emplace(settings,
+                 Extensions<dim>{.observer = heed_signals,
+                                 .before_writing = has_state_to_keep,
+                                 .show_warning = [](const std::string &) {}},
+                 options, MPI_COMM_SELF);
   try {
     driver->run();
   } catch (const RunError &error) {
@@ -113,17 +131,17 @@ void run_in(const Settings &settings, const RunOptions &options, Outcome &outcom
   outcome.tables = std::move(driver->tables);
 }
 
-/// The array owns the numbers.
+/// The array owns the numbers. pybind11 2.10 would find a stride of 0 under NumPy 2.
 py::array array_of(std::vector<double> &&numbers) {
   auto *const kept = new std::vector<double>(std::move(numbers));
-  return py::array(py::ssize_t(kept->size()), kept->data(), py::capsule(kept, [](void *owned) {
-                     delete static_cast<std::vector<double> *>(owned);
-                   }));
+  const py::capsule owner(kept,
+                          [](void *owned) { delete static_cast<std::vector<double> *>(owned); });
+  return py::array_t<double>({kept->size()}, {sizeof(double)}, kept->data(), owner);
 }
 
 py::tuple run(const std::string &file, const Changes &changes, bool write_files, bool resume,
               bool overwrite) {
-  OwnMpi::ensure();
+  start_mpi();
   Outcome outcome;
   {
     const Turn turn;
@@ -151,7 +169,7 @@ py::tuple run(const std::string &file, const Changes &changes, bool write_files,
 
 /// What a study must know of a case to refine it.
 py::dict resolution(const std::string &file, const Changes &changes) {
-  OwnMpi::ensure();
+  start_mpi();
   Parameters parameters;
   Settings s;
   {
@@ -201,7 +219,7 @@ PYBIND11_MODULE(_core, module) {
   pybind11::register_local_exception_translator(translate);
   pthread_atfork(nullptr, nullptr, Turn::forget);
   module.attr("version") = viscoflume::version;
-  module.def("start", OwnMpi::ensure);
+  module.def("start", start_mpi);
   module.def("run", run);
   module.def("resolution", resolution);
   module.def("write_raster", write_raster);

@@ -1,10 +1,10 @@
 #include <viscoflume/command_line.h>
 #include <viscoflume/driver.h>
-#include <viscoflume/mesh/lone_start.h>
+#include <viscoflume/mesh/mpi_start.h>
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/version.h>
 
-#include <deal.II/base/mpi.h>
+#include <deal.II/base/config.h>
 
 #include <unistd.h>
 
@@ -104,7 +104,6 @@ std::string text_for(const Request &request) {
   return request.print == "--print-manual" ? parameter_manual() : std::string(help);
 }
 
-constexpr std::array stop_signals = {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
 volatile std::sig_atomic_t speaks = 0, is_setting_up = 1;
 
 void on_signal(int /*signal*/) {
@@ -128,7 +127,6 @@ void carry_out(const Request &request, const Ranks &ranks) {
   for (const int signal : stop_signals)
     if (std::signal(signal, on_signal) == SIG_IGN && signal == SIGHUP) // as nohup asks
       std::signal(signal, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN); // a file size limit then fails the write, as a full disk does
 
   const Settings settings = ParameterAccess::settings(parameters_of(request));
   const auto has_state_to_keep = [] { is_setting_up = 0; };
@@ -146,9 +144,8 @@ void carry_out(const Request &request, const Ranks &ranks) {
 
 int run_command_line(int argc, char **argv) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
-  const LoneStart lone_start;
-  int no_arguments = 1; // PETSc, which deal.II starts, would take ours for its own
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(no_arguments, argv, /*max_num_threads=*/1);
+  std::signal(SIGXFSZ, SIG_IGN); // a file size limit then fails the write, as a full disk does
+  const MpiStart mpi;
   const Ranks ranks(MPI_COMM_WORLD);
   const auto tell = [](bool aloud, const std::string &message) {
     speaks = 0; // mpirun answers a failure with signals

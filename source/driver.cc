@@ -8,7 +8,6 @@
 #include <viscoflume/output/unblock.h>
 #include <viscoflume/scheme/checks/cautions.h>
 #include <viscoflume/scheme/regime/regime.h>
-#include <viscoflume/scheme/step_length.h>
 
 #include <iostream>
 
@@ -114,11 +113,11 @@ void Driver<dim>::finish() {
     warn("input_model", *text);
   if (const auto text = explain_steep_slope({progress.motion, problem.model}, problem.model))
     warn("input_slope", *text);
-  summary = results.close(now(), scheme->totals(), "done",
-                          died_down ? "the kinetic energy fell below " +
-                                          rounded(settings.time.stop_below) +
-                                          " of its peak (Time/Stop below)"
-                                    : "");
+  summary = results.close(
+      now(), scheme->totals(), "done",
+      died_down ? "the kinetic energy fell below " + rounded(settings.time.stop_below) +
+                      " of its peak, and the peaks have settled (Time/Stop below)"
+                : "");
   if (!options.quiet && ranks.is_root())
     std::cout << summary->text() << std::flush;
 }
@@ -237,14 +236,25 @@ bool Driver<dim>::has_died_down() {
   constexpr std::uint64_t steps_between_sums = 4;
   if (settings.time.stop_below == 0 || std::uint64_t(progress.step) % steps_between_sums != 0)
     return false;
-  const double energy = scheme->totals().kinetic_energy;
-  progress.peak_kinetic_energy = std::max(progress.peak_kinetic_energy, energy);
-  if (energy > settings.time.stop_below * progress.peak_kinetic_energy || progress.time < fed_until)
-    return false;
-  const auto inflow =
-      next_inflow(problem.model, {progress.time, settings.time.end.value - progress.time}, ranks);
-  fed_until = inflow.value_or(0);
-  return !inflow;
+  return progress.ending.has_come(
+      progress.time, end_time(), scheme->totals().kinetic_energy, settings.time.stop_below,
+      [&] { return !is_driven(); }, [&] { return results.measure(now()); });
+}
+
+/// Whether the boundaries or the sources are still to change, or else bring fluid for good.
+template <int dim>
+bool Driver<dim>::is_driven() const {
+  if (progress.time < problem.steady_from)
+    return true;
+  const Model<dim> &model = problem.model;
+  const Span next = {progress.time, std::min(progress.dt, end_time() - progress.time)};
+  bool is_fed = false;
+  ranks.together([&] {
+    is_fed = model.sources && model.sources->steepest(next) > 0;
+    model.for_boundaries([&](Boundary<dim> &boundary) { is_fed |= boundary.feeds(next); });
+  });
+  ranks.max_of(is_fed);
+  return is_fed;
 }
 
 template <int dim>

@@ -18,11 +18,11 @@ constexpr std::uintmax_t largest_parameter_file = 4U << 20U;
 constexpr std::size_t longest_value = 20000; // muParser's own limit on a formula
 
 const Entry &entry_at(const std::vector<Entry> &table, std::string_view path,
-                      const std::string &origin) {
+                      std::string_view origin) {
   const auto slash = path.find('/');
   if (slash == std::string::npos)
     return find_entry(table, "", path, origin);
-  return find_entry(table, find_section(table, path.substr(0, slash), origin),
+  return find_entry(table, find_section(table, path.substr(0, slash), std::string(origin)),
                     path.substr(slash + 1), origin);
 }
 
@@ -85,6 +85,7 @@ std::string ParameterAccess::set(Parameters &parameters, const std::string &path
     source.text = entry.binding.with_files(source, [&](const std::string &file) {
       return std::filesystem::absolute(base / file).string();
     });
+  parameters.is_as_read = parameters.is_as_read && source.text == parameters.get(entry.path());
   parameters.given[entry.path()] = {source.text, origin};
   return entry.path();
 }
@@ -121,7 +122,9 @@ Settings ParameterAccess::settings(const Parameters &parameters) {
   for (const std::string name : {"Model", "Elastic modulus", "Relaxation time", "Extensibility"})
     settings.polymer_is_chosen |= is_given(parameters, "Fluid/" + name);
 
-  Parameters saved = parameters;
+  settings.input_files = parameters.files;
+  if (parameters.is_as_read)
+    settings.whole_case = parameters.files[0];
   Settings defaults;
   const std::vector<Entry> fresh = parameter_table(defaults), judged = parameter_table(settings);
   for (std::size_t i = 0; i < judged.size(); ++i) {
@@ -132,35 +135,28 @@ Settings ParameterAccess::settings(const Parameters &parameters) {
         judged[i].binding.default_text != fresh[i].binding.default_text)
       settings.warnings.push_back(source.origin + ": " + source.path +
                                   " has no effect: " + judged[i].idleness);
-    // A parameter file cannot hold a '#'. A path from the output directory most often has none.
-    if (judged[i].binding.with_files && source.text.find('#') != std::string::npos)
-      saved.given[source.path].text =
-          judged[i].binding.with_files(source, [&](const std::string &file) {
-            return std::filesystem::proximate(
-                       file, std::filesystem::absolute(settings.output.directory.text))
-                .string();
-          });
+    if (judged[i].binding.with_files)
+      judged[i].binding.with_files(source, [&](const std::string &file) {
+        return settings.input_files.emplace_back(file).string();
+      });
   }
-  settings.resolved_text = saved.text();
+  settings.resolved_text = parameters.text();
   return settings;
 }
 
 Parameters ParameterAccess::read(const std::filesystem::path &file, MPI_Comm communicator) {
   Settings scratch;
   const std::vector<Entry> table = parameter_table(scratch);
-  const PreparedText prepared = prepare_parameter_text(file, table, [&](const auto &path) {
+  const ParameterText contents = read_parameter_text(file, table, [&](const auto &path) {
     return read_text(path, largest_parameter_file, Ranks(communicator));
   });
-
-  dealii::ParameterHandler handler;
-  declare(handler, table);
-  handler.parse_input_from_string(prepared.text);
   Parameters parameters;
-  for_entries(handler, table, [&](const Entry &entry) {
-    if (const auto found = prepared.places.find(entry.path()); found != prepared.places.end())
-      ParameterAccess::set(parameters, entry.path(), handler.get(entry.name), found->second.text(),
-                           found->second.file.parent_path());
-  });
+  for (const auto &[path, value] : contents.values)
+    ParameterAccess::set(parameters, path, value.text, value.place.text(),
+                         value.place.file.parent_path());
+  for (const std::filesystem::path &read : contents.files)
+    parameters.files.push_back(std::filesystem::absolute(read));
+  parameters.is_as_read = true;
   return parameters;
 }
 
@@ -190,8 +186,11 @@ std::string Parameters::text() const {
   dealii::ParameterHandler handler;
   declare(handler, table);
   for_entries(handler, table, [&](const Entry &entry) {
-    if (const auto found = given.find(entry.path()); found != given.end())
-      handler.set(entry.name, found->second.text);
+    if (const auto found = given.find(entry.path()); found != given.end()) {
+      const std::string &value = found->second.text;
+      handler.set(entry.name,
+                  start_of_comment(value) == std::string::npos ? value : '"' + value + '"');
+    }
   });
   std::ostringstream out;
   handler.print_parameters(out, dealii::ParameterHandler::PRM |

@@ -8,9 +8,6 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/tria.h>
 
-#define BOOST_BIND_GLOBAL_PLACEHOLDERS // or Boost 1.74 warns of its own parser
-#include <boost/property_tree/json_parser.hpp>
-
 namespace viscoflume {
 
 namespace {
@@ -70,6 +67,12 @@ struct Simulation<dim>::Parts {
     if (!driver || !driver->is_open())
       throw std::logic_error("the simulation is not between start() and its end");
     return *driver;
+  }
+
+  const internal::Summary &summary() const {
+    if (!driver || !driver->summary)
+      throw std::logic_error("the simulation has no summary before its end");
+    return *driver->summary;
   }
 
   bool has_several_ranks() const { return internal::Ranks(communicator).size() > 1; }
@@ -165,19 +168,13 @@ void Simulation<dim>::request_stop() noexcept {
 
 template <int dim>
 std::string Simulation<dim>::summary() const {
-  if (!parts->driver || !parts->driver->summary)
-    throw std::logic_error("the simulation has no summary before its end");
-  return parts->driver->summary->json();
+  return parts->summary().json();
 }
 
 template <int dim>
 double Simulation<dim>::summary(const std::string &key) const {
-  std::istringstream text(summary());
-  boost::property_tree::ptree tree;
-  boost::property_tree::read_json(text, tree);
-  const std::string value = tree.get<std::string>(key, "");
-  if (const std::optional<double> number = internal::to_number(value); number || value == "null")
-    return number.value_or(NAN);
+  if (const std::optional<double> number = parts->summary().number(key))
+    return *number;
   throw std::invalid_argument("the summary has no number " + internal::quote(key));
 }
 

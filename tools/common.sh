@@ -1,15 +1,15 @@
 # shellcheck shell=bash disable=SC2034
-# What the scripts share: Debian 12's packages, and the build.
+# What the scripts share: Debian's packages, and the build.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_directory=${VISCOFLUME_BUILD:-$root/build}
 
 build_packages=(g++ cmake ninja-build lld libdeal.ii-dev libgmsh-dev libgdal-dev zlib1g-dev
-  openmpi-bin)
+  libicu-dev libhowardhinnant-date-dev tzdata libudunits2-dev nlohmann-json3-dev openmpi-bin)
 paraview_packages=(python3-paraview xvfb xauth libgl1-mesa-dri)
 python_packages=(pybind11-dev python3-dev python3-numpy python3-scipy)
 test_packages=("${python_packages[@]}" python3-matplotlib
-  libgtest-dev gmsh gdal-bin python3-gdal python3-meshio python3-numpy python3-pytest
+  libgtest-dev gmsh gdal-bin python3-gdal python3-gmsh python3-meshio python3-numpy python3-pytest
   "${paraview_packages[@]}")
 lint_packages=(git clang-format clang-tidy flake8 mypy shellcheck "${python_packages[@]}")
 

@@ -52,6 +52,7 @@ private:
   void time_loop(double until);
   void step(double next_stop);
   bool has_died_down();
+  bool is_driven() const;
   void watch_polymer();
   void watch_boundaries(bool at_end);
 
@@ -86,7 +87,6 @@ private:
   double last_logged_step = -1, last_snapshot_step = -1, last_observed_step = -1;
   double next_snapshot = 0, next_checkpoint = 0;
   int n_tiny_steps = 0;
-  double fed_until = 0; ///< some inflow is known to come before this time
   bool has_begun = false, stopped = false, died_down = false;
   bool shows_cells; ///< see Extensions
 };

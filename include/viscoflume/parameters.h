@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <vector>
 
 namespace viscoflume {
 
@@ -40,6 +41,8 @@ private:
   };
 
   std::map<std::string, Given> given;
+  std::vector<std::filesystem::path> files; ///< that they were read from
+  bool is_as_read = false;
 };
 
 } // namespace viscoflume

@@ -1,8 +1,13 @@
 #pragma once
 
+#include <array>
 #include <atomic>
+#include <csignal>
 
 namespace viscoflume::internal {
+
+/// Those on which a run writes a checkpoint before it stops.
+inline constexpr std::array stop_signals = {SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
 
 /// Whether one run is to stop: because it was asked to, or by request_stop(). That reaches every
 /// run that is alive, and if none heeds it, the next.

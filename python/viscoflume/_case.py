@@ -1,5 +1,6 @@
 """From Python's values to the text of a parameter file's entries."""
 
+import datetime
 import os
 from numbers import Integral, Real
 from typing import Any, Iterator, Mapping
@@ -19,6 +20,10 @@ def text_of(path: str, value: Any) -> str:
         value = value.tolist()
     if isinstance(value, (str, os.PathLike)):
         return os.fsdecode(value)
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, np.datetime64):
+        return str(value.astype("datetime64[us]"))
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
     if isinstance(value, Real):
@@ -26,7 +31,8 @@ def text_of(path: str, value: Any) -> str:
     if isinstance(value, (list, tuple)):
         is_nested = any(isinstance(part, (list, tuple, np.ndarray)) for part in value)
         return ("; " if is_nested else ", ").join(text_of(path, part) for part in value)
-    raise InputError(f"set: {path} cannot be {value!r}. Allowed: text, a number, a bool or a list")
+    raise InputError(f"set: {path} cannot be {value!r}. Allowed: text, a number, a bool, a date "
+                     "or a list")
 
 
 def flattened(entries: Entries, section: str = "") -> Iterator[tuple[str, str]]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._case import Case, Entries, arguments, merged
 from ._errors import InputError
-from ._result import Result
+from ._result import Result, filled
 from ._run import attempt, checked, warn
 from ._sweep import attempt_all, complaints
 
@@ -37,8 +37,10 @@ class Convergence:
         return self.message
 
 
-def refinement(facts: dict[str, Any], first: Result, halvings: int) -> dict[str, Any]:
-    """The entries that halve the cells, and a fixed step, so many times."""
+def refinement(facts: dict[str, Any], first: Result, halvings: int, more: int = 0
+               ) -> dict[str, Any]:
+    """The entries that halve the cells, and a fixed step, so many times. A box may first get `more`
+    cells along each side."""
     factor = 2**halvings
     entries: dict[str, Any] = {"Time/Step": facts["step"] / factor}
     raster = first.summary.get("raster", {})
@@ -46,10 +48,13 @@ def refinement(facts: dict[str, Any], first: Result, halvings: int) -> dict[str,
         entries["Adaptivity/Levels"] = facts["levels"] + halvings
         entries["Adaptivity/Minimum level"] = f"({facts['minimum_level'] or 0}) + {halvings}"
     elif facts["cell_size"] > 0 or facts["from_bed"]:
-        entries["Mesh/Cell size"] = (facts["cell_size"] or
-                                     raster["spacing"][0] * 2**facts["levels"]) / factor
+        sizes = first.snapshots[0]["size"]
+        width = facts["cell_size"] or (raster["spacing"][0] * 2**facts["levels"] if raster else
+                                       sizes.max())
+        length = raster["spacing"][0] * raster["count"][0] if raster else sizes.sum()
+        entries["Mesh/Cell size"] = width / (1 + more * width / length) / factor
     else:
-        entries["Mesh/Cells"] = [f"{factor}*({count})" for count in facts["cells"]]
+        entries["Mesh/Cells"] = [f"{factor}*({count} + {more})" for count in facts["cells"]]
     return entries
 
 
@@ -69,7 +74,7 @@ def change_between(coarse: NDArray[Any], fine: NDArray[Any], result: Result) -> 
     """With its sign for a number; the mean of the sizes for an array."""
     if fine.shape != coarse.shape:
         fine = on_coarser_cells(fine, result, coarse.size)
-    return float((fine - coarse).item() if coarse.size == 1 else np.abs(fine - coarse).mean())
+    return filled(fine - coarse if coarse.size == 1 else np.abs(fine - coarse).mean()).item()
 
 
 def judge(changes: Sequence[float], scale: float, scheme_order: int) -> tuple[float, float, str]:
@@ -96,6 +101,17 @@ def judge(changes: Sequence[float], scale: float, scheme_order: int) -> tuple[fl
                           f"{order:.1f}, and its error roughly {error:.1g}")
 
 
+def grain_of(value: NDArray[Any], result: Result) -> float:
+    """The width or the size of the finest cells, if a number is a whole multiple of it; else 0."""
+    raster = result.summary.get("raster", {})
+    if value.size > 1 or not raster.get("is_box", True):
+        return 0.0
+    for grain in (*raster.get("spacing", ()), result.snapshots[-1]["size"].min()):
+        if 0.5 < (count := abs(value.item()) / grain) < 1e9 and abs(count - round(count)) < 1e-6:
+            return float(grain)
+    return 0.0
+
+
 def converge(case: Case, quantity: Callable[[Result], ArrayLike], set: Entries | None = None, *,
              meshes: int = 4, cores: int | None = None) -> Convergence:
     """Runs a case on its own mesh and on finer ones, each with cells of half the width.
@@ -106,14 +122,23 @@ def converge(case: Case, quantity: Callable[[Result], ArrayLike], set: Entries |
         raise InputError("converge: an order needs at least 3 meshes")
     facts = _core.resolution(*arguments(case, set))
     first = checked(attempt(case, set))
-    values = [np.asarray(quantity(first), dtype=float)]  # so a mistake shows before the long runs
+    values = [np.ma.asarray(quantity(first), dtype=float)]  # so a mistake shows before the long runs
     finer = attempt_all(case, [merged(set, refinement(facts, first, halvings))
                                for halvings in range(meshes - 1, 0, -1)], cores)
     results = [first, *map(checked, reversed(finer))]
-    values += [np.asarray(quantity(result), dtype=float) for result in results[1:]]
+    values += [np.ma.asarray(quantity(result), dtype=float) for result in results[1:]]
     changes = [change_between(*pair) for pair in zip(values, values[1:], results[1:])]
-    order, error, verdict = judge(changes, float(np.abs(values[-1]).mean()), facts["order"])
+    scale = filled(np.abs(values[-1]).mean()).item()
+    order, error, verdict = judge(changes, scale, facts["order"])
+    grain = grain_of(filled(values[-1]), results[-1])
+    if error < grain and abs(changes[-1]) < grain / 2:
+        # Meshes that share their faces may all round it alike. One that shares none tells.
+        skew = checked(attempt(case, merged(set, refinement(facts, first, 0, more=1))))
+        if not abs(filled(quantity(skew)).item() - values[-1].item()) <= ROUNDING * scale:
+            error = grain
+            verdict = f"moves in whole cells, and its error is about one of them, {grain:.2g}"
     message = f"The quantity {verdict}."
     warn(*complaints(results), *([message] if math.isinf(error) else []))
-    return Convergence([float(value) if value.ndim == 0 else value for value in values], order,
-                       error, math.isfinite(error), message, results)
+    return Convergence([filled(value).item() if value.ndim == 0 else
+                        value if np.ma.is_masked(value) else value.data for value in values],
+                       order, error, math.isfinite(error), message, results)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,15 @@ def read_table(file: Path) -> dict[str, NDArray[Any]]:
         raise InputError(f"{file} is not as the program wrote it: {error}") from None
 
 
+def own_files(directory: Path) -> list[Path]:
+    """A file of the user's may have the name of a table that the run did not write."""
+    try:
+        names = json.loads((directory / ".viscoflume.json").read_bytes())["written"]
+    except (OSError, ValueError, KeyError):  # releases before 0.4 kept no record
+        names = os.listdir(directory)
+    return [directory / name for name in names if (directory / name).exists()]
+
+
 def load(directory: FileName) -> Result:
     """The result in a directory. If its run failed or was stopped, see `Result.partial`."""
     file = Path(directory, "summary.json")
@@ -46,6 +56,6 @@ def load(directory: FileName) -> Result:
                          ) from None
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{file} is not as the program wrote it") from None
-    tables = {path.stem: read_table(path) for path in file.parent.iterdir()
+    tables = {path.stem: read_table(path) for path in own_files(file.parent)
               if TABLE.fullmatch(path.name)}
     return Result(summary, tables, None if status == "done" else RunError(message))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._case import Case, Entries, merged
 from ._errors import InputError
-from ._result import Array, Result
+from ._result import Array, Result, filled
 from ._run import attempt, checked
 from ._sweep import attempt_all
 
@@ -31,7 +31,9 @@ class Misfit:
         if not self.names or not np.isfinite(self.start).all():
             raise InputError("fit: give each parameter a finite value to start from")
         self.origin = np.zeros(len(self.names))
-        first = self.residual_of(checked(self.run(self.origin)))
+        given = self.residual(checked(self.run(self.origin)))
+        self.has_data = ~np.ravel(np.ma.getmaskarray(np.ma.asarray(given)))
+        first = np.ravel(filled(given))[self.has_data]
         if first.size < len(self.names) or not np.isfinite(first).all():
             raise InputError("fit: at the start the residual must be finite, and have as many "
                              f"entries as there are parameters. It is {first}")
@@ -54,18 +56,20 @@ class Misfit:
         return attempt(self.case, self.changes(point))
 
     def residual_of(self, result: Result) -> Array:
-        return np.ravel(np.asarray(self.residual(result), dtype=float))
+        """Without the entries that were masked at the start. Any other that is masked is NaN."""
+        residual = np.ravel(filled(self.residual(result)))
+        if residual.size != self.has_data.size:
+            raise InputError(f"fit: the residual has {self.has_data.size} entries in one run and "
+                             f"{residual.size} in another. Interpolate to your data's times")
+        return residual[self.has_data]
 
     def at_all(self, points: Sequence[Array]) -> list[Array]:
         """NaN where a run fails, from which the optimiser backs away."""
         new = [point for point in points if tuple(point) not in self.known]
         for point, result in zip(new, attempt_all(self.case, list(map(self.changes, new)),
                                                   self.cores)):
-            residual = self.residual_of(result) if result.ok else np.full(self.size, math.nan)
-            if residual.size != self.size:
-                raise InputError(f"fit: the residual has {self.size} entries in one run and "
-                                 f"{residual.size} in another. Interpolate to your data's times")
-            self.known[tuple(point)] = residual
+            self.known[tuple(point)] = (self.residual_of(result) if result.ok else
+                                        np.full(self.size, math.nan))
         return [self.known[tuple(point)] for point in points]
 
     def __call__(self, point: Array) -> Array:

@@ -4,11 +4,16 @@ import math
 from typing import Any, Mapping
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError, RunError
 
 Array = NDArray[np.float64]
+
+
+def filled(values: ArrayLike) -> Array:
+    """With NaN for masked entries."""
+    return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=float), math.nan))
 
 
 class Table(dict[str, NDArray[Any]]):

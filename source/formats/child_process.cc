@@ -1,4 +1,5 @@
 #include <viscoflume/errors.h>
+#include <viscoflume/formats/bytes.h>
 #include <viscoflume/formats/child_process.h>
 
 #include <fcntl.h>
@@ -26,7 +27,10 @@ namespace {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
     dup2(nowhere, stream);
   try {
-    const std::string text = work();
+    const std::string answer = work();
+    std::string text;
+    append_bytes(text, answer.size());
+    text += answer;
     std::FILE *const stream = fdopen(out, "w");
     const bool sent = std::fwrite(text.data(), 1, text.size(), stream) == text.size();
     _exit(sent && std::fclose(stream) == 0 ? 0 : 1);
@@ -53,10 +57,14 @@ std::optional<std::string> run_in_child_process(const std::function<std::string(
     if (n = read(ends[0], buffer.data(), buffer.size()); n > 0)
       text.append(buffer.data(), n);
   close(ends[0]);
-  int status = 1;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  // Its status is lost in a program that ignores SIGCHLD, so the text says whether it is whole.
+  while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) {
   }
-  return status == 0 ? std::optional(std::move(text)) : std::nullopt;
+  std::string_view answer = text;
+  if (answer.size() < sizeof(std::size_t) ||
+      take_bytes<std::size_t>(answer) != text.size() - sizeof(std::size_t))
+    return std::nullopt;
+  return std::string(answer);
 }
 
 } // namespace viscoflume::internal

@@ -2,10 +2,30 @@
 #include <viscoflume/formats/data_file.h>
 #include <viscoflume/formats/text.h>
 
+#include <array>
+
 namespace viscoflume::internal {
+
+namespace {
+
+constexpr std::array<std::pair<std::string_view, bool DataFile::*>, 4> ways_of_reading = {
+    {{" as is", &DataFile::as_is},
+     {" in SI", &DataFile::in_si},
+     {" in steps", &DataFile::in_steps},
+     {" zero in gaps", &DataFile::zero_in_gaps}}};
+
+} // namespace
 
 DataFile DataFile::of(std::string_view text) {
   text = trim(text);
+  for (const auto &[words, way] : ways_of_reading)
+    if (text.size() > words.size() &&
+        lower_case(text.substr(text.size() - words.size())) == lower_case(words)) {
+      text.remove_suffix(words.size());
+      DataFile file = of(text.substr(0, text.find_last_not_of(", ") + 1));
+      file.*way = true;
+      return file;
+    }
   int depth = 0;
   for (std::size_t i = text.size(); text.ends_with(']') && i-- > 1;)
     if (depth += text[i] == ']' ? 1 : text[i] == '[' ? -1 : 0; depth == 0)
@@ -16,9 +36,12 @@ DataFile DataFile::of(std::string_view text) {
 
 std::string DataFile::text() const {
   const auto shielded = [](const std::string &text) {
-    return text.find(';') == std::string::npos ? text : '"' + text + '"';
+    return text.find_first_of(";#") == std::string::npos ? text : '"' + text + '"';
   };
-  return shielded(path) + (part.empty() ? "" : "[" + shielded(part) + "]");
+  std::string text = shielded(path) + (part.empty() ? "" : "[" + shielded(part) + "]");
+  for (const auto &[words, way] : ways_of_reading)
+    text += this->*way ? words : "";
+  return text;
 }
 
 std::size_t find_part(const std::string &part, const std::vector<std::string> &names,

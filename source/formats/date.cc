@@ -1,8 +1,10 @@
 #include <viscoflume/formats/date.h>
 #include <viscoflume/formats/text.h>
+#include <viscoflume/formats/time_zone.h>
 
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 namespace viscoflume::internal {
 
@@ -11,6 +13,7 @@ namespace {
 /// Takes the parts of a date from the front of a text in lower case.
 struct DateScanner {
   std::string_view rest;
+  bool has_clock = false; ///< it has taken one
 
   bool take(std::string_view start) {
     const bool found = rest.starts_with(start);
@@ -41,6 +44,37 @@ struct DateScanner {
       if (++month; word.size() >= 3 && name.starts_with(word))
         return true;
     return false;
+  }
+
+  /// 20230630, with or without a clock time such as 0715 or t071500.
+  bool compact(Date &date) {
+    std::string all(digits());
+    if (all.size() == 8 && rest.starts_with('t') && rest.find(':') != 3 && take("t"))
+      all += digits();
+    if (all.size() < 8 || all.size() > 14 || all.size() % 2 != 0 ||
+        !(all.starts_with("19") || all.starts_with("20")))
+      return false;
+    has_clock = all.size() > 8;
+    all.resize(14, '0');
+    const auto part = [&](std::size_t at) { return 10 * (all[at] - '0') + all[at + 1] - '0'; };
+    date.has_day = true;
+    date.year = 100 * part(0) + part(2);
+    date.month = part(4);
+    date.day = part(6);
+    date.hour = part(8);
+    date.minute = part(10);
+    date.second = part(12);
+    return true;
+  }
+
+  /// "2 days ", as pandas writes it before a clock time, and Python "2 days, ".
+  bool days(Date &date) {
+    int n_days = 0;
+    if (!read(digits(), 1, 4, n_days) || !(take(" days") || take(" day")) ||
+        take_run(", ").empty() || !clock(date))
+      return false;
+    date.hour += 24 * n_days;
+    return date.is_duration = true;
   }
 
   bool day(Date &date) {
@@ -83,20 +117,13 @@ struct DateScanner {
   }
 
   bool zone(Date &date) {
-    static constexpr std::array<std::pair<std::string_view, int>, 25> hours_ahead = {
-        {{"z", 0},    {"utc", 0},  {"gmt", 0},   {"wet", 0},   {"west", 1},
-         {"bst", 1},  {"cet", 1},  {"mez", 1},   {"cest", 2},  {"mesz", 2},
-         {"eet", 2},  {"eest", 3}, {"ast", -4},  {"adt", -3},  {"est", -5},
-         {"edt", -4}, {"cst", -6}, {"cdt", -5},  {"mst", -7},  {"mdt", -6},
-         {"pst", -8}, {"pdt", -7}, {"akst", -9}, {"akdt", -8}, {"hst", -10}}};
     take_run(" ");
-    if (const std::string_view name = letters(); !name.empty()) {
-      for (const auto &[known, hours] : hours_ahead)
-        if (name == known)
-          date.zone = 3600 * hours;
-      if (!date.zone)
-        return false;
-    }
+    if (rest.find('/') != std::string::npos)
+      return !offsets_of_region(date.region = std::exchange(rest, {}), 0).empty();
+    if (const std::string_view name = letters();
+        !name.empty() && !(date.offset = offset_of_abbreviation(name, date.year)))
+      return false;
+    take_run(" ");
     const bool behind = take("-");
     if (!behind && !take("+"))
       return true;
@@ -106,7 +133,7 @@ struct DateScanner {
             ? !read(number.substr(0, 2), 2, 2, hours) || !read(number.substr(2), 2, 2, minutes)
             : !read(number, 1, 2, hours) || (take(":") && !read(digits(), 2, 2, minutes)))
       return false;
-    date.zone = date.zone.value_or(0) + (behind ? -60 : 60) * (60 * hours + minutes);
+    date.offset = date.offset.value_or(0) + (behind ? -60 : 60) * (60 * hours + minutes);
     return hours <= 14 && minutes < 60;
   }
 };
@@ -123,23 +150,42 @@ std::optional<double> Date::seconds() const {
   return seconds_a_day * double(std::chrono::sys_days(date).time_since_epoch().count()) + clock;
 }
 
+std::vector<double> Date::offsets() const {
+  if (!region.empty())
+    return offsets_of_region(region, seconds().value_or(0));
+  return offset ? std::vector{*offset} : std::vector<double>();
+}
+
+bool Date::read_zone(std::string_view text) {
+  const std::string lower = lower_case(trim(text));
+  Date zoned = *this;
+  DateScanner scanner{lower};
+  if (lower.empty() || !scanner.zone(zoned) || !scanner.rest.empty())
+    return false;
+  *this = zoned;
+  return true;
+}
+
 std::optional<Date> to_date(std::string_view text) {
   constexpr std::size_t longest = 64;
   if (text.size() > longest)
     return std::nullopt;
   const std::string lower = lower_case(trim(text));
   Date date;
-  DateScanner scanner{lower};
-  if (!scanner.day(date)) {
+  DateScanner scanner;
+  const auto starts_with = [&](bool (DateScanner::*form)(Date &)) {
     date = {};
     scanner = {lower};
-  } else if (scanner.rest.empty()) {
-    return date;
-  } else if (!scanner.take("t") && scanner.take_run(", ").empty()) {
+    return (scanner.*form)(date);
+  };
+  if (starts_with(&DateScanner::day) || starts_with(&DateScanner::compact)) {
+    if (!scanner.has_clock && !scanner.rest.empty() &&
+        !((scanner.take("t") || !scanner.take_run(", ").empty()) && scanner.clock(date)))
+      return std::nullopt;
+  } else if (!starts_with(&DateScanner::days) && !starts_with(&DateScanner::clock)) {
     return std::nullopt;
   }
-  return scanner.clock(date) && scanner.zone(date) && scanner.rest.empty() ? std::optional(date)
-                                                                           : std::nullopt;
+  return scanner.rest.empty() || date.read_zone(scanner.rest) ? std::optional(date) : std::nullopt;
 }
 
 std::string date_text(double seconds, const std::optional<double> &zone) {

@@ -48,7 +48,8 @@ bool Lines::advance() {
     skipped = {start, rest.data()};
     line = take_line(rest);
     ++number;
-    if (anywhere || trim(line).starts_with('#'))
+    if (comments == Comments::anywhere ||
+        (comments == Comments::whole_lines && trim(line).starts_with('#')))
       line = line.substr(0, line.find('#'));
     if (line.find_first_not_of(",;\" \t\v\f") != std::string::npos)
       return true;

@@ -12,7 +12,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-enum class Format : char { text, ascii_grid, gdal_raster, geojson, gdal_shapes };
+enum class Format : char { text, ascii_grid, gdal_raster, geopackage, geojson, gdal_shapes };
 
 Format format_of(const fs::path &file) {
   std::error_code ignored;
@@ -30,7 +30,7 @@ Format format_of(const fs::path &file) {
     if (start.starts_with(magic))
       return Format::gdal_raster;
   if (start.starts_with("SQLite format 3"))
-    return is_geopackage_of_rasters(file) ? Format::gdal_raster : Format::gdal_shapes;
+    return Format::geopackage;
   if (start.starts_with("\0\0\x27\x0A"sv))
     return Format::gdal_shapes;
   refuse_foreign_format(file, start);
@@ -82,20 +82,33 @@ void share(std::vector<std::string> &texts, const Ranks &ranks) {
 } // namespace
 
 DataFile find_file(std::string_view text, const Ranks &ranks) {
-  const DataFile file = DataFile::of(text);
+  DataFile file = DataFile::of(text);
   std::error_code ignored;
-  const std::string whole(unquoted(text));
-  return ranks.max(ranks.is_root() && fs::exists(whole, ignored) ? 1.0 : 0.0) > 0 ? DataFile{whole}
-                                                                                  : file;
+  if (const std::string whole = file.path + "[" + file.part + "]";
+      ranks.max(ranks.is_root() && fs::exists(whole, ignored) ? 1.0 : 0.0) > 0)
+    std::tie(file.path, file.part) = std::pair(whole, "");
+  if (file.as_is && file.in_si)
+    throw InputError(file.path + ": \"as is\" and \"in SI\" exclude each other");
+  return file;
 }
 
-DataKind kind_of(const fs::path &file, const Ranks &ranks) {
-  std::vector<Format> format(1);
-  ranks.on_root([&] { format[0] = format_of(file); });
-  share(format, ranks);
-  return format[0] == Format::text     ? DataKind::table
-         : format[0] < Format::geojson ? DataKind::raster
-                                       : DataKind::shapes;
+bool is_table(const DataFile &file, const Ranks &ranks) {
+  bool is_text = false;
+  ranks.on_root([&] { is_text = format_of(file.path) == Format::text; });
+  ranks.max_of(is_text);
+  return is_text;
+}
+
+bool is_raster(const DataFile &file, const Ranks &ranks) {
+  bool is_one = false;
+  ranks.on_root([&] {
+    const Format format = format_of(file.path);
+    is_one = format == Format::geopackage
+                 ? means_raster_of_geopackage(file)
+                 : format == Format::ascii_grid || format == Format::gdal_raster;
+  });
+  ranks.max_of(is_one);
+  return is_one;
 }
 
 TableFile read_table(const DataFile &file, ValueKind kind, const Ranks &ranks) {
@@ -113,9 +126,9 @@ Raster read_raster(const DataFile &source, const std::optional<Extent> &window, 
     const Format format = format_of(file);
     if (format >= Format::geojson)
       throw InputError(file.string() + ": a raster is needed here, and this is a file of shapes");
-    if (format != Format::gdal_raster && !source.part.empty())
+    if (format < Format::gdal_raster && !source.part.empty())
       find_part(source.part, {""}, source.path, "band");
-    raster = format == Format::gdal_raster ? read_with_gdal({file, source.part}, window, use)
+    raster = format >= Format::gdal_raster ? read_with_gdal({file, source.part}, window, use)
                                            : read_ascii_grid(text_of(file), file.string());
     std::error_code ignored;
     for (const char *extension : {".prj", ".PRJ"})
@@ -129,16 +142,20 @@ Raster read_raster(const DataFile &source, const std::optional<Extent> &window, 
   share(whole, ranks);
   share(raster.values, ranks);
   share(raster.cautions, ranks);
-  return {
-      file.string(),  pixels[0], whole[0], std::move(raster.values), ranks.broadcast(raster.system),
-      raster.cautions};
+  return {file.string(),
+          pixels[0],
+          whole[0],
+          std::move(raster.values),
+          ranks.broadcast(raster.system),
+          raster.cautions,
+          ranks.broadcast(raster.unit)};
 }
 
 FeatureFile read_features(const DataFile &file, FeatureKind shape, const Ranks &ranks) {
   FeatureFile read;
   ranks.on_root([&] {
     const Format format = format_of(file.path);
-    if (format < Format::geojson) {
+    if (format < Format::geopackage) {
       read_bytes(file.path, largest_data_file); // it may be missing
       throw InputError(file.path +
                        ": a GeoJSON file, a shapefile or a GeoPackage of shapes is needed here");
@@ -165,8 +182,9 @@ FeatureFile read_features(const DataFile &file, FeatureKind shape, const Ranks &
   share(names, ranks);
   share(points, ranks);
   share(read.cautions, ranks);
+  ranks.max_of(read.has_values);
 
-  FeatureFile result{{}, ranks.broadcast(read.system), read.cautions};
+  FeatureFile result{{}, ranks.broadcast(read.system), read.cautions, read.has_values};
   auto count = n_points.begin();
   const Vector<3> *next = points.data();
   for (std::size_t i = 0; i < n_paths.size(); ++i) {

@@ -63,6 +63,7 @@ std::vector<std::vector<Tag>> elements_of(int dim, int entity = -1) {
 
 void load(const std::string &file, Contents &contents) {
   gmsh::initialize(0, nullptr, /*readConfigFiles=*/false);
+  gmsh::clear(); // the program that this process is a copy of may have a model of its own
   gmsh::merge(file);
   elements_of(3);
   contents.polygons = elements_of(2);
@@ -104,7 +105,7 @@ std::string plain_mesh(const std::filesystem::path &file) {
   take_word(format);
   take_word(format);
   if (take_word(format) != "1") // which stands for binary
-    bytes = decode(std::move(bytes), file.string());
+    bytes = decode(bytes, file.string());
   const auto start = bytes.find(opening);
   if (start == std::string::npos || !trim(bytes).starts_with('$'))
     throw InputError(file.string() + ": this is not a Gmsh mesh, which starts with $MeshFormat\n  "

@@ -21,8 +21,8 @@ Raster read_with_gdal(const DataFile &file, const std::optional<Extent> & /*wind
   refuse(file.path);
 }
 
-bool is_geopackage_of_rasters(const std::filesystem::path &file) {
-  refuse(file);
+bool means_raster_of_geopackage(const DataFile &file) {
+  refuse(file.path);
 }
 
 FeatureFile read_features_with_gdal(const DataFile &file, const std::string & /*geojson*/,
@@ -41,6 +41,19 @@ std::string system_of_prj(const std::string &text) {
 
 SystemFacts facts_of_system(const std::string & /*wkt*/) {
   return {"longitude and latitude", true};
+}
+
+std::string without_heights(const std::string &wkt) {
+  return wkt;
+}
+
+double worst_scale(const std::string & /*wkt*/, const Extent & /*extent*/) {
+  return 1;
+}
+
+bool convert_heights(const std::string & /*wkt*/, const std::string & /*other*/,
+                     Feature::Path & /*points*/) {
+  return false;
 }
 
 double distance_between_systems(const std::string &wkt, const std::string &other,

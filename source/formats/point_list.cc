@@ -11,9 +11,15 @@ namespace {
 
 std::optional<std::size_t> column_called(const TextRow &header,
                                          std::initializer_list<std::string_view> choices) {
+  // POINT_X and X-Coordinate become pointx and xcoord.
+  const auto joined = [](std::string_view name) {
+    std::string letters = lower_case(name.substr(0, name.find_first_of("([")));
+    std::erase_if(letters, [](char c) { return c == '_' || c == '-' || c == ' ' || c == '.'; });
+    return letters.substr(0, letters.find("inate"));
+  };
   for (const std::string_view choice : choices)
     for (std::size_t c = 0; c < header.size(); ++c)
-      if (without_unit(header[c]) == choice)
+      if (without_unit(header[c]) == choice || joined(header[c]) == choice)
         return c;
   return std::nullopt;
 }
@@ -23,10 +29,13 @@ struct PointColumns {
   std::vector<std::size_t> coordinates;
   std::optional<std::size_t> name;
   std::size_t n_columns = 0;
+  std::size_t n_lines_above = 0; ///< of titles and headers
 
   bool from_header(const TextRow &row, const DataFile &file, int dim) {
-    const auto x = column_called(row, {"x", "easting", "east", "rechtswert", "e"}),
-               y = column_called(row, {"y", "northing", "north", "hochwert", "n"});
+    const auto x = column_called(row, {"x", "easting", "east", "rechtswert", "xcoord", "pointx",
+                                       "coordx", "posx", "utmx", "e"}),
+               y = column_called(row, {"y", "northing", "north", "hochwert", "ycoord", "pointy",
+                                       "coordy", "posy", "utmy", "n"});
     if (!x || (dim == 2 && !y))
       return false;
     coordinates = {*x, y.value_or(0)};
@@ -55,8 +64,9 @@ struct PointColumns {
   }
 };
 
-/// Leaves `lines` at the first point. All above a header are titles.
-PointColumns find_point_columns(Lines &lines, const DataFile &file, int dim) {
+/// All lines above a header are titles.
+PointColumns find_point_columns(std::string_view text, const DataFile &file, int dim) {
+  Lines lines(text, Comments::whole_lines);
   PointColumns columns;
   const auto fits = [&](std::string_view line, const auto &read) {
     return std::ranges::any_of(std::string_view(";\t, "), [&](char mark) {
@@ -71,19 +81,22 @@ PointColumns find_point_columns(Lines &lines, const DataFile &file, int dim) {
     if (fits(ahead.line, [&](const TextRow &row) {
           // Between blanks, "Gauges at x" would pass for a header.
           Lines next = ahead;
-          return columns.from_header(row, file, dim) && next.advance() &&
-                 (columns.separator != ' ' ||
+          next.advance();
+          return columns.from_header(row, file, dim) &&
+                 (columns.separator != ' ' || next.line.empty() ||
                   to_number_with_comma(
                       field_at(fields_of(next.line, ' '), columns.coordinates[0])));
         })) {
       (lines = ahead).advance();
       const std::string_view unit =
           field_at(fields_of(lines.line, columns.separator), columns.coordinates[0]);
-      if (unit == "m" || unit == "(m)" || unit == "[m]")
-        lines.advance();
+      const bool has_units = unit == "m" || unit == "(m)" || unit == "[m]";
+      columns.n_lines_above = has_units ? lines.number : ahead.number;
       return columns;
     }
-  if (lines.advance() && file.part.empty() && fits(lines.line, as_data))
+  if (!lines.advance()) // all may be named as #1 is
+    (lines = Lines(text, Comments::none)).advance();
+  if (file.part.empty() && fits(lines.line, as_data))
     return columns;
   const bool in_degrees = lower_case(lines.line).find("lon") != std::string::npos;
   throw InputError(file.path + ":" + std::to_string(lines.number) +
@@ -101,13 +114,28 @@ std::string with_single_quotes(std::string_view field) {
 
 } // namespace
 
-std::vector<Feature> read_point_list(std::string_view text, const DataFile &file, int dim) {
-  Lines lines(text, /*comments_anywhere=*/false);
-  const PointColumns columns = find_point_columns(lines, file, dim);
+FeatureFile read_point_list(std::string_view text, const DataFile &file, int dim) {
+  const PointColumns columns = find_point_columns(text, file, dim);
   DecimalMarks marks;
-  std::vector<Feature> points;
-  for (; !lines.line.empty(); lines.advance()) {
+  FeatureFile result;
+  std::vector<Feature> &points = result.features;
+  for (Lines lines(text, Comments::none); lines.advance();) {
     const TextRow row = fields_of(lines.line, columns.separator);
+    if (lines.number <= columns.n_lines_above)
+      continue;
+    // "#1" is a name, but "# weir" a point that was put aside, or a remark.
+    if (const std::string_view line = trim(lines.line); line.starts_with('#')) {
+      const bool is_point = std::ranges::all_of(columns.coordinates, [&](std::size_t c) {
+        return to_number_with_comma(field_at(row, c)).has_value();
+      });
+      const bool is_named = line.find_first_of("0123456789") == 1;
+      if (is_point && !is_named)
+        result.cautions.push_back(
+            file.path + ":" + std::to_string(lines.number) + ": " + quote(line) +
+            " is taken for a comment. If it is a point, put its name in quotes");
+      if (!is_point || !is_named)
+        continue;
+    }
     const auto refuse = [&](const std::string &why) {
       return InputError(file.path + ":" + std::to_string(lines.number) + ": cannot read " +
                         quote(lines.line) + "\n  " + why);
@@ -129,7 +157,7 @@ std::vector<Feature> read_point_list(std::string_view text, const DataFile &file
   marks.check(file.path, columns.separator);
   if (points.empty())
     throw InputError(file.path + ": it holds no points");
-  return points;
+  return result;
 }
 
 } // namespace viscoflume::internal

@@ -113,7 +113,23 @@ double nearest_value(const Raster &raster, const Vector<2> &place) {
   return not_a_number;
 }
 
-double smooth_at(const Raster &raster, const Vector<2> &place) {
+/// In a hole, the mean of what the lines through the pixels beside it would have there. If there
+/// are none, those in turn are continued.
+double continued_pixel(const Raster &raster, std::ptrdiff_t i, std::ptrdiff_t j, int reach) {
+  if (reach == 0 || !std::isnan(raster.pixel(i, j)))
+    return raster.pixel(i, j);
+  Mean<Vector<1>> mean;
+  for (int less = 0; less < reach && mean.weight() == 0; ++less)
+    for (const auto &[di, dj] : {std::pair(1, 0), {-1, 0}, {0, 1}, {0, -1}})
+      if (const double value = 2 * continued_pixel(raster, i + di, j + dj, less) -
+                               continued_pixel(raster, i + 2 * di, j + 2 * dj, less);
+          !std::isnan(value))
+        mean.add({{value}}, 1);
+  return mean.weight() > 0 ? mean.value()[0] : not_a_number;
+}
+
+/// Holes are filled from up to `reach` lines of pixels.
+double smooth_at(const Raster &raster, const Vector<2> &place, int reach = 0) {
   std::array<std::array<std::ptrdiff_t, 2>, 2> index; // [direction][lower or upper]
   Vector<2> t;
   for (int d = 0; d < 2; ++d) {
@@ -123,7 +139,9 @@ double smooth_at(const Raster &raster, const Vector<2> &place) {
     index[d] = {std::ptrdiff_t(lower), std::ptrdiff_t(std::min(lower + 1, n - 1))};
     t[d] = position - lower;
   }
-  const auto corner = [&](int c) { return raster.pixel(index[0][c % 2], index[1][c / 2]); };
+  const auto corner = [&](int c) {
+    return continued_pixel(raster, index[0][c % 2], index[1][c / 2], reach);
+  };
   const double south = corner(0) + t[0] * (corner(1) - corner(0));
   const double north = corner(2) + t[0] * (corner(3) - corner(2));
   if (const double value = south + t[1] * (north - south); !std::isnan(value))
@@ -160,6 +178,10 @@ double Raster::pixel(std::ptrdiff_t column, std::ptrdiff_t row) const {
 
 double Raster::smooth(const Point<2> &point) const {
   return smooth_at(*this, place_of(pixels, point));
+}
+
+double Raster::continued(const Point<2> &point) const {
+  return smooth_at(*this, place_of(pixels, point), /*reach=*/2);
 }
 
 double Raster::sharp(const Point<2> &point, bool sloped) const {

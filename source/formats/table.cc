@@ -11,6 +11,24 @@ void Table::shift(double offset) {
     position += offset;
 }
 
+void Table::scale(double of_x, double of_z) {
+  for (std::size_t row = 0; row < x.size(); ++row) {
+    x[row] *= of_x;
+    z[row] *= of_z;
+  }
+}
+
+std::array<double, 2> Table::range(double a, double b) const {
+  a = std::clamp(a, x.front(), x.back());
+  b = std::clamp(b, a, x.back());
+  std::array<double, 2> ends = {(*this)(a), (*this)(b)};
+  std::ranges::sort(ends);
+  for (auto row = std::size_t(std::ranges::upper_bound(x, a) - x.begin());
+       row < x.size() && x[row] < b; ++row)
+    ends = {std::min(ends[0], z[row]), std::max(ends[1], z[row])};
+  return ends;
+}
+
 double Table::mean(double a, double b) const {
   Mean<Vector<1>> sum;
   for (auto row = std::upper_bound(x.begin(), x.end(), a); a < b; ++row) {
@@ -36,6 +54,8 @@ std::optional<double> Table::row_between(double a, double b) const {
 
 double Table::operator()(double position) const {
   const auto i = std::upper_bound(x.begin() + 1, x.end() - 1, position) - x.begin();
+  if (is_stepped)
+    return position < x[i] ? z[i - 1] : z[i];
   return z[i - 1] + (z[i] - z[i - 1]) * ((position - x[i - 1]) / (x[i] - x[i - 1]));
 }
 

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <map>
+#include <regex>
+#include <span>
 
 namespace viscoflume::internal {
 
@@ -36,16 +38,59 @@ NumberColumns columns_of_numbers(const TableForm &form, const std::string &file)
   return columns;
 }
 
-/// From the first header that has as many fields as the last.
-std::vector<std::string> column_names(const TableForm &form, std::size_t n_columns) {
-  std::vector<std::string> names(n_columns);
-  for (const TextRow &header : form.headers)
-    if (header.size() >= form.headers.back().size()) {
-      names.assign(header.begin(), header.end());
-      break;
-    }
+/// Whether a header gives units, or the widths and types of an RDB file, in half of its fields.
+bool is_row_of_units(const TextRow &header) {
+  static const std::regex of_form(R"([(\[].*[)\]]|\d+[sdn])");
+  constexpr std::size_t longest = 100;
+  return 2 * std::ranges::count_if(header,
+                                   [](std::string_view field) {
+                                     field = field.substr(0, longest);
+                                     return std::regex_match(field.begin(), field.end(), of_form) ||
+                                            unit_called(field).in_si;
+                                   }) >=
+         std::ssize(header);
+}
+
+/// The header of names, and those of units below it. What stands above is a title.
+std::span<const TextRow> own_headers(const TableForm &form) {
+  std::size_t n_titles = form.headers.size();
+  while (n_titles > 0 && is_row_of_units(form.headers[--n_titles])) {
+  }
+  return std::span(form.headers).subspan(n_titles);
+}
+
+std::vector<std::string> column_names(const TextRow &header, std::size_t n_columns) {
+  std::vector<std::string> names(header.begin(), header.end());
   names.resize(std::max(names.size(), n_columns));
   return names;
+}
+
+/// Any header may name the column, as one of stations does above one of quantities.
+std::size_t chosen_column(const TableForm &form, const DataFile &file,
+                          const std::vector<std::string> &names) {
+  std::exception_ptr refusal;
+  for (std::size_t row = 0; row <= form.headers.size(); ++row)
+    try {
+      return find_part(file.part, row == 0 ? names : column_names(form.headers[row - 1], 0),
+                       file.path, "column");
+    } catch (const InputError &) {
+      refusal = refusal ? refusal : std::current_exception();
+    }
+  std::rethrow_exception(refusal);
+}
+
+bool is_constant(const TableForm &form, std::size_t column) {
+  const std::string_view first = field_at(form.record(form.first.line).fields, column);
+  for (Lines lines = form.first; lines.advance();)
+    if (field_at(form.record(lines.line).fields, column) != first)
+      return false;
+  return true;
+}
+
+bool names_station(const std::string &name) {
+  static const std::regex ending(
+      "(.*[^a-z])?(site|station|id|no|nr|number|nummer)[.]?|.*(station|site)(id|no)");
+  return std::regex_match(lower_case(name.substr(0, 100)), ending);
 }
 
 /// The column that a header calls x, t or time; or else the first, unless that only counts the
@@ -77,7 +122,8 @@ TableColumns::TableColumns(const TableForm &form, const DataFile &file) {
   NumberColumns numbers = columns_of_numbers(form, file.path);
   if (numbers.empty())
     throw InputError(file.path + ": it has no column of numbers");
-  const std::vector<std::string> names = column_names(form, numbers.rbegin()->first + 1);
+  const std::vector<std::string> names = column_names(
+      form.headers.empty() ? TextRow() : own_headers(form)[0], numbers.rbegin()->first + 1);
   const auto refuse = [&](const Lines &where, const std::string &why) {
     return InputError(file.path + ":" + std::to_string(where.number) + ": cannot read " +
                       quote(trim(where.line)) + "\n  " + why +
@@ -88,7 +134,7 @@ TableColumns::TableColumns(const TableForm &form, const DataFile &file) {
   value = x + 1;
 
   if (!file.part.empty()) {
-    value = find_part(file.part, names, file.path, "column");
+    value = chosen_column(form, file, names);
     if (!numbers.contains(value))
       throw InputError(file.path + ": column " + quote(file.part) +
                        (value == x ? " is that of x or t" : " holds no numbers"));
@@ -102,18 +148,23 @@ TableColumns::TableColumns(const TableForm &form, const DataFile &file) {
   if (numbers.size() > 1)
     std::erase_if(numbers, [&](const auto &entry) {
       const std::string &name = names[entry.first];
-      return is_flag(name) || (any_after && entry.first < x &&
-                               (form.date_column || (name.empty() && !names[x].empty())));
+      return is_flag(name) || (names_station(name) && is_constant(form, entry.first)) ||
+             (any_after && entry.first < x &&
+              (form.date_column || (name.empty() && !names[x].empty())));
     });
   if (numbers.size() > 1) {
     std::vector<std::string> choices;
-    for (const auto &[column, where] : numbers)
+    std::string advice;
+    for (const auto &[column, where] : numbers) {
       choices.push_back(names[column].empty() ? std::to_string(column + 1) : names[column]);
+      if (advice.empty() && (choices.size() == numbers.size() || !is_constant(form, column)))
+        advice = choices.back();
+    }
     throw refuse(std::next(numbers.begin())->second,
                  "It has several columns of values: " + list_of_parts(choices) +
                      ". Choose one, as in  " +
                      std::filesystem::path(file.path).filename().string() + "[" +
-                     choices[0].substr(0, 80) + "].");
+                     advice.substr(0, 80) + "].");
   }
   if (!numbers.empty())
     value = numbers.begin()->first;
@@ -121,10 +172,28 @@ TableColumns::TableColumns(const TableForm &form, const DataFile &file) {
 
 std::string label_of(const TableForm &form, std::size_t column) {
   std::vector<std::string> parts;
-  for (const TextRow &header : form.headers)
+  for (const TextRow &header : own_headers(form))
     if (const std::string_view part = field_at(header, column); !part.empty())
       parts.emplace_back(part);
   return join(parts, " ");
+}
+
+Unit unit_of(const TableForm &form, std::size_t column, ColumnRole role) {
+  Unit found;
+  for (const TextRow &header : own_headers(form)) {
+    if (field_at(header, 0).ends_with(':') && !header.back().ends_with(':')) // a title
+      continue;
+    const std::string field(field_at(header, column));
+    const bool is_unit =
+        &header != own_headers(form).data() && field.find_first_of("([") == std::string::npos;
+    const Unit unit = unit_in_name(is_unit ? "(" + field + ")" : field, role);
+    if (!unit.name.empty() && unit.in_si)
+      return unit;
+    if (!unit.in_si && (!is_unit || field.find('/') != std::string::npos))
+      found = unit;
+  }
+  const Unit declared = unit_called(role == ColumnRole::value ? form.declared_unit : "");
+  return declared.name.empty() ? found : declared;
 }
 
 } // namespace viscoflume::internal

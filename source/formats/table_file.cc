@@ -6,16 +6,52 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <regex>
 #include <utility>
 
 namespace viscoflume::internal {
 
 namespace {
 
+/// The zone in a header such as "time (UTC+1)" or "date_utc"; or else nothing.
+std::string zone_in(const std::string &label) {
+  static const std::regex zone(
+      R"((?:^|[ _(\[,])([A-Za-z]+/[A-Za-z_/]+|(?:utc|gmt|[A-Z]{3,5})(?: ?[-+][\d:]+)?)(?=$|[ _)\],]))");
+  const std::string start = label.substr(0, 200);
+  for (std::sregex_iterator match(start.begin(), start.end(), zone);
+       match != std::sregex_iterator(); ++match)
+    if (Date().read_zone(match->str(1)))
+      return match->str(1);
+  return "";
+}
+
+bool names_minutes_and_seconds(const std::string &label) {
+  const std::string start = lower_case(label.substr(0, 200));
+  return std::regex_search(start, std::regex("(^|[^:m])(mm?|min):s"));
+}
+
+/// The interval at which a logger wrote the rows: one that a third of them have, and three at
+/// least.
+std::optional<double> usual_interval(const std::vector<double> &times) {
+  std::map<double, std::size_t> counts;
+  for (std::size_t row = 1; row < times.size(); ++row)
+    ++counts[std::round(1e3 * (times[row] - times[row - 1])) / 1e3];
+  const auto commonest =
+      std::ranges::max_element(counts, {}, [](const auto &entry) { return entry.second; });
+  if (counts.empty() || commonest->first == 0 ||
+      commonest->second < std::max<std::size_t>(3, times.size() / 3))
+    return std::nullopt;
+  return commonest->first;
+}
+
 class TableReader {
 public:
   TableReader(std::string_view text, const DataFile &the_file)
-      : file(the_file), form(text, file.path), columns(form, file), month_first(is_month_first()) {
+      : file(the_file), form(text, file.path), columns(form, file), month_first(is_month_first()),
+        label_of_x(label_of(form, columns.x)),
+        zone_of_header(form.date_column ? zone_in(label_of_x) : ""),
+        is_in_minutes(names_minutes_and_seconds(label_of_x)) {
     for (Lines lines = form.first; !lines.line.empty(); lines.advance())
       add_row(lines);
     marks.check(file.path, form.separator);
@@ -23,16 +59,19 @@ public:
 
   TableFile finish(ValueKind kind) {
     blank_markers(values, kind);
-    const std::string caution = drop_missing();
+    if (x.size() >= 2 && x[0] > x[1]) {
+      std::ranges::reverse(x);
+      std::ranges::reverse(values);
+      std::ranges::reverse(line_numbers);
+    }
+    const std::string caution = close_gaps();
     if (x.size() < 2)
       throw InputError(file.path + ": a table needs at least two rows of two numbers" +
                        (caution.empty() ? "" : "\n  " + caution + "."));
-    if (x[0] > x[1]) {
-      std::ranges::reverse(x);
-      std::ranges::reverse(values);
-    }
-    return {{std::move(x), std::move(values), line_numbers[0]},
-            {label_of(form, columns.x), label_of(form, columns.value)},
+    return {{std::move(x), std::move(values), std::ranges::min(line_numbers), file.in_steps},
+            {label_of_x, label_of(form, columns.value)},
+            {form.date_column ? Unit() : unit_of(form, columns.x, ColumnRole::argument),
+             unit_of(form, columns.value, ColumnRole::value)},
             clock,
             caution};
   }
@@ -59,26 +98,49 @@ private:
     return false;
   }
 
-  /// In seconds from the first row.
-  double time_of(Date date, std::string_view field, const Lines &lines) {
+  /// In seconds from the first row, unless it is a duration.
+  double time_of(const TableForm::Record &row, const Lines &lines) {
+    Date date = row.date.value_or(Date());
+    const std::string_view field = row.fields[columns.x];
     if (!date.order_known && month_first)
       std::swap(date.day, date.month);
     const std::optional<double> seconds = date.seconds();
     if (!seconds)
       refuse(lines, quote(field) + (date.year < 1000 ? " needs a year of four digits"
                                                      : " is in no calendar, or on no clock"));
+    if (is_in_minutes && !date.has_day && std::ranges::count(field, ':') == 1)
+      return 60.0 * date.hour + date.minute;
+    if (date.is_duration)
+      return *seconds;
+
+    // A column called zone may also be one of areas, such as A and B.
+    if (date.offsets().empty() && !date.read_zone(row.zone.empty() ? zone_of_header : row.zone) &&
+        row.zone.size() > 2 &&
+        (lower_case(row.zone) != row.zone || row.zone.find('/') != std::string::npos))
+      refuse(lines, "the zone " + quote(row.zone) +
+                        " is not known, or has several meanings\n  Write its offset, as in +05:30, "
+                        "or its region, as in Asia/Kolkata.");
+    const std::vector<double> offsets = date.offsets();
     if (!clock)
-      clock = {*seconds, date.zone, date.has_day};
-    if (date.zone.has_value() != clock->zone.has_value() || date.has_day != clock->has_days)
+      clock = {*seconds, offsets.empty() ? std::nullopt : std::optional(offsets[0]), date.has_day};
+    if (offsets.empty() == clock->zone.has_value() || date.has_day != clock->has_days)
       refuse(lines, quote(field) + " and the first row do not both give a " +
                         (date.has_day != clock->has_days ? "day" : "time zone"));
-    return (*seconds - clock->first) - (date.zone.value_or(0) - clock->zone.value_or(0));
+    // An hour that the clocks show twice is the second once the first would lead back.
+    double time = *seconds - clock->first;
+    for (const double offset : offsets)
+      if (time = (*seconds - clock->first) - (offset - clock->zone.value_or(0));
+          x.empty() || time > x.back())
+        break;
+    return time;
   }
 
   void add_row(const Lines &lines) {
-    const auto [row, date] = form.record(lines.line);
-    const std::string_view place = field_at(row, columns.x), word = field_at(row, columns.value);
-    const std::optional<double> position = date               ? time_of(*date, place, lines)
+    const TableForm::Record record = form.record(lines.line);
+    const std::optional<Date> &date = record.date;
+    const std::string_view place = field_at(record.fields, columns.x),
+                           word = field_at(record.fields, columns.value);
+    const std::optional<double> position = date               ? time_of(record, lines)
                                            : form.date_column ? std::optional<double>()
                                                               : marks.read(place, lines.number);
     const std::optional<double> value = marks.read(word, lines.number);
@@ -90,7 +152,7 @@ private:
           "cannot read " + quote(trim(lines.line)) + "\n  " + quote(position ? word : place) +
               " is no " + (position || !form.date_column ? "finite number" : "date or time") +
               ". All rows need the same separator, and decimal commas need semicolons or blanks.");
-    x.push_back(*position);
+    x.push_back(position.value_or(0));
     values.push_back(value && value != form.declared_marker ? *value : std::nan(""));
     line_numbers.push_back(lines.number);
 
@@ -106,39 +168,64 @@ private:
                (date ? " Where clocks are put back, give the time zone." : ""));
   }
 
-  /// Returns a caution if there were any.
-  std::string drop_missing() {
-    std::size_t n_kept = 0, first_missing = 0;
+  /// Takes out the rows without a value. With `zero in gaps`, rows of 0 take the place of these and
+  /// of absent ones. Returns a caution of all that is bridged, or cut off at an end.
+  std::string close_gaps() {
+    const std::optional<double> usual =
+        form.date_column || file.zero_in_gaps ? usual_interval(x) : std::nullopt;
+    const std::vector<double> all_x = std::exchange(x, {}), all_values = std::exchange(values, {});
+    const auto keep = [&](double position, double value) {
+      x.push_back(position);
+      values.push_back(value);
+    };
+    std::size_t n_missing = 0, first_missing = 0, first_absent = 0;
     double longest_gap = 0;
     bool in_gap = false;
-    for (std::size_t row = 0; row < x.size(); ++row) {
-      if (std::isnan(values[row])) {
-        first_missing = first_missing == 0 ? line_numbers[row] : first_missing;
-        in_gap = true;
+    for (std::size_t row = 0; row < all_x.size(); ++row) {
+      const bool is_missing = std::isnan(all_values[row]),
+                 follows_absent = usual && row > 0 && all_x[row] - all_x[row - 1] > 1.5 * *usual;
+      if (file.zero_in_gaps) {
+        if (follows_absent)
+          keep(all_x[row - 1] + *usual, 0);
+        if (follows_absent && all_x[row] - x.back() > 1.5 * *usual)
+          keep(all_x[row] - *usual, 0);
+        keep(all_x[row], is_missing ? 0 : all_values[row]);
         continue;
       }
-      if (std::exchange(in_gap, false) && n_kept > 0)
-        longest_gap = std::max(longest_gap, std::abs(x[row] - x[n_kept - 1]));
-      x[n_kept] = x[row];
-      values[n_kept] = values[row];
-      line_numbers[n_kept++] = line_numbers[row];
+      if (follows_absent && first_absent == 0)
+        first_absent = line_numbers[row];
+      if (is_missing && n_missing++ == 0)
+        first_missing = line_numbers[row];
+      in_gap |= is_missing || follows_absent;
+      if (is_missing)
+        continue;
+      if (std::exchange(in_gap, false) && !x.empty())
+        longest_gap = std::max(longest_gap, all_x[row] - x.back());
+      line_numbers[x.size()] = line_numbers[row];
+      keep(all_x[row], all_values[row]);
     }
-    const std::size_t n_missing = x.size() - n_kept;
-    x.resize(n_kept);
-    values.resize(n_kept);
-    if (n_missing == 0)
+    line_numbers.resize(std::min(line_numbers.size(), x.size()));
+    if (n_missing == 0 && first_absent == 0)
       return "";
-    return file.path + ":" + std::to_string(first_missing) + ": the value is missing" +
+    const std::string seconds = form.date_column ? " s" : "";
+    return file.path + ":" + std::to_string(n_missing > 0 ? first_missing : first_absent) + ": " +
+           (n_missing == 0
+                ? "rows are absent, where most are " + rounded(usual.value_or(0)) + " s apart"
+                : "the value is missing") +
            (n_missing > 1 ? ", and in " + std::to_string(n_missing - 1) + " more rows" : "") +
-           (longest_gap == 0 ? ". The table ends at the nearest row that has one"
-                             : ". Gaps of up to " + rounded(longest_gap) + (clock ? " s" : "") +
-                                   " are bridged by straight lines");
+           (longest_gap == 0
+                ? ". The table ends at the nearest row that has one"
+                : ". Gaps of up to " + rounded(longest_gap) + seconds + " are bridged by " +
+                      (file.in_steps ? "the value before them" : "straight lines") +
+                      ". If they mean 0, as for rain, write  zero in gaps  after the file");
   }
 
   const DataFile &file;
   const TableForm form;
   const TableColumns columns;
   const bool month_first;
+  const std::string label_of_x, zone_of_header;
+  const bool is_in_minutes; ///< 07:15 is 435 s
 
   DecimalMarks marks;
   std::optional<TableFile::Clock> clock;

@@ -3,6 +3,7 @@
 #include <viscoflume/formats/text.h>
 
 #include <algorithm>
+#include <regex>
 #include <utility>
 
 namespace viscoflume::internal {
@@ -65,6 +66,36 @@ std::optional<double> marker_declared_in(std::string_view preamble) {
   return std::nullopt;
 }
 
+/// As in "Einheit: ;m³/s" and "# Unit of measure: cfs".
+std::string unit_declared_in(std::string_view preamble) {
+  static const std::regex declaration(
+      R"([#" ]*(units?( of measure(ment)?)?|einheit|unité)[" ]*[:=;,\t][:;,"\t ]*([^:;,"\t]+)[;,"\t ]*)",
+      std::regex::icase);
+  constexpr std::size_t longest = 200;
+  std::cmatch match;
+  while (!preamble.empty())
+    if (const std::string_view line = take_line(preamble).substr(0, longest);
+        std::regex_match(line.begin(), line.end(), match, declaration))
+      return match[4];
+  return "";
+}
+
+/// The column of dates that are digits alone. They must change, or it is the number of a station. A
+/// short one must also be the first that changes, or it is a value.
+std::optional<std::size_t> column_of_digit_dates(const TextRow &row, const TextRow &next_row) {
+  bool is_first = true;
+  for (std::size_t column = 0; column < row.size(); ++column) {
+    const Date date = date_at(row, column).first.value_or(Date()),
+               next = date_at(next_row, column).first.value_or(Date());
+    constexpr std::size_t with_minutes = 12;
+    if (date.has_day && next.has_day && date.seconds() && next.seconds() &&
+        date.seconds() != next.seconds() && (is_first || row[column].size() >= with_minutes))
+      return column;
+    is_first &= row[column] == field_at(next_row, column);
+  }
+  return std::nullopt;
+}
+
 /// Between blanks, a unit belongs to the name before it.
 TextRow names_of(std::string_view line, char separator) {
   if (separator != ' ' || trim(line).find('\t') != std::string::npos)
@@ -81,12 +112,19 @@ TextRow names_of(std::string_view line, char separator) {
 } // namespace
 
 TableForm::TableForm(std::string_view text, const std::string &file)
-    : first(text, /*comments_anywhere=*/true) {
+    : first(text, Comments::anywhere) {
   std::vector<std::string_view> headings;
   std::size_t last_heading = 0;
   for (Lines next = first; next.advance() || first.number == 0 || !first.line.empty();) {
     const std::string_view line = first.line;
-    if (!line.empty() && (begins_dates(line, next.line) || begins_numbers(line, next.line))) {
+    if (line.empty() || !(begins_dates(line, next.line) || begins_numbers(line, next.line))) {
+      if (!line.empty())
+        headings.push_back(line);
+    } else if (begins_dated_titles(headings)) {
+      for (Lines row = next; record(row.line).date; row.advance())
+        next.advance();
+      date_column.reset();
+    } else {
       // Taken for a title, it would shift t = 0.
       if (date_column && !headings.empty() &&
           is_damaged_row(fields_of(headings.back(), separator), *date_column))
@@ -94,10 +132,9 @@ TableForm::TableForm(std::string_view text, const std::string &file)
                          quote(headings.back()));
       read_headers(headings);
       declared_marker = marker_declared_in({text.data(), line.data()});
+      declared_unit = unit_declared_in({text.data(), line.data()});
       return;
     }
-    if (!line.empty())
-      headings.push_back(line);
     last_heading = std::exchange(first, next).number;
   }
   throw InputError(file +
@@ -109,13 +146,18 @@ bool TableForm::begins_dates(std::string_view line, std::string_view next) {
     if (line.find(mark) == std::string::npos)
       continue;
     const TextRow row = fields_of(line, mark), next_row = fields_of(next, mark);
-    const auto dated = std::ranges::find_if(
-        row, [](std::string_view field) { return to_date(field).value_or(Date()).has_day; });
+    const auto dated = std::ranges::find_if(row, [](std::string_view field) {
+      return to_date(field).value_or(Date()).has_day && !to_number(field);
+    });
+    if (dated == row.end() && (date_column = column_of_digit_dates(row, next_row))) {
+      separator = mark;
+      return true;
+    }
     const std::size_t column = dated == row.end() ? first_filled(row) : dated - row.begin();
     const auto [date, n_fields] = date_at(row, column);
     const bool leads = column == first_filled(row);
     // "From;2024-01-01" is a title, and so is any line whose like does not follow.
-    if (!date ||
+    if (!date || to_number(row[column]) ||
         (!leads && row.size() <= column + n_fields && !to_number_with_comma(row[column - 1])))
       continue;
     if (date_at(next_row, column).first ||
@@ -148,6 +190,58 @@ bool TableForm::begins_numbers(std::string_view line, std::string_view next) {
   return true;
 }
 
+/// Titles may hold a list of dates too, as of a gauge's datums. Titles with a label and a colon
+/// then follow it, and the table has more rows, or gives the clock time where the list does not.
+/// Labels that come again are those of a second table.
+bool TableForm::begins_dated_titles(const std::vector<std::string_view> &headings) const {
+  Lines lines = first;
+  const auto take_rows = [&] {
+    const bool has_clock =
+        date_column &&
+        field_at(record(lines.line).fields, *date_column).find(':') != std::string::npos;
+    std::size_t count = 0;
+    for (; record(lines.line).date; lines.advance())
+      ++count;
+    return std::pair(has_clock, count);
+  };
+  const auto label_of = [&](std::string_view line) {
+    return field_at(fields_of(line, separator), 0);
+  };
+  const auto list = take_rows();
+  bool has_label = false;
+  for (; date_column && !lines.line.empty() && !record(lines.line).date; lines.advance()) {
+    const std::string_view label = label_of(lines.line);
+    if (std::ranges::count(headings, label, label_of) > 0)
+      return false;
+    has_label |= label.ends_with(':');
+  }
+  return has_label && take_rows() > list;
+}
+
+void TableForm::find_calendar(const TextRow &names) {
+  using Names = std::initializer_list<std::string_view>;
+  const auto find = [&](Names choices, std::size_t from = 0, std::size_t end = most_columns) {
+    for (std::size_t column = from; column < std::min(end, names.size()); ++column)
+      if (std::ranges::count(choices, without_unit(names[column])) > 0) {
+        calendar.push_back(column);
+        return true;
+      }
+    return false;
+  };
+  const auto follows = [&](Names choices) {
+    return find(choices, calendar.back() + 1, calendar.back() + 2);
+  };
+  if (find({"x", "t"}) || !find({"year", "yyyy", "yy", "yr", "jahr"}) ||
+      !find({"month", "mm", "mo", "mon", "monat"}) || !find({"day", "dd", "dy", "tag"})) {
+    calendar.clear();
+    return;
+  }
+  date_column = calendar[0];
+  if (find({"hour", "hh", "hr", "stunde", "time", "zeit"}) &&
+      follows({"minute", "min", "mm", "mi", "mn"}))
+    follows({"second", "sec", "ss"});
+}
+
 void TableForm::read_headers(const std::vector<std::string_view> &headings) {
   const std::size_t n_columns = record(first.line).fields.size(),
                     n_fields = fields_of(first.line, separator).size();
@@ -175,21 +269,47 @@ void TableForm::read_headers(const std::vector<std::string_view> &headings) {
     add(last.substr(std::min(last.find_first_not_of("# "), last.size())));
     header_is_comment = !headers.empty();
   }
+  static const std::regex of_zones("tz(_cd)?|(time|zeit)?[ _]?zone", std::regex::icase);
+  for (const TextRow &names : headers) {
+    if (!date_column)
+      find_calendar(names);
+    for (std::size_t column = 0; date_column && column < names.size(); ++column)
+      if (std::regex_match(names[column].begin(), names[column].end(), of_zones))
+        zone_column = column;
+  }
 }
 
 TableForm::Record TableForm::record(std::string_view line) const {
   Record result{fields_of(line, separator), {}};
   if (!date_column || *date_column >= result.fields.size())
     return result;
-  const auto [date, n_fields] = date_at(result.fields, *date_column);
-  result.date = date;
-  const auto start = result.fields.begin() + std::ptrdiff_t(*date_column),
-             end = start + std::ptrdiff_t(n_fields);
-  *start = {start->data(), end[-1].data() + end[-1].size()};
-  if (separator == ' ')
-    result.fields.erase(start + 1, end);
-  else
-    std::fill(start + 1, end, std::string_view());
+  TextRow &fields = result.fields;
+  if (calendar.empty()) {
+    const auto [date, n_fields] = date_at(fields, *date_column);
+    result.date = date;
+    const auto start = fields.begin() + std::ptrdiff_t(*date_column),
+               end = start + std::ptrdiff_t(n_fields);
+    *start = {start->data(), end[-1].data() + end[-1].size()};
+    if (separator == ' ')
+      fields.erase(start + 1, end);
+    else
+      std::fill(start + 1, end, std::string_view());
+  } else {
+    fields.resize(std::max(fields.size(), std::ranges::max(calendar) + 1));
+    std::string text;
+    for (std::size_t i = 0; i < calendar.size(); ++i) {
+      const std::string_view part = std::exchange(fields[calendar[i]], {});
+      ((text += i == 0   ? ""
+                : i < 3  ? "-"
+                : i == 3 ? " "
+                         : ":") += part.size() == 1 ? "0" : "") += part;
+    }
+    result.date =
+        to_date(calendar.size() == 4 && text.find(':') == std::string::npos ? text + ":00" : text);
+    fields[*date_column] = trim(line);
+  }
+  if (zone_column && *zone_column < fields.size() && zone_column != date_column)
+    result.zone = std::exchange(fields[*zone_column], {});
   return result;
 }
 

@@ -3,7 +3,8 @@
 #include <viscoflume/mesh/memory.h>
 #include <viscoflume/numerics/number_text.h>
 
-#include <iconv.h>
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
 
 #include <algorithm>
 #include <cmath>
@@ -18,34 +19,22 @@ namespace {
 
 constexpr std::string_view blanks = " \t\n\v\f";
 
-std::optional<std::string> to_utf8(std::string &bytes, const char *encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    return std::nullopt;
-  std::string text;
-  char *in = bytes.data();
-  std::size_t in_left = bytes.size();
-  for (bool valid = true; valid && in_left > 0;) {
-    std::array<char, 4096> buffer;
-    char *out = buffer.data();
-    std::size_t out_left = buffer.size();
-    valid = iconv(converter, &in, &in_left, &out, &out_left) != std::size_t(-1) || errno == E2BIG;
-    text.append(buffer.data(), out);
-  }
-  iconv_close(converter);
-  return in_left == 0 ? std::optional(std::move(text)) : std::nullopt;
-}
-
-/// The encodings that the bytes may have, likeliest first.
-std::vector<const char *> encodings_of(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv))
-    return {"UTF-32"};
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF"))
-    return {"UTF-16"};
-  if (bytes.size() >= 2 && (bytes[0] == '\0') != (bytes[1] == '\0'))
-    return {bytes[0] == '\0' ? "UTF-16BE" : "UTF-16LE"};
-  return {"UTF-8", "WINDOWS-1252", "ISO-8859-1"};
+/// The encoding of Unicode that ICU finds the bytes to have, or else Windows-1252. Among the older
+/// ones it could only guess, from a language that tables of numbers do not show.
+const char *encoding_of(std::string_view bytes) {
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
+  const icu::LocalUEnumerationPointer known(
+      ucsdet_getAllDetectableCharsets(detector.getAlias(), &status));
+  while (const char *name = uenum_next(known.getAlias(), nullptr, &status))
+    ucsdet_setDetectableCharset(detector.getAlias(), name,
+                                UBool(std::string_view(name).starts_with("UTF")), &status);
+  ucsdet_setText(detector.getAlias(), bytes.data(), std::int32_t(bytes.size()), &status);
+  const UCharsetMatch *const match = ucsdet_detect(detector.getAlias(), &status);
+  constexpr int of_any_bytes = 10; // the confidence in UTF-16 without any evidence
+  return match != nullptr && ucsdet_getConfidence(match, &status) > of_any_bytes
+             ? ucsdet_getName(match, &status)
+             : "windows-1252";
 }
 
 /// Replaces what editors put in unseen. No replacement is longer than what it replaces.
@@ -127,19 +116,30 @@ std::string read_bytes(const std::filesystem::path &file, std::uintmax_t most_by
   return bytes;
 }
 
-std::string decode(std::string bytes, const std::string &file) {
-  for (const char *encoding : encodings_of(bytes))
-    if (auto text = to_utf8(bytes, encoding); text && text->find('\0') == std::string::npos) {
-      make_plain(*text);
-      if (trim(*text).empty())
-        throw InputError(file + ": the file is empty");
-      return std::move(*text);
-    }
-  throw InputError(file + ": this is not a text file, or it is damaged");
+std::string as_utf8(std::string_view bytes) {
+  const auto convert = [bytes, encoding = encoding_of(bytes)](char *text, std::size_t room) {
+    UErrorCode status = U_ZERO_ERROR;
+    return ucnv_convert("UTF-8", encoding, text, std::int32_t(room), bytes.data(),
+                        std::int32_t(bytes.size()), &status);
+  };
+  std::string text(std::max(convert(nullptr, 0), 0), '\0');
+  convert(text.data(), text.size());
+  return text;
 }
 
-std::string as_utf8(std::string bytes) {
-  return to_utf8(bytes, "UTF-8") ? bytes : to_utf8(bytes, "ISO-8859-1").value_or("");
+std::string decode(std::string_view bytes, const std::string &file) {
+  if (bytes.size() > largest_data_file)
+    throw InputError(file + ": the text is larger than the limit of 2 GiB");
+  std::string text = as_utf8(bytes);
+  const auto holds = [](std::string_view all, auto part) {
+    return all.find(part) != std::string::npos;
+  };
+  if (holds(text, '\0') || (holds(bytes, '\0') && holds(text, "\uFFFD")))
+    throw InputError(file + ": this is not a text file, or it is damaged");
+  make_plain(text);
+  if (trim(text).empty())
+    throw InputError(file + ": the file is empty");
+  return text;
 }
 
 std::string read_text(const std::filesystem::path &file, std::uintmax_t most_bytes,

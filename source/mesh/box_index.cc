@@ -40,4 +40,10 @@ std::vector<std::size_t> BoxIndex::meeting(const Extent &box) const {
   return found;
 }
 
+std::size_t BoxIndex::nearest(const Point<2> &point) const {
+  Item found;
+  tree->items.query(geometry::index::nearest(Corner(point[0], point[1]), 1), &found);
+  return found.second;
+}
+
 } // namespace viscoflume::internal

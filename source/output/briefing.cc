@@ -72,8 +72,8 @@ std::string briefing(const Settings &settings, const Problem<dim> &problem,
                        : "") +
                   "; " + extent_in_words(problem));
   lines += labelled(moment.progress.step == 0 ? "initial volume" : "volume", rounded(volume));
-  for (const std::string &table : problem.tables)
-    lines += labelled("table", table);
+  for (const auto &[label, line] : problem.readings)
+    lines += labelled(label, line);
   if (!problem.start_date.empty())
     lines += labelled("t = 0", problem.start_date);
 

@@ -6,8 +6,6 @@
 #include <viscoflume/output/checkpoint.h>
 #include <viscoflume/scheme/data/projection.h>
 
-#include <zlib.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstring>
@@ -25,10 +23,6 @@ constexpr int format_version = 3;
 constexpr std::string_view signature = "viscoflume checkpoint ", end_of_header = "\ncells follow\n";
 
 using Checksum = std::uint32_t;
-
-Checksum updated(Checksum sum, std::string_view bytes) {
-  return Checksum(crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
-}
 
 /// The numbers of the header, under the names that the format gives them.
 std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
@@ -58,7 +52,9 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
       {"front_energy", &p.front_energy},
       {"top_speed", &p.top_speed},
       {"last_motion", &p.last_motion},
-      {"peak_kinetic_energy", &p.peak_kinetic_energy},
+      {"peak_kinetic_energy", &p.ending.peak_energy},
+      {"ending_peak_time", &p.ending.peak_time},
+      {"ending_look_time", &p.ending.look_time},
       {"motion_time", &p.motion.time},
       {"audited_steps", &p.audited_steps},
       {"worst_residual", &p.worst_residual},
@@ -72,6 +68,8 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
       {"fastest_wave", &p.memory.fastest_wave}};
   for (int i = 0; i < Motion::n_integrals; ++i)
     numbers[std::string("motion_") + Motion::names.at(i)] = &p.motion.integrals[i];
+  for (std::size_t i = 0; i < p.ending.figures.size(); ++i)
+    numbers["ending_figure_" + std::to_string(i)] = &p.ending.figures.at(i);
   return numbers;
 }
 
@@ -134,7 +132,10 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
         "last_motion", "rebalancings", "block_width", "rim_level", "peak_kinetic_energy",
         "long_steps", "long_step"})
     missing.erase(optional);
-  std::erase_if(missing, [](const auto &number) { return number.first.starts_with("motion_"); });
+  std::erase_if(missing, [](const auto &number) {
+    return number.first.starts_with("motion_") || number.first.starts_with("ending_");
+  });
+  checkpoint.outputs.time = checkpoint.progress.time;
   if (!missing.empty())
     throw InputError(file.string() + " is damaged: it has no " + missing.begin()->first);
   return checkpoint;
@@ -150,13 +151,15 @@ std::optional<std::string> verified_header(const fs::path &file) {
   std::string header, piece;
   std::size_t header_end = std::string::npos;
   Checksum sum = 0, stored = 0;
-  constexpr std::uintmax_t piece_size = 1U << 20U, longest_header = 16 * piece_size;
+  constexpr std::uintmax_t piece_size = 1U << 20U;
   for (std::uintmax_t left = size - sizeof(Checksum); left > 0; left -= piece.size()) {
     piece.resize(std::min(left, piece_size));
     stream.read(piece.data(), std::streamsize(piece.size()));
-    sum = updated(sum, piece);
-    if (header_end == std::string::npos && header.size() < longest_header)
-      header_end = header.append(piece).find(end_of_header);
+    sum = checksum(piece, sum);
+    if (header_end == std::string::npos) {
+      const std::size_t searched = header.size() - std::min(header.size(), end_of_header.size());
+      header_end = header.append(piece).find(end_of_header, searched);
+    }
   }
   stream.read(reinterpret_cast<char *>(&stored), sizeof stored);
   if (!stream || sum != stored || !header.starts_with(signature) || header_end == std::string::npos)
@@ -238,11 +241,13 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
   const auto files = checkpoint_files(directory);
   checkpoint.n_cells = double(moment.grid.n_global_cells);
   checkpoint.outputs.marks["peak_bytes"] = double(checkpoint.outputs.peaks.size());
+  checkpoint.outputs.marks["initial_depth_bytes"] =
+      double(checkpoint.outputs.initial_depths.size());
   std::optional<OutputFile> file;
   Checksum sum = 0;
   const auto write = [&](const std::string &bytes) {
     file->write(bytes);
-    sum = updated(sum, bytes);
+    sum = checksum(bytes, sum);
   };
   moment.ranks.on_root([&] {
     file.emplace(OutputFile::replacing(files[0]));
@@ -262,6 +267,7 @@ void write_checkpoint(const fs::path &directory, Checkpoint checkpoint, const Mo
       },
       write);
   moment.ranks.on_root([&] {
+    write(checkpoint.outputs.initial_depths);
     write(checkpoint.outputs.peaks);
     file->write({reinterpret_cast<const char *>(&sum), sizeof sum});
     file->sync();
@@ -291,14 +297,18 @@ Checkpoint open_checkpoint(const fs::path &directory, const Ranks &ranks) {
   Checkpoint checkpoint = parse_header(ranks.broadcast(header), ranks.broadcast(file));
   checkpoint.warning = ranks.broadcast(damaged);
   ranks.on_root([&] {
-    const double size = checkpoint.outputs.mark("peak_bytes");
-    if (!(size >= 0 && size < double(fs::file_size(checkpoint.file))))
-      throw InputError(checkpoint.file.string() + " is damaged: it is cut short");
-    std::string &peaks = checkpoint.outputs.peaks;
-    peaks.resize(std::size_t(size));
-    std::ifstream(checkpoint.file, std::ios::binary)
-        .seekg(-std::streamoff(peaks.size() + sizeof(Checksum)), std::ios::end)
-        .read(peaks.data(), std::streamsize(peaks.size()));
+    OutputPosition &outputs = checkpoint.outputs;
+    double from_end = sizeof(Checksum);
+    for (const auto &[mark, bytes] : {std::pair("peak_bytes", &outputs.peaks),
+                                      {"initial_depth_bytes", &outputs.initial_depths}}) {
+      const double size = outputs.mark(mark);
+      if (!(size >= 0 && (from_end += size) < double(fs::file_size(checkpoint.file))))
+        throw InputError(checkpoint.file.string() + " is damaged: it is cut short");
+      bytes->resize(std::size_t(size));
+      std::ifstream(checkpoint.file, std::ios::binary)
+          .seekg(-std::streamoff(from_end), std::ios::end)
+          .read(bytes->data(), std::ssize(*bytes));
+    }
   });
   return checkpoint;
 }

@@ -1,7 +1,6 @@
+#include <viscoflume/formats/bytes.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/identity.h>
-
-#include <boost/crc.hpp>
 
 namespace viscoflume::internal {
 
@@ -21,12 +20,12 @@ std::string mesh_identity(const Domain<dim> &domain) {
     text += ", less " + std::to_string(domain.n_removed) + " without data";
   if (domain.box)
     return text;
-  boost::crc_32_type sum;
+  std::string vertices;
   for (const auto &corners : domain.cells)
     for (const std::uint32_t vertex : corners)
-      sum.process_bytes(&domain.vertices[vertex], sizeof(Point<dim>));
+      append_bytes(vertices, domain.vertices[vertex]);
   return text + ", " + std::to_string(domain.cells.size()) + " cells with checksum " +
-         std::to_string(sum.checksum());
+         std::to_string(checksum(vertices));
 }
 
 std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
@@ -42,6 +41,17 @@ std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
   if (s.fluid_model == FluidModel::saramito)
     text += " yield=" + exact(s.shear.yield_stress / s.density);
   return text;
+}
+
+/// The stresses within the fluid that are not the polymer's, per unit density.
+template <int dim>
+std::string viscosity_identity(const Model<dim> &model) {
+  const HerschelBulkley &plastic = model.plastic;
+  return "solvent=" + rounded(model.solvent, 12) +
+         (plastic.consistency == 0
+              ? ""
+              : " yield=" + rounded(plastic.yield_stress, 12) +
+                    " K=" + rounded(plastic.consistency, 12) + " n=" + exact(plastic.flow_index));
 }
 
 /// From samples; check_bed() sees the rest. Few digits are compared, since another machine's
@@ -81,6 +91,13 @@ std::string terrain_identity(const Domain<dim> &domain, BedPyramid<dim> &beds, c
   return "moment " + rounded(moment, 11);
 }
 
+/// Releases before 0.4, which recorded no viscosity, converted and mended no terrain.
+std::string hint_on_bed(const Checkpoint &checkpoint) {
+  return checkpoint.identity.contains("viscosity")
+             ? ""
+             : " If the case is unchanged, write  as is  after Bed/File and each of the Crests.";
+}
+
 } // namespace
 
 template <int dim>
@@ -91,6 +108,7 @@ Identity identity_of(const Problem<dim> &problem, const Settings &settings, cons
                         ? ", " + std::to_string(problem.model.layering.size) + " layers"
                         : "")},
       {"Fluid", fluid_identity(problem.model.fluid, settings)},
+      {"viscosity", viscosity_identity(problem.model)},
       {"bed", bed_identity(problem)},
       {"number of levels", std::to_string(problem.adaptivity.levels)}};
   if (BedPyramid<dim> beds(problem.domain, problem.bed, problem.adaptivity.levels);
@@ -103,10 +121,14 @@ Identity identity_of(const Problem<dim> &problem, const Settings &settings, cons
 
 void check_identity(const Checkpoint &checkpoint, const Identity &identity) {
   for (const auto &[name, stored] : checkpoint.identity)
-    if (const auto found = identity.find(name); found != identity.end() && found->second != stored)
+    if (const auto found = identity.find(name);
+        found != identity.end() && found->second != stored &&
+        !(name == "Start date" &&
+          found->second.starts_with(stored))) // it has only come to know its zone
       throw InputError("cannot resume: " + checkpoint.file.string() + " was made for another " +
                        name + "\n  It has " + quote(stored) + ", and this run " +
-                       quote(found->second) + ".");
+                       quote(found->second) + "." +
+                       (name.starts_with("bed") ? hint_on_bed(checkpoint) : ""));
 }
 
 template <int dim>
@@ -137,7 +159,8 @@ std::optional<std::string> check_bed(const Checkpoint &checkpoint, const Moment<
     return "the run goes on over the checkpoint's bed, which differs from the one given " +
            difference;
   throw InputError("cannot resume: " + checkpoint.file.string() +
-                   " was made for another bed\n  This run's differs " + difference + ".");
+                   " was made for another bed\n  This run's differs " + difference + "." +
+                   hint_on_bed(checkpoint));
 }
 
 template Identity identity_of(const Problem<1> &, const Settings &, const Ranks &);

@@ -10,26 +10,57 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The bytes of the whole lines among the first `length` of a file, which may be shorter or gone.
-std::uintmax_t whole_lines_within(const fs::path &file, std::uintmax_t length) {
-  std::error_code error;
-  const std::uintmax_t size = fs::file_size(file, error);
-  std::ifstream stream(file, std::ios::binary);
-  for (length = error ? 0 : std::min(length, size); length > 0; --length)
-    if (stream.seekg(std::streamoff(length) - 1).get() == '\n')
-      break;
-  return length;
-}
-
 std::vector<std::string> names_in(const std::string &header) {
   const std::vector<std::string_view> names = split(header, ',');
   return {names.begin(), names.end()};
+}
+
+/// The bytes of the whole lines that a checkpoint keeps of a file, which may be shorter or gone. It
+/// knows their number, unless the file has been widened since; but it also knows the time.
+std::uintmax_t kept_bytes(const fs::path &file, std::uintmax_t length, double time) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string line;
+  if (length == 0 || !std::getline(stream, line).good())
+    return 0;
+  const std::size_t column = line.starts_with("time") ? 0 : 1;
+  std::uintmax_t kept = line.size() + 1;
+  while (std::getline(stream, line).good() &&
+         (kept + line.size() < length ||
+          to_number(field_at(split(line, ','), column)).value_or(NAN) <= time))
+    kept += line.size() + 1;
+  return kept;
+}
+
+/// Gives the first bytes of a file the columns that it lacks, and drops the rest. Returns its size.
+std::uintmax_t widen(const fs::path &file, std::uintmax_t length,
+                     const std::vector<std::string> &columns) {
+  std::ifstream stream(file, std::ios::binary);
+  std::string line, padding;
+  std::getline(stream, line);
+  for (std::size_t i = names_in(line).size(); i < columns.size(); ++i)
+    padding += columns[i] == "name" ? "," : ",nan";
+  if (padding.empty())
+    return length;
+  OutputFile wide = OutputFile::replacing(file);
+  wide.write(join(columns, ",") + "\n");
+  for (std::uintmax_t done = line.size() + 1; done < length && std::getline(stream, line);
+       done += line.size() + 1)
+    wide.write(line + padding + "\n");
+  wide.sync();
+  wide.commit();
+  return wide.size();
 }
 
 } // namespace
 
 LogFile::LogFile(const Destination &the_destination, std::string the_stem, std::string the_mark)
     : destination(the_destination), stem(std::move(the_stem)), mark(std::move(the_mark)) {}
+
+void LogFile::plan(const OutputPosition &position, bool wanted, FilePlan &files) const {
+  files.write_if(wanted, stem + ".csv");
+  if (position.mark(mark) > 0)
+    files.continued.insert(stem + ".csv");
+}
 
 void LogFile::open(const OutputPosition &position, const std::string &header, bool wanted) {
   if (wanted && destination.tables != nullptr) {
@@ -39,30 +70,33 @@ void LogFile::open(const OutputPosition &position, const std::string &header, bo
   }
   destination.on_disk([&] {
     const fs::path path = destination.directory / (stem + ".csv");
-    const std::uintmax_t kept = whole_lines_within(path, std::uintmax_t(position.mark(mark)));
-    if (!wanted && kept == 0) {
-      fs::remove(path);
+    std::uintmax_t kept = kept_bytes(path, std::uintmax_t(position.mark(mark)), position.time);
+    if (!wanted && kept == 0)
       return;
+    columns = names_in(header);
+    if (std::string first_line; kept > 0 && std::getline(std::ifstream(path), first_line)) {
+      if (first_line.ends_with(",name") && columns.back() != "name")
+        columns.emplace_back("name");
+      if (!join(columns, ",").starts_with(first_line))
+        throw InputError("cannot resume: the columns of " + path.string() +
+                         " have been changed. Move it, and a new one begins");
+      kept = widen(path, kept, columns);
     }
     file.emplace(OutputFile::continuing(path, kept));
-    std::string first_line = header;
     if (kept == 0)
       file->write(header + "\n");
-    else
-      std::getline(std::ifstream(path), first_line);
-    header_of_file = names_in(first_line);
   });
 }
 
 std::string LogFile::line_of(const Row &row) const {
   std::string line;
   auto number = row.numbers.begin();
-  for (const std::string &column : header_of_file) {
+  for (const std::string &column : columns) {
     if (column == "name")
       line += csv_field(row.name);
-    else if (number != row.numbers.end())
+    else
       append_exact(line, *number++);
-    line += &column == &header_of_file.back() ? '\n' : ',';
+    line += &column == &columns.back() ? '\n' : ',';
   }
   return line;
 }

@@ -26,60 +26,7 @@ Reach present_reach(const Moment<dim> &moment, double arrival_depth) {
   return {moment.ranks.sum(area), std::isinf(front) ? NAN : front};
 }
 
-template <int dim>
-std::vector<Point<dim>> inlets_of(const Moment<dim> &moment) {
-  std::vector<double> own;
-  const auto add = [&](const Point<dim> &point) {
-    own.insert(own.end(), point.components.begin(), point.components.end());
-  };
-  const std::vector<Passage> &passages = moment.progress.passages;
-  for (const BoundaryFace<dim> &face : moment.grid.boundary_faces)
-    if (moment.model.boundaries[face.id]->forced() && face.id < passages.size() &&
-        passages[face.id].in > passages[face.id].out)
-      add(moment.grid.centre(face.cell) + face.shape.from_left);
-  if (const auto &sources = moment.model.sources; sources && moment.progress.supply.source_in > 0) {
-    for (const Index cell : sources->cells())
-      if (sources->may_fill(cell))
-        add(moment.grid.centre(cell));
-    for (const Segment<dim> &inlet : sources->points())
-      add(inlet.from);
-  }
-  const std::vector<double> all = moment.ranks.gather(own);
-  std::vector<Point<dim>> points(all.size() / dim);
-  for (std::size_t i = 0; i < all.size(); ++i)
-    points[i / dim][int(i % dim)] = all[i];
-  return points;
-}
-
-template <int dim>
-double farthest_from(const std::vector<Point<dim>> &origins,
-                     const std::vector<Point<dim>> &places) {
-  if (origins.empty() || places.empty())
-    return NAN;
-  // A place is done with once any origin is nearer than the record. Scattered places soon set a
-  // good one, and the search goes outward from the origin that served last.
-  const std::size_t n = origins.size();
-  double record = 0;
-  for (const std::size_t stride : {std::max<std::size_t>(places.size() / 64, 1), std::size_t{1}})
-    for (std::size_t place = 0, start = 0; place < places.size(); place += stride) {
-      double least = std::numeric_limits<double>::infinity();
-      const std::size_t from = start;
-      for (std::size_t i = 0; i < n && least > record; ++i) {
-        const std::size_t origin = (from + (i % 2 == 0 ? i / 2 : n - 1 - i / 2)) % n;
-        const Vector<dim> way = places[place] - origins[origin];
-        if (dot(way, way) < least)
-          std::tie(least, start) = std::pair(dot(way, way), origin);
-      }
-      record = std::max(record, least);
-    }
-  return std::sqrt(record);
-}
-
 template Reach present_reach(const Moment<1> &, double);
 template Reach present_reach(const Moment<2> &, double);
-template std::vector<Point<1>> inlets_of(const Moment<1> &);
-template std::vector<Point<2>> inlets_of(const Moment<2> &);
-template double farthest_from(const std::vector<Point<1>> &, const std::vector<Point<1>> &);
-template double farthest_from(const std::vector<Point<2>> &, const std::vector<Point<2>> &);
 
 } // namespace viscoflume::internal

@@ -3,7 +3,6 @@
 #include <viscoflume/output/directory.h>
 #include <viscoflume/output/identity.h>
 #include <viscoflume/output/results.h>
-#include <viscoflume/version.h>
 
 namespace viscoflume::internal {
 
@@ -41,22 +40,26 @@ const Identity &Results<dim>::identity() {
 }
 
 template <int dim>
-void Results<dim>::open(const Checkpoint *resumed, bool overwrite) {
-  for (const auto &product : products)
-    product->check();
-  const fs::path &directory = context.directory;
-  context.on_disk([&] {
-    claim.take(context.settings.output.directory, resumed != nullptr || overwrite);
-    fs::remove(directory / "summary.json");
-    if (resumed == nullptr)
-      for (const fs::path &file : checkpoint_files(directory))
-        fs::remove(file);
-    else if (!resumed->warning.empty()) // or it would push out the good one
-      fs::rename(checkpoint_files(directory)[0], directory / "damaged.vfc");
-    write_file(directory / "parameters.prm", std::string("# As used by viscoflume ") + version +
-                                                 "\n" + context.settings.resolved_text);
-  });
+void Results<dim>::open(const Checkpoint *resumed, bool overwrites) {
   const OutputPosition position = resumed != nullptr ? resumed->outputs : OutputPosition();
+  FilePlan plan{.n_snapshots_kept = position.n_snapshots()};
+  for (const auto &product : products) {
+    product->check();
+    product->plan(position, plan);
+  }
+  context.on_disk([&] {
+    using enum Directory::Start;
+    directory.open(context.settings, plan,
+                   resumed != nullptr ? resume
+                   : overwrites       ? overwrite
+                                      : fresh);
+    if (resumed != nullptr && !resumed->warning.empty()) { // or it would push out the good one
+      fs::path aside = context.directory / "damaged.vfc";
+      for (int number = 2; fs::exists(aside); ++number)
+        aside.replace_filename("damaged-" + std::to_string(number) + ".vfc");
+      fs::rename(checkpoint_files(context.directory)[0], aside);
+    }
+  });
   for (std::size_t number = 0; number < position.n_snapshots(); ++number)
     snapshot_times.push_back(
         position.marks.contains(time_mark(number)) ? position.mark(time_mark(number)) : NAN);
@@ -102,6 +105,14 @@ void Results<dim>::checkpoint(const Moment<dim> &moment) {
 }
 
 template <int dim>
+PeakFigures Results<dim>::measure(const Moment<dim> &moment) {
+  PeakFigures figures{};
+  for (const auto &product : products)
+    product->measure(moment, figures);
+  return figures;
+}
+
+template <int dim>
 Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals,
                             const std::string &status, const std::string &message) {
   Summary summary;
@@ -118,7 +129,6 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.regime = {moment.progress.motion, moment.model};
   summary.can_stop = moment.model.friction.can_hold();
   summary.n_ranks = context.ranks.size();
-  summary.progress = moment.progress;
   summary.cells = double(moment.grid.n_global_cells);
   summary.cells_without_data = context.problem.domain.n_cells_without_data();
   summary.start_date = context.problem.start_date;
@@ -130,8 +140,11 @@ Summary Results<dim>::close(const Moment<dim> &moment, const Totals<dim> &totals
   summary.peak_memory = context.ranks.sum(peak_memory());
   for (const auto &product : products)
     product->close(moment, summary);
-  context.on_disk([&] { write_file(context.directory / "summary.json", summary.json()); });
-  claim.release();
+  summary.progress = moment.progress; // with their warnings
+  context.on_disk([&] {
+    write_file(context.directory / "summary.json", summary.json());
+    directory.close();
+  });
   return summary;
 }
 

@@ -1,17 +1,25 @@
-#include <viscoflume/formats/json.h>
 #include <viscoflume/formats/text.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/summary.h>
 #include <viscoflume/version.h>
 
+#include <nlohmann/json.hpp>
+
 namespace viscoflume::internal {
 
 namespace {
 
-std::string list(const std::vector<double> &values) {
-  std::vector<std::string> texts(values.size());
-  std::transform(values.begin(), values.end(), texts.begin(), json_number);
-  return join(texts);
+using Json = nlohmann::ordered_json;
+
+/// Counts are doubles here, but readers expect integers. Text may be any bytes, but JSON is UTF-8.
+void make_portable(Json &json) {
+  if (json.is_structured())
+    std::for_each(json.begin(), json.end(), make_portable);
+  else if (json.is_string())
+    json = as_utf8(json.get<std::string>());
+  else if (const double x = json.is_number() ? double(json) : NAN;
+           std::abs(x) < 1e15 && x == std::floor(x))
+    json = std::int64_t(x);
 }
 
 } // namespace
@@ -29,100 +37,89 @@ double Summary::mass_drift() const {
 
 std::string Summary::json() const {
   const Progress &p = progress;
-  JsonMembers members = {{"version", json_string(version)},
-                         {"status", json_string(status)},
-                         {"message", json_string(message)},
-                         {"directory", json_string(directory)}};
-  for (const auto &[name, value] : std::initializer_list<std::pair<const char *, double>>{
-           {"steps", p.step},
-           {"time", p.time},
-           {"cells", cells},
-           {"nodata_cells", cells_without_data},
-           {"cell_updates", p.cell_updates},
-           {"loop_seconds", p.loop_seconds},
-           {"output_seconds", p.output_seconds},
-           {"ranks", n_ranks},
-           {"peak_memory_bytes", peak_memory},
-           {"initial_mass", p.initial_mass},
-           {"mass", mass},
-           {"boundary_inflow", p.supply.boundary_net},
-           {"volume_in", p.supply.boundary_in},
-           {"volume_out", p.supply.boundary_in - p.supply.boundary_net},
-           {"source_inflow", p.supply.source_net},
-           {"mass_drift", mass_drift()},
-           {"initial_free_energy", p.initial_energy},
-           {"free_energy", free_energy},
-           {"free_energy_inflow", p.supply.energy},
-           {"front_relaxation_energy", p.front_energy},
-           {"top_speed", p.top_speed},
-           {"stop_time", p.top_speed == 0 && p.step > 0 ? p.last_motion : std::nan("")},
-           {"first_order_updates", p.first_order_updates},
-           {"repeated_steps", p.repeated_steps},
-           {"long_steps", p.long_steps},
-           {"remeshings", p.remeshings},
-           {"rebalancings", p.rebalancings},
-           {"block_width", p.block_width},
-           {"layers", n_layers},
-           {"flooded_area", flooded_area},
-           {"runout", runout}})
-    members.emplace_back(name, json_number(value));
+  Json json = {{"version", version},
+               {"status", status},
+               {"message", message},
+               {"directory", directory},
+               {"steps", p.step},
+               {"time", p.time},
+               {"cells", cells},
+               {"nodata_cells", cells_without_data},
+               {"cell_updates", p.cell_updates},
+               {"loop_seconds", p.loop_seconds},
+               {"output_seconds", p.output_seconds},
+               {"ranks", n_ranks},
+               {"peak_memory_bytes", peak_memory},
+               {"initial_mass", p.initial_mass},
+               {"mass", mass},
+               {"boundary_inflow", p.supply.boundary_net},
+               {"volume_in", p.supply.boundary_in},
+               {"volume_out", p.supply.boundary_in - p.supply.boundary_net},
+               {"source_inflow", p.supply.source_net},
+               {"mass_drift", mass_drift()},
+               {"initial_free_energy", p.initial_energy},
+               {"free_energy", free_energy},
+               {"free_energy_inflow", p.supply.energy},
+               {"front_relaxation_energy", p.front_energy},
+               {"top_speed", p.top_speed},
+               {"stop_time", p.top_speed == 0 && p.step > 0 ? p.last_motion : std::nan("")},
+               {"first_order_updates", p.first_order_updates},
+               {"repeated_steps", p.repeated_steps},
+               {"long_steps", p.long_steps},
+               {"remeshings", p.remeshings},
+               {"rebalancings", p.rebalancings},
+               {"block_width", p.block_width},
+               {"layers", n_layers},
+               {"flooded_area", flooded_area},
+               {"runout", runout},
+               {"runout_is_cut_off", runout_is_cut_off}};
   if (!start_date.empty())
-    members.emplace_back("start_date", json_string(start_date));
-  members.emplace_back("regime",
-                       json_object({{"depth", json_number(regime.depth)},
-                                    {"speed", json_number(regime.speed)},
-                                    {"steepness", json_number(regime.steepness)},
-                                    {"slope", json_number(regime.slope)},
-                                    {"froude", json_number(regime.froude)},
-                                    {"reynolds", json_number(regime.reynolds)},
-                                    {"weissenberg_shear", json_number(regime.shear)},
-                                    {"weissenberg_stretching", json_number(regime.stretching)},
-                                    {"elasticity", json_number(regime.elasticity)},
-                                    {"turned_viscous", json_number(regime.viscous)}},
-                                   "  "));
-  JsonMembers passages;
+    json["start_date"] = start_date;
+  json["regime"] = {{"depth", regime.depth},
+                    {"speed", regime.speed},
+                    {"steepness", regime.steepness},
+                    {"slope", regime.slope},
+                    {"froude", regime.froude},
+                    {"reynolds", regime.reynolds},
+                    {"weissenberg_shear", regime.shear},
+                    {"weissenberg_stretching", regime.stretching},
+                    {"elasticity", regime.elasticity},
+                    {"turned_viscous", regime.viscous}};
+  json["boundaries"] = Json::object();
   for (const auto &[name, passage] : boundaries)
-    passages.emplace_back(name, json_object({{"volume_in", json_number(passage.in)},
-                                             {"volume_out", json_number(passage.out)}},
-                                            "    "));
-  members.emplace_back("boundaries", json_object(passages, "  "));
-  members.emplace_back("vtu_origin", "[" + list(vtu_origin) + "]");
-  members.emplace_back("snapshot_times", "[" + list(snapshot_times) + "]");
-  if (map) {
-    const auto pair = [](const auto &two) {
-      return "[" + list({double(two[0]), double(two[1])}) + "]";
-    };
-    members.emplace_back("raster", json_object({{"corner", pair(map->pixels.corner)},
-                                                {"spacing", pair(map->pixels.spacing)},
-                                                {"count", pair(map->pixels.count)},
-                                                {"is_box", map->is_box ? "true" : "false"},
-                                                {"system", json_string(map->system)}},
-                                               "  "));
-  }
-  std::vector<std::string> warnings;
-  warnings.reserve(p.warnings.size());
+    json["boundaries"][as_utf8(name)] = {{"volume_in", passage.in}, {"volume_out", passage.out}};
+  json["vtu_origin"] = vtu_origin;
+  json["snapshot_times"] = snapshot_times;
+  if (map)
+    json["raster"] = {{"corner", map->pixels.corner.components},
+                      {"spacing", map->pixels.spacing.components},
+                      {"count", map->pixels.count},
+                      {"is_box", map->is_box},
+                      {"system", map->system}};
+  json["warnings"] = Json::array();
   for (const auto &[topic, text] : p.warnings)
-    warnings.push_back(json_string(text));
-  members.emplace_back("warnings", "[" + join(warnings) + "]");
-
+    json["warnings"].push_back(text);
   if (p.audited_steps > 0) {
-    JsonMembers audit = {{"steps", json_number(p.audited_steps)},
-                         {"worst_residual", json_number(p.worst_residual)},
-                         {"time", json_number(p.worst_time)},
-                         {"x", json_number(p.worst_x)}};
+    json["energy_audit"] = {{"steps", p.audited_steps},
+                            {"worst_residual", p.worst_residual},
+                            {"time", p.worst_time},
+                            {"x", p.worst_x}};
     if (dimension == 2)
-      audit.emplace_back("y", json_number(p.worst_y));
-    members.emplace_back("energy_audit", json_object(audit, "  "));
+      json["energy_audit"]["y"] = p.worst_y;
   }
-  JsonMembers norms;
   for (const ErrorNorms &e : errors)
-    norms.emplace_back(e.field, json_object({{"L1", json_number(e.l1)},
-                                             {"L2", json_number(e.l2)},
-                                             {"Linf", json_number(e.largest)}},
-                                            "    "));
-  if (!norms.empty())
-    members.emplace_back("errors", json_object(norms, "  "));
-  return json_object(members) + "\n";
+    json["errors"][e.field] = {{"L1", e.l1}, {"L2", e.l2}, {"Linf", e.largest}};
+  make_portable(json);
+  return json.dump(2) + "\n";
+}
+
+std::optional<double> Summary::number(std::string key) const {
+  std::ranges::replace(key, '.', '/');
+  const Json numbers = Json::parse(json()).flatten();
+  const auto found = numbers.find("/" + key);
+  if (found == numbers.end() || !(found->is_number() || found->is_null()))
+    return std::nullopt;
+  return found->is_null() ? NAN : double(*found);
 }
 
 std::string Summary::text() const {
@@ -159,7 +156,10 @@ std::string Summary::text() const {
     add("no data", "under " + rounded(cells_without_data, 10) + " more cells, which are left out");
   if (!std::isnan(flooded_area))
     add("flooded", (dimension == 1 ? "a length of " : "an area of ") + rounded(flooded_area, 4) +
-                       (std::isnan(runout) ? "" : ", and a runout of " + rounded(runout, 4)));
+                       (std::isnan(runout) ? ""
+                                           : (runout_is_cut_off ? ", and a runout of at least "
+                                                                : ", and a runout of ") +
+                                                 rounded(runout, 4)));
   if (!message.empty())
     add("ended early", message);
   if (regime.viscous > 0)
@@ -188,7 +188,8 @@ std::string Summary::text() const {
     add("error in " + e.field,
         "L1 " + rounded(e.l1, 4) + ", L2 " + rounded(e.l2, 4) + ", Linf " + rounded(e.largest, 4));
   if (std::any_of(vtu_origin.begin(), vtu_origin.end(), [](double x) { return x != 0; }))
-    add("VTU origin", list(vtu_origin) + " (single precision needs small coordinates)");
+    add("VTU origin", exact(vtu_origin[0]) + (dimension == 2 ? ", " + exact(vtu_origin[1]) : "") +
+                          " (single precision needs small coordinates)");
   if (!p.warnings.empty())
     add("warnings", std::to_string(p.warnings.size()) + ", printed above and kept in summary.json");
   if (!directory.empty())

@@ -1,5 +1,4 @@
 #include <viscoflume/formats/output_file.h>
-#include <viscoflume/output/directory.h>
 #include <viscoflume/output/time_series.h>
 
 #include <deal.II/base/data_out_base.h>
@@ -8,14 +7,15 @@
 
 namespace viscoflume::internal {
 
+void TimeSeries::plan(const OutputPosition &position, bool wanted, FilePlan &files) const {
+  files.write_if(wanted, stem + "-#.vtu");
+  files.write_if(wanted || !position.series.empty(), stem + ".pvd");
+}
+
 void TimeSeries::open(const OutputPosition &position) {
   entries = position.series;
   for (auto &[time, name] : entries)
     name.replace(0, name.find('-'), stem);
-  destination.on_disk([&] {
-    remove_snapshots(destination.directory, stem, ".vtu", position.n_snapshots());
-    std::filesystem::remove(destination.directory / (stem + ".pvd"));
-  });
   write();
 }
 

@@ -93,6 +93,14 @@ Binding file_name(Source &variable) {
   return binding;
 }
 
+Binding data_file(Source &variable) {
+  Binding binding = file_name(variable);
+  binding.with_files = [](const Source &source, const Binding::Change &change) {
+    return source.empty() ? "" : with_path(source.text, change);
+  };
+  return binding;
+}
+
 std::vector<std::string_view> read_items(const Source &source) {
   std::vector<std::string_view> items;
   const std::string_view all = source.text;

@@ -1,5 +1,6 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/parameters/formula.h>
+#include <viscoflume/parameters/formula_bounds.h>
 #include <viscoflume/parameters/formula_text.h>
 
 #include <muParser.h>
@@ -62,12 +63,8 @@ double noise(std::uint64_t seed) {
   return std::ldexp(double(z >> 11U), -53);
 }
 
-bool is_true(double x) {
-  return std::round(x) != 0;
-}
-
-/// Those that deal.II's FunctionParser adds to muParser, with the same meaning; and erf.
-void define_functions(mu::Parser &parser, bool with_erf) {
+/// Those of doc/input.md that muParser lacks.
+void define_functions(mu::Parser &parser) {
   using Unary = double (*)(double);
   for (const auto &[name, function] : std::initializer_list<std::pair<const char *, Unary>>{
            {"int", [](double x) { return std::round(x); }},
@@ -77,11 +74,9 @@ void define_functions(mu::Parser &parser, bool with_erf) {
            {"csc", [](double x) { return 1 / std::sin(x); }},
            {"sec", [](double x) { return 1 / std::cos(x); }},
            {"log", [](double x) { return std::log(x); }},
+           {"erf", [](double x) { return std::erf(x); }},
            {"erfc", [](double x) { return std::erfc(x); }}})
     parser.DefineFun(name, function);
-  if (with_erf)
-    parser.DefineFun(
-        "erf", +[](double x) { return std::erf(x); });
   parser.DefineFun(
       "pow", +[](double x, double p) { return std::pow(x, p); });
   parser.DefineOprt(
@@ -92,10 +87,6 @@ void define_functions(mu::Parser &parser, bool with_erf) {
       mu::prLAND);
   parser.DefinePostfixOprt(
       std::string(square_operator), +[](double x) { return x * x; });
-  parser.DefineOprt(
-      "|", +[](double a, double b) { return double(is_true(a) || is_true(b)); }, 1);
-  parser.DefineOprt(
-      "&", +[](double a, double b) { return double(is_true(a) && is_true(b)); }, 2);
   parser.DefineFun(
       "rand", +[] { return noise(running->salt); }, /*a_bAllowOpt=*/false);
   parser.DefineFun(
@@ -111,10 +102,9 @@ std::string with_number(std::string expression, const std::string &name, std::si
   return expression;
 }
 
-template <int dim>
-bool is_of_place(const std::string &name, const Vocabulary<dim> &vocabulary) {
-  return name == "x" || name == "y" || name == "rand" || name == "rand_seed" || name == "rnd" ||
-         (name == "bed" && !vocabulary.constants.contains(name));
+bool is_of_place(const std::string &name) {
+  return name == "x" || name == "y" || name == "bed" || name == "rand" || name == "rand_seed" ||
+         name == "rnd";
 }
 
 } // namespace
@@ -134,7 +124,7 @@ struct Formula<dim>::Parser : Evaluation {
 
 bool is_reserved(const std::string &name) {
   mu::Parser parser;
-  define_functions(parser, true);
+  define_functions(parser);
   return parser.GetFunDef().contains(name) || name == "x" || name == "y" || name == "t" ||
          name == "bed" || name == "if";
 }
@@ -145,11 +135,11 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
     : source(std::move(the_source)), parser(std::make_shared<Parser>()) {
   auto [expression, hash, names, calls] = scan_formula(source, text);
   parser->salt = hash;
-  const bool knows_bed = vocabulary.bed && !vocabulary.constants.contains("bed");
+  const bool knows_bed = bool(vocabulary.bed);
   std::vector<std::string> known;
   try {
     mu::Parser &mu = parser->expression;
-    define_functions(mu, !vocabulary.constants.contains("erf"));
+    define_functions(mu);
     for (const auto &[name, variable, is_known] :
          {std::tuple("x", &parser->x, true), std::tuple("y", &parser->y, dim == 2),
           std::tuple("t", &parser->t, knows_time), std::tuple("bed", &parser->bed, knows_bed)})
@@ -163,8 +153,13 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
         continue;
       expression = with_number(expression, name, parser->data.size());
       parser->data.push_back(datum);
-      if (vocabulary.calls != nullptr)
-        vocabulary.calls->emplace(name, calls[name]);
+      if (vocabulary.usage != nullptr) {
+        vocabulary.usage->calls.emplace(name, calls[name]);
+        if (calls[name].scales_value && !datum.doubt_of_value.empty())
+          source.refuse(datum.doubt_of_value);
+        if (calls[name].scales_argument && !datum.doubt_of_argument.empty())
+          source.refuse(datum.doubt_of_argument);
+      }
       uses_tables |= datum.table != nullptr;
       if (!datum.table || !names.contains("t"))
         finest = std::min(finest, datum.detail);
@@ -186,8 +181,9 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
   if (uses_bed)
     parser->bed_at = vocabulary.bed;
   uses_time = names.contains("t");
-  uses_place = std::any_of(names.begin(), names.end(),
-                           [&](const std::string &name) { return is_of_place(name, vocabulary); });
+  if (uses_time && vocabulary.usage != nullptr)
+    vocabulary.usage->of_time.emplace_back(text);
+  uses_place = std::ranges::any_of(names, is_of_place);
   if (!uses_place && !uses_time) {
     constant = evaluate({});
     parser.reset();
@@ -245,15 +241,49 @@ Forcing<dim> read_forcing(const Source &source, std::string_view text,
                           const Vocabulary<dim> &vocabulary, double look) {
   const auto whole = std::make_shared<Formula<dim>>(source, text, vocabulary, /*knows_time=*/true);
   Vocabulary<dim> of_parts = vocabulary;
-  of_parts.calls = nullptr; // a part does not show what scales it
+  of_parts.usage = nullptr; // a part does not show what scales it
   const auto read = [&](std::string_view part) {
     return std::make_shared<Formula<dim>>(source, part, of_parts, /*knows_time=*/true);
   };
   std::vector<typename Forcing<dim>::Product> products;
-  for (const ProductText &product :
-       separate(text, [&](const std::string &name) { return is_of_place(name, vocabulary); }))
+  for (const ProductText &product : separate(text, is_of_place))
     products.push_back({read(product.of_place), read(product.of_time)});
   return {whole, products, look};
+}
+
+template <int dim>
+double steady_from(const Vocabulary<dim> &vocabulary, const Extent &extent, double end,
+                   double look) {
+  Bounds time;
+  const BoundsOfNames names = {
+      [&](const std::string &name) -> Bounds {
+        if (const auto constant = vocabulary.constants.find(name);
+            constant != vocabulary.constants.end())
+          return {constant->second, constant->second};
+        const int d = name == "x" ? 0 : 1;
+        return name == "t"                  ? time
+               : name == "x" || name == "y" ? Bounds{extent.lower[d], extent.upper[d]}
+                                            : Bounds();
+      },
+      [&](const std::string &name) {
+        return vocabulary.data.contains(name) ? vocabulary.data.at(name).table.get() : nullptr;
+      }};
+  // Back from the end, in strides that double where a formula is steady, and halve where in doubt.
+  constexpr double most_strides = 1e5;
+  const double shortest = std::max(look, end / most_strides);
+  double latest = 0;
+  for (const std::string &formula :
+       std::set(vocabulary.usage->of_time.begin(), vocabulary.usage->of_time.end())) {
+    double from = end;
+    for (double stride = end; from > latest && stride > shortest / 2;) {
+      time = {std::max(from - stride, latest), from, /*is_steady=*/false};
+      const bool is_steady = bounds_of(formula, names).is_steady;
+      from = is_steady ? time.least : from;
+      stride *= is_steady ? 2 : 0.5;
+    }
+    latest = from;
+  }
+  return latest;
 }
 
 std::map<std::string, double> read_constants(const Source &source) {
@@ -266,7 +296,8 @@ std::map<std::string, double> read_constants(const Source &source) {
     if (equals == std::string::npos || !is_name(name))
       source.refuse(quote(definition) +
                     " is not of the form name=value. Numbers take a decimal point, not a comma.");
-    if (known.constants.contains(name) || name == "x" || name == "y" || name == "t")
+    if (known.constants.contains(name) || name == "x" || name == "y" || name == "t" ||
+        name == "bed" || name == "erf")
       source.refuse("The name " + quote(name) + " is taken.");
     const Formula<1> value(source, definition.substr(equals + 1), known);
     if (!value.is_constant())
@@ -290,6 +321,8 @@ decltype(Source::evaluate) constant_formulas(const Source &constants) {
   };
 }
 
+template double steady_from(const Vocabulary<1> &, const Extent &, double, double);
+template double steady_from(const Vocabulary<2> &, const Extent &, double, double);
 template class Formula<1>;
 template Forcing<1> read_forcing(const Source &, std::string_view, const Vocabulary<1> &, double);
 template class Formula<2>;

@@ -1,45 +1,11 @@
 #include <viscoflume/parameters/formula_text.h>
+#include <viscoflume/parameters/formula_tokens.h>
 
 #include <algorithm>
 
 namespace viscoflume::internal {
 
 namespace {
-
-constexpr auto nowhere = std::string_view::npos;
-
-bool is_digit(char c) {
-  return c >= '0' && c <= '9';
-}
-
-bool is_name_character(char c) {
-  return is_digit(c) || c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
-}
-
-/// Removes the first name, number or operator from a text that starts with no blank.
-std::string_view take_token(std::string_view &text) {
-  const bool is_number = is_digit(text[0]) || text[0] == '.';
-  std::size_t end = 0;
-  while (end < text.size() && (is_name_character(text[end]) || text[end] == '.' ||
-                               (is_number && (text[end] == '+' || text[end] == '-') &&
-                                std::string_view("eEdD").find(text[end - 1]) != nowhere)))
-    ++end;
-  for (const std::string_view pair : {"<=", ">=", "==", "!=", "&&", "||"})
-    if (text.starts_with(pair))
-      end = 2;
-  const std::string_view token = text.substr(0, std::max<std::size_t>(end, 1));
-  text = trim(text.substr(token.size()));
-  return token;
-}
-
-using Tokens = std::span<const std::string_view>;
-
-std::vector<std::string_view> tokens_of(std::string_view text) {
-  std::vector<std::string_view> tokens;
-  for (text = trim(text); !text.empty();)
-    tokens.push_back(take_token(text));
-  return tokens;
-}
 
 /// Puts `square_operator` for the "^2" after each bracket.
 std::vector<std::string_view> with_squares(std::vector<std::string_view> tokens) {
@@ -53,75 +19,40 @@ std::vector<std::string_view> with_squares(std::vector<std::string_view> tokens)
   return tokens;
 }
 
-bool is_one_of(std::string_view token, std::initializer_list<std::string_view> choices) {
-  return std::find(choices.begin(), choices.end(), token) != choices.end();
-}
-
 /// Whether it binds less tightly than < does.
 bool is_loose(std::string_view token) {
-  return is_one_of(token,
-                   {"&&", "||", and_operator, or_operator, "&", "|", "?", ":", ",", "==", "!="});
+  return is_one_of(token, {"&&", "||", and_operator, or_operator, "?", ":", ",", "==", "!="});
 }
 
-/// Writes if(c, a, b) as (c ? a : b), of which only the branch that is taken is evaluated. As in
-/// deal.II, it rounds a condition that is no comparison.
-std::vector<std::string_view> without_ifs(const std::vector<std::string_view> &tokens) {
-  struct Bracket {
-    bool of_if;
-    std::size_t rounding; ///< the place of its "int"
-    int n_commas = 0;
-    bool compares = false, chooses = false;
+std::map<std::string, Calls> calls_in(Tokens tokens) {
+  const auto scales = [&](std::size_t i) {
+    return i < tokens.size() && is_one_of(tokens[i], {"*", "/", "^", square_operator});
   };
-  std::vector<Bracket> open;
-  std::vector<std::string_view> result;
-  for (const std::string_view token : tokens) {
-    const bool in_if = !open.empty() && open.back().of_if;
-    if (token == "(" && !result.empty() && result.back() == "if") {
-      result.back() = "(";
-      open.push_back({true, result.size()});
-      result.insert(result.end(), {"int", "("});
-    } else if (in_if && token == ",") {
-      if (Bracket &call = open.back(); call.n_commas++ == 0 && call.compares && !call.chooses)
-        result[call.rounding] = "";
-      result.insert(result.end(), {")", open.back().n_commas == 1 ? "?" : ":", "("});
-    } else {
-      result.insert(result.end(), in_if && token == ")" ? 2 : 1, token);
-      if (token == "(") {
-        open.push_back({false, 0});
-      } else if (token == ")" && !open.empty()) {
-        open.pop_back();
-      } else if (in_if) {
-        open.back().compares |= is_one_of(token, {"<", ">", "<=", ">=", "==", "!=", "&&", "||"});
-        open.back().chooses |= token == "?";
-      }
-    }
-  }
-  std::erase(result, "");
-  return result;
-}
-
-std::map<std::string, Calls> calls_in(const std::vector<std::string_view> &tokens) {
   struct Bracket {
-    std::string_view name;
-    std::size_t times_before, scalings_before;
+    std::size_t start;                   ///< of its name, if it has one
+    std::vector<std::string_view> calls; ///< its own, and those within it
+    bool holds_scaling = false;
   };
-  const auto scales = [](std::string_view token) { return token == "*" || token == "/"; };
-  const auto all_scalings = std::size_t(std::ranges::count_if(tokens, scales));
   std::map<std::string, Calls> calls;
-  std::vector<Bracket> open;
-  for (std::size_t i = 0, times = 0, scalings = 0; i < tokens.size(); ++i) {
-    times += tokens[i] == "t" ? 1 : 0;
-    scalings += scales(tokens[i]) ? 1 : 0;
+  std::vector<Bracket> open(1);
+  for (std::size_t i = 0; i < tokens.size(); ++i) {
+    open.back().holds_scaling |= scales(i);
     if (tokens[i] == "(")
-      open.push_back({i > 0 ? tokens[i - 1] : "", times, scalings});
-    if (tokens[i] != ")" || open.empty())
+      open.push_back({i > 0 && is_name(tokens[i - 1]) ? i - 1 : i, {}});
+    if (tokens[i] != ")" || open.size() == 1)
       continue;
-    const std::size_t within = scalings - open.back().scalings_before;
-    Calls &of_name = calls[std::string(open.back().name)];
-    (within > 0 ? of_name.with_scaled_time : of_name.with_plain_time) |=
-        times > open.back().times_before;
-    of_name.unscaled |= within == all_scalings;
+    Bracket closed = std::move(open.back());
     open.pop_back();
+    calls[std::string(tokens[closed.start])].scales_argument |= closed.holds_scaling;
+    closed.calls.push_back(tokens[closed.start]);
+    const std::size_t before =
+        closed.start - (closed.start > 0 && tokens[closed.start - 1] == "-" ? 2 : 1);
+    for (const std::string_view name : closed.calls)
+      if (scales(before) || scales(i + 1))
+        calls[std::string(name)].scales_value = true;
+      else
+        open.back().calls.push_back(name);
+    open.back().holds_scaling |= closed.holds_scaling;
   }
   return calls;
 }
@@ -183,7 +114,7 @@ public:
                          where(condition, after(marks[colon]), /*holds=*/false))
                  : Sum();
     }
-    if (!places_of(tokens, {"<", ">", "<=", ">=", "==", "!=", "&&", "||", "&", "|"}).empty())
+    if (!places_of(tokens, {"<", ">", "<=", ">=", "==", "!=", "&&", "||"}).empty())
       return {};
     if (const auto signs = places_of(tokens, {"+", "-"}); !signs.empty()) {
       Sum sum = before(signs.front());
@@ -273,6 +204,8 @@ void refuse_misleading(const Source &source, Tokens tokens) {
   for (const std::string_view token : tokens)
     if (token == "=") {
       source.refuse("Write == to compare.");
+    } else if (token == "&" || token == "|") {
+      source.refuse("Write && and || to join conditions.");
     } else if (is_one_of(token, {"<", ">", "<=", ">="})) {
       if (comparing.back())
         source.refuse("Comparisons cannot be chained. Join them with &&, as in  1 < x && x < 3");

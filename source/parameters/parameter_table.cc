@@ -61,7 +61,8 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Data", named_files(s.data),
       "Files as functions in all formulas. A table is q(t) or q(x), a raster n(x, y), and polygons "
       "are 1 inside and 0 outside. Brackets choose a column, a band or an attribute, by name or by "
-      "number from 1.");
+      "number from 1. Declared units are converted to SI. After a file may stand: as is, in SI, in "
+      "steps, zero in gaps.");
 
   section = "Fluid";
   add("Model", choice(s.fluid_model, fluid_model_names, other_fluid_model_names),
@@ -159,9 +160,9 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Elevation", text(s.bed.elevation, formula), "The height of the bed.")
       .idle_if(!s.bed.file.empty(), "Bed/File gives the bed")
       .idle_if(s.bed.from_mesh.value, "Bed/From mesh gives the bed");
-  add("File", file_name(s.bed.file),
+  add("File", data_file(s.bed.file),
       "In place of Elevation. 1D: a table of x, z. 2D: a raster, such as a GeoTIFF. Brackets "
-      "choose a column or a band.");
+      "choose a column or a band. Declared units are converted, unless  as is  follows.");
   add("Crests", file_list(s.bed.crests, "files of lines, as in  dam.shp[height]; levees.gpkg"),
       "Dams and levees, whose level the bed reaches with no gap on any mesh. It is the attribute "
       "in brackets, or else the z of the lines.")
@@ -270,8 +271,8 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Long steps", yes_or_no(s.scheme.long_steps),
       "At order 2, let a flow that viscosity governs take steps beyond the limit of its waves.");
   add("Stop below", number(s.time.stop_below, {0, 1}),
-      "End once the kinetic energy is under this share of its peak, and no more inflow is to "
-      "come.");
+      "End once the kinetic energy is under this share of its peak, no more inflow is to come, and "
+      "the runout and the peaks have settled.");
 
   section = "Adaptivity";
   add("Levels", whole_number(s.adaptivity.levels, {0, 20}), "The halvings allowed below the mesh.");
@@ -337,8 +338,8 @@ std::vector<Entry> parameter_table(Settings &s) {
   return table;
 }
 
-const Entry &find_entry(const std::vector<Entry> &table, const std::string &section,
-                        std::string_view name, const std::string &origin) {
+const Entry &find_entry(const std::vector<Entry> &table, std::string_view section,
+                        std::string_view name, std::string_view origin) {
   const std::string folded = fold(name);
   std::vector<std::string> here, elsewhere;
   for (const Entry &entry : table) {
@@ -350,11 +351,12 @@ const Entry &find_entry(const std::vector<Entry> &table, const std::string &sect
     else if (same_name)
       elsewhere.push_back(quote(entry.path()));
   }
-  throw InputError(origin + ": there is no entry " + quote(name) +
-                   (section.empty() ? " outside a subsection" : " in subsection " + section) +
-                   "\n  " +
-                   (elsewhere.empty() ? suggestion(name, here)
-                                      : "Did you mean " + join(elsewhere, " or ") + "?"));
+  throw InputError(
+      std::string(origin) + ": there is no entry " + quote(name) +
+      (section.empty() ? " outside a subsection" : " in subsection " + std::string(section)) +
+      "\n  " +
+      (elsewhere.empty() ? suggestion(name, here)
+                         : "Did you mean " + join(elsewhere, " or ") + "?"));
 }
 
 std::string find_section(const std::vector<Entry> &table, std::string_view name,

@@ -8,16 +8,17 @@ namespace viscoflume::internal {
 namespace {
 
 namespace fs = std::filesystem;
-using Place = PreparedText::Place;
+using Place = ParameterText::Place;
 
-class Preparer {
+class ParameterReader {
 public:
-  Preparer(const std::vector<Entry> &the_table,
-           const std::function<std::string(const fs::path &)> &reader)
+  ParameterReader(const std::vector<Entry> &the_table,
+                  const std::function<std::string(const fs::path &)> &reader)
       : table(the_table), read(reader) {}
 
   void add_file(const fs::path &file, const std::string &contents) {
     std::error_code ignored;
+    result.files.push_back(file);
     open_files.push_back({fs::weakly_canonical(file, ignored), {}, section});
     std::size_t n_lines = 0, n_statements = 0;
     for (std::string_view rest = contents; !rest.empty();) {
@@ -34,7 +35,7 @@ public:
     open_files.pop_back();
   }
 
-  PreparedText result;
+  ParameterText result;
 
 private:
   struct OpenFile {
@@ -48,7 +49,7 @@ private:
     std::string statement;
     for (bool goes_on = true; goes_on && !rest.empty(); ++n_lines) {
       std::string_view line = take_line(rest);
-      line = trim(line.substr(0, line.find('#')));
+      line = trim(line.substr(0, start_of_comment(line)));
       goes_on = line.ends_with('\\');
       statement += line.substr(0, line.size() - (goes_on ? 1 : 0));
     }
@@ -81,10 +82,9 @@ private:
     if (!is_new)
       source.refuse("This entry is given twice: also on line " + std::to_string(earlier->second) +
                     ".");
-    if (value.ends_with('\\')) // ParameterHandler would join the next line to it
+    if (value.ends_with('\\')) // in parameters.prm it would join the next line to it
       source.refuse("A value cannot end in a backslash.");
-    result.places.insert_or_assign(entry.path(), place);
-    result.text += "set " + entry.name + " = " + source.text + "\n";
+    result.values.insert_or_assign(entry.path(), ParameterText::Value{source.text, place});
   }
 
   void begin_section(std::string_view name, const Place &place) {
@@ -93,14 +93,12 @@ private:
                        ") needs an \"end\" before the next begins");
     section = find_section(table, name, place.text());
     section_start = place.text();
-    result.text += "subsection " + section + "\n";
   }
 
   void end_section(const Place &place) {
     if (section == open_files.back().section_outside)
       throw InputError(place.text() + ": this \"end\" has no subsection to close");
     section.clear();
-    result.text += "end\n";
   }
 
   void include(const fs::path &file, const Place &place) {
@@ -133,11 +131,20 @@ private:
 
 } // namespace
 
-PreparedText prepare_parameter_text(const fs::path &file, const std::vector<Entry> &table,
-                                    const std::function<std::string(const fs::path &)> &read) {
-  Preparer preparer(table, read);
-  preparer.add_file(file, read(file));
-  return std::move(preparer.result);
+std::size_t start_of_comment(std::string_view line) {
+  for (std::size_t at = 0; (at = line.find_first_of("#\"", at)) != std::string::npos; ++at)
+    if (line[at] == '#')
+      return at;
+    else if (const std::size_t closing = line.find('"', at + 1); closing != std::string::npos)
+      at = closing;
+  return std::string::npos;
+}
+
+ParameterText read_parameter_text(const fs::path &file, const std::vector<Entry> &table,
+                                  const std::function<std::string(const fs::path &)> &read) {
+  ParameterReader reader_of_files(table, read);
+  reader_of_files.add_file(file, read(file));
+  return std::move(reader_of_files.result);
 }
 
 } // namespace viscoflume::internal

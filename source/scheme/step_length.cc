@@ -43,26 +43,6 @@ double step_length(const StepRequest &request, double cfl_number, double rate,
   return dt < remaining && remaining < 2 * dt ? remaining / 2 : dt;
 }
 
-template <int dim>
-std::optional<double> next_inflow(const Model<dim> &model, const Span &span, const Ranks &ranks) {
-  constexpr double never = std::numeric_limits<double>::infinity();
-  double first = never;
-  ranks.together([&] {
-    const int n = model.sources || model.has_unsteady_boundary() ? n_looks(span, model.look) : 1;
-    for (int look = 0; look < n && first == never; ++look) {
-      const Span piece = {span.start + span.length * look / n, span.length / n};
-      bool feeds = model.sources && model.sources->steepest(piece) > 0;
-      model.for_boundaries([&](Boundary<dim> &boundary) { feeds |= boundary.feeds(piece); });
-      if (feeds)
-        first = piece.start + piece.length;
-    }
-  });
-  first = -ranks.max(-first);
-  return first == never ? std::nullopt : std::optional(first);
-}
-
-template std::optional<double> next_inflow(const Model<1> &, const Span &, const Ranks &);
-template std::optional<double> next_inflow(const Model<2> &, const Span &, const Ranks &);
 template double step_length(const StepRequest &, double, double, const Model<1> &, const Ranks &);
 template double step_length(const StepRequest &, double, double, const Model<2> &, const Ranks &);
 

@@ -2,6 +2,7 @@
 #include <viscoflume/mesh/coarse_cells.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/setup/subjects.h>
+#include <viscoflume/setup/units.h>
 
 namespace viscoflume::internal {
 
@@ -24,9 +25,11 @@ void check_covers(const Raster &raster, const std::string & /*file*/, const Doma
 Bed<1> surveyed_bed(const Settings &s, const std::shared_ptr<const Table> &table,
                     unsigned /*rim_level*/, Problem<1> &problem) {
   const Box<1> ends = problem.domain.bounds();
-  if (const auto ridge = lost_ridge(*table, ends.lower[0], ends.upper[0],
-                                    problem.domain.cell_width(s.adaptivity.levels)))
-    problem.geography.warnings.push_back(*ridge);
+  const double width = problem.domain.cell_width(s.adaptivity.levels);
+  for (const auto &warning :
+       {lost_ridge(*table, ends.lower[0], ends.upper[0], width), suspected_terraces(*table, width)})
+    if (warning)
+      problem.geography.warnings.push_back(*warning);
   return {[table](const Point<1> &p) { return (*table)(p[0]); }, false,
           [table](const Cell<1> &cell) {
             return table->mean(cell.centre[0] + cell.outline.corners[0][0],
@@ -49,9 +52,10 @@ Bed<2> surveyed_bed(const Settings &s, const std::shared_ptr<const Raster> &rast
     s.boundaries.periodic.refuse(
         "The bed has no data under some cells, and such a box cannot be periodic.");
   problem.geography.pixels = raster->pixels;
+  const double width = domain.cell_width(s.adaptivity.levels);
   for (const auto &warning :
-       {suspected_degrees(*raster), suspected_collar(*raster),
-        lost_ridge(*raster, domain.extent(), domain.cell_width(s.adaptivity.levels))})
+       {suspected_degrees(*raster), suspected_collar(*raster), suspected_terraces(*raster, width),
+        lost_ridge(*raster, domain.extent(), width)})
     if (warning)
       problem.geography.warnings.push_back(*warning);
   return {[raster](const Point<2> &p) { return raster->smooth(p); }, false,
@@ -81,26 +85,36 @@ void check_plane(const Settings &s, const Domain<dim> &domain) {
 } // namespace
 
 template <int dim>
-std::shared_ptr<const Survey<dim>> read_survey(const Source &source, const Domain<dim> *domain,
-                                               Geography &geography, const Ranks &ranks) {
+std::shared_ptr<const Survey<dim>> read_survey(const Settings &settings, const Domain<dim> *domain,
+                                               Problem<dim> &problem, const Ranks &ranks) {
+  const Source &source = settings.bed.file;
+  Geography &geography = problem.geography;
   try {
     const DataFile file = find_file(source.text, ranks);
-    std::shared_ptr<const Survey<dim>> survey;
+    Conversion conversion(file, settings.fluid.gravity);
+    std::shared_ptr<Survey<dim>> survey;
     if constexpr (dim == 1) {
-      if (kind_of(file.path, ranks) != DataKind::table)
+      if (!is_table(file, ranks))
         throw InputError(file.path + ": in 1D the bed is a table. A raster needs Dimension = 2");
       TableFile read = read_table(file, ValueKind::heights, ranks);
       if (read.clock)
         throw InputError(file.path + ": a bed needs a column of x, and this is one of dates");
       if (!read.caution.empty())
         geography.warnings.push_back(read.caution);
+      conversion.apply(read);
       survey = std::make_shared<Table>(std::move(read.table));
     } else {
       survey = std::make_shared<Raster>(
           read_raster(file, domain != nullptr ? std::optional(domain->extent()) : std::nullopt,
                       RasterUse::bed, ranks));
-      geography.admit(file.path, survey->system, survey->cautions);
+      geography.admit(file.path, survey->system, survey->whole, survey->cautions);
+      geography.system_of_bed = file.as_is ? "" : survey->system;
+      conversion.apply_to_heights(*survey);
+      if (const auto warning = file.as_is ? std::nullopt : undo_repetition(*survey))
+        geography.warnings.push_back(*warning);
     }
+    if (!conversion.text().empty())
+      problem.readings.emplace_back("bed", file.path + conversion.text());
     if (domain != nullptr)
       check_covers(*survey, file.path, *domain);
     return survey;
@@ -139,12 +153,12 @@ void read_bed(const Settings &s, const Vocabulary<dim> &vocabulary,
          }};
 }
 
-template std::shared_ptr<const Survey<1>> read_survey(const Source &, const Domain<1> *,
-                                                      Geography &, const Ranks &);
+template std::shared_ptr<const Survey<1>> read_survey(const Settings &, const Domain<1> *,
+                                                      Problem<1> &, const Ranks &);
 template void read_bed(const Settings &, const Vocabulary<1> &,
                        const std::shared_ptr<const Survey<1>> &, unsigned, Problem<1> &);
-template std::shared_ptr<const Survey<2>> read_survey(const Source &, const Domain<2> *,
-                                                      Geography &, const Ranks &);
+template std::shared_ptr<const Survey<2>> read_survey(const Settings &, const Domain<2> *,
+                                                      Problem<2> &, const Ranks &);
 template void read_bed(const Settings &, const Vocabulary<2> &,
                        const std::shared_ptr<const Survey<2>> &, unsigned, Problem<2> &);
 

@@ -97,8 +97,10 @@ void read_crests(const Source &source, Problem<2> &problem, const Ranks &ranks) 
   for (const std::string_view item : read_items(source))
     try {
       const DataFile file = find_file(item, ranks);
-      const FeatureFile read = read_features(file, FeatureKind::line, ranks);
+      FeatureFile read = read_features(file, FeatureKind::line, ranks);
       problem.geography.admit(file.path, read);
+      if (!file.as_is)
+        settle_levels(file.path, read, problem);
       std::optional<std::string> buried;
       for (const Feature &feature : read.features)
         for (const Feature::Path &line : feature.paths) {

@@ -1,24 +1,27 @@
 #include <viscoflume/formats/polygons.h>
 #include <viscoflume/parameters/entry.h>
 #include <viscoflume/setup/subjects.h>
+#include <viscoflume/setup/units.h>
 
 namespace viscoflume::internal {
 
 namespace {
 
-Datum raster_datum(const DataFile &file, Geography &geography, const Ranks &ranks) {
+Datum raster_datum(const DataFile &file, Conversion &conversion, Geography &geography,
+                   const Ranks &ranks) {
   // In 1D a formula picks its own y.
   const Extent &extent = geography.extent;
   const auto raster = std::make_shared<Raster>(
       read_raster(file, extent.lower[1] < extent.upper[1] ? std::optional(extent) : std::nullopt,
                   RasterUse::data, ranks));
-  geography.admit(file.path, raster->system, raster->cautions);
+  geography.admit(file.path, raster->system, raster->whole, raster->cautions);
   if (extent.lower[1] < extent.upper[1] && !raster->whole.meets(extent))
     geography.warnings.push_back(file.path + " lies wholly outside the mesh, at " +
                                  describe(raster->whole.lower) + ". Check its coordinate system");
   const bool of_classes =
       std::none_of(raster->values.begin(), raster->values.end(),
                    [](double value) { return std::abs(value - std::round(value)) > 0; });
+  conversion.apply(*raster);
   // At the edge of its data a slope is not limited, and could make a depth negative.
   const auto value = [=](const Point<2> &p) {
     const double flat = raster->sharp(p, /*sloped=*/false);
@@ -32,7 +35,7 @@ Datum polygon_datum(const DataFile &file, Geography &geography, const Ranks &ran
   const FeatureFile read = read_features(file, FeatureKind::polygon, ranks);
   geography.admit(file.path, read);
   const auto polygons = std::make_shared<Polygons>(read.features);
-  const double outside = file.part.empty() ? 0 : not_a_number; // a third argument may give that
+  const double outside = read.has_values ? not_a_number : 0; // a third argument may give that
   return {.file = file.path,
           .map = [=](const Point<2> &p) { return polygons->value_at(p).value_or(outside); },
           .detail = std::min(polygons->thickness(), std::sqrt(polygons->area()) / 40),
@@ -60,10 +63,11 @@ std::string describe_table(const std::string &name, const TableFile &read) {
 } // namespace
 
 template <int dim>
-std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim> &problem,
-                                           Vocabulary<dim> &vocabulary, const Ranks &ranks) {
+void read_data(const Settings &settings, Problem<dim> &problem, Vocabulary<dim> &vocabulary,
+               const Ranks &ranks) {
   const Source &source = settings.data;
   std::vector<std::pair<std::string, TableFile>> tables;
+  std::map<std::string, std::string> ways; ///< in which they were read
   for (const auto &[given_name, given_file] : read_pairs(source, "")) {
     const std::string name(given_name);
     if (!is_name(name))
@@ -73,13 +77,22 @@ std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim
       source.refuse("The name " + quote(name) + " is taken.");
     try {
       const DataFile file = find_file(given_file, ranks);
-      const DataKind kind = kind_of(file.path, ranks);
-      if (kind == DataKind::table)
-        tables.emplace_back(name, read_table(file, ValueKind::series, ranks));
-      vocabulary.data[name] = kind == DataKind::table ? Datum{file.path}
-                              : kind == DataKind::raster
-                                  ? raster_datum(file, problem.geography, ranks)
-                                  : polygon_datum(file, problem.geography, ranks);
+      Conversion conversion(file, settings.fluid.gravity);
+      Datum &datum = vocabulary.data[name];
+      if (is_table(file, ranks)) {
+        conversion.apply(
+            tables.emplace_back(name, read_table(file, ValueKind::series, ranks)).second);
+        datum.file = file.path;
+        ways[name] = conversion.text() + (file.in_steps ? ", in steps" : "");
+      } else if (file.in_steps || file.zero_in_gaps) {
+        throw InputError(file.path + ": only a table has steps and gaps");
+      } else {
+        datum = is_raster(file, ranks) ? raster_datum(file, conversion, problem.geography, ranks)
+                                       : polygon_datum(file, problem.geography, ranks);
+        if (!conversion.text().empty())
+          problem.readings.emplace_back("raster", name + " is " + file.path + conversion.text());
+      }
+      conversion.guard(name, datum);
     } catch (const InputError &error) {
       throw InputError(source.origin + ": Data: " + error.what());
     }
@@ -88,7 +101,7 @@ std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim
   problem.start_date = align_dates(settings.time.start_date, tables, problem.warnings);
   for (const auto &[name, read] : tables) {
     take_table(read, problem.start_date, vocabulary.data[name]);
-    problem.tables.push_back(describe_table(name, read));
+    problem.readings.emplace_back("table", describe_table(name, read) + ways[name]);
     if (!read.caution.empty())
       problem.warnings.push_back(read.caution);
   }
@@ -96,12 +109,26 @@ std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim
   for (auto &[name, datum] : vocabulary.data)
     datum.detail =
         std::max(datum.detail, std::pow(problem.domain.size() / most_details, 1.0 / dim));
-  return {tables.begin(), tables.end()};
 }
 
-template std::map<std::string, TableFile> read_data(const Settings &, Problem<1> &, Vocabulary<1> &,
-                                                    const Ranks &);
-template std::map<std::string, TableFile> read_data(const Settings &, Problem<2> &, Vocabulary<2> &,
-                                                    const Ranks &);
+template <int dim>
+void warn_of_data(const Vocabulary<dim> &vocabulary, std::vector<std::string> &warnings) {
+  for (const auto &[name, datum] : vocabulary.data) {
+    const auto [first, last] = vocabulary.usage->calls.equal_range(name);
+    if (first == last)
+      warnings.push_back("Data: " + name + " has no effect: no formula that acts uses it");
+    if (!datum.start_date.empty() &&
+        std::any_of(first, last, [](const auto &call) { return call.second.scales_argument; }))
+      warnings.push_back(datum.file +
+                         " has dates, which are read as seconds, but its argument is scaled. "
+                         "Unless that is meant, write " +
+                         name + "(t)");
+  }
+}
+
+template void warn_of_data(const Vocabulary<1> &, std::vector<std::string> &);
+template void warn_of_data(const Vocabulary<2> &, std::vector<std::string> &);
+template void read_data(const Settings &, Problem<1> &, Vocabulary<1> &, const Ranks &);
+template void read_data(const Settings &, Problem<2> &, Vocabulary<2> &, const Ranks &);
 
 } // namespace viscoflume::internal

@@ -13,10 +13,13 @@ TableFile::Clock read_start_date(const Source &source) {
     source.refuse(
         "The day and the month could be swapped. Write the year first, as in 2024-02-01.");
   const std::optional<double> seconds = date ? date->seconds() : std::nullopt;
-  if (!date || !seconds)
+  if (!date || !seconds || date->is_duration)
     source.refuse(
         "Allowed: a date and a time, as in  2023-06-30 07:15  or  2023-06-30T07:15+02:00");
-  return {*seconds, date->zone, date->has_day};
+  const std::vector<double> offsets = date->offsets();
+  if (offsets.size() > 1)
+    source.refuse("The clocks show this time twice. Give the offset, as in  +02:00");
+  return {*seconds, offsets.empty() ? std::nullopt : std::optional(offsets[0]), date->has_day};
 }
 
 } // namespace

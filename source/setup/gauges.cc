@@ -8,8 +8,12 @@ namespace {
 
 std::vector<Feature> points_in(const DataFile &file, int dim, Geography &geography,
                                const Ranks &ranks) {
-  if (kind_of(file.path, ranks) == DataKind::table)
-    return read_point_list(read_text(file.path, largest_point_list, ranks), file, dim);
+  if (is_table(file, ranks)) {
+    const FeatureFile list =
+        read_point_list(read_text(file.path, largest_point_list, ranks), file, dim);
+    geography.warnings.insert(geography.warnings.end(), list.cautions.begin(), list.cautions.end());
+    return list.features;
+  }
   const FeatureFile read = read_features(file, FeatureKind::point, ranks);
   if (dim == 2)
     geography.admit(file.path, read);

@@ -11,7 +11,7 @@ namespace {
 /// counts, so that nothing is released onto the face of a cliff.
 template <int dim>
 auto depth_per_thickness(const Vocabulary<dim> &vocabulary, const Domain<dim> &domain) {
-  return [bed = vocabulary.bed, box = domain.bounds(),
+  return [bed = vocabulary.ground ? vocabulary.ground : vocabulary.bed, box = domain.bounds(),
           step = 1e-4 * domain.cell_width(0)](Point<dim> point) {
     for (int d = 0; d < dim; ++d)
       point[d] = std::clamp(point[d], box.lower[d] + step, box.upper[d] - step);

@@ -13,7 +13,7 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
                                      ">.");
   std::shared_ptr<const Survey<dim>> survey;
   if (settings.mesh.from_bed.value && !extensions.domain)
-    survey = read_survey<dim>(settings.bed.file, nullptr, geography, ranks);
+    survey = read_survey<dim>(settings, nullptr, *this, ranks);
   domain = read_domain<dim>(settings, extensions.domain, ranks, survey.get());
   geography.extent = domain.extent();
   geography.finest_width = domain.cell_width(settings.adaptivity.levels);
@@ -22,10 +22,10 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
                  ? Blocks<dim>::best_for(domain, settings.adaptivity.levels)
                  : Blocks<dim>::fitting(domain, settings.mesh.block_width);
   if (!survey && !settings.bed.file.empty())
-    survey = read_survey<dim>(settings.bed.file, &domain, geography, ranks);
-  std::multimap<std::string, Calls> calls;
-  Vocabulary<dim> vocabulary{.constants = read_constants(settings.constants), .calls = &calls};
-  const auto table_files = read_data(settings, *this, vocabulary, ranks);
+    survey = read_survey<dim>(settings, &domain, *this, ranks);
+  Usage usage;
+  Vocabulary<dim> vocabulary{.constants = read_constants(settings.constants), .usage = &usage};
+  read_data(settings, *this, vocabulary, ranks);
 
   model.tilt = std::tan(settings.bed.inclination * std::numbers::pi / 180);
   model.steep = settings.bed.steep;
@@ -39,6 +39,12 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   vocabulary.bed = [height = bed.height, slope = model.hidden_slope()](const Point<dim> &point) {
     return height(point) - slope * point[0];
   };
+  if constexpr (dim == 2)
+    if (survey)
+      vocabulary.ground = [survey, slope = model.slope_in_bed +
+                                           model.hidden_slope()](const Point<2> &point) {
+        return survey->continued(point) - slope * point[0];
+      };
 
   read_fluid(settings, model);
   if (extensions.law)
@@ -58,6 +64,9 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
   model.look = std::sqrt(domain.cell_width(settings.adaptivity.levels) / model.fluid.gravity);
   read_boundaries(settings, vocabulary, *this);
   model.sources = read_sources(settings, vocabulary, model.look);
+  if (settings.time.stop_below > 0)
+    steady_from =
+        internal::steady_from(vocabulary, geography.extent, settings.time.end.value, model.look);
 
   gauges = read_gauges<dim>(settings.output.gauges, geography, ranks);
   sections = read_sections<dim>(settings.output.sections);
@@ -76,7 +85,7 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
 
   if (!extensions.law)
     warn_of_fluid(settings, model, warnings);
-  warn_of_data(table_files, vocabulary, warnings);
+  warn_of_data(vocabulary, warnings);
   if constexpr (dim == 2)
     if (!extensions.initial_state)
       warn_of_lost_volume(settings, vocabulary, unclipped, survey.get(), *this, ranks);

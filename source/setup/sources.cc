@@ -8,8 +8,14 @@ std::shared_ptr<Sources<dim>> read_sources(const Settings &settings,
                                            const Vocabulary<dim> &vocabulary, double look) {
   std::optional<Forcing<dim>> rate;
   if (const Source &source = settings.sources.rate;
-      to_number(source.text) != 0.0 && !source.empty())
+      to_number(source.text) != 0.0 && !source.empty()) {
     rate = read_forcing(source, source.text, vocabulary, look);
+    for (const auto &[name, datum] : vocabulary.data)
+      if (datum.is_length && (source.text == name + "(t)" || source.text == name + "(x, y)"))
+        source.refuse(datum.file +
+                      " holds depths, and this is a depth per time. Divide by the seconds in which "
+                      "each fell, and write  in SI  after the file's name.");
+  }
 
   const Source &source = settings.sources.points;
   const std::string allowed =

@@ -136,13 +136,12 @@ std::optional<std::string> suspected_collar(const Raster &raster) {
 std::optional<std::string> suspected_degrees(const Raster &raster) {
   const auto &[lower, upper] = raster.whole;
   const double size = std::max(upper[0] - lower[0], upper[1] - lower[1]);
-  const bool on_globe = lower[0] >= -181 && upper[0] <= 361 && lower[1] >= -91 && upper[1] <= 91;
   const bool far_for_a_laboratory = std::hypot(lower[0], lower[1]) > 10 * size;
-  if (!raster.system.empty() || !on_globe || raster.pixels.spacing[0] > 0.1 ||
+  if (!raster.system.empty() || !fits_on_globe(raster.whole) || raster.pixels.spacing[0] > 0.1 ||
       !(far_for_a_laboratory || relief_of(raster.values) > 2 * size))
     return std::nullopt;
   return raster.file + " seems to be in degrees. If it is, the results mean nothing: project it "
-                       "into metres, with gdalwarp";
+                       "into metres, with gdalwarp -r bilinear";
 }
 
 } // namespace viscoflume::internal

@@ -1,83 +1,99 @@
-#include <viscoflume/setup/subjects.h>
-
-#include <set>
+#include <viscoflume/formats/gdal.h>
+#include <viscoflume/numerics/number_text.h>
+#include <viscoflume/setup/units.h>
 
 namespace viscoflume::internal {
 
 namespace {
 
-/// The runs of letters and of digits in a column's label, in lower case.
-std::set<std::string> words_in(const std::string &label) {
-  std::string text = lower_case(label);
-  std::ranges::replace_if(
-      text, [](char c) { return std::isalnum(std::uint8_t(c)) == 0; }, ' ');
-  std::set<std::string> words;
-  for (const std::string_view word : split(text, ' '))
-    words.emplace(word);
-  return words;
+const std::string choices =
+    "After the file's name, write  as is  for its own numbers, or  in SI  to have them converted.";
+
+Unit unit_of_band(const Raster &raster) {
+  const std::string word = fold(raster.unit);
+  return word == "unknown" || word == "unspecified" || word == "none" ? Unit()
+                                                                      : unit_called(raster.unit);
 }
 
-bool has_any(const std::set<std::string> &words, std::initializer_list<const char *> choices) {
-  return std::ranges::any_of(choices, [&](const char *choice) { return words.contains(choice); });
+SystemFacts facts_of(const Raster &raster) {
+  return raster.system.empty() ? SystemFacts() : facts_of_system(raster.system);
 }
 
-/// The seconds in the unit of time that a label gives; 1 if it gives no other.
-int seconds_in_unit(const std::string &label) {
-  const std::set<std::string> words = words_in(label);
-  return has_any(words, {"min", "mins", "minute", "minutes", "minuten"})            ? 60
-         : has_any(words, {"h", "hr", "hrs", "hour", "hours", "stunden", "heures"}) ? 3600
-         : has_any(words, {"d", "day", "days", "tage", "jours"})                    ? 86400
-                                                                                    : 1;
-}
-
-/// Whether a label gives a unit that is not made of metres and seconds. 00060 and 00065 are the
-/// USGS's discharge and stage, in feet.
-bool has_foreign_unit(const std::string &label) {
-  return has_any(words_in(label),
-                 {"cfs", "ft", "ft3", "feet", "00060", "00065", "mm", "cm", "lps"}) ||
-         lower_case(label).find("l/s") != std::string::npos ||
-         lower_case(label).find("/h") != std::string::npos;
+void scale(Raster &raster, double factor) {
+  for (double &value : raster.values)
+    value *= factor;
 }
 
 } // namespace
 
-template <int dim>
-void warn_of_data(const std::map<std::string, TableFile> &tables, const Vocabulary<dim> &vocabulary,
-                  std::vector<std::string> &warnings) {
-  for (const auto &[name, datum] : vocabulary.data) {
-    const auto [first, last] = vocabulary.calls->equal_range(name);
-    const auto any = [first = first, last = last](bool Calls::*kind) {
-      return std::any_of(first, last, [&](const auto &entry) { return entry.second.*kind; });
-    };
-    if (first == last)
-      warnings.push_back("Data: " + name + " has no effect: no formula that acts uses it");
-    if (!datum.table)
-      continue;
-    const TableFile &read = tables.at(name);
-    if (const int seconds = seconds_in_unit(read.labels[0]);
-        !read.clock && seconds > 1 && any(&Calls::with_plain_time))
-      warnings.push_back(datum.file + " has the header " + quote(read.labels[0]) + ", in " +
-                         (seconds == 60     ? "minutes"
-                          : seconds == 3600 ? "hours"
-                                            : "days") +
-                         ", but is given t itself. If t is in seconds, write " + name + "(t/" +
-                         std::to_string(seconds) + ")");
-    if (read.clock && any(&Calls::with_scaled_time))
-      warnings.push_back(datum.file +
-                         " has dates, which are read as seconds, but is given a multiple of t. "
-                         "Unless that is meant, write " +
-                         name + "(t)");
-    if (has_foreign_unit(read.labels[1]) && any(&Calls::unscaled))
-      warnings.push_back(
-          datum.file + " has the header " + quote(read.labels[1]) +
-          ", which is not in metres and seconds, and nothing converts it. Multiply " + name +
-          " by the factor; that of cubic feet is 0.0283168");
+double Conversion::take(const Unit &unit, ColumnRole role) {
+  if (file.as_is)
+    return 1;
+  if (!unit.in_si || !(std::abs(*unit.in_si) > 1e-30 && std::abs(*unit.in_si) < 1e30))
+    throw InputError(file.path + ": the unit " + quote(unit.name) +
+                     " is not known here\n  Write it as in m3/s or mm/h. Or write  as is  after "
+                     "the file's name, for its own numbers.");
+  const double factor = std::abs(*unit.in_si - 1) < 1e-9 ? 1 : *unit.in_si;
+  units.at(int(role)) = {unit.name, factor, unit.kind};
+  constexpr double on_earth = 9.81, slack = 0.05;
+  if (std::abs(factor) != 1 && !file.in_si && std::abs(gravity / on_earth - 1) > slack)
+    throw InputError(file.path + " is in " + quote(unit.name) + ", and with a Gravity of " +
+                     rounded(gravity) + " the case may not be in SI either\n  " + choices);
+  return factor;
+}
+
+void Conversion::apply(TableFile &read) {
+  const double of_x = take(read.units[0], ColumnRole::argument);
+  read.table.scale(of_x, take(read.units[1], ColumnRole::value));
+}
+
+void Conversion::apply_to_heights(Raster &raster) {
+  const SystemFacts facts = facts_of(raster);
+  Unit unit = unit_of_band(raster);
+  if (unit.name.empty())
+    unit = {facts.height_unit,
+            facts.height_unit.empty() ? facts.metres_in_plan : facts.metres_in_height};
+  else if (facts.metres_in_height < 0 && unit.in_si)
+    unit = {unit.name + " of depth", -*unit.in_si};
+  if (unit.in_si)
+    *unit.in_si /= facts.metres_in_plan;
+  scale(raster, take(unit, ColumnRole::value));
+}
+
+void Conversion::apply(Raster &raster) {
+  const SystemFacts facts = facts_of(raster);
+  if (facts.height_unit.empty() || facts.metres_in_height == facts.metres_in_plan) {
+    const Unit unit = unit_of_band(raster);
+    if (unit.kind == Unit::Kind::length)
+      apply_to_heights(raster);
+    else
+      scale(raster, take(unit, ColumnRole::value));
+  } else if (file.in_si || file.as_is) {
+    apply_to_heights(raster);
+  } else { // a map of roughness often has the system of its terrain
+    throw InputError(file.path + " has a system whose heights are in " + quote(facts.height_unit) +
+                     ", but its values may be no heights\n  " + choices);
   }
 }
 
-template void warn_of_data(const std::map<std::string, TableFile> &, const Vocabulary<1> &,
-                           std::vector<std::string> &);
-template void warn_of_data(const std::map<std::string, TableFile> &, const Vocabulary<2> &,
-                           std::vector<std::string> &);
+void Conversion::guard(const std::string &name, Datum &datum) const {
+  const auto doubt = [&](const Unit &unit, const std::string &what) {
+    return unit.in_si == 1 || file.in_si
+               ? ""
+               : "It scales " + what + ", which " + file.path + " has in " + quote(unit.name) +
+                     " and which is converted to SI. That may convert it twice.\n  " + choices;
+  };
+  datum.doubt_of_argument = doubt(units[0], "the argument of " + name);
+  datum.doubt_of_value = doubt(units[1], name);
+  datum.is_length = units[1].kind == Unit::Kind::length;
+}
+
+std::string Conversion::text() const {
+  std::vector<std::string> names;
+  for (const Unit &unit : {units[1], units[0]})
+    if (unit.in_si != 1)
+      names.push_back(unit.name);
+  return names.empty() ? "" : ", converted from " + join(names, " and ");
+}
 
 } // namespace viscoflume::internal

@@ -64,6 +64,13 @@ TEST(Tables, DatesInEveryFormAgree) {
        "30/06/2023 23:45\t12.5\n01/07/2023\t13\n01/07/2023 00:15\t14\n"s,
        "\"Jun 30, 2023 23:45\",12.5\n01-JUL-2023 00:00,13\n2023/07/01 00:15,14\n"s,
        "12.5,2023-06-30 23:45\n13,2023-07-01 00:00\n14,2023-07-01 00:15\n"s,
+       "202306302345,12.5\n202307010000,13\n202307010015,14\n"s,
+       "STATIONS_ID;MESS_DATUM;Q\n20110101;20230630234500;12.5\n20110101;20230701000000;13\n20110101;20230701001500;14\n"s,
+       "20230630T234500Z 12.5\n20230701T000000Z 13\n20230701T0215+02 14\n"s,
+       "Year,Month,Day,Hour,Minute,Q\n2023,6,30,23,45,12.5\n2023,7,1,0,0,13\n2023,7,1,0,15,14\n"s,
+       "Q day month year time\n12.5 30 06 2023 23:45\n13 01 07 2023 00:00\n14 01 07 2023 00:15\n"s,
+       "Pegel: ;Musterbach\n gültig seit: ;Höhe [m]:\n  01.03.1981 ;612,40\n  01.11.2002 ;612,38\nEinheit: ;m³/s\nWerte:\n30.06.2023 23:45 ;12,5\n01.07.2023 00:00 ;13\n01.07.2023 00:15 ;14\n"s,
+       "datetime,site_no,flow\n2023-06-30 23:45,04211000,12.5\n2023-07-01 00:00,04211000,13\n2023-07-01 00:15,04211000,14\n"s,
        ",time,Q\n0,2023-06-30 23:45:00,12.5\n1,2023-07-01 00:00:00,13\n2,2023-07-01 00:15:00,14\n"s,
        usgs + "USGS\t01646500\t2023-06-30 23:45\tEDT\t12.5\tA\nUSGS\t01646500\t2023-06-30 "
               "23:00\tEST\t13\tP:e\nUSGS\t01646500\t2023-07-01 00:15\tEDT\t14\t\n"}) {
@@ -76,6 +83,63 @@ TEST(Tables, DatesInEveryFormAgree) {
     EXPECT_EQ(file.caution, "") << bytes;
   }
   EXPECT_EQ(read("07:15,1\n07:45:30,2\n").table.last_x(), 1830);
+}
+
+TEST(Tables, DurationsCountFromZero) {
+  for (const std::string bytes :
+       {"0 days 00:01:00,1\n1 days 01:00:00,2\n", "t;Q\n0 days 00:01:00;1\n1 day, 1:00:00;2\n",
+        "time (mm:ss),Q\n01:00,1\n1500:00,2\n"}) {
+    const TableFile file = read(bytes);
+    EXPECT_EQ(file.table.positions(), (std::vector<double>{60, 90000})) << bytes;
+    EXPECT_FALSE(file.clock) << bytes;
+  }
+  EXPECT_EQ(read("time (hh:mm:ss),Q\n01:00,1\n02:00:30,2\n").table.last_x(), 3630);
+  EXPECT_EQ(read("t,V\n0,20230630\n10,20230701\n").table(10), 20230701);
+}
+
+TEST(Tables, ZonesAreThoseOfTheSystemsDatabase) {
+  // Sydney's clocks went from 2:00 to 3:00 that night, and Berlin's back from 3:00 to 2:00.
+  for (const std::string bytes :
+       {"time,zone,q\n2024-10-06 01:00,AEST,0\n2024-10-06 03:00,AEDT,2\n2024-10-06 04:00,AEDT,0\n",
+        "time,q,TZ\n2024-10-06 01:00,0,+10\n2024-10-06 03:00,2,+11\n2024-10-06 04:00,0,+11\n",
+        "time (Australia/Sydney),q\n2024-10-06 01:00,0\n2024-10-06 03:00,2\n2024-10-06 04:00,0\n",
+        "Zeit (Europe/Berlin);q\n29.10.2023 02:30;0\n29.10.2023 02:30;2\n29.10.2023 03:30;0\n",
+        "29.10.2023 02:30 MESZ;0\n29.10.2023 02:30 MEZ;2\n29.10.2023 03:30 MEZ;0\n"})
+    EXPECT_EQ(read(bytes).table.positions(), (std::vector<double>{0, 3600, 7200})) << bytes;
+  for (const auto &[header, hours] : {std::pair("time (UTC)", 0.0),
+                                      {"date_utc", 0},
+                                      {"Zeit [MEZ]", 1},
+                                      {"time (UTC+5:30)", 5.5},
+                                      {"time (CST)", -6},
+                                      {"time PST", -8},
+                                      {"time (AKDT)", -8},
+                                      {"time (JST)", 9}})
+    EXPECT_EQ(read(header + ",q\n2024-01-01,0\n2024-01-02,1\n"s).clock.value().zone, 3600 * hours)
+        << header;
+  EXPECT_MENTIONS(
+      error_of([] { read("time,zone,q\n2024-01-01 00:00,IST,0\n2024-01-01 01:00,IST,1\n"); }),
+      "\"IST\" is not known, or has several meanings");
+}
+
+TEST(Tables, AbsentRowsAreNamedOrTakenForZero) {
+  std::string showers = "time,rain\n";
+  for (const std::string hour : {"06", "18"})
+    for (int minute = 0; minute < 60; minute += 5)
+      showers +=
+          "2024-05-14 " + hour + (minute < 10 ? ":0" : ":") + std::to_string(minute) + ",12\n";
+  EXPECT_MENTIONS(
+      read(showers).caution,
+      "q:14: rows are absent, where most are 300 s apart. Gaps of up to 39900 s are bridged");
+  for (const std::string ways : {"q zero in gaps", "q in steps, Zero in gaps"}) {
+    const TableFile file = read_table(showers, DataFile::of(ways), ValueKind::series);
+    EXPECT_NEAR(file.table.mean(0, 46500) * 46500, 12 * 23 * 300, 1e-9);
+    EXPECT_EQ(file.caution, "");
+  }
+  EXPECT_EQ(
+      read("2024-01-01,1\n2024-02-01,2\n2024-03-01,1\n2024-04-01,3\n2024-05-01,1\n2024-06-01,1\n")
+          .caution,
+      "");
+  EXPECT_EQ(read("0,1\n1,2\n2,1\n3,1\n4,1\n90,1\n").caution, "");
 }
 
 TEST(Tables, AMissingValueIsBridgedAndNamed) {
@@ -100,6 +164,8 @@ TEST(Tables, AColumnIsChosenByNameOrNumber) {
        {"time,Stage (m),Discharge (m3/s)\n0,7,1\n10,8,3\n",
         "Stage\tDischarge\ttime\n7\t1\t0\n8\t3\t10\n",
         "t  Stage (m)  Discharge (m3/s)\n0 7 1\n10 8 3\n", "# t Stage Discharge\n0 7 1\n10 8 3\n",
+        "Station;Made-up;river\nTime;Stage;Discharge\n0;7;1\n10;8;3\n",
+        "t;Stage;Discharge\ns;m;m3/s\n0;7;1\n10;8;3\n",
         ",Zeit,Discharge,Stage\n0,0,1,7\n1,10,3,8\n"}) {
     EXPECT_EQ(read(bytes, "discharge").table(5), 2) << bytes;
     EXPECT_EQ(read(bytes, "Stage").table(5), 7.5) << bytes;
@@ -124,6 +190,10 @@ TEST(Tables, ARefusalNamesTheLineAndTheCause) {
            {"2023-01-01,1\n2023-01-02,2\nTotal,3\n", "", "q:3: cannot read"},
            {"2023-01-01,12\n2023-01-02,12,5\n", "", "q:2: cannot read"},
            {"t,Q\n2023-01-01,12\n2023-01-02,12,5\n", "Q", "more numbers than the header has names"},
+           {"t,depth of sensor,Q\n0,5,1\n1,5,2\n", "", "as in  q[Q]"},
+           {"Werte:\n01.07.2023;1\n02.07.2023;2\nWerte:\n03.07.2023;1\n04.07.2023;2\n05.07.2023;"
+            "2\n",
+            "", "q:4: cannot read"},
            {"t a b\n0 1 2\n1 3\n2 4 5\n", "a", "q:3: cannot read"},
            {"t,Q,flag\n0,1,A\n1,2,A\n", "flag", "holds no numbers"},
            {"t,Q in,Q out\n0,1,1\n1,2,2\n", "Q", "no column"}})
@@ -151,8 +221,10 @@ TEST(Tables, ListsOfPointsInEveryFormAgree) {
   for (const std::string bytes : {"name,x,y\n\"Weir \"\"A\"\", #2\",1.5,2\nb,3,4\n",
                                   "Gauges of 2024\r\nID;Northing (m);Easting "
                                   "(m);Z;Name\r\n7;2;1,5;0;Weir \"A\", #2\r\n8;4;3;0;b\r\n",
+                                  "POINT_X;POINT_Y;NAME\n1,5;2;Weir \"A\", #2\n3;4;b\n",
+                                  "name;xcoord;Y-Coordinate (m)\nWeir \"A\", #2;1.5;2\nb;3;4\n",
                                   "1.5\t2\tWeir \"A\", #2\n# none\n3\t4\tb\n"}) {
-    const std::vector<Feature> points = read_point_list(decode(bytes, "g"), {"g"}, 2);
+    const std::vector<Feature> points = read_point_list(decode(bytes, "g"), {"g"}, 2).features;
     ASSERT_EQ(points.size(), 2U) << bytes;
     EXPECT_EQ(points[0].name, "Weir \"A\", #2");
     EXPECT_EQ(in_plan(points[0].paths[0][0]), (Point<2>{{1.5, 2}}));
@@ -164,6 +236,16 @@ TEST(Tables, ListsOfPointsInEveryFormAgree) {
                                                         {"name,x,y\na,1,5,2,5\n", "g:2:"}})
     EXPECT_MENTIONS(error_of([&] { read_point_list(entry.first, {"g"}, 2); }), entry.second);
   EXPECT_EQ(csv_field("=1+2, \"a\""), "\"'=1+2, \"\"a\"\"\"");
+}
+
+TEST(Tables, AGaugeMayBeNamedWithAHash) {
+  const FeatureFile list =
+      read_point_list("name,x,y\n#1,10,10\n# moved in 2020\n#old,5,5\nWeir,30,30\n", {"g"}, 2);
+  ASSERT_EQ(list.features.size(), 2U);
+  EXPECT_EQ(list.features[0].name, "#1");
+  ASSERT_EQ(list.cautions.size(), 1U);
+  EXPECT_MENTIONS(list.cautions[0], "g:4: \"#old,5,5\" is taken for a comment");
+  EXPECT_EQ(read_point_list("#1,10,10\n#2,20,20\n", {"g"}, 2).features.size(), 2U);
 }
 
 } // namespace

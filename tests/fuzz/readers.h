@@ -26,12 +26,11 @@ inline int exercise_readers(const std::string &bytes) {
   attempt([](const std::string &text) {
     static Settings settings;
     static const std::vector<Entry> table = parameter_table(settings);
-    const PreparedText prepared =
-        prepare_parameter_text("input", table, [&](const auto &) { return text; });
-    for (const std::string_view line : split(prepared.text, '\n'))
-      for (const Entry &entry : table)
-        if (const std::string start = "set " + entry.name + " = "; line.starts_with(start))
-          entry.binding.read({std::string(line.substr(start.size())), entry.path(), "input"});
+    const ParameterText file =
+        read_parameter_text("input", table, [&](const auto &) { return text; });
+    for (const Entry &entry : table)
+      if (const auto found = file.values.find(entry.path()); found != file.values.end())
+        entry.binding.read({found->second.text, entry.path(), "input"});
   });
   for (const int dim : {1, 2})
     attempt([&](const std::string &text) { read_point_list(text, {"input"}, dim); });
@@ -53,7 +52,7 @@ inline int exercise_readers(const std::string &bytes) {
   const int n_files = n_accepted;
   attempt([](const std::string &text) {
     if (const Date date = to_date(text).value_or(Date()); const auto seconds = date.seconds())
-      date_text(*seconds, date.zone);
+      date_text(*seconds, date.offset);
     DataFile::of(text).text();
     scan_formula({text}, text);
     separate(text, [](const std::string &name) { return name == "x"; });

@@ -119,13 +119,14 @@ TEST(ParameterFiles, FormulasMeanWhatTheyLookLike) {
         .state.h;
   };
   EXPECT_NEAR(depth("x>0.25&&x<0.5||x>0.875"), 0.375, 1e-12);
-  EXPECT_NEAR(depth("x > 0.25 & x < 0.5 | x > 0.875"), 0.375, 1e-12);
+  EXPECT_MENTIONS(error_of([&] { depth("x > 0.25 & x < 0.5"); }), "Write &&");
   EXPECT_NEAR(depth("if (1, int(2.7), 0) + erf(9) + log(exp(2)) + pow(2, 3)"), 14, 1e-12);
   EXPECT_NEAR(depth("1 + -(x)^2 - (1 + x)^2/7 + 2^(3)^2 + (2)^2^3 + (3)^2.0 + (1)^20"),
               1 - 1.0 / 3 - 1.0 / 3 + 512 + 256 + 9 + 1, 1e-12);
   EXPECT_NEAR(depth("abs(x - 1)^2*3 + ((x)^2)^2"), 1.2, 1e-14);
   EXPECT_EQ(depth("3 - bed", {"Bed/Elevation=2*x"}), 2);
-  EXPECT_EQ(depth("bed + erf", {"Bed/Elevation=2*x", "Constants=bed=5, erf=1"}), 6);
+  for (const std::string name : {"bed", "erf"})
+    EXPECT_MENTIONS(error_of([&] { depth("1", {"Constants=" + name + "=5"}); }), "taken");
   EXPECT_NEAR(
       depth("z(x)", {"Data=z: " + saved("a;b.csv", "0;1\n1;3").string().insert(0, "\"") + "\""}), 2,
       1e-14);

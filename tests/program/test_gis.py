@@ -1,6 +1,7 @@
 """GIS files as engineers bring them, and maps as a GIS reads them."""
 
 import csv
+import json
 import re
 import struct
 import zipfile
@@ -34,15 +35,129 @@ def test_a_second_marker_is_no_data_too(tmp_path, launch, options):
     assert "-32768" in result.stderr and summary(tmp_path / "out")["nodata_cells"] == 3
 
 
-def test_heights_in_feet_are_named(tmp_path, launch):
-    source = grid(tmp_path / "bed.asc")
-    assert "foot" in launch(converted(source, "a.tif", system="EPSG:26910+6360")).stderr
-    bed = converted(source, "b.tif")
-    assert launch(bed).stderr == ""
-    data = gdal.Open(str(bed), gdal.GA_Update)
-    data.GetRasterBand(1).SetUnitType("ft")
+def with_unit(file, unit):
+    data = gdal.Open(str(file), gdal.GA_Update)
+    data.GetRasterBand(1).SetUnitType(unit)
+    return file
+
+
+def test_heights_come_in_metres_and_upward(tmp_path, launch):
+    source = grid(tmp_path / "bed.asc", FULL)
+    for bed, factor in [(converted(source, "a.tif", system="EPSG:26910+6360"), 1200 / 3937),
+                        (with_unit(converted(source, "b.tif"), "cm"), 0.01),
+                        (f"{tmp_path}/b.tif as is", 1),
+                        (converted(source, "c.tif", system="EPSG:32632+5715"), -1)]:
+        for _ in range(2):  # and so again from our own map
+            assert launch(bed, "Output/Formats=tif").stderr == ""
+            bed = (tmp_path / "out/solution-00000.tif").rename(tmp_path / "own.tif")
+            np.testing.assert_allclose(bands(bed)[0]["bed"], factor * FULL, rtol=1e-6)
+            bed = f"{bed}[bed]"
+    assert '"blorps" is not known' in launch(with_unit(tmp_path / "b.tif", "blorps"),
+                                             status=2).stderr
+
+
+def test_a_raster_of_data_is_converted_too(tmp_path, launch):
+    source = grid(tmp_path / "bed.asc", FULL)
+    snow = f"Data=d: {with_unit(converted(source, 'snow.tif'), 'cm')}"
+    launch(source, snow, "Initial state/Depth=d(x, y)")
+    assert summary(tmp_path / "out")["mass"] == pytest.approx(4 * FULL.sum() / 100)
+    assert "twice" in launch(source, snow, "Initial state/Depth=d(x, y)/100", status=2).stderr
+    rough = converted(source, "n.tif", system="EPSG:26910+6360")
+    assert "may be no heights" in launch(source, f"Data=n: {rough}", status=2).stderr
+
+
+def test_signed_bytes_keep_their_sign(tmp_path, launch):
+    heights = np.array([[-4, 5, -128], [-100, 0, 127]], np.int8)
+    kind = ((gdal.GDT_Int8,) if hasattr(gdal, "GDT_Int8") else
+            (gdal.GDT_Byte, ["PIXELTYPE=SIGNEDBYTE"]))
+    data = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "bed.tif"), 3, 2, 1, *kind)
+    data.SetGeoTransform((0, 1, 0, 2, 0, -1))
+    data.GetRasterBand(1).SetNoDataValue(-128)
+    data.GetRasterBand(1).WriteRaster(0, 0, 3, 2, heights.tobytes())
     del data
-    assert 'unit "ft"' in launch(bed).stderr
+    launch(tmp_path / "bed.tif")
+    assert last_snapshot(tmp_path / "out")["bed"].tolist() == [-100, 0, 127, -4, 5]
+
+
+@pytest.mark.parametrize("system, corner, factor", [
+    ("EPSG:3857", (0, 8399738), 2), ("EPSG:4087", (0, 6679169), 2),  # both at 60° N
+    ("EPSG:6933", (0, 6351420), 1.73), ("ESRI:54008", (5e6, 6654073), 1.89),
+    ("EPSG:32633", (200000, Y0), 1)])
+def test_a_projection_that_stretches_lengths_is_named(tmp_path, launch, system, corner, factor):
+    message = launch(converted(grid(tmp_path / "bed.asc", corner=corner), "bed.tif",
+                               system=system)).stderr
+    found = re.search(r"by a factor of (\S+)\. .* gdalwarp -r bilinear", message)
+    assert float(found[1]) == pytest.approx(factor, rel=0.02) if factor > 1 else message == ""
+
+
+def test_metres_that_are_labelled_as_degrees_are_told_so(tmp_path, launch):
+    message = launch(converted(grid(tmp_path / "bed.asc"), "bed.tif", system="EPSG:4326"),
+                     status=2).stderr
+    assert "cannot be degrees" in message and "gdal_edit.py -a_srs" in message
+    assert "gdalwarp" not in message
+
+
+def levee(tmp_path, levels, system="EPSG:32633"):
+    line = [[X0 + 7, Y0 + y, *([] if z is None else [z])] for y, z in zip((-1, 5, 11), levels)]
+    (tmp_path / "levee.json").write_text(json.dumps({"type": "LineString", "coordinates": line}))
+    call("ogr2ogr", "-a_srs", system, "-overwrite", tmp_path / "levee.gpkg",
+         tmp_path / "levee.json")
+    return f"Bed/Crests={tmp_path}/levee.gpkg"
+
+
+def crest_of(tmp_path):
+    return last_snapshot(tmp_path / "out")["bed"].reshape(5, 8)[:, 3]
+
+
+@pytest.mark.parametrize("missing", [None, 0, -9999, 9999])
+def test_a_vertex_without_a_height_opens_no_levee(tmp_path, launch, missing):
+    bed = grid(tmp_path / "bed.asc", FULL)
+    message = launch(bed, levee(tmp_path, [110, missing, 122])).stderr
+    assert f"the vertex at x = {X0 + 7}, y = {Y0 + 5}" in message
+    np.testing.assert_allclose(crest_of(tmp_path), [113, 115, 117, 119, 121], atol=1e-3)
+    if missing is not None:
+        assert "stands for none" in launch(bed, levee(tmp_path, [missing] * 3), status=2).stderr
+
+
+def test_a_crest_comes_into_the_datum_of_the_bed(tmp_path, launch):
+    source = grid(tmp_path / "bed.asc", FULL)
+    for system in ("EPSG:26910+5703", "EPSG:26910"):
+        launch(converted(source, "bed.tif", system=system),
+               levee(tmp_path, [393.7] * 3, "EPSG:26910+6360"))
+        np.testing.assert_allclose(crest_of(tmp_path), 120)
+    bed = converted(source, "bed.tif", system="EPSG:26910+5703")
+    other = levee(tmp_path, [120] * 3, "EPSG:26910+5701")
+    assert "vertical datums" in launch(bed, other, status=2).stderr
+    launch(bed, f"{other} as is")
+    np.testing.assert_allclose(crest_of(tmp_path), 120)
+
+
+def test_a_layer_of_a_geopackage_can_be_chosen(tmp_path, launch):
+    package = tmp_path / "all.gpkg"
+
+    def add(name, *pairs):
+        call("ogr2ogr", "-update", "-a_srs", "EPSG:32633", "-nln", name, package,
+             features(tmp_path / "source.json", *pairs))
+
+    def add_raster(name, values):
+        converted(grid(tmp_path / "source.asc", values), "all.gpkg", "-of", "GPKG", "-ot",
+                  "Float32", "-co", f"RASTER_TABLE={name}", "-co", "APPEND_SUBDATASET=YES")
+
+    add_raster("terrain", FULL)
+    add("levees", ({"level": 120}, ("LineString", [[7, -1], [7, 11]])))
+    add("release", ({"depth": 2}, box(0, 0, 4, 2)))
+    launch(package, f"Bed/Crests={package}[level]", f"Data=d: {package}[depth]",
+           "Initial state/Depth=d(x, y)")
+    assert summary(tmp_path / "out")["mass"] == pytest.approx(16)
+    np.testing.assert_allclose(crest_of(tmp_path), 120)
+
+    add("lake", ({"depth": 5}, box(8, 0, 10, 2)))
+    add_raster("snow", FULL / 100)
+    launch(f"{package}[Terrain]", "Initial state/Depth=d(x, y) + 10*in(x, y, 7) + s(x, y)",
+           f"Data=d: {package}[lake/depth]; in: {package}[release]; s: {package}[snow]", ranks=2)
+    assert summary(tmp_path / "out")["mass"] == pytest.approx(20 + 80 + 4 * FULL.sum() / 100)
+    for bed, changes in [(package, []), (f"{package}[terrain]", [f"Data=d: {package}[depth]"])]:
+        assert "several layers" in launch(bed, *changes, status=2).stderr
 
 
 @pytest.mark.parametrize("first, second, y, status", [(24818, 21818, 500000, 2),

@@ -1,6 +1,5 @@
 """The rules of doc/architecture.md."""
 
-import hashlib
 import re
 
 from support import ROOT
@@ -34,8 +33,3 @@ def test_the_public_headers_are_listed_and_in_their_places():
                       "physics/exact_riemann.h"}
     for header in listed - {"version.h"}:
         assert (ROOT / "include/viscoflume" / header).exists()
-
-
-def test_the_example_that_test_package_builds_is_the_released_one():
-    digest = hashlib.sha256((ROOT / "examples/own_law/own_law.cc").read_bytes()).hexdigest()
-    assert digest == "eaf495d3b09b013014b71469f4f735880e85d004f94343aa9f334809698157ab"

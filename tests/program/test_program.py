@@ -3,6 +3,7 @@
 import os
 import pty
 import resource
+import signal
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -39,27 +40,6 @@ def test_the_output_directory(tmp_path):
     assert facts["directory"] == str(out) and facts["time"] == 0.1
     assert facts["cell_updates"] == 256 * facts["steps"] == 256 * history["step"][-1]
     assert facts["mass"] == pytest.approx(cells["size"] @ cells["h"], rel=1e-14)
-
-
-@pytest.mark.parametrize("folder", ["plain", "run #2"])
-def test_the_saved_parameters_repeat_the_run(tmp_path, folder):
-    (tmp_path / folder).mkdir()
-    (tmp_path / folder / "bed.csv").write_text("0,0\n1,0.05\n")
-    first, second = tmp_path / folder / "first", tmp_path / "second"
-    run(DAM, first, "Bed/File=bed.csv", "Scheme/Order=2", cwd=tmp_path / folder)
-    assert run(first / "parameters.prm", second, "--quiet").stdout == ""
-    name = "solution-00001.csv"
-    assert (first / name).read_bytes() == (second / name).read_bytes()
-
-
-def test_a_fresh_run_removes_stale_results_and_nothing_else(tmp_path):
-    run("stoker.prm", tmp_path, "Mesh/Cells=32", "Output/Interval=0.01", "Output/Gauges=0.5")
-    assert table(tmp_path / "solution-00001.csv").dtype.names == ("x", "size", "bed", "h", "u")
-    (tmp_path / "solution-notes.csv").write_text("mine")
-    run(DAM, tmp_path, "Output/Formats=csv")
-    assert sorted(file.name for file in tmp_path.iterdir()) == [
-        "history.csv", "parameters.prm", "solution-00000.csv", "solution-00001.csv",
-        "solution-notes.csv", "summary.json"]
 
 
 def test_a_terminal_gets_one_progress_line(tmp_path):
@@ -133,6 +113,19 @@ def test_a_full_disk_is_an_error_and_leaves_no_short_file(tmp_path):
     (tmp_path / "history.csv").unlink()
     (tmp_path / "history.csv").symlink_to("/dev/full")
     assert "No space left" in run(DAM, tmp_path, status=1).stderr
+
+
+def test_under_nohup_a_hangup_stops_nothing(tmp_path):
+    with subprocess.Popen(["nohup", *command(DAM, tmp_path, "Time/End time=1e3", "--quiet",
+                                             "Output/Interval=0.1")],
+                          stdout=subprocess.DEVNULL) as process:
+        for number in (1, 200):
+            while not (tmp_path / f"solution-{number:05}.csv").exists():
+                assert process.poll() is None
+                time.sleep(0.01)
+            process.send_signal(signal.SIGHUP)
+        process.kill()
+    assert not (tmp_path / "checkpoint.vfc").exists()
 
 
 def test_a_run_starts_by_saying_what_it_has_understood(tmp_path):

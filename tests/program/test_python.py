@@ -1,5 +1,6 @@
 """The Python package's runs and sweeps."""
 
+import datetime
 import os
 import signal
 import subprocess
@@ -151,3 +152,60 @@ def test_runs_in_threads_and_programs_started_later_are_undisturbed(tmp_path):
     run(PAPER, tmp_path, ranks=2)
     for result in results:
         assert (result.snapshots[-1]["h"] == viscoflume.load(tmp_path).snapshots[-1]["h"]).all()
+
+
+def test_a_start_date_may_be_a_datetime(tmp_path):
+    (tmp_path / "q.csv").write_text("time (UTC),q\n2024-01-01 00:00,0\n2024-01-01 02:00,7200\n")
+    case = {"Data": f"q: {tmp_path}/q.csv", "Initial state/Depth": "q(0)", "Time/End time": 0}
+    berlin = datetime.timezone(datetime.timedelta(hours=1))
+    for start in (datetime.datetime(2024, 1, 1, 1, 30, tzinfo=berlin),
+                  datetime.datetime(2024, 1, 1, 0, 30), np.datetime64("2024-01-01T00:30")):
+        assert viscoflume.run(case, {"Time/Start date": start}).summary["mass"] == 1800
+
+
+def test_a_termination_leaves_a_checkpoint_and_ends_the_process(tmp_path):
+    process = started("viscoflume.run(case, endless, 'out')", tmp_path,
+                      lambda _: list(tmp_path.glob("out/*.vtu")))
+    process.terminate()
+    process.communicate(timeout=60)
+    assert process.returncode == -signal.SIGTERM
+    assert summary(tmp_path / "out")["status"] == "stopped"
+    assert (tmp_path / "out/checkpoint.vfc").exists()
+
+
+def test_the_host_is_left_as_it_was_found(tmp_path):
+    script = f"""
+import ctypes, os, signal, gmsh, viscoflume
+heard = []
+signal.signal(signal.SIGHUP, signal.SIG_IGN)
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+for number in (signal.SIGTERM, signal.SIGQUIT):
+    signal.signal(number, lambda number, _: heard.append(number))
+os.environ["PROJ_NETWORK"] = "ON"
+
+def variables():
+    entries, found = ctypes.POINTER(ctypes.c_char_p).in_dll(ctypes.CDLL(None), "environ"), set()
+    while entries[len(found)]:
+        found.add(entries[len(found)])
+    return found
+
+before = variables()
+results = [viscoflume.run({{"Dimension": 2, "Mesh/Cells": 4, "Output/Peaks": True}}, output="out")]
+viscoflume.probability(results, above=0).write("map.tif")
+assert variables() == before
+for number in (signal.SIGHUP, signal.SIGTERM, signal.SIGQUIT):
+    os.kill(os.getpid(), number)
+assert len(heard) == 2
+
+mesh = {str(CASES / "partial_dam_break.prm")!r}, {{"Time/End time": 0}}
+cells = viscoflume.run(*mesh).summary["cells"]
+gmsh.initialize()
+gmsh.model.occ.addRectangle(0, 0, 0, 100, 100)
+gmsh.model.occ.synchronize()
+gmsh.model.mesh.generate(2)
+assert viscoflume.run(*mesh).summary["cells"] == cells and len(gmsh.model.getEntities(2)) == 1
+
+from osgeo import gdal, osr
+assert gdal.GetDriverByName("netCDF") and osr.GetPROJEnableNetwork()
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

@@ -1,5 +1,6 @@
 """A run that is stopped, killed or damaged goes on as if it had not been."""
 
+import re
 import shutil
 import signal
 import subprocess
@@ -192,3 +193,42 @@ def test_long_steps_are_the_same_after_a_restart_on_other_ranks(tmp_path):
     assert_same_results(tmp_path / "whole", tmp_path / "parts", exactly=False)
     counts = [summary(tmp_path / name)["long_steps"] for name in ("whole", "parts")]
     assert counts[0] == counts[1] > 0
+
+
+def test_a_checkpoint_with_the_most_gauges_resumes(tmp_path):
+    (tmp_path / "many.csv").write_text(
+        "x\n" + "".join(f"{(i + 1 / 3) / 100_000}\n" for i in range(100_000)))
+    case = ["dam_break.prm", f"Output/Gauges={tmp_path}/many.csv", "Output/Checkpoint interval=1",
+            "Mesh/Cells=4", "Output/History steps=1000"]
+    launch(case, tmp_path / "out", "Time/End time=0.01")
+    assert (tmp_path / "out/checkpoint.vfc").stat().st_size > 16 << 20
+    assert launch(case, tmp_path / "out", "--resume", "Time/End time=0.02").stderr == ""
+    assert (table(tmp_path / "out/gauge_peaks.csv")["since"] == 0).all()
+
+
+@pytest.mark.parametrize("fluid, change", [
+    (["Fluid/Solvent viscosity=0.01"], "Fluid/Solvent viscosity=1"),
+    ([], "Fluid/Solvent viscosity=0.01"),
+    (["Mesh/Layers=3", "Fluid/Viscosity=0.01"], "Fluid/Viscosity=0.02"),
+    (["Mesh/Layers=3", "Fluid/Viscosity=0.01", "Fluid/Yield stress=0.1"], "Fluid/Yield stress=1")])
+def test_another_viscosity_within_the_fluid_is_refused(tmp_path, fluid, change):
+    case = [*SMALL, "Fluid/Model=Newtonian", "Mesh/Cells=16", *fluid]
+    launch(case, tmp_path, "Time/End time=0.02")
+    assert "another viscosity" in launch(case, tmp_path, "--resume", change, status=2).stderr
+    launch(case, tmp_path, "--resume")
+
+
+def test_the_history_of_format_1_is_widened_once(tmp_path):
+    stored = ROOT / "tests/data/checkpoint_v1"
+    header = "step,time,dt,cells,mass,free_energy,momentum_x,boundary_inflow,first_order_updates\n"
+    rows = "".join(f"{i},{i / 500},0.002,8,1,1,0,0,0\n" for i in range(11))
+    (tmp_path / "history.csv").write_text(header + rows + "11,0.022,0.002,8,1,1,0,0,0\n12,0.0")
+    old = re.sub(rb"history_bytes \d+", b"history_bytes %d" % len(header + rows),
+                 (stored / "line.vfc").read_bytes()[:-4])
+    for _ in range(2):  # as if it were killed before its next checkpoint
+        (tmp_path / "checkpoint.vfc").write_bytes(old + zlib.crc32(old).to_bytes(4, "little"))
+        run(stored / "line.prm", tmp_path, "--resume", "Time/End time=0.03")
+        history = table(tmp_path / "history.csv")
+        assert history["time"][:11].tolist() == [i / 500 for i in range(11)]
+        assert np.isnan(history["front"][:11]).all() and (history["wet_area"][11:] > 0).all()
+        assert history["time"][-1] == 0.03 and (np.diff(history["time"]) > 0).all()

@@ -81,6 +81,14 @@ def test_a_fit_says_when_it_knows_nothing(start, changes, words, measured):
     assert not fit.converged and "NOT" in fit.message
 
 
+def test_masked_entries_are_no_data():
+    lake = {"Constants/a": 1, "Initial state/Depth": "a", "Time/End time": 0, "Mesh/Cells": 6}
+    data = np.ma.masked_greater(np.ma.masked_invalid([2.1, np.nan, 1.9, 999, 2.2, 1.8]), 100)
+    fit = viscoflume.fit(lake, {"Constants/a": 1}, lambda r: r.snapshots[0]["h"] - data)
+    assert fit.values["Constants/a"] == pytest.approx(2, abs=1e-3) and len(fit.residual) == 4
+    assert fit.errors["Constants/a"] == pytest.approx(data.std(ddof=1) / 2, rel=1e-2)
+
+
 def test_a_fit_says_when_it_ends_at_a_limit():
     lake = {"Constants/a": 0, "Initial state/Depth": "1 + a", "Time/End time": 0}
     with pytest.warns(RunWarning, match="stopped short"):
@@ -125,6 +133,19 @@ def test_converge_finds_the_true_error(order):
     study = viscoflume.converge(CASES / "stoker.prm", lambda r: np.mean(depths(r)**2), stoker)
     exact = viscoflume.run(CASES / "stoker.prm", {"Mesh/Cells": 20000}).exact[-1]["h"]
     check("its potential energy", study, abs(study.values[-1] - np.mean(exact**2)))
+
+
+def test_converge_knows_a_length_that_moves_in_whole_cells():
+    def width(result):
+        cells = result.snapshots[0]
+        return cells["size"][cells["h"] > 0.5].sum()
+
+    pond = {"Initial state/Depth": "x < 0.508", "Time/End time": 0, "Mesh/Cells": 10}
+    study = viscoflume.converge(pond, width, meshes=3)
+    assert study.values == pytest.approx([0.5] * 3) and study.error == pytest.approx(1 / 40)
+    study = viscoflume.converge(pond, lambda r: r.summary["mass"], {"Initial state/Depth": 1},
+                                meshes=3)
+    assert "does not depend on the mesh" in study.message and study.error < 1e-12
 
 
 def test_converge_says_when_nothing_converges_and_refines_every_mesh():

@@ -121,7 +121,8 @@ def test_a_checkpoint_of_format_2_keeps_its_peaks(tmp_path):
     behind = peaks[peaks["x"] < 0.5]
     assert (behind["max_h"] == 1).all() and (behind["arrival_time"] == 0).all()
     assert last_snapshot(tmp_path)["h"].max() < 0.9
-    fed, late = summary(tmp_path)["warnings"]
+    left, fed, late = summary(tmp_path)["warnings"]
+    assert "has left the mesh" in left
     assert "has brought in" in fed and "of the discharge and the pressure" in late
     assert (behind["max_thickness"] == 1).all()
 

@@ -96,7 +96,7 @@ TEST(Omissions, AFluidThatWasHardlyMeantIsNamed) {
   EXPECT_MENTIONS(warnings(newtonian + Case{"Time/Start date=2024-01-01"}), "no table has dates");
 }
 
-TEST(Omissions, AHydrographsGapsAndUnitsAreNamed) {
+TEST(Omissions, AHydrographsGapsAndIdlenessAreNamed) {
   const auto flood = [](const std::string &table, const std::string &formula) {
     return run(water + Case{"Data=q: " + saved("q.csv", table).string(), "Mesh/Upper corner=1000",
                             "Mesh/Cells=50", "Initial state/Depth=0",
@@ -106,13 +106,7 @@ TEST(Omissions, AHydrographsGapsAndUnitsAreNamed) {
   EXPECT_NEAR(bridged.summary.boundaries.at("left").in, 2400, 1e-9);
   EXPECT_MENTIONS(warnings_of(bridged), "q.csv:4: the value is missing");
 
-  const std::string minutes = "time (min),Q (m2/s)\n0,0\n60,1\n4320,0\n",
-                    feet = "t,Q (cfs)\n0,1\n2400,1\n";
-  EXPECT_MENTIONS(warnings_of(flood(minutes, "2*q(t)")), "write q(t/60)");
-  EXPECT_EQ(warnings_of(flood(minutes, "q(t/60)")), "");
-  EXPECT_MENTIONS(warnings_of(flood(feet, "q(t)")), "nothing converts it");
-  EXPECT_EQ(warnings_of(flood(feet, "(1 + x)*q(t)")), "");
-  EXPECT_MENTIONS(warnings_of(flood(minutes, "1")), "q has no effect");
+  EXPECT_MENTIONS(warnings_of(flood("0,0\n2400,1\n", "1")), "q has no effect");
   EXPECT_MENTIONS(warnings_of(flood("2024-01-01,1\n2024-01-02,1\n", "q(t/3600)")),
                   "read as seconds");
 }

@@ -62,6 +62,60 @@ TEST(Terrain, ASeaMayBeAsDeepAsAMarker) {
   EXPECT_EQ(sea.at({{0.5, 0.5}}).bed, -999);
 }
 
+TEST(Terrain, AThicknessKeepsItsSlopeBesideNoData) {
+  const std::string file = saved_grid("slope.asc", 8, 6, 5, [](double x, double y) {
+    return x < 10 || (x < 15 && y < 5) || (std::abs(x - 27.5) < 1 && std::abs(y - 17.5) < 1)
+               ? NAN
+               : 500 - x - 0.5 * y;
+  });
+  for (const std::string size : {"5", "2.5"})
+    EXPECT_NEAR(run<2>(at_start + Case{"Bed/File=" + file, "Mesh/From bed=true",
+                                       "Mesh/Cell size=" + size, "Initial state/Thickness=1"})
+                    .summary.mass,
+                34 * 25 * 1.5, 1e-6);
+}
+
+double hillside(double x, double y) {
+  return 300 * std::exp(-x / 400) + 1e-3 * y * y;
+}
+
+TEST(Terrain, RepeatedPixelsAreReadAsTheRasterThatTheyCameFrom) {
+  const auto over = [](const std::string &file) {
+    return run<2>(at_start +
+                  Case{"Bed/File=" + file, "Mesh/Upper corner=300, 90", "Mesh/Cells=60, 18"});
+  };
+  const auto original = over(saved_grid("original.asc", 20, 6, 15, hillside));
+  const std::string blocky = saved_grid("blocky.asc", 60, 18, 5, [](double x, double y) {
+    return hillside(15 * std::floor(x / 15) + 7.5, 15 * std::floor(y / 15) + 7.5);
+  });
+  const auto mended = over(blocky);
+  EXPECT_LE(mended.largest([&](const Sample<2> &c) {
+    return std::abs(c.bed - original.at(c.cell.centre).bed);
+  }),
+            1e-10);
+  EXPECT_MENTIONS(warnings_of(mended), "repeats its pixels");
+  const auto kept = over(blocky + " as is");
+  EXPECT_EQ(kept.at({{2, 2}}).bed, kept.at({{12, 12}}).bed);
+  EXPECT_MENTIONS(warnings_of(kept), "terraced");
+
+  const auto stairs = over(
+      saved_grid("stairs.asc", 60, 18, 5, [](double x, double) { return std::floor(x / 15); }));
+  EXPECT_EQ(stairs.at({{32, 2}}).bed, 2);
+}
+
+TEST(Terrain, HeightsInWholeMetresAreNamedOnCellsThatSeeTheirTerraces) {
+  const auto warnings = [](double grain, double size) {
+    const std::string file = saved_grid("rounded.asc", 1000, 20, 1, [&](double x, double y) {
+      return grain * std::round(hillside(x, y) / grain);
+    });
+    return warnings_of(run<2>(at_start + Case{"Bed/File=" + file, "Mesh/From bed=true",
+                                              "Mesh/Cell size=" + exact(size)}));
+  };
+  EXPECT_MENTIONS(warnings(1, 2), "the terrain is terraced");
+  EXPECT_EQ(warnings(1, 20), "");
+  EXPECT_EQ(warnings(0.01, 1), "");
+}
+
 TEST(Terrain, TheEdgeOfTheDataIsAWallUnlessItIsNamed) {
   const std::string bed =
       "Bed/File=" +

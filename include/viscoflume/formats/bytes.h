@@ -2,6 +2,7 @@
 
 // Plain values as the bytes that the machine holds them in.
 
+#include <cstdint>
 #include <cstring>
 #include <string>
 
@@ -20,5 +21,8 @@ Value take_bytes(std::string_view &bytes) {
   bytes.remove_prefix(sizeof value);
   return value;
 }
+
+/// The CRC-32 of the bytes, which may follow others whose sum is given.
+std::uint32_t checksum(std::string_view bytes, std::uint32_t before = 0);
 
 } // namespace viscoflume::internal

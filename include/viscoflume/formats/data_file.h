@@ -5,10 +5,12 @@
 
 namespace viscoflume::internal {
 
-/// A file, and which of its columns, attributes or bands is meant: river.csv[Discharge].
+/// A file, which of its columns, attributes or bands is meant, and how it is to be read:
+/// river.csv[Discharge] as is.
 struct DataFile {
   std::string path;
   std::string part{}; ///< a name or a number from 1; empty if none was chosen
+  bool as_is = false, in_si = false, in_steps = false, zero_in_gaps = false;
 
   /// The path may be in quotes, and the part may hold brackets of its own.
   static DataFile of(std::string_view text);

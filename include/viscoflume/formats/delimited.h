@@ -22,11 +22,13 @@ inline std::string_view field_at(const TextRow &row, std::size_t column) {
 /// A column's name in lower case, without the unit that may follow it: "Time (s)" gives "time".
 std::string without_unit(std::string_view name);
 
+/// Where a '#' starts one.
+enum class Comments { anywhere, whole_lines, none };
+
 /// Goes through the lines that hold any field.
 class Lines {
 public:
-  /// A '#' starts a comment anywhere, or else only at the start of a line.
-  Lines(std::string_view text, bool comments_anywhere) : rest(text), anywhere(comments_anywhere) {}
+  Lines(std::string_view text, Comments the_comments) : rest(text), comments(the_comments) {}
 
   /// Moves on to the next. Returns false at the end.
   bool advance();
@@ -37,7 +39,7 @@ public:
 
 private:
   std::string_view rest;
-  bool anywhere;
+  Comments comments;
 };
 
 /// Reads numbers, and watches for commas and points that may be separators of thousands.

@@ -25,6 +25,7 @@ struct FeatureFile {
   std::vector<Feature> features;
   std::string system{}; ///< as WKT, if it has one
   std::vector<std::string> cautions{};
+  bool has_values = false; ///< an attribute was chosen
 };
 
 /// The one among columns or attributes that is likeliest to name a point.

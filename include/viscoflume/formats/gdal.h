@@ -19,7 +19,8 @@ enum class RasterUse { bed, data };
 /// Reads the pixels that a window needs, or all. Throws InputError.
 Raster read_with_gdal(const DataFile &file, const std::optional<Extent> &window, RasterUse use);
 
-bool is_geopackage_of_rasters(const std::filesystem::path &file);
+/// Or else polygons. Throws InputError if it could be either.
+bool means_raster_of_geopackage(const DataFile &file);
 
 /// `geojson` is the decoded text of a file that is one. Throws InputError.
 FeatureFile read_features_with_gdal(const DataFile &file, const std::string &geojson,
@@ -40,10 +41,22 @@ std::string system_of_prj(const std::string &text);
 struct SystemFacts {
   std::string name;
   bool in_degrees = false;
-  std::string caution{}; ///< why its lengths are not metres on the ground, if they are not
+  std::string plan_unit{}, height_unit{}; ///< the latter is empty if it says nothing of heights
+  double metres_in_plan = 1, metres_in_height = 1; ///< the latter is negative for depths
 };
 
 SystemFacts facts_of_system(const std::string &wkt);
+
+/// The same system, but silent on heights.
+std::string without_heights(const std::string &wkt);
+
+/// Among the directions at the corners of the extent, the ratio of a length on the map to that on
+/// the ground which is farthest from 1.
+double worst_scale(const std::string &wkt, const Extent &extent);
+
+/// Takes the z of points from the vertical datum and unit of one system to those of another.
+/// Returns false if PROJ knows no way.
+bool convert_heights(const std::string &wkt, const std::string &other, Feature::Path &points);
 
 /// How far apart the two put a place of the extent, at most; infinity if that cannot be found.
 double distance_between_systems(const std::string &wkt, const std::string &other,

@@ -9,13 +9,12 @@
 
 namespace viscoflume::internal {
 
-enum class DataKind { table, raster, shapes };
-
 /// As DataFile::of(), but brackets belong to the name of a file that has them.
 DataFile find_file(std::string_view text, const Ranks &ranks);
 
-/// By the first bytes of a file.
-DataKind kind_of(const std::filesystem::path &file, const Ranks &ranks);
+// By the first bytes of a file. What is neither holds shapes.
+bool is_table(const DataFile &file, const Ranks &ranks);
+bool is_raster(const DataFile &file, const Ranks &ranks);
 
 TableFile read_table(const DataFile &file, ValueKind kind, const Ranks &ranks);
 

@@ -31,6 +31,7 @@ struct Raster {
   std::vector<double> values; ///< from north to south; NaN where there are no data
   std::string system{};       ///< its coordinate system as WKT, if it has one
   std::vector<std::string> cautions{};
+  std::string unit{}; ///< of the values, as the file names it
 
   /// Blanks the markers of missing data that the file did not declare, and notes them.
   void blank_undeclared(std::vector<double> &numbers);
@@ -41,6 +42,9 @@ struct Raster {
   /// Bilinear between the centres of the pixels, and continued linearly over the outer half pixel.
   /// In a hole it is the nearest value.
   double smooth(const Point<2> &point) const;
+
+  /// The same, but continued linearly toward a hole too, so that a slope stays what it is.
+  double continued(const Point<2> &point) const;
 
   /// The value of the pixel at a point, plus its limited slopes if `sloped`. So a pixel keeps its
   /// mean, a plane stays one, and a step stays sharp. NaN where there are no data.

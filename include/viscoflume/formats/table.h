@@ -1,17 +1,21 @@
 #pragma once
 
+#include <array>
 #include <optional>
-
 #include <vector>
 
 namespace viscoflume::internal {
 
-/// A profile z(x) or a series in time, linear between its rows.
+/// A profile z(x) or a series in time.
 class Table {
 public:
-  /// At least two rows, whose x rises.
-  Table(std::vector<double> positions, std::vector<double> values, std::size_t line)
-      : x(std::move(positions)), z(std::move(values)), first_row(line) {}
+  /// At least two rows, whose x rises. Between them it is linear, or else `in_steps`: each value
+  /// then holds until the next row.
+  Table(std::vector<double> positions, std::vector<double> values, std::size_t line, bool in_steps)
+      : x(std::move(positions)), z(std::move(values)), first_row(line), is_stepped(in_steps) {}
+
+  /// Multiplies every x and every z by a positive factor.
+  void scale(double of_x, double of_z);
 
   /// Adds to every x.
   void shift(double offset);
@@ -25,6 +29,9 @@ public:
   /// The exact mean between two positions.
   double mean(double a, double b) const;
 
+  /// The least and the greatest value between two positions.
+  std::array<double, 2> range(double a, double b) const;
+
   const std::vector<double> &positions() const { return x; }
 
   /// Up to rounding.
@@ -36,6 +43,7 @@ public:
 private:
   std::vector<double> x, z;
   std::size_t first_row;
+  bool is_stepped;
 };
 
 } // namespace viscoflume::internal

@@ -2,6 +2,7 @@
 
 #include <viscoflume/formats/data_file.h>
 #include <viscoflume/formats/table_form.h>
+#include <viscoflume/formats/unit.h>
 
 namespace viscoflume::internal {
 
@@ -13,7 +14,9 @@ struct TableColumns {
   TableColumns(const TableForm &form, const DataFile &file);
 };
 
-/// All that the headers say of a column.
+/// The name of a column, and all that stands below that in the headers.
 std::string label_of(const TableForm &form, std::size_t column);
+
+Unit unit_of(const TableForm &form, std::size_t column, ColumnRole role);
 
 } // namespace viscoflume::internal

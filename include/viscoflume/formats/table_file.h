@@ -3,6 +3,7 @@
 #include <viscoflume/formats/data_file.h>
 #include <viscoflume/formats/markers.h>
 #include <viscoflume/formats/table.h>
+#include <viscoflume/formats/unit.h>
 
 #include <array>
 
@@ -19,8 +20,9 @@ struct TableFile {
 
   Table table;
   std::array<std::string, 2> labels{}; ///< the names and units of the columns, if they have any
+  std::array<Unit, 2> units{};         ///< which the table's numbers still have
   std::optional<Clock> clock{};
-  std::string caution{}; ///< of missing values
+  std::string caution{}; ///< of missing values and absent rows
 };
 
 /// From decoded text. Throws InputError.

@@ -4,6 +4,7 @@
 
 #include <viscoflume/mesh/ranks.h>
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string_view>
@@ -11,18 +12,18 @@
 
 namespace viscoflume::internal {
 
-/// For a table or a grid.
-inline constexpr std::uintmax_t largest_data_file = std::uintmax_t{2} << 30U;
+/// For a table or a grid. ICU counts bytes in 32 bits.
+inline constexpr std::uintmax_t largest_data_file = INT32_MAX;
 
 /// The bytes of a file. Throws InputError if it is missing, unreadable, empty or too large.
 std::string read_bytes(const std::filesystem::path &file, std::uintmax_t most_bytes);
 
-/// UTF-8 with line feeds, plain blanks and plain minus signs, from UTF-8, UTF-16 or Windows-1252
-/// with any line ends. Throws InputError, naming `file`, if it is no text.
-std::string decode(std::string bytes, const std::string &file);
+/// From UTF-8, UTF-16, UTF-32 or Windows-1252.
+std::string as_utf8(std::string_view bytes);
 
-/// The bytes as they are if they are UTF-8, and else read as Latin-1.
-std::string as_utf8(std::string bytes);
+/// The same, with line feeds, plain blanks and plain minus signs. Throws InputError, naming `file`,
+/// if it is no text.
+std::string decode(std::string_view bytes, const std::string &file);
 
 /// The root reads and decodes the file for all ranks.
 std::string read_text(const std::filesystem::path &file, std::uintmax_t most_bytes,

@@ -35,6 +35,9 @@ public:
   /// Their numbers, in rising order.
   std::vector<std::size_t> meeting(const Extent &box) const;
 
+  /// The number of the nearest. There must be one.
+  std::size_t nearest(const Point<2> &point) const;
+
 private:
   struct Tree;
   std::shared_ptr<const Tree> tree;

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace viscoflume {
@@ -65,8 +66,11 @@ template <int dim, typename Number>
 Number dot(const Vector<dim, Number> &a, const Vector<dim, Number> &b) {
   if constexpr (dim == 1)
     return a[0] * b[0];
-  else
+  else if constexpr (dim == 2)
     return a[0] * b[0] + a[1] * b[1];
+  else
+    return std::inner_product(a.components.begin(), a.components.end(), b.components.begin(),
+                              Number(0.0));
 }
 
 namespace internal {

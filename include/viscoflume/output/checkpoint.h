@@ -20,7 +20,8 @@ using Series = std::vector<std::pair<double, std::string>>;
 struct OutputPosition {
   std::map<std::string, double> marks; ///< each product's own, by names of one word
   Series series;
-  std::string peaks; ///< their records, on the root
+  std::string peaks, initial_depths; ///< their records, on the root
+  double time = 0;
 
   std::size_t n_snapshots() const { return std::size_t(mark("snapshots")); }
   double mark(const std::string &name) const { return marks.contains(name) ? marks.at(name) : 0; }

@@ -3,6 +3,7 @@
 #include <viscoflume/formats/output_file.h>
 #include <viscoflume/output/checkpoint.h>
 #include <viscoflume/output/destination.h>
+#include <viscoflume/output/directory.h>
 
 #include <chrono>
 
@@ -20,10 +21,12 @@ public:
   /// `mark` names its length in a checkpoint. The destination must outlive it.
   LogFile(const Destination &destination, std::string stem, std::string mark);
 
-  /// If it is not `wanted`, all that remains is what a resumed run wrote before its checkpoint.
+  void plan(const OutputPosition &position, bool wanted, FilePlan &files) const;
+
+  /// If it is not `wanted`, all that remains is what a resumed run wrote before its checkpoint. A
+  /// file that goes on gets the columns that it lacks, as nan.
   void open(const OutputPosition &position, const std::string &header, bool wanted = true);
 
-  /// A file that goes on from an earlier release keeps its own, fewer columns.
   void write(const std::vector<Row> &rows);
 
   void save(OutputPosition &position);
@@ -35,7 +38,7 @@ private:
   const Destination &destination;
   std::string stem, mark;
   std::optional<OutputFile> file;
-  std::vector<std::string> header_of_file;
+  std::vector<std::string> columns;
   ResultTable *table = nullptr;
   bool has_names = false;
   std::chrono::steady_clock::time_point last_flush;

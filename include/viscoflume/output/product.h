@@ -2,6 +2,7 @@
 
 #include <viscoflume/output/checkpoint.h>
 #include <viscoflume/output/destination.h>
+#include <viscoflume/output/directory.h>
 #include <viscoflume/output/summary.h>
 #include <viscoflume/setup/problem.h>
 
@@ -29,7 +30,10 @@ public:
   /// Throws InputError if it does not fit the mesh that the run starts on.
   virtual void check() const {}
 
-  /// Starts its files, or goes on from a position, and removes those that it left beyond that.
+  /// Names the files that it will write from a position on.
+  virtual void plan(const OutputPosition & /*position*/, FilePlan & /*files*/) const {}
+
+  /// Starts its files, or goes on from a position.
   virtual void open(const OutputPosition & /*position*/) {}
 
   virtual void before_step(const Moment<dim> & /*moment*/) {}
@@ -44,6 +48,9 @@ public:
 
   /// Puts its files on the disk, and notes for a checkpoint how far they have come.
   virtual void save(const Moment<dim> & /*moment*/, OutputPosition & /*position*/) {}
+
+  /// Sets those of the figures by which Ending knows that it has stopped changing.
+  virtual void measure(const Moment<dim> & /*moment*/, PeakFigures & /*figures*/) {}
 
   virtual void close(const Moment<dim> & /*moment*/, Summary & /*summary*/) {}
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/output/ending.h>
 #include <viscoflume/scheme/checks/flow_numbers.h>
 
 #include <map>
@@ -20,7 +21,7 @@ struct Progress {
   double loop_seconds = 0, output_seconds = 0;
   SchemeMemory memory;
   Motion motion;
-  double peak_kinetic_energy = 0;              ///< followed only for Time/Stop below
+  Ending ending;
   std::map<std::string, std::string> warnings; ///< one for each topic, which is one word
 
   template <int dim>

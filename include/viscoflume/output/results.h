@@ -20,7 +20,7 @@ public:
   const Identity &identity();
 
   /// Prepares the directory, for a fresh run or to go on from a checkpoint.
-  void open(const Checkpoint *resumed, bool overwrite);
+  void open(const Checkpoint *resumed, bool overwrites);
 
   // As Product has them.
   void before_step(const Moment<dim> &moment);
@@ -28,6 +28,7 @@ public:
   void log(const Moment<dim> &moment, const Totals<dim> &totals);
   void snapshot(const Moment<dim> &moment);
   void checkpoint(const Moment<dim> &moment);
+  PeakFigures measure(const Moment<dim> &moment);
 
   /// Completes the directory with summary.json. Returns the summary.
   Summary close(const Moment<dim> &moment, const Totals<dim> &totals, const std::string &status,
@@ -38,7 +39,7 @@ private:
   std::vector<ProductPointer<dim>> products;
   std::vector<double> snapshot_times; ///< NaN for those that a checkpoint does not know
   Identity known_identity;
-  DirectoryClaim claim; ///< on the root
+  Directory directory; ///< on the root
 };
 
 } // namespace viscoflume::internal

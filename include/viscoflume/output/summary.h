@@ -25,6 +25,7 @@ struct Summary {
   Progress progress;
   double cells = 0, cells_without_data = 0, mass = 0, free_energy = 0;
   double flooded_area = NAN, runout = NAN; ///< with peaks
+  bool runout_is_cut_off = false;          ///< the flow has left the mesh
   double peak_memory = 0;
   std::map<std::string, Passage> boundaries; ///< by name, those that anything has passed
   std::vector<double> vtu_origin, snapshot_times;
@@ -42,6 +43,9 @@ struct Summary {
   double mass_drift() const;
 
   std::string json() const;
+
+  /// One of its numbers, as in "regime.froude"; NaN for null.
+  std::optional<double> number(std::string key) const;
 
   /// The closing lines on the terminal.
   std::string text() const;

@@ -2,6 +2,7 @@
 
 #include <viscoflume/output/checkpoint.h>
 #include <viscoflume/output/destination.h>
+#include <viscoflume/output/directory.h>
 
 namespace viscoflume::internal {
 
@@ -13,7 +14,9 @@ public:
   TimeSeries(const Destination &the_destination, std::string the_stem)
       : destination(the_destination), stem(std::move(the_stem)) {}
 
-  /// Goes on from a position, and removes the snapshots beyond it.
+  void plan(const OutputPosition &position, bool wanted, FilePlan &files) const;
+
+  /// Goes on from a position.
   void open(const OutputPosition &position);
 
   std::filesystem::path file(std::size_t number) const;

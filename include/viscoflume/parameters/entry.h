@@ -77,6 +77,9 @@ Binding yes_or_no(bool &variable);
 Binding text(Source &variable, const std::string &allowed);
 Binding file_name(Source &variable);
 
+/// "survey.csv[z] as is"
+Binding data_file(Source &variable);
+
 /// "q: flood.csv; n: roughness.tif"
 Binding named_files(Source &variable);
 

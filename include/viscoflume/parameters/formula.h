@@ -20,6 +20,16 @@ struct Datum {
       elsewhere{}; ///< a map's value where it has none, unless a third argument gives one
   std::optional<Extent> extent{}; ///< of polygons
   std::string start_date{};       ///< what 0 is in a table of dates
+
+  /// Why a formula that scales it, or its argument, is refused: it may be converting by hand.
+  std::string doubt_of_value{}, doubt_of_argument{};
+  bool is_length = false; ///< by its declared unit
+};
+
+/// What the formulas of a case do.
+struct Usage {
+  std::multimap<std::string, Calls> calls{}; ///< of the data
+  std::vector<std::string> of_time{};        ///< the texts of those that hold t
 };
 
 /// The names that formulas know, besides the coordinates and the functions of mathematics.
@@ -29,8 +39,10 @@ struct Vocabulary {
   std::map<std::string, Datum> data{};
   std::function<double(const Point<dim> &)> bed{}; ///< empty until the bed has been read
 
-  /// Gathers how formulas call the data. May be null.
-  std::multimap<std::string, Calls> *calls = nullptr;
+  /// The bed, but with its slope kept up to the edge of its data. Empty if that is the same.
+  std::function<double(const Point<dim> &)> ground{};
+
+  Usage *usage = nullptr; ///< gathers that of whole formulas. May be null
 };
 
 /// pi, and the list "h0=1, x0=0.5".
@@ -41,6 +53,12 @@ decltype(Source::evaluate) constant_formulas(const Source &constants);
 
 /// Whether formulas give the name a meaning of their own.
 bool is_reserved(const std::string &name);
+
+/// A time before the end from which on no formula that has been read changes any more, anywhere in
+/// the extent; or else the end. It may be late by `look`, or if bounds_of() cannot tell.
+template <int dim>
+double steady_from(const Vocabulary<dim> &vocabulary, const Extent &extent, double end,
+                   double look);
 
 /// A muParser expression in x, y and perhaps t. Its errors name the entry that it came from.
 template <int dim>

@@ -21,11 +21,10 @@ inline constexpr std::string_view square_operator = "{sq}";
 /// Stand for && and ||. Of two constants, muParser's own take 0.5 for false.
 inline constexpr std::string_view and_operator = "{and}", or_operator = "{or}";
 
-/// What the calls of a function show of units.
+/// Whether a formula multiplies or divides in the calls of a function, as one does to convert
+/// units.
 struct Calls {
-  bool with_plain_time = false,
-       with_scaled_time = false; ///< t in its argument, without or with * or /
-  bool unscaled = false;         ///< no * or / stands outside it
+  bool scales_argument = false, scales_value = false;
 };
 
 /// A formula as muParser needs it.

@@ -93,8 +93,10 @@ struct Settings {
     Given<bool> exact_solution;
   } output;
 
-  std::vector<std::string> warnings; ///< of entries that were given in vain
-  std::string resolved_text;         ///< a parameter file that repeats them
+  std::vector<std::string> warnings;              ///< of entries that were given in vain
+  std::vector<std::filesystem::path> input_files; ///< all that the case names, and its own
+  std::filesystem::path whole_case; ///< the parameter file, if nothing has changed it since
+  std::string resolved_text;        ///< a parameter file that repeats them
 };
 
 } // namespace viscoflume::internal

@@ -9,9 +9,4 @@ template <int dim>
 double step_length(const StepRequest &request, double cfl_number, double rate,
                    const Model<dim> &model, const Ranks &ranks);
 
-/// The end of the first look within a span in which a boundary or a source brings fluid, if any
-/// does. Collective.
-template <int dim>
-std::optional<double> next_inflow(const Model<dim> &model, const Span &span, const Ranks &ranks);
-
 } // namespace viscoflume::internal

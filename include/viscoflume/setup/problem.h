@@ -57,12 +57,13 @@ struct Problem {
   std::vector<Segment<dim>> sections;
   SchemeParameters scheme;
   Geography geography;
+  double steady_from = 0; ///< the boundaries and sources change no more. Found only for Stop below
 
   // For what the run tells its user.
   std::vector<NamedBoundary> named_boundaries;
-  std::vector<std::string> boundary_kinds; ///< by id
-  std::vector<std::string> tables;         ///< a line on each
-  std::string start_date;                  ///< what t = 0 is, if a table has dates
+  std::vector<std::string> boundary_kinds;                   ///< by id
+  std::vector<std::pair<std::string, std::string>> readings; ///< of files: a label and a line
+  std::string start_date; ///< what t = 0 is, if a table has dates
   std::vector<std::string> warnings;
 };
 

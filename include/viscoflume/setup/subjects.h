@@ -15,23 +15,22 @@ Domain<dim> read_domain(const Settings &settings, const std::optional<Domain<dim
 
 /// Bed/File, as far as a domain needs it; without one, whole.
 template <int dim>
-std::shared_ptr<const Survey<dim>> read_survey(const Source &file, const Domain<dim> *domain,
-                                               Geography &geography, const Ranks &ranks);
+std::shared_ptr<const Survey<dim>> read_survey(const Settings &settings, const Domain<dim> *domain,
+                                               Problem<dim> &problem, const Ranks &ranks);
 
-/// Reads the files of `Data` into the vocabulary. Returns the tables as their files have them.
+/// Reads the files of `Data` into the vocabulary.
 template <int dim>
-std::map<std::string, TableFile> read_data(const Settings &settings, Problem<dim> &problem,
-                                           Vocabulary<dim> &vocabulary, const Ranks &ranks);
+void read_data(const Settings &settings, Problem<dim> &problem, Vocabulary<dim> &vocabulary,
+               const Ranks &ranks);
 
 /// Makes the tables of dates count from t = 0, and returns what that is.
 std::string align_dates(const Source &start_date,
                         std::vector<std::pair<std::string, TableFile>> &tables,
                         std::vector<std::string> &warnings);
 
-/// Of data that no formula has used, and of units that none has converted.
+/// Of data that no formula has used, and of dates that one has scaled.
 template <int dim>
-void warn_of_data(const std::map<std::string, TableFile> &tables, const Vocabulary<dim> &vocabulary,
-                  std::vector<std::string> &warnings);
+void warn_of_data(const Vocabulary<dim> &vocabulary, std::vector<std::string> &warnings);
 
 /// Sets the model's fluid and its law.
 template <int dim>
@@ -56,6 +55,9 @@ template <int dim>
 void read_bed(const Settings &settings, const Vocabulary<dim> &vocabulary,
               const std::shared_ptr<const Survey<dim>> &survey, unsigned rim_level,
               Problem<dim> &problem);
+
+/// Brings the levels of lines into the bed's unit and datum, and bridges vertices that have none.
+void settle_levels(const std::string &file, FeatureFile &lines, Problem<2> &problem);
 
 /// Raises the bed along its crests, and keeps the mesh fine there.
 void read_crests(const Source &source, Problem<2> &problem, const Ranks &ranks);

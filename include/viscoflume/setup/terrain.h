@@ -15,6 +15,15 @@ using Survey = std::conditional_t<dim == 1, Table, Raster>;
 std::optional<std::string> lost_ridge(const Table &table, double lower, double upper, double width);
 std::optional<std::string> lost_ridge(const Raster &raster, const Extent &extent, double width);
 
+/// If cells of this width see level treads and steps where the ground slopes, as in rounded
+/// heights.
+std::optional<std::string> suspected_terraces(const Table &table, double width);
+std::optional<std::string> suspected_terraces(const Raster &raster, double width);
+
+/// If it repeats the pixels of a coarser one, as resampling by the nearest neighbour does. It is
+/// then given the means of that one over its own pixels.
+std::optional<std::string> undo_repetition(Raster &raster);
+
 /// If flat ground along its edge lies far below all beside it, as gdalwarp leaves where it is given
 /// no marker.
 std::optional<std::string> suspected_collar(const Raster &raster);

@@ -15,7 +15,7 @@ struct FeatureCollector {
   std::vector<Feature> &features;
 
   Vector<3> checked(const Vector<3> &point) const {
-    if (!(norm(point) < 1e100))
+    if (!(norm(in_plan(point)) < 1e100))
       refuse(file, "a shape has a corner that is not finite");
     return point;
   }
@@ -59,19 +59,35 @@ bool names_its_system(const std::string &geojson) {
          document.GetRoot().GetObj("crs").GetType() == CPLJSONObject::Type::Object;
 }
 
-OGRLayer &only_layer(GDALDataset &data, const std::string &file, FeatureKind shape) {
+/// The one that the file's part names, or else the only one that fits; and the attribute that it
+/// names.
+std::pair<OGRLayer *, std::string> layer_for(GDALDataset &data, const DataFile &file,
+                                             FeatureKind shape) {
+  const auto names_of = [](const std::vector<OGRLayer *> &layers) {
+    std::vector<std::string> names(layers.size());
+    std::ranges::transform(layers, names.begin(),
+                           [](OGRLayer *layer) { return as_utf8(layer->GetName()); });
+    return names;
+  };
+  const auto has_attribute = [&](OGRLayer *layer) {
+    return layer->GetLayerDefn()->GetFieldIndex(file.part.c_str()) >= 0;
+  };
   std::vector<OGRLayer *> layers;
-  std::vector<std::string> names;
   for (OGRLayer *layer : data.GetLayers())
-    if (layer->GetGeomType() != wkbNone) {
+    if (layer->GetGeomType() != wkbNone)
       layers.push_back(layer);
-      names.push_back(as_utf8(layer->GetName()));
-    }
-  if (layers.size() != 1)
-    refuse(file, layers.empty() ? std::string("it holds no ") + shape_names.at(int(shape))
-                                : "it has several layers: " + list_of_parts(names) +
-                                      ". Take one, with ogr2ogr");
-  return *layers[0];
+  if (const auto [layer, attribute] = chosen_layer(file.part, names_of(layers));
+      layer && EQUAL(data.GetDriverName(), "GPKG"))
+    return {layers[*layer], has_attribute(layers[*layer]) ? file.part : attribute};
+  if (layers.size() > 1)
+    layers = layers_of(data, shape);
+  if (std::ranges::any_of(layers, has_attribute))
+    std::erase_if(layers, std::not_fn(has_attribute));
+  if (layers.empty())
+    refuse(file.path, std::string("it holds no ") + shape_names.at(int(shape)));
+  if (layers.size() > 1)
+    refuse_layers(file, names_of(layers));
+  return {layers[0], file.part};
 }
 
 /// Many programs store numbers as text.
@@ -102,16 +118,18 @@ FeatureFile read_features_with_gdal(const DataFile &file, const std::string &geo
            std::string("cannot read ") + shape_names.at(int(shape)) + " from it. " +
                (geojson.empty() ? "A shapefile needs its .shx and .dbf beside it. " : "") +
                last_error());
-  OGRLayer &layer = only_layer(*data, file.path, shape);
+  const auto [chosen, attribute] = layer_for(*data, file, shape);
+  OGRLayer &layer = *chosen;
   std::vector<std::string> attributes(layer.GetLayerDefn()->GetFieldCount());
   for (std::size_t i = 0; i < attributes.size(); ++i)
     attributes[i] = as_utf8(layer.GetLayerDefn()->GetFieldDefn(int(i))->GetNameRef());
   const std::optional<std::size_t> field =
-      !file.part.empty()            ? find_part(file.part, attributes, file.path, "attribute")
+      !attribute.empty()            ? find_part(attribute, attributes, file.path, "attribute")
       : shape == FeatureKind::point ? column_of_names(attributes)
                                     : std::nullopt;
 
   FeatureFile result;
+  result.has_values = field.has_value();
   if (const OGRSpatialReference *system = layer.GetSpatialRef();
       geojson.empty() || (system != nullptr && system->IsGeographic() == 0) ||
       names_its_system(geojson))

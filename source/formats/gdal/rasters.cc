@@ -30,6 +30,20 @@ CPLStringList companions(const fs::path &file) {
   return names;
 }
 
+/// The options that open the chosen layer of a GeoPackage, and what the part says of the band.
+std::pair<CPLStringList, std::string> options_and_band(const DataFile &file) {
+  const std::array<const char *, 2> format = {"GPKG", nullptr};
+  if (GDALIdentifyDriverEx(file.path.c_str(), 0, format.data(), nullptr) == nullptr)
+    return {CPLStringList(), file.part};
+  const std::vector<std::string> layers = rasters_in_geopackage(file.path);
+  const auto [layer, band] = chosen_layer(file.part, layers);
+  if (layers.empty())
+    refuse(file.path, "a raster is needed here, and it holds none");
+  if (!layer && layers.size() > 1)
+    refuse_layers(file, layers);
+  return {CPLStringList().SetNameValue("TABLE", layers[layer.value_or(0)].c_str()), band};
+}
+
 /// Pixels of a file, from its column and row `first` on.
 struct Window {
   std::string file;
@@ -66,6 +80,10 @@ struct Bands {
   std::vector<double> values(std::size_t number, const Window &window, Raster &raster) const {
     GDALRasterBand &band = *all[number];
     std::vector<double> result = window.read<double>(band, GDT_Float64);
+    if (const char *const type = band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE");
+        type != nullptr && EQUAL(type, "SIGNEDBYTE")) // GDAL has such a type only from 3.7 on
+      for (double &value : result)
+        value -= value > INT8_MAX ? 256 : 0;
     for (GDALRasterBand *mask : {band.GetMaskBand(), alpha})
       if (mask != nullptr) {
         const auto valid = window.read<std::uint8_t>(*mask, GDT_Byte);
@@ -86,42 +104,34 @@ struct Bands {
 
 } // namespace
 
-bool is_geopackage_of_rasters(const fs::path &file) {
-  const Session session;
-  const std::array<const char *, 2> format = {"GPKG", nullptr};
-  const GDALDatasetUniquePtr data(
-      GDALDataset::Open(file.c_str(), GDAL_OF_VECTOR | GDAL_OF_RASTER, format.data()));
-  return data && data->GetLayerCount() == 0;
-}
-
 Raster read_with_gdal(const DataFile &source, const std::optional<Extent> &window, RasterUse use) {
   const fs::path file = source.path;
   const Session session;
   const std::array<const char *, 7> formats = {"GTiff", "EHdr", "SAGA", "GSBG",
                                                "GS7BG", "GPKG", nullptr};
+  const auto [options, part] = options_and_band(source);
   const GDALDatasetUniquePtr data(
       GDALDataset::Open(file.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, formats.data(),
-                        nullptr, companions(file).List()));
+                        options.List(), companions(file).List()));
   if (!data)
     refuse(file, "the raster is damaged, or lacks its header file: " + last_error());
   if (data->GetMetadataItem("OVERVIEW_FILE", "OVERVIEWS") != nullptr)
     refuse(file, "it names another file as its overviews. Save it anew with gdal_translate");
   const Bands bands(*data);
   if (bands.all.empty())
-    refuse(file, "it holds no raster, or several. Take one, with gdal_translate");
-  if (bands.all.size() > 1 && source.part.empty())
+    refuse(file, "it holds no raster");
+  if (bands.all.size() > 1 && part.empty())
     refuse(file, "it has " + std::to_string(bands.all.size()) +
                      " bands: " + list_of_parts(bands.names) + "\n  Choose one, as in  " +
                      file.filename().string() + "[1].");
-  const std::size_t band =
-      source.part.empty() ? 0 : find_part(source.part, bands.names, file, "band");
+  const std::size_t band = part.empty() ? 0 : find_part(part, bands.names, file, "band");
   std::array<double, 6> place{};
   if (data->GetGeoTransform(place.data()) != CE_None)
     refuse(file, "it does not say where it lies. Give it corners, with gdal_translate -a_ullr");
   if (place[2] != 0 || place[4] != 0 ||
       !(place[1] > 1e-100 && std::abs(place[5]) > 1e-100 &&
         std::abs(place[0]) + place[1] + std::abs(place[3]) + std::abs(place[5]) < 1e100))
-    refuse(file, "its rows do not run from west to east. Turn it, with gdalwarp");
+    refuse(file, "its rows do not run from west to east. Turn it, with gdalwarp -r bilinear");
 
   const int n_rows = data->GetRasterYSize();
   const bool north_first = place[5] < 0;
@@ -154,12 +164,7 @@ Raster read_with_gdal(const DataFile &source, const std::optional<Extent> &windo
                            raster.values.begin(), [](double surface, double ground) {
                              return std::isnan(surface) ? ground : surface;
                            });
-  if (const std::string unit = lower_case(as_utf8(bands.all[band]->GetUnitType()));
-      unit.find("ft") != std::string::npos || unit.find("foot") != std::string::npos ||
-      unit.find("feet") != std::string::npos || unit == "dm" || unit == "cm" || unit == "mm")
-    raster.cautions.push_back(
-        raster.file + " has its values in the unit " + quote(unit) +
-        ", and they are not converted. To make metres of them, use gdal_translate -scale");
+  raster.unit = as_utf8(bands.all[band]->GetUnitType());
   for (std::size_t row = 0; !north_first && row < height / 2; ++row)
     std::swap_ranges(&raster.values[row * width], raster.values.data() + (row + 1) * width,
                      &raster.values[(height - 1 - row) * width]);

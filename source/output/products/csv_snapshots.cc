@@ -1,4 +1,3 @@
-#include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
 
 namespace viscoflume::internal {
@@ -10,9 +9,8 @@ class CsvSnapshots final : public Product<dim> {
 public:
   explicit CsvSnapshots(const typename Product<dim>::Context &the_context) : context(the_context) {}
 
-  void open(const OutputPosition &position) override {
-    context.on_disk(
-        [&] { remove_snapshots(context.directory, "solution", ".csv", position.n_snapshots()); });
+  void plan(const OutputPosition & /*position*/, FilePlan &files) const override {
+    files.write_if(context.settings.output.csv, "solution-#.csv");
   }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {

@@ -1,4 +1,3 @@
-#include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
 #include <viscoflume/physics/exact_riemann.h>
 #include <viscoflume/physics/state_text.h>
@@ -109,9 +108,8 @@ public:
         exact.emplace(context.problem, wanted.source);
   }
 
-  void open(const OutputPosition &position) override {
-    context.on_disk(
-        [&] { remove_snapshots(context.directory, "exact", ".csv", position.n_snapshots()); });
+  void plan(const OutputPosition & /*position*/, FilePlan &files) const override {
+    files.write_if(exact.has_value(), "exact-#.csv");
   }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {

@@ -40,13 +40,17 @@ public:
             ". Move it, or leave it out.");
   }
 
+  void plan(const OutputPosition &position, FilePlan &files) const override {
+    file.plan(position, !points.empty(), files);
+    files.write_if(!points.empty(), "gauge_peaks.csv");
+  }
+
   void open(const OutputPosition &position) override {
     std::string header = dim == 1 ? "time,gauge,x,bed" : "time,gauge,x,y,bed";
     for (const StoredField &field : fields)
       header.append(",").append(field.name);
     file.open(position, header + (are_named ? ",name" : ""), !points.empty());
     numbering.compare(position, context.warn);
-    context.on_disk([&] { std::filesystem::remove(context.directory / "gauge_peaks.csv"); });
     peaks.restore(position);
   }
 

@@ -13,6 +13,10 @@ public:
       : file(context, "history", "history_bytes"),
         arrival_depth(context.settings.output.arrival_depth) {}
 
+  void plan(const OutputPosition &position, FilePlan &files) const override {
+    file.plan(position, /*wanted=*/true, files);
+  }
+
   void open(const OutputPosition &position) override {
     file.open(
         position,

@@ -1,4 +1,3 @@
-#include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
 #include <viscoflume/output/time_series.h>
 #include <viscoflume/physics/layers/sheared.h>
@@ -94,9 +93,14 @@ public:
   explicit LayerSnapshots(const typename Product<dim>::Context &the_context)
       : context(the_context), series(context, "layers") {}
 
+  void plan(const OutputPosition &position, FilePlan &files) const override {
+    if (!context.problem.model.has_layers())
+      return;
+    files.write_if(context.settings.output.csv, "layers-#.csv");
+    series.plan(position, context.settings.output.vtu, files);
+  }
+
   void open(const OutputPosition &position) override {
-    context.on_disk(
-        [&] { remove_snapshots(context.directory, "layers", ".csv", position.n_snapshots()); });
     series.open(context.problem.model.has_layers() ? position : OutputPosition());
   }
 

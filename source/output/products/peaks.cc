@@ -1,8 +1,7 @@
-#include <viscoflume/formats/output_file.h>
 #include <viscoflume/numerics/lanes.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/product.h>
-#include <viscoflume/output/reach.h>
+#include <viscoflume/output/runout.h>
 #include <viscoflume/scheme/beds/bed_gradient.h>
 
 #include <cstring>
@@ -20,15 +19,19 @@ struct Record {
   double bed = 0, depth = 0, speed = 0, stretch = 0, arrival = never;
   // Format 2 lacks these. The last two are of the times at which the flow had arrived.
   double depth_per_thickness = 1, discharge = 0, impact_speed = 0;
+  double initial_depth = 0; ///< a checkpoint has these apart
 
   /// Adds what was seen in the same cell at other times, or in a coarser one around it.
   void absorb(const Record &other) {
     // A coarse cell is wholly under water, but for a moment; so it is nowhere twice its mean depth.
-    const double under_level = std::min(other.depth + (other.bed - bed), 2 * other.depth);
-    depth = std::max(depth, other.key == key ? other.depth : under_level);
+    const auto here = [&](double h) {
+      return other.key == key ? h : std::min(h + (other.bed - bed), 2 * h);
+    };
+    depth = std::max(depth, here(other.depth));
+    initial_depth = std::max(initial_depth, here(other.initial_depth));
     if (other.key == key)
       depth_per_thickness = std::max(depth_per_thickness, other.depth_per_thickness);
-    if (under_level > 0 || other.key == key) {
+    if (here(other.depth) > 0 || other.key == key) {
       discharge = std::max(discharge, other.discharge);
       impact_speed = std::max(impact_speed, other.impact_speed);
       speed = std::max(speed, other.speed);
@@ -37,6 +40,8 @@ struct Record {
     }
   }
 };
+
+constexpr std::size_t stored_size = offsetof(Record, initial_depth);
 
 /// One record for each cell, in the order of their keys.
 using Archive = std::vector<Record>;
@@ -67,52 +72,94 @@ template <int dim>
 class Peaks final : public Product<dim> {
 public:
   explicit Peaks(const typename Product<dim>::Context &the_context)
-      : context(the_context), output(context.settings.output) {}
+      : context(the_context), output(context.settings.output),
+        is_kept(output.peaks || context.settings.time.stop_below > 0) {}
 
   void follow_mesh(const Grid<dim> & /*grid*/) override {
     file_away(std::exchange(live, {}), archive);
   }
 
+  void plan(const OutputPosition & /*position*/, FilePlan &files) const override {
+    files.write_if(output.peaks && output.csv, "peaks.csv");
+    files.write_if(output.peaks && output.vtu, "peaks.vtu");
+    files.write_if(output.peaks && output.tif, "peaks.tif");
+  }
+
   void open(const OutputPosition &position) override {
-    context.on_disk([&] {
-      for (const char *name : {"peaks.csv", "peaks.vtu"})
-        std::filesystem::remove(context.directory / name);
-      remove_raster(context.directory / "peaks.tif");
-    });
-    if (!output.peaks || position.marks.empty())
+    if (!is_kept || position.marks.empty())
       return;
+    const Warn warn = output.peaks ? context.warn : [](const std::string &, const std::string &) {};
     if (!position.marks.contains("arrival_depth"))
-      context.warn("peaks", "the checkpoint holds no peaks, so they start late: only from here on");
+      warn("peaks", "the checkpoint holds no peaks, so they start late: only from here on");
     else if (position.mark("arrival_depth") != output.arrival_depth)
-      context.warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
-                                  exact(position.mark("arrival_depth")));
+      warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
+                          exact(position.mark("arrival_depth")));
     std::vector<Record> saved;
     const bool is_old = !position.marks.contains("impact_peaks");
     if (is_old && position.marks.contains("arrival_depth"))
-      context.warn("peaks", "the checkpoint holds no peaks of the discharge and the pressure, so "
-                            "they start late: only from here on");
+      warn("peaks", "the checkpoint holds no peaks of the discharge and the pressure, so "
+                    "they start late: only from here on");
     append_records(position.peaks, saved,
-                   is_old ? offsetof(Record, depth_per_thickness) : sizeof(Record));
+                   is_old ? offsetof(Record, depth_per_thickness) : stored_size);
+    // Before 0.4 a checkpoint had only the time of arrival to tell the release by.
+    std::string_view depths = position.initial_depths;
+    for (Record &record : saved)
+      record.initial_depth = depths.size() >= sizeof(double) ? take_bytes<double>(depths)
+                             : record.arrival == 0           ? record.depth
+                                                             : 0;
     file_away(std::move(saved), archive);
   }
 
   void before_step(const Moment<dim> &moment) override {
-    if (output.peaks && live.empty())
+    if (is_kept && live.empty())
       see(moment);
   }
 
   void after_step(const Moment<dim> &moment, const Exchange & /*exchange*/) override {
-    if (output.peaks)
+    if (is_kept)
       see(moment);
   }
 
   void save(const Moment<dim> &moment, OutputPosition &position) override {
-    if (!output.peaks)
+    if (!is_kept)
       return;
     position.marks["arrival_depth"] = output.arrival_depth;
     position.marks["impact_peaks"] = 1;
-    for (const Record &record : gathered(moment))
-      append_bytes(position.peaks, record);
+    for (const Record &record : gathered(moment)) {
+      position.peaks.append(reinterpret_cast<const char *>(&record), stored_size);
+      append_bytes(position.initial_depths, record.initial_depth);
+    }
+  }
+
+  void measure(const Moment<dim> &moment, PeakFigures &figures) override {
+    const std::vector<Record> map = finest(gathered(moment));
+    enum { runout, smooth_runout, area, greatest_deposit, square_of_deposit, of_peaks };
+    const Runout found = runout_of(map, moment);
+    figures[runout] = std::isnan(found.distance) ? 0 : found.distance;
+    figures[smooth_runout] = found.smooth_distance;
+    figures[area] = flooded_area(map);
+    // A deposit may be growing toward the peak of the flow that brought it, and so does not show in
+    // the peaks yet. It counts beside them.
+    for (Index cell = 0; cell < moment.grid.n_owned; ++cell) {
+      const double h = moment.solution.state[0][cell];
+      figures[greatest_deposit] = std::max(figures[greatest_deposit], h);
+      figures[square_of_deposit] += moment.grid.size(cell) * h * h;
+    }
+    const double deepest = context.ranks.max(std::exchange(figures[greatest_deposit], 0));
+    for (const Record &record : map) {
+      const double size =
+          record.depth > 0 ? context.problem.domain.cell(record.key).outline.size() : 0;
+      figures[square_of_deposit] += size * record.depth * record.depth;
+      std::size_t i = of_peaks;
+      for (const double peak : {record.depth, record.speed, record.impact_speed, record.discharge,
+                                record.arrival < never ? record.stretch : 0}) {
+        figures.at(i) = std::max(figures.at(i), peak);
+        figures.at(i + 1) += size * peak;
+        i += 2;
+      }
+    }
+    context.ranks.sum(figures);
+    figures[greatest_deposit] = deepest + figures[of_peaks];
   }
 
   void close(const Moment<dim> &moment, Summary &summary) override {
@@ -139,7 +186,7 @@ public:
     });
     sheet.add("max_thickness",
               [&](std::size_t row) { return map[row].depth / map[row].depth_per_thickness; });
-    measure(map, inlets_of(moment), summary);
+    summarise(map, moment, summary);
 
     context.deliver("peaks", sheet, output.csv);
     if (output.vtu)
@@ -155,22 +202,47 @@ public:
   }
 
 private:
-  /// The root has the map.
-  void measure(const std::vector<Record> &map, std::vector<Point<dim>> origins,
-               Summary &summary) const {
-    std::vector<Point<dim>> flooded;
+  // The root has the map, and so the answers.
+
+  double flooded_area(const std::vector<Record> &map) const {
     double area = 0;
     for (const Record &record : map)
-      if (record.arrival < never) {
+      area += record.arrival < never ? context.problem.domain.cell(record.key).outline.size() : 0;
+    return area;
+  }
+
+  Runout runout_of(const std::vector<Record> &map, const Moment<dim> &moment) const {
+    std::vector<WettedCell<dim>> cells;
+    for (const Record &record : map)
+      if (record.depth > 0) {
         const Cell<dim> cell = context.problem.domain.cell(record.key);
-        area += cell.outline.size();
-        flooded.push_back(cell.centre);
-        if (record.arrival == 0)
-          origins.push_back(cell.centre);
+        cells.push_back({cell, record.bed - moment.model.tilt * cell.centre[0],
+                         record.initial_depth, record.depth});
       }
-    summary.flooded_area = context.ranks.sum(area);
-    summary.runout =
-        context.ranks.sum(context.ranks.is_root() ? farthest_from(origins, flooded) : 0);
+    return find_runout(cells, gates_of(moment),
+                       std::max(output.arrival_depth, moment.progress.memory.dry_depth()));
+  }
+
+  void summarise(const std::vector<Record> &map, const Moment<dim> &moment,
+                 Summary &summary) const {
+    const Runout runout = runout_of(map, moment);
+    summary.flooded_area = flooded_area(map);
+    summary.runout = runout.distance;
+    summary.runout_is_cut_off = !runout.exit_ids.empty();
+    context.ranks.sum_of(summary.flooded_area, summary.runout, summary.runout_is_cut_off);
+    // A level or a discharge that is given says that the flow is meant to leave there.
+    std::vector<std::string> open;
+    for (const unsigned id : runout.exit_ids)
+      if (!moment.model.boundaries[id]->forced())
+        open.push_back(quote(context.problem.domain.boundary_name(id)));
+    if (const std::string names = context.ranks.broadcast(join(open, " and ")); !names.empty())
+      context.warn("input_runout", "the flow has left the mesh through " + names +
+                                       ", so its runout and its flooded area are only lower "
+                                       "bounds. If they matter, extend the mesh");
+    if (summary.flooded_area == 0 && summary.mass > 0)
+      context.warn("input_arrival", "the flow is nowhere deeper than Output/Arrival depth, " +
+                                        rounded(output.arrival_depth) +
+                                        ", and so has a runout of 0. Give a smaller one");
   }
 
   void see(const Moment<dim> &moment) {
@@ -194,6 +266,8 @@ private:
       Record &record = live[cell];
       const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
       record.depth = std::max(record.depth, h);
+      if (moment.progress.step == 0)
+        record.initial_depth = h;
       const bool steep = moment.model.steep;
       const double speed =
           steep ? std::sqrt(incline_at<double, dim>(gradients, cell).speed_squared(u)) : norm(u);
@@ -248,6 +322,7 @@ private:
 
   const typename Product<dim>::Context &context;
   const decltype(Settings::output) &output;
+  const bool is_kept;       ///< for the outputs, or for Time/Stop below
   std::vector<Record> live; ///< of the owned cells
   Archive archive;
   Fields gradients; ///< of a steep bed

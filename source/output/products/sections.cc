@@ -63,6 +63,10 @@ public:
           true);
   }
 
+  void plan(const OutputPosition &position, FilePlan &files) const override {
+    file.plan(position, !lines.empty(), files);
+  }
+
   void open(const OutputPosition &position) override {
     file.open(position, "time,section,discharge,volume", !lines.empty());
     for (std::size_t s = 0; s < lines.size(); ++s)

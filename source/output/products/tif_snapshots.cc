@@ -1,4 +1,3 @@
-#include <viscoflume/output/directory.h>
 #include <viscoflume/output/product.h>
 
 namespace viscoflume::internal {
@@ -14,9 +13,8 @@ public:
                        "libgdal-dev and build again");
   }
 
-  void open(const OutputPosition &position) override {
-    context.on_disk(
-        [&] { remove_snapshots(context.directory, "solution", ".tif", position.n_snapshots()); });
+  void plan(const OutputPosition & /*position*/, FilePlan &files) const override {
+    files.write_if(context.settings.output.tif, "solution-#.tif");
   }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {

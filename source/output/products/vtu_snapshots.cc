@@ -62,6 +62,10 @@ public:
       : context(the_context), origin(vtu_origin(context.problem.domain)),
         series(context, "solution") {}
 
+  void plan(const OutputPosition &position, FilePlan &files) const override {
+    series.plan(position, context.settings.output.vtu, files);
+  }
+
   void open(const OutputPosition &position) override { series.open(position); }
 
   void snapshot(const Moment<dim> &moment, std::size_t number) override {

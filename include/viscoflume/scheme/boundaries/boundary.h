@@ -94,7 +94,7 @@ public:
   /// The greatest rate at which waves that its data start in a span would cross a dry cell.
   virtual double rate_ahead(const Span & /*span*/) { return 0; }
 
-  /// Whether its data may send in a new flow during a span.
+  /// Whether it is given a discharge that enters during a span.
   virtual bool feeds(const Span & /*span*/) { return false; }
 
   /// Refuses a span that outlasts its tables.

@@ -87,8 +87,6 @@ public:
     return rate;
   }
 
-  bool feeds(const Span & /*span*/) override { return data.function().varies_in_time(); }
-
   void check_tables(const Span &span) const override {
     data.check_tables(span);
     for (const auto &part : conformation.components)

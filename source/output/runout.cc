@@ -1,0 +1,223 @@
+#include <viscoflume/output/runout.h>
+
+#include <boost/pending/disjoint_sets.hpp>
+
+#include <numbers>
+
+namespace viscoflume::internal {
+
+namespace {
+
+template <int dim>
+Point<2> on_map(const Point<dim> &point) {
+  return {{point[0], dim == 1 ? 0 : point[dim - 1]}};
+}
+
+BoxIndex index_of(const std::vector<Point<2>> &points) {
+  std::vector<Extent> boxes(points.size());
+  std::ranges::transform(points, boxes.begin(), [](const Point<2> &point) {
+    return Extent{point, point};
+  });
+  return BoxIndex(boxes);
+}
+
+template <int dim>
+double width_of(const Cell<dim> &cell) {
+  return std::pow(cell.outline.size(), 1.0 / dim);
+}
+
+/// Finds the patches that cells form by sharing corners.
+class Patches {
+public:
+  template <int dim>
+  explicit Patches(const std::vector<WettedCell<dim>> &cells) : n_cells(cells.size()) {
+    double grain = Extent::far;
+    for (const WettedCell<dim> &wetted : cells)
+      grain = std::min(grain, width_of(wetted.cell) / 1024);
+    corners.reserve(n_corners<dim> * n_cells);
+    for (std::size_t i = 0; i < n_cells; ++i)
+      for (const Vector<dim> &corner : cells[i].cell.outline.corners) {
+        const Point<2> point = on_map(cells[i].cell.centre - cells[0].cell.centre + corner);
+        const auto rounded_off = [&](int d) {
+          return std::floor(point[d] / grain + std::numbers::egamma);
+        }; // far from any tie
+        corners.push_back({{rounded_off(1), rounded_off(0)}, i});
+      }
+    std::ranges::sort(corners);
+  }
+
+  /// For each cell, one that stands for its patch among those that belong; for the others, itself.
+  template <typename Belongs>
+  std::vector<std::size_t> among(const Belongs &belongs) const {
+    boost::disjoint_sets_with_storage<> sets(n_cells);
+    const Corner *last = nullptr;
+    for (const Corner &corner : corners)
+      if (belongs(corner.second)) {
+        if (last != nullptr && last->first == corner.first)
+          sets.union_set(last->second, corner.second);
+        last = &corner;
+      }
+    std::vector<std::size_t> patch(n_cells);
+    for (std::size_t i = 0; i < n_cells; ++i)
+      patch[i] = sets.find_set(i);
+    return patch;
+  }
+
+private:
+  using Corner = std::pair<std::array<double, 2>, std::size_t>; ///< its place and its cell
+  std::size_t n_cells;
+  std::vector<Corner> corners;
+};
+
+/// For each cell, the greatest of value(cell) in its patch.
+template <typename Value>
+std::vector<double> greatest_in(const std::vector<std::size_t> &patch, const Value &value) {
+  std::vector<double> of_patch(patch.size(), -Extent::far), of_cell(patch.size());
+  for (std::size_t i = 0; i < patch.size(); ++i)
+    of_patch[patch[i]] = std::max(of_patch[patch[i]], double(value(i)));
+  std::ranges::transform(patch, of_cell.begin(), [&](std::size_t i) { return of_patch[i]; });
+  return of_cell;
+}
+
+/// The cells of the bodies of fluid that a run began with, but not of those that other fluid ran
+/// into. These have risen above their own highest level, which no release does.
+template <int dim>
+std::vector<bool> releases_among(const std::vector<WettedCell<dim>> &cells, const Patches &patches,
+                                 const std::vector<std::size_t> &region,
+                                 const std::vector<std::size_t> &fed_cells, double arrival_depth) {
+  const auto initial = [&](std::size_t i) { return cells[i].initial_depth; };
+  const auto deepest =
+      greatest_in(patches.among([&](std::size_t i) { return initial(i) > 0; }), initial);
+  const auto least_depth = [&](std::size_t i) { return std::min(arrival_depth, deepest[i] / 2); };
+  const auto in_body = [&](std::size_t i) { return initial(i) > least_depth(i); };
+  const auto body = patches.among(in_body);
+  const auto top = greatest_in(body, [&](std::size_t i) { return cells[i].bed + initial(i); }),
+             peak = greatest_in(
+                 body, [&](std::size_t i) { return cells[i].bed + cells[i].greatest_depth; }),
+             highest = greatest_in(
+                 region, [&](std::size_t i) { return in_body(i) ? top[i] : -Extent::far; });
+  std::vector<bool> is_fed(cells.size()), is_release(cells.size());
+  for (const std::size_t i : fed_cells)
+    is_fed[region[i]] = true;
+  // The highest may have risen by sloshing, if there was nothing else.
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    is_release[i] = in_body(i) && (peak[i] <= top[i] + least_depth(i) ||
+                                   (top[i] == highest[i] && !is_fed[region[i]]));
+  return is_release;
+}
+
+} // namespace
+
+template <int dim>
+Gates gates_of(const Moment<dim> &moment) {
+  std::vector<double> own; // x, y, and the id of an exit or −1
+  const auto add = [&](const Point<dim> &point, double id = -1) {
+    own.insert(own.end(), {on_map(point)[0], on_map(point)[1], id});
+  };
+  const Progress &progress = moment.progress;
+  const double rounding =
+      1e-9 * (progress.initial_mass + progress.supply.boundary_in + progress.supply.source_in);
+  for (const BoundaryFace<dim> &face : moment.grid.boundary_faces) {
+    const Passage passage =
+        face.id < progress.passages.size() ? progress.passages[face.id] : Passage();
+    const Point<dim> middle = moment.grid.centre(face.cell) + face.shape.from_left;
+    if (moment.model.boundaries[face.id]->forced() && passage.in > passage.out)
+      add(middle);
+    else if (passage.out > rounding)
+      add(middle, face.id);
+  }
+  if (const auto &sources = moment.model.sources; sources && progress.supply.source_in > 0) {
+    for (const Index cell : sources->cells())
+      if (sources->may_fill(cell))
+        add(moment.grid.centre(cell));
+    for (const Segment<dim> &inlet : sources->points())
+      add(inlet.from);
+  }
+  const std::vector<double> all = moment.ranks.gather(own);
+  Gates gates;
+  for (std::size_t i = 0; i < all.size(); i += 3) {
+    (all[i + 2] < 0 ? gates.inlets : gates.exits).push_back({{all[i], all[i + 1]}});
+    if (all[i + 2] >= 0)
+      gates.exit_ids.push_back(unsigned(all[i + 2]));
+  }
+  return gates;
+}
+
+template <int dim>
+Runout find_runout(const std::vector<WettedCell<dim>> &cells, const Gates &gates,
+                   double arrival_depth) {
+  std::vector<Point<2>> centres(cells.size());
+  std::ranges::transform(cells, centres.begin(),
+                         [](const auto &wetted) { return on_map(wetted.cell.centre); });
+  const BoxIndex wetted =
+      index_of(gates.inlets.empty() && gates.exits.empty() ? std::vector<Point<2>>() : centres);
+  const auto cell_at = [&](const Point<2> &point) {
+    const std::size_t i = cells.empty() ? 0 : wetted.nearest(point);
+    return i < cells.size() && norm(point - centres[i]) <= norm(cells[i].cell.outline.corners[0]) +
+                                                               width_of(cells[i].cell) / 4
+               ? std::optional(i)
+               : std::nullopt;
+  };
+  std::vector<std::size_t> origin_cells;
+  std::vector<Point<2>> origins;
+  for (const Point<2> &inlet : gates.inlets)
+    if (const auto i = cell_at(inlet)) {
+      origin_cells.push_back(*i);
+      origins.push_back(inlet);
+    }
+  const Patches patches(cells);
+  const auto region = patches.among([](std::size_t) { return true; });
+  const std::vector<bool> is_release =
+      releases_among(cells, patches, region, origin_cells, arrival_depth);
+  std::vector<std::size_t> reached;
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    if (is_release[i]) {
+      origin_cells.push_back(i);
+      origins.push_back(centres[i]);
+    } else if (const double before = cells[i].initial_depth;
+               cells[i].greatest_depth > arrival_depth + (before > arrival_depth ? before : 0)) {
+      reached.push_back(i);
+    }
+
+  // A cell is joined to its origin by cells at which the flow has arrived, or else by a thin film.
+  std::vector<double> distances(cells.size());
+  for (const auto &patch : {patches.among([&](std::size_t i) {
+                              return is_release[i] || cells[i].greatest_depth > arrival_depth;
+                            }),
+                            region}) {
+    std::map<std::size_t, std::vector<Point<2>>> origins_of;
+    for (std::size_t k = 0; k < origins.size(); ++k)
+      origins_of[patch[origin_cells[k]]].push_back(origins[k]);
+    std::map<std::size_t, BoxIndex> indices;
+    std::erase_if(reached, [&](std::size_t i) {
+      const auto found = origins_of.find(patch[i]);
+      if (found == origins_of.end())
+        return false;
+      if (!indices.contains(patch[i]))
+        indices.emplace(patch[i], index_of(found->second));
+      distances[i] = norm(centres[i] - found->second[indices.at(patch[i]).nearest(centres[i])]);
+      return true;
+    });
+  }
+
+  Runout runout{origins.empty() && !cells.empty() ? NAN : 0, 0, {}};
+  if (const auto tip = std::ranges::max_element(distances); tip != distances.end() && *tip > 0) {
+    const WettedCell<dim> &farthest = cells[tip - distances.begin()];
+    runout.distance = *tip;
+    runout.smooth_distance =
+        *tip + width_of(farthest.cell) * std::log(farthest.greatest_depth / arrival_depth);
+  }
+  for (std::size_t k = 0; k < gates.exits.size(); ++k)
+    if (const auto i = cell_at(gates.exits[k]);
+        i && distances[*i] > 0 && std::ranges::count(runout.exit_ids, gates.exit_ids[k]) == 0)
+      runout.exit_ids.push_back(gates.exit_ids[k]);
+  std::ranges::sort(runout.exit_ids);
+  return runout;
+}
+
+template Gates gates_of(const Moment<1> &);
+template Gates gates_of(const Moment<2> &);
+template Runout find_runout(const std::vector<WettedCell<1>> &, const Gates &, double);
+template Runout find_runout(const std::vector<WettedCell<2>> &, const Gates &, double);
+
+} // namespace viscoflume::internal
