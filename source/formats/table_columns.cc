@@ -189,7 +189,7 @@ Unit unit_of(const TableForm &form, std::size_t column, ColumnRole role) {
     const Unit unit = unit_in_name(is_unit ? "(" + field + ")" : field, role);
     if (!unit.name.empty() && unit.in_si)
       return unit;
-    if (!unit.in_si && (!is_unit || field.find('/') != std::string::npos))
+    if (!unit.in_si && (!is_unit || (field.find('/') != std::string::npos && fold(field) != "n/a")))
       found = unit;
   }
   const Unit declared = unit_called(role == ColumnRole::value ? form.declared_unit : "");

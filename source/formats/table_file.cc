@@ -1,12 +1,12 @@
 #include <viscoflume/errors.h>
 #include <viscoflume/formats/table_columns.h>
 #include <viscoflume/formats/table_file.h>
+#include <viscoflume/formats/table_gaps.h>
 #include <viscoflume/formats/text.h>
 #include <viscoflume/numerics/number_text.h>
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <regex>
 #include <utility>
 
@@ -31,20 +31,6 @@ bool names_minutes_and_seconds(const std::string &label) {
   return std::regex_search(start, std::regex("(^|[^:m])(mm?|min):s"));
 }
 
-/// The interval at which a logger wrote the rows: one that a third of them have, and three at
-/// least.
-std::optional<double> usual_interval(const std::vector<double> &times) {
-  std::map<double, std::size_t> counts;
-  for (std::size_t row = 1; row < times.size(); ++row)
-    ++counts[std::round(1e3 * (times[row] - times[row - 1])) / 1e3];
-  const auto commonest =
-      std::ranges::max_element(counts, {}, [](const auto &entry) { return entry.second; });
-  if (counts.empty() || commonest->first == 0 ||
-      commonest->second < std::max<std::size_t>(3, times.size() / 3))
-    return std::nullopt;
-  return commonest->first;
-}
-
 class TableReader {
 public:
   TableReader(std::string_view text, const DataFile &the_file)
@@ -59,16 +45,24 @@ public:
 
   TableFile finish(ValueKind kind) {
     blank_markers(values, kind);
-    if (x.size() >= 2 && x[0] > x[1]) {
-      std::ranges::reverse(x);
-      std::ranges::reverse(values);
-      std::ranges::reverse(line_numbers);
-    }
-    const std::string caution = close_gaps();
-    if (x.size() < 2)
+    std::vector<TableRow> rows(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      rows[x.front() <= x.back() ? i : x.size() - 1 - i] = {x[i], values[i], line_numbers[i]};
+    std::string caution;
+    if (file.zero_in_gaps)
+      fill_gaps_with_zero(rows);
+    else
+      caution = bridge_gaps(rows, file, form.date_column.has_value());
+    if (rows.size() < 2)
       throw InputError(file.path + ": a table needs at least two rows of two numbers" +
                        (caution.empty() ? "" : "\n  " + caution + "."));
-    return {{std::move(x), std::move(values), std::ranges::min(line_numbers), file.in_steps},
+    const auto column = [&](double TableRow::*part) {
+      std::vector<double> numbers(rows.size());
+      std::ranges::transform(rows, numbers.begin(), part);
+      return numbers;
+    };
+    return {{column(&TableRow::x), column(&TableRow::value),
+             std::min(rows.front().line, rows.back().line), file.in_steps},
             {label_of_x, label_of(form, columns.value)},
             {form.date_column ? Unit() : unit_of(form, columns.x, ColumnRole::argument),
              unit_of(form, columns.value, ColumnRole::value)},
@@ -110,7 +104,7 @@ private:
                                                      : " is in no calendar, or on no clock"));
     if (is_in_minutes && !date.has_day && std::ranges::count(field, ':') == 1)
       return 60.0 * date.hour + date.minute;
-    if (date.is_duration)
+    if (date.is_duration || (is_in_minutes && !date.has_day))
       return *seconds;
 
     // A column called zone may also be one of areas, such as A and B.
@@ -140,19 +134,20 @@ private:
     const std::optional<Date> &date = record.date;
     const std::string_view place = field_at(record.fields, columns.x),
                            word = field_at(record.fields, columns.value);
-    const std::optional<double> position = date               ? time_of(record, lines)
-                                           : form.date_column ? std::optional<double>()
-                                                              : marks.read(place, lines.number);
+    const double position = date               ? time_of(record, lines)
+                            : form.date_column ? NAN
+                                               : marks.read(place, lines.number).value_or(NAN);
+    const bool has_place = !std::isnan(position);
     const std::optional<double> value = marks.read(word, lines.number);
     const bool is_missing =
         word.find_first_of("0123456789") == std::string::npos && !to_number(word);
-    if (!position || !(value || is_missing))
+    if (!has_place || !(value || is_missing))
       refuse(
           lines,
-          "cannot read " + quote(trim(lines.line)) + "\n  " + quote(position ? word : place) +
-              " is no " + (position || !form.date_column ? "finite number" : "date or time") +
+          "cannot read " + quote(trim(lines.line)) + "\n  " + quote(has_place ? word : place) +
+              " is no " + (has_place || !form.date_column ? "finite number" : "date or time") +
               ". All rows need the same separator, and decimal commas need semicolons or blanks.");
-    x.push_back(position.value_or(0));
+    x.push_back(position);
     values.push_back(value && value != form.declared_marker ? *value : std::nan(""));
     line_numbers.push_back(lines.number);
 
@@ -166,58 +161,6 @@ private:
                (is_repeated ? " is repeated\n  For a step, put the two points a little apart."
                             : " is repeated or out of order\n  It must only rise or only fall.") +
                (date ? " Where clocks are put back, give the time zone." : ""));
-  }
-
-  /// Takes out the rows without a value. With `zero in gaps`, rows of 0 take the place of these and
-  /// of absent ones. Returns a caution of all that is bridged, or cut off at an end.
-  std::string close_gaps() {
-    const std::optional<double> usual =
-        form.date_column || file.zero_in_gaps ? usual_interval(x) : std::nullopt;
-    const std::vector<double> all_x = std::exchange(x, {}), all_values = std::exchange(values, {});
-    const auto keep = [&](double position, double value) {
-      x.push_back(position);
-      values.push_back(value);
-    };
-    std::size_t n_missing = 0, first_missing = 0, first_absent = 0;
-    double longest_gap = 0;
-    bool in_gap = false;
-    for (std::size_t row = 0; row < all_x.size(); ++row) {
-      const bool is_missing = std::isnan(all_values[row]),
-                 follows_absent = usual && row > 0 && all_x[row] - all_x[row - 1] > 1.5 * *usual;
-      if (file.zero_in_gaps) {
-        if (follows_absent)
-          keep(all_x[row - 1] + *usual, 0);
-        if (follows_absent && all_x[row] - x.back() > 1.5 * *usual)
-          keep(all_x[row] - *usual, 0);
-        keep(all_x[row], is_missing ? 0 : all_values[row]);
-        continue;
-      }
-      if (follows_absent && first_absent == 0)
-        first_absent = line_numbers[row];
-      if (is_missing && n_missing++ == 0)
-        first_missing = line_numbers[row];
-      in_gap |= is_missing || follows_absent;
-      if (is_missing)
-        continue;
-      if (std::exchange(in_gap, false) && !x.empty())
-        longest_gap = std::max(longest_gap, all_x[row] - x.back());
-      line_numbers[x.size()] = line_numbers[row];
-      keep(all_x[row], all_values[row]);
-    }
-    line_numbers.resize(std::min(line_numbers.size(), x.size()));
-    if (n_missing == 0 && first_absent == 0)
-      return "";
-    const std::string seconds = form.date_column ? " s" : "";
-    return file.path + ":" + std::to_string(n_missing > 0 ? first_missing : first_absent) + ": " +
-           (n_missing == 0
-                ? "rows are absent, where most are " + rounded(usual.value_or(0)) + " s apart"
-                : "the value is missing") +
-           (n_missing > 1 ? ", and in " + std::to_string(n_missing - 1) + " more rows" : "") +
-           (longest_gap == 0
-                ? ". The table ends at the nearest row that has one"
-                : ". Gaps of up to " + rounded(longest_gap) + seconds + " are bridged by " +
-                      (file.in_steps ? "the value before them" : "straight lines") +
-                      ". If they mean 0, as for rain, write  zero in gaps  after the file");
   }
 
   const DataFile &file;

@@ -4,6 +4,7 @@
 #include <viscoflume/numerics/number_text.h>
 
 #include <udunits2.h>
+#include <unicode/normalizer2.h>
 
 #include <algorithm>
 #include <memory>
@@ -43,6 +44,15 @@ std::optional<Unit> measured(const std::string &text) {
   return std::nullopt;
 }
 
+/// With plain characters in place of superscripts, wide brackets and their like.
+std::string plain(std::string_view text) {
+  UErrorCode status = U_ZERO_ERROR;
+  std::string result;
+  return icu::Normalizer2::getNFKCInstance(status)
+      ->normalize(icu::UnicodeString::fromUTF8(text), status)
+      .toUTF8String(result);
+}
+
 /// From the spellings of hydrologists and surveyors to those of UDUNITS-2.
 std::string respelt(std::string text) {
   static const auto spellings = [] {
@@ -50,10 +60,8 @@ std::string respelt(std::string text) {
         {std::regex(R"(\bM[Ll]\b)"), "megalitre"}};
     for (const auto &[pattern, replacement] :
          std::initializer_list<std::pair<const char *, const char *>>{
-             {"⁻", "-"},
-             {"¹", "1"},
-             {"²", "2"},
-             {"³", "3"},
+             {"\u2212", "-"},
+             {"\u03BC", "u"},
              {"·", "."},
              {R"(\b(?:cubic|cu\.?) +([a-z]+))", "$1^3"},
              {R"(\b(?:square|sq\.?) +([a-z]+))", "$1^2"},
@@ -180,15 +188,16 @@ Unit unit_called(std::string_view text) {
     return {name, 0.01};
   if (std::ranges::none_of(name, [](char c) { return std::isalpha(std::uint8_t(c)) != 0; }))
     return {};
-  Unit unit =
-      (name.size() > longest ? std::nullopt : known_unit(name)).value_or(Unit{"", std::nullopt});
+  Unit unit = (name.size() > longest ? std::nullopt : known_unit(plain(name)))
+                  .value_or(Unit{"", std::nullopt});
   unit.name = name;
   return unit;
 }
 
-Unit unit_in_name(std::string_view name, ColumnRole role) {
+Unit unit_in_name(std::string_view given, ColumnRole role) {
   constexpr std::size_t longest = 300;
-  name = name.substr(0, longest);
+  const std::string text = plain(given.substr(0, longest));
+  const std::string_view name = text;
   // "Q (min)" is a minimum, and "time (m)" may be in minutes.
   const auto checked = [&](Unit unit) {
     if (role == ColumnRole::value

@@ -152,11 +152,14 @@ Runout find_runout(const std::vector<WettedCell<dim>> &cells, const Gates &gates
   const BoxIndex wetted =
       index_of(gates.inlets.empty() && gates.exits.empty() ? std::vector<Point<2>>() : centres);
   const auto cell_at = [&](const Point<2> &point) {
-    const std::size_t i = cells.empty() ? 0 : wetted.nearest(point);
-    return i < cells.size() && norm(point - centres[i]) <= norm(cells[i].cell.outline.corners[0]) +
-                                                               width_of(cells[i].cell) / 4
-               ? std::optional(i)
-               : std::nullopt;
+    std::optional<std::size_t> found;
+    if (!cells.empty())
+      if (const std::size_t i = wetted.nearest(point);
+          std::ranges::any_of(cells[i].cell.outline.corners, [&](const Vector<dim> &corner) {
+            return norm(point - centres[i]) <= 1.01 * norm(corner);
+          }))
+        found = i;
+    return found;
   };
   std::vector<std::size_t> origin_cells;
   std::vector<Point<2>> origins;

@@ -139,6 +139,10 @@ TEST(Tables, AbsentRowsAreNamedOrTakenForZero) {
       read("2024-01-01,1\n2024-02-01,2\n2024-03-01,1\n2024-04-01,3\n2024-05-01,1\n2024-06-01,1\n")
           .caution,
       "");
+  const Table tips = read_table("06:00,1\n06:05,2\n09:00,3\n11:00,0\n",
+                                DataFile::of("q in steps zero in gaps"), ValueKind::series)
+                         .table;
+  EXPECT_NEAR(tips.mean(0, 18000) * 18000, 6 * 300, 1e-9);
   EXPECT_EQ(read("0,1\n1,2\n2,1\n3,1\n4,1\n90,1\n").caution, "");
 }
 

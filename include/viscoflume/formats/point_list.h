@@ -3,6 +3,8 @@
 #include <viscoflume/formats/data_file.h>
 #include <viscoflume/formats/features.h>
 
+#include <cstdint>
+
 namespace viscoflume::internal {
 
 inline constexpr std::uintmax_t largest_point_list = 64U << 20U;

@@ -2,6 +2,7 @@
 
 #include <viscoflume/formats/output_file.h>
 
+#include <cstdint>
 #include <string>
 #include <vector>
 

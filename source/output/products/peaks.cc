@@ -1,70 +1,15 @@
 #include <viscoflume/numerics/lanes.h>
 #include <viscoflume/numerics/number_text.h>
+#include <viscoflume/output/peak_records.h>
 #include <viscoflume/output/product.h>
 #include <viscoflume/output/runout.h>
 #include <viscoflume/scheme/beds/bed_gradient.h>
-
-#include <cstring>
-#include <set>
 
 namespace viscoflume::internal {
 
 namespace {
 
-constexpr double never = std::numeric_limits<double>::infinity();
-
-/// What one cell has seen while it was a cell of the mesh. doc/restart.md gives its bytes.
-struct Record {
-  CellKey key;
-  double bed = 0, depth = 0, speed = 0, stretch = 0, arrival = never;
-  // Format 2 lacks these. The last two are of the times at which the flow had arrived.
-  double depth_per_thickness = 1, discharge = 0, impact_speed = 0;
-  double initial_depth = 0; ///< a checkpoint has these apart
-
-  /// Adds what was seen in the same cell at other times, or in a coarser one around it.
-  void absorb(const Record &other) {
-    // A coarse cell is wholly under water, but for a moment; so it is nowhere twice its mean depth.
-    const auto here = [&](double h) {
-      return other.key == key ? h : std::min(h + (other.bed - bed), 2 * h);
-    };
-    depth = std::max(depth, here(other.depth));
-    initial_depth = std::max(initial_depth, here(other.initial_depth));
-    if (other.key == key)
-      depth_per_thickness = std::max(depth_per_thickness, other.depth_per_thickness);
-    if (here(other.depth) > 0 || other.key == key) {
-      discharge = std::max(discharge, other.discharge);
-      impact_speed = std::max(impact_speed, other.impact_speed);
-      speed = std::max(speed, other.speed);
-      stretch = std::max(stretch, other.stretch);
-      arrival = std::min(arrival, other.arrival);
-    }
-  }
-};
-
-constexpr std::size_t stored_size = offsetof(Record, initial_depth);
-
-/// One record for each cell, in the order of their keys.
-using Archive = std::vector<Record>;
-
-void file_away(std::vector<Record> records, Archive &archive) {
-  if (!std::ranges::is_sorted(records, {}, &Record::key))
-    std::ranges::sort(records, {}, &Record::key);
-  const auto more = archive.insert(archive.end(), records.begin(), records.end());
-  std::ranges::inplace_merge(archive, more, {}, &Record::key);
-  std::size_t n_kept = 0;
-  for (const Record &record : archive)
-    if (n_kept > 0 && archive[n_kept - 1].key == record.key)
-      archive[n_kept - 1].absorb(record);
-    else
-      archive[n_kept++] = record;
-  archive.resize(n_kept);
-}
-
-void append_records(std::string_view bytes, std::vector<Record> &records,
-                    std::size_t size = sizeof(Record)) {
-  for (; bytes.size() >= size; bytes.remove_prefix(size))
-    std::memcpy(static_cast<void *>(&records.emplace_back()), bytes.data(), size);
-}
+constexpr double never = PeakRecord::never;
 
 /// The extremes over every step. Each cell keeps a record of its own lifetime, and remeshing only
 /// files these away. So the map has the finest cells that there ever were, and loses nothing.
@@ -94,16 +39,16 @@ public:
     else if (position.mark("arrival_depth") != output.arrival_depth)
       warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
                           exact(position.mark("arrival_depth")));
-    std::vector<Record> saved;
+    std::vector<PeakRecord> saved;
     const bool is_old = !position.marks.contains("impact_peaks");
     if (is_old && position.marks.contains("arrival_depth"))
       warn("peaks", "the checkpoint holds no peaks of the discharge and the pressure, so "
                     "they start late: only from here on");
     append_records(position.peaks, saved,
-                   is_old ? offsetof(Record, depth_per_thickness) : stored_size);
+                   is_old ? offsetof(PeakRecord, depth_per_thickness) : stored_peak_bytes);
     // Before 0.4 a checkpoint had only the time of arrival to tell the release by.
     std::string_view depths = position.initial_depths;
-    for (Record &record : saved)
+    for (PeakRecord &record : saved)
       record.initial_depth = depths.size() >= sizeof(double) ? take_bytes<double>(depths)
                              : record.arrival == 0           ? record.depth
                                                              : 0;
@@ -125,14 +70,14 @@ public:
       return;
     position.marks["arrival_depth"] = output.arrival_depth;
     position.marks["impact_peaks"] = 1;
-    for (const Record &record : gathered(moment)) {
-      position.peaks.append(reinterpret_cast<const char *>(&record), stored_size);
+    for (const PeakRecord &record : gathered(moment)) {
+      position.peaks.append(reinterpret_cast<const char *>(&record), stored_peak_bytes);
       append_bytes(position.initial_depths, record.initial_depth);
     }
   }
 
   void measure(const Moment<dim> &moment, PeakFigures &figures) override {
-    const std::vector<Record> map = finest(gathered(moment));
+    const std::vector<PeakRecord> map = finest(gathered(moment));
     enum { runout, smooth_runout, area, greatest_deposit, square_of_deposit, of_peaks };
     const Runout found = runout_of(map, moment);
     figures[runout] = std::isnan(found.distance) ? 0 : found.distance;
@@ -146,7 +91,7 @@ public:
       figures[square_of_deposit] += moment.grid.size(cell) * h * h;
     }
     const double deepest = context.ranks.max(std::exchange(figures[greatest_deposit], 0));
-    for (const Record &record : map) {
+    for (const PeakRecord &record : map) {
       const double size =
           record.depth > 0 ? context.problem.domain.cell(record.key).outline.size() : 0;
       figures[square_of_deposit] += size * record.depth * record.depth;
@@ -165,7 +110,7 @@ public:
   void close(const Moment<dim> &moment, Summary &summary) override {
     if (!output.peaks)
       return;
-    const std::vector<Record> map = finest(gathered(moment));
+    const std::vector<PeakRecord> map = finest(gathered(moment));
     const Domain<dim> &domain = context.problem.domain;
     Sheet<dim> sheet(context.ranks, domain, map.size(),
                      [&](std::size_t row) { return map[row].key; });
@@ -204,16 +149,16 @@ public:
 private:
   // The root has the map, and so the answers.
 
-  double flooded_area(const std::vector<Record> &map) const {
+  double flooded_area(const std::vector<PeakRecord> &map) const {
     double area = 0;
-    for (const Record &record : map)
+    for (const PeakRecord &record : map)
       area += record.arrival < never ? context.problem.domain.cell(record.key).outline.size() : 0;
     return area;
   }
 
-  Runout runout_of(const std::vector<Record> &map, const Moment<dim> &moment) const {
+  Runout runout_of(const std::vector<PeakRecord> &map, const Moment<dim> &moment) const {
     std::vector<WettedCell<dim>> cells;
-    for (const Record &record : map)
+    for (const PeakRecord &record : map)
       if (record.depth > 0) {
         const Cell<dim> cell = context.problem.domain.cell(record.key);
         cells.push_back({cell, record.bed - moment.model.tilt * cell.centre[0],
@@ -223,7 +168,7 @@ private:
                        std::max(output.arrival_depth, moment.progress.memory.dry_depth()));
   }
 
-  void summarise(const std::vector<Record> &map, const Moment<dim> &moment,
+  void summarise(const std::vector<PeakRecord> &map, const Moment<dim> &moment,
                  Summary &summary) const {
     const Runout runout = runout_of(map, moment);
     summary.flooded_area = flooded_area(map);
@@ -263,7 +208,7 @@ private:
       const double h = solution.state[0][cell];
       if (h <= dry_depth || cell >= moment.grid.n_owned)
         return;
-      Record &record = live[cell];
+      PeakRecord &record = live[cell];
       const auto u = load_tuple<Vector<dim>>(solution.state, cell, 1);
       record.depth = std::max(record.depth, h);
       if (moment.progress.step == 0)
@@ -285,46 +230,25 @@ private:
   }
 
   /// The records of all ranks, on the root.
-  Archive gathered(const Moment<dim> &moment) {
+  PeakArchive gathered(const Moment<dim> &moment) {
     see(moment);
-    std::vector<Record> records;
+    std::vector<PeakRecord> records;
     context.ranks.funnel(
         live.size() + archive.size(),
         [&](std::size_t row, std::string &bytes) {
           append_bytes(bytes, row < live.size() ? live[row] : archive[row - live.size()]);
         },
         [&](const std::string &piece) { append_records(piece, records); });
-    Archive all;
+    PeakArchive all;
     file_away(std::move(records), all);
     return all;
   }
 
-  /// The cells that were never divided, each with what those around it have seen.
-  std::vector<Record> finest(const Archive &all) const {
-    std::set<CellKey> divided;
-    for (const Record &record : all)
-      for (CellKey above = record.key;
-           above.level > 0 && divided.insert(above = above.parent()).second;) {
-      }
-    std::vector<Record> leaves;
-    for (const Record &record : all) {
-      if (divided.contains(record.key))
-        continue;
-      Record &leaf = leaves.emplace_back(record);
-      for (CellKey above = record.key; above.level > 0;)
-        if (const auto found =
-                std::ranges::lower_bound(all, above = above.parent(), {}, &Record::key);
-            found != all.end() && found->key == above)
-          leaf.absorb(*found);
-    }
-    return leaves;
-  }
-
   const typename Product<dim>::Context &context;
   const decltype(Settings::output) &output;
-  const bool is_kept;       ///< for the outputs, or for Time/Stop below
-  std::vector<Record> live; ///< of the owned cells
-  Archive archive;
+  const bool is_kept;           ///< for the outputs, or for Time/Stop below
+  std::vector<PeakRecord> live; ///< of the owned cells
+  PeakArchive archive;
   Fields gradients; ///< of a steep bed
 };
 
