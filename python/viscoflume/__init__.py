@@ -3,6 +3,7 @@
 A case is the name of a .prm file, or a dict of its entries. The manual has worked studies.
 """
 
+from . import _host  # noqa: F401  # first, since it loads what all others need
 from ._converge import Convergence, converge
 from ._core import version as __version__
 from ._errors import InputError, RunError, RunWarning

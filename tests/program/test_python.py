@@ -175,7 +175,7 @@ def test_a_termination_leaves_a_checkpoint_and_ends_the_process(tmp_path):
 
 def test_the_host_is_left_as_it_was_found(tmp_path):
     script = f"""
-import ctypes, os, signal, gmsh, viscoflume
+import ctypes, os, signal
 heard = []
 signal.signal(signal.SIGHUP, signal.SIG_IGN)
 signal.signal(signal.SIGCHLD, signal.SIG_IGN)
@@ -190,6 +190,7 @@ def variables():
     return found
 
 before = variables()
+import viscoflume
 results = [viscoflume.run({{"Dimension": 2, "Mesh/Cells": 4, "Output/Peaks": True}}, output="out")]
 viscoflume.probability(results, above=0).write("map.tif")
 assert variables() == before
@@ -199,6 +200,7 @@ assert len(heard) == 2
 
 mesh = {str(CASES / "partial_dam_break.prm")!r}, {{"Time/End time": 0}}
 cells = viscoflume.run(*mesh).summary["cells"]
+import gmsh
 gmsh.initialize()
 gmsh.model.occ.addRectangle(0, 0, 0, 100, 100)
 gmsh.model.occ.synchronize()
