@@ -122,7 +122,7 @@ def converge(case: Case, quantity: Callable[[Result], ArrayLike], set: Entries |
         raise InputError("converge: an order needs at least 3 meshes")
     facts = _core.resolution(*arguments(case, set))
     first = checked(attempt(case, set))
-    values = [np.ma.asarray(quantity(first), dtype=float)]  # so a mistake shows before the long runs
+    values = [np.ma.asarray(quantity(first), dtype=float)]  # a mistake shows before the long runs
     finer = attempt_all(case, [merged(set, refinement(facts, first, halvings))
                                for halvings in range(meshes - 1, 0, -1)], cores)
     results = [first, *map(checked, reversed(finer))]

@@ -4,8 +4,9 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import threading
 from multiprocessing.connection import Connection, wait
-from typing import Callable, Generator
+from typing import Callable, Generator, Iterator
 
 from . import _core
 from ._errors import RunError
@@ -58,6 +59,23 @@ class Worker:
         self.pipe.close()
 
 
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Puts Ctrl-C off to its end. Within a fork it would leave a worker that nobody knows of."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard = []
+    signal.signal(signal.SIGINT, lambda *arguments: heard.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if heard:
+        handler(*heard[0])
+
+
 def as_they_end(job: Job, count: int, cores: int | None
                 ) -> Generator[tuple[int, Result], None, None]:
     """Yields each number below `count` with job(number). A process that dies costs only its job."""
@@ -67,10 +85,15 @@ def as_they_end(job: Job, count: int, cores: int | None
         return
     _core.start()
     workers: list[Worker] = []
+
+    def hire() -> Worker:
+        with uninterrupted():
+            workers.append(Worker(job))
+        return workers[-1]
+
     try:
         for number in range(cores):
-            workers.append(Worker(job))
-            workers[-1].begin(number)
+            hire().begin(number)
         waiting = list(reversed(range(cores, count)))
         while workers:
             ready = wait([worker.pipe for worker in workers])[0]
@@ -81,7 +104,7 @@ def as_they_end(job: Job, count: int, cores: int | None
                 worker.end()
                 if not waiting:
                     continue
-                workers.append(worker := Worker(job))
+                worker = hire()
             worker.begin(waiting.pop())
     finally:
         for worker in workers:
