@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._case import Case, Entries, arguments, merged
 from ._errors import InputError
-from ._result import Result, filled
+from ._result import Result, filled, masked
 from ._run import attempt, checked, warn
 from ._sweep import attempt_all, complaints
 
@@ -122,11 +122,11 @@ def converge(case: Case, quantity: Callable[[Result], ArrayLike], set: Entries |
         raise InputError("converge: an order needs at least 3 meshes")
     facts = _core.resolution(*arguments(case, set))
     first = checked(attempt(case, set))
-    values = [np.ma.asarray(quantity(first), dtype=float)]  # a mistake shows before the long runs
+    values = [masked(quantity(first))]  # so a mistake shows before the long runs
     finer = attempt_all(case, [merged(set, refinement(facts, first, halvings))
                                for halvings in range(meshes - 1, 0, -1)], cores)
     results = [first, *map(checked, reversed(finer))]
-    values += [np.ma.asarray(quantity(result), dtype=float) for result in results[1:]]
+    values += [masked(quantity(result)) for result in results[1:]]
     changes = [change_between(*pair) for pair in zip(values, values[1:], results[1:])]
     scale = filled(np.abs(values[-1]).mean()).item()
     order, error, verdict = judge(changes, scale, facts["order"])
@@ -140,5 +140,5 @@ def converge(case: Case, quantity: Callable[[Result], ArrayLike], set: Entries |
     message = f"The quantity {verdict}."
     warn(*complaints(results), *([message] if math.isinf(error) else []))
     return Convergence([filled(value).item() if value.ndim == 0 else
-                        value if np.ma.is_masked(value) else value.data for value in values],
+                        value if value.mask.any() else value.data for value in values],
                        order, error, math.isfinite(error), message, results)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._case import Case, Entries, merged
 from ._errors import InputError
-from ._result import Array, Result, filled
+from ._result import Array, Result, filled, masked
 from ._run import attempt, checked
 from ._sweep import attempt_all
 
@@ -32,7 +32,7 @@ class Misfit:
             raise InputError("fit: give each parameter a finite value to start from")
         self.origin = np.zeros(len(self.names))
         given = self.residual(checked(self.run(self.origin)))
-        self.has_data = ~np.ravel(np.ma.getmaskarray(np.ma.asarray(given)))
+        self.has_data = ~np.ravel(np.broadcast_to(masked(given).mask, np.shape(given)))
         first = np.ravel(filled(given))[self.has_data]
         if first.size < len(self.names) or not np.isfinite(first).all():
             raise InputError("fit: at the start the residual must be finite, and have as many "

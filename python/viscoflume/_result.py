@@ -11,9 +11,15 @@ from ._errors import InputError, RunError
 Array = NDArray[np.float64]
 
 
+def masked(values: ArrayLike) -> Any:
+    """As a masked array, for which NumPy has no types."""
+    convert: Any = np.ma.asarray
+    return convert(values, dtype=float)
+
+
 def filled(values: ArrayLike) -> Array:
     """With NaN for masked entries."""
-    return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=float), math.nan))
+    return np.asarray(masked(values).filled(math.nan))
 
 
 class Table(dict[str, NDArray[Any]]):

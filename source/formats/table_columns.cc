@@ -186,7 +186,7 @@ Unit unit_of(const TableForm &form, std::size_t column, ColumnRole role) {
     const std::string field(field_at(header, column));
     const bool is_unit =
         &header != own_headers(form).data() && field.find_first_of("([") == std::string::npos;
-    const Unit unit = unit_in_name(is_unit ? "(" + field + ")" : field, role);
+    Unit unit = unit_in_name(is_unit ? "(" + field + ")" : field, role);
     if (!unit.name.empty() && unit.in_si)
       return unit;
     if (!unit.in_si && (!is_unit || (field.find('/') != std::string::npos && fold(field) != "n/a")))

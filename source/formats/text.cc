@@ -22,19 +22,22 @@ constexpr std::string_view blanks = " \t\n\v\f";
 /// The encoding of Unicode that ICU finds the bytes to have, or else Windows-1252. Among the older
 /// ones it could only guess, from a language that tables of numbers do not show.
 const char *encoding_of(std::string_view bytes) {
+  // ICU is slow, and plain ASCII tells it nothing.
+  const auto n_plain =
+      std::ranges::find_if(bytes, [](char c) { return std::int8_t(c) <= 0; }) - bytes.begin();
+  const std::string_view sample = bytes.substr(n_plain - n_plain % 4, 1U << 16U);
   UErrorCode status = U_ZERO_ERROR;
   const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
-  const icu::LocalUEnumerationPointer known(
-      ucsdet_getAllDetectableCharsets(detector.getAlias(), &status));
-  while (const char *name = uenum_next(known.getAlias(), nullptr, &status))
-    ucsdet_setDetectableCharset(detector.getAlias(), name,
-                                UBool(std::string_view(name).starts_with("UTF")), &status);
-  ucsdet_setText(detector.getAlias(), bytes.data(), std::int32_t(bytes.size()), &status);
-  const UCharsetMatch *const match = ucsdet_detect(detector.getAlias(), &status);
+  ucsdet_setText(detector.getAlias(), sample.data(), std::int32_t(sample.size()), &status);
+  std::int32_t n_matches = 0;
+  const UCharsetMatch **const matches = ucsdet_detectAll(detector.getAlias(), &n_matches, &status);
   constexpr int of_any_bytes = 10; // the confidence in UTF-16 without any evidence
-  return match != nullptr && ucsdet_getConfidence(match, &status) > of_any_bytes
-             ? ucsdet_getName(match, &status)
-             : "windows-1252";
+  for (const UCharsetMatch *const match : std::span(matches, n_matches))
+    if (const char *const name = ucsdet_getName(match, &status);
+        std::string_view(name).starts_with("UTF") &&
+        ucsdet_getConfidence(match, &status) > of_any_bytes)
+      return name;
+  return "windows-1252";
 }
 
 /// Replaces what editors put in unseen. No replacement is longer than what it replaces.

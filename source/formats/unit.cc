@@ -113,16 +113,16 @@ std::vector<std::string_view> words_of(std::string_view text) {
 std::optional<Unit> known_unit(const std::string &text) {
   const std::string spelt = respelt(text);
   const std::vector<std::string_view> words = words_of(spelt);
-  if (const auto unit = spelt.starts_with("in ") ? known_unit(spelt.substr(3)) : std::nullopt)
+  if (auto unit = spelt.starts_with("in ") ? known_unit(spelt.substr(3)) : std::nullopt)
     return unit;
-  if (const auto unit = measured(spelt))
+  if (auto unit = measured(spelt))
     return unit;
   if (words.empty())
     return std::nullopt;
   const bool is_quotient =
       spelt.find('/') != std::string::npos || std::ranges::count(words, "per") > 0;
   const bool starts_well = starts_unit(std::string(words[0]), ColumnRole::argument);
-  if (const auto unit = is_quotient || starts_well ? measured(lower_case(spelt)) : std::nullopt)
+  if (auto unit = is_quotient || starts_well ? measured(lower_case(spelt)) : std::nullopt)
     return unit;
   // As Manning's s/m^(1/3), which UDUNITS-2 cannot read, these need no factor.
   static const std::regex of_si_alone(
@@ -130,9 +130,9 @@ std::optional<Unit> known_unit(const std::string &text) {
   if (std::regex_match(spelt, of_si_alone))
     return Unit();
   // What follows may name an origin, as in "ft above datum" and "hours since the release".
-  if (const auto first = starts_well && !is_quotient && spelt.find_first_of("^-") != words[0].size()
-                             ? measured(lower_case(words[0]))
-                             : std::nullopt;
+  if (auto first = starts_well && !is_quotient && spelt.find_first_of("^-") != words[0].size()
+                       ? measured(lower_case(words[0]))
+                       : std::nullopt;
       first && first->kind != Unit::Kind::other)
     return first;
   return std::nullopt;
@@ -208,7 +208,7 @@ Unit unit_in_name(std::string_view given, ColumnRole role) {
   };
   std::optional<Unit> unknown;
   for (const std::string_view piece : bracketed_in(name))
-    if (const Unit unit = checked(unit_called(piece)); !unit.in_si)
+    if (Unit unit = checked(unit_called(piece)); !unit.in_si)
       unknown = unknown.value_or(unit);
     else if (!unit.name.empty())
       return unit;

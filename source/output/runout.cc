@@ -163,10 +163,12 @@ Runout find_runout(const std::vector<WettedCell<dim>> &cells, const Gates &gates
   };
   std::vector<std::size_t> origin_cells;
   std::vector<Point<2>> origins;
+  std::vector<bool> is_rained_on(cells.size());
   for (const Point<2> &inlet : gates.inlets)
     if (const auto i = cell_at(inlet)) {
       origin_cells.push_back(*i);
       origins.push_back(inlet);
+      is_rained_on[*i] = is_rained_on[*i] || inlet == centres[*i];
     }
   const Patches patches(cells);
   const auto region = patches.among([](std::size_t) { return true; });
@@ -178,6 +180,7 @@ Runout find_runout(const std::vector<WettedCell<dim>> &cells, const Gates &gates
       origin_cells.push_back(i);
       origins.push_back(centres[i]);
     } else if (const double before = cells[i].initial_depth;
+               !is_rained_on[i] &&
                cells[i].greatest_depth > arrival_depth + (before > arrival_depth ? before : 0)) {
       reached.push_back(i);
     }

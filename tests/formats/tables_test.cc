@@ -30,6 +30,18 @@ TEST(Tables, TablesFromAnySpreadsheetAgree) {
   }
 }
 
+TEST(Tables, TextIsUnicodeOrElseWindows1252InAnyLanguage) {
+  for (const std::string &before :
+       {""s, "poziom wody na rzece nie jest znany, a przeplyw jest podany w "s,
+        std::string(100'000, '1')})
+    for (const auto &[windows, unicode] : {std::pair("m\xB3/s \x80", "m³/s €"),
+                                           {"H\xF6he \xFC. NN", "Höhe ü. NN"},
+                                           {"\xE9t\xE9\xE9\xE8\xE0\xE7", "étééèàç"}}) {
+      EXPECT_EQ(as_utf8(before + windows), before + unicode);
+      EXPECT_EQ(as_utf8(before + unicode), before + unicode);
+    }
+}
+
 TEST(Tables, AmbiguousTablesAreRefused) {
   for (const auto &entry : std::vector<std::pair<std::string, std::string>>{
            {"0,1\n1,2\n1,3\n", "q:3: x = 1 is repeated"},
@@ -223,8 +235,8 @@ TEST(Tables, TablesShareOneStartDate) {
 
 TEST(Tables, ListsOfPointsInEveryFormAgree) {
   for (const std::string bytes : {"name,x,y\n\"Weir \"\"A\"\", #2\",1.5,2\nb,3,4\n",
-                                  "Gauges of 2024\r\nID;Northing (m);Easting "
-                                  "(m);Z;Name\r\n7;2;1,5;0;Weir \"A\", #2\r\n8;4;3;0;b\r\n",
+                                  ("Gauges of 2024\r\nID;Northing (m);Easting (m);Z;Name\r\n"
+                                   "7;2;1,5;0;Weir \"A\", #2\r\n8;4;3;0;b\r\n"),
                                   "POINT_X;POINT_Y;NAME\n1,5;2;Weir \"A\", #2\n3;4;b\n",
                                   "name;xcoord;Y-Coordinate (m)\nWeir \"A\", #2;1.5;2\nb;3;4\n",
                                   "1.5\t2\tWeir \"A\", #2\n# none\n3\t4\tb\n"}) {

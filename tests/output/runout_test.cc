@@ -147,7 +147,7 @@ TEST(StopBelow, ItSeesThatAStormHasPassedForGood) {
                            "Bed/Friction law=Manning", "Bed/Friction coefficient=0.03",
                            "Boundaries/Wall=left", "Time/End time=1e6", "Time/Stop below=0.1"})
           .summary;
-  EXPECT_NEAR(summary.progress.supply.source_in, 2e-5 * (40 * 1000 - 20 * 100 / 2), 1e-6);
+  EXPECT_NEAR(summary.progress.supply.source_in, 2e-5 * (40 * 1000 - 20 * 100 / 2.0), 1e-6);
   EXPECT_LT(summary.progress.time, 1e5);
 }
 
