@@ -13,6 +13,7 @@ void PeakRecord::absorb(const PeakRecord &other) {
   };
   depth = std::max(depth, here(other.depth));
   initial_depth = std::max(initial_depth, here(other.initial_depth));
+  present_depth = std::max(present_depth, here(other.present_depth));
   if (other.key == key)
     depth_per_thickness = std::max(depth_per_thickness, other.depth_per_thickness);
   if (here(other.depth) > 0 || other.key == key) {

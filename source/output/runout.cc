@@ -69,40 +69,75 @@ private:
   std::vector<Corner> corners;
 };
 
-/// For each cell, the greatest of value(cell) in its patch.
-template <typename Value>
-std::vector<double> greatest_in(const std::vector<std::size_t> &patch, const Value &value) {
-  std::vector<double> of_patch(patch.size(), -Extent::far), of_cell(patch.size());
+/// For each cell, value(cell) combined over its patch.
+template <typename Value, typename Combine>
+std::vector<double> over_patches(const std::vector<std::size_t> &patch, const Value &value,
+                                 double start, const Combine &combine) {
+  std::vector<double> of_patch(patch.size(), start), of_cell(patch.size());
   for (std::size_t i = 0; i < patch.size(); ++i)
-    of_patch[patch[i]] = std::max(of_patch[patch[i]], double(value(i)));
+    of_patch[patch[i]] = combine(of_patch[patch[i]], double(value(i)));
   std::ranges::transform(patch, of_cell.begin(), [&](std::size_t i) { return of_patch[i]; });
   return of_cell;
 }
 
-/// The cells of the bodies of fluid that a run began with, but not of those that other fluid ran
-/// into. These have risen above their own highest level, which no release does.
+template <typename Value>
+std::vector<double> greatest_in(const std::vector<std::size_t> &patch, const Value &value) {
+  return over_patches(patch, value, -Extent::far, std::ranges::max);
+}
+
+template <typename Value>
+std::vector<double> sum_in(const std::vector<std::size_t> &patch, const Value &value) {
+  return over_patches(patch, value, 0, std::plus());
+}
+
+/// The cells of the bodies of fluid that a run began with, but for its ponds. A pond that the flow
+/// ran into has risen above its own highest level, which no release does. One that it only grazed
+/// has given away little, beside the other bodies of its wet region.
 template <int dim>
 std::vector<bool> releases_among(const std::vector<WettedCell<dim>> &cells, const Patches &patches,
                                  const std::vector<std::size_t> &region,
-                                 const std::vector<std::size_t> &fed_cells, double arrival_depth) {
+                                 const std::vector<std::size_t> &fed_cells, double inflow,
+                                 double arrival_depth) {
   const auto initial = [&](std::size_t i) { return cells[i].initial_depth; };
   const auto deepest =
       greatest_in(patches.among([&](std::size_t i) { return initial(i) > 0; }), initial);
   const auto least_depth = [&](std::size_t i) { return std::min(arrival_depth, deepest[i] / 2); };
   const auto in_body = [&](std::size_t i) { return initial(i) > least_depth(i); };
   const auto body = patches.among(in_body);
+  const auto size = [&](std::size_t i) { return cells[i].cell.outline.size(); };
   const auto top = greatest_in(body, [&](std::size_t i) { return cells[i].bed + initial(i); }),
              peak = greatest_in(
                  body, [&](std::size_t i) { return cells[i].bed + cells[i].greatest_depth; }),
-             highest = greatest_in(
-                 region, [&](std::size_t i) { return in_body(i) ? top[i] : -Extent::far; });
-  std::vector<bool> is_fed(cells.size()), is_release(cells.size());
+             volume = sum_in(body, [&](std::size_t i) { return size(i) * initial(i); }),
+             loss = sum_in(body, [&](std::size_t i) {
+               return size(i) * (initial(i) - cells[i].present_depth);
+             });
+  const auto is_candidate = [&](std::size_t i) {
+    return in_body(i) && peak[i] <= top[i] + least_depth(i);
+  };
+  const auto highest = greatest_in(
+                 region, [&](std::size_t i) { return in_body(i) ? top[i] : -Extent::far; }),
+             greatest_loss =
+                 greatest_in(region, [&](std::size_t i) { return is_candidate(i) ? loss[i] : 0; }),
+             greatest_share = greatest_in(
+                 region, [&](std::size_t i) { return is_candidate(i) ? loss[i] / volume[i] : 0; });
+  std::vector<bool> is_fed(cells.size()), is_release(cells.size()), has_release(cells.size());
   for (const std::size_t i : fed_cells)
     is_fed[region[i]] = true;
-  // The highest may have risen by sloshing, if there was nothing else.
+
+  constexpr double little = 0.1;
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const double measure =
+        is_fed[region[i]]
+            ? std::min(std::max(greatest_loss[i], inflow), volume[i]) // an inlet gives all it has
+            : std::min(greatest_loss[i], greatest_share[i] * volume[i]);
+    if (is_candidate(i) && loss[i] > little * measure)
+      is_release[i] = has_release[region[i]] = true;
+  }
+  // A lone body may have stayed where it was, or have risen by sloshing.
   for (std::size_t i = 0; i < cells.size(); ++i)
-    is_release[i] = in_body(i) && (peak[i] <= top[i] + least_depth(i) ||
-                                   (top[i] == highest[i] && !is_fed[region[i]]));
+    if (!is_fed[region[i]] && !has_release[region[i]])
+      is_release[i] = in_body(i) && top[i] == highest[i];
   return is_release;
 }
 
@@ -115,8 +150,8 @@ Gates gates_of(const Moment<dim> &moment) {
     own.insert(own.end(), {on_map(point)[0], on_map(point)[1], id});
   };
   const Progress &progress = moment.progress;
-  const double rounding =
-      1e-9 * (progress.initial_mass + progress.supply.boundary_in + progress.supply.source_in);
+  const double inflow = progress.supply.boundary_in + progress.supply.source_in,
+               rounding = 1e-9 * (progress.initial_mass + inflow);
   for (const BoundaryFace<dim> &face : moment.grid.boundary_faces) {
     const Passage passage =
         face.id < progress.passages.size() ? progress.passages[face.id] : Passage();
@@ -135,6 +170,7 @@ Gates gates_of(const Moment<dim> &moment) {
   }
   const std::vector<double> all = moment.ranks.gather(own);
   Gates gates;
+  gates.inflow = inflow;
   for (std::size_t i = 0; i < all.size(); i += 3) {
     (all[i + 2] < 0 ? gates.inlets : gates.exits).push_back({{all[i], all[i + 1]}});
     if (all[i + 2] >= 0)
@@ -173,7 +209,7 @@ Runout find_runout(const std::vector<WettedCell<dim>> &cells, const Gates &gates
   const Patches patches(cells);
   const auto region = patches.among([](std::size_t) { return true; });
   const std::vector<bool> is_release =
-      releases_among(cells, patches, region, origin_cells, arrival_depth);
+      releases_among(cells, patches, region, origin_cells, gates.inflow, arrival_depth);
   std::vector<std::size_t> reached;
   for (std::size_t i = 0; i < cells.size(); ++i)
     if (is_release[i]) {

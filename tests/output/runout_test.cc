@@ -51,6 +51,20 @@ TEST(Runout, EachOfTwoReleasesCountsFromItself) {
   EXPECT_NEAR(result.summary.runout, 0.5 * (2 * std::sqrt(g) - 3 * std::sqrt(0.1 * g)), 0.02);
 }
 
+TEST(Runout, AReservoirThatIsFedIsAnOriginAndAPondIsNone) {
+  const Case channel =
+      water + peaks + Case{"Mesh/Upper corner=200", "Mesh/Cells=800", "Time/End time=5"};
+  const double of_breach =
+      run(channel + Case{"Initial state/Depth=x < 150", "Boundaries/Discharge=left: 1e-3"})
+          .summary.runout;
+  EXPECT_NEAR(of_breach, farthest_arrival() - 150, 0.2);
+  const double of_inflow =
+      run(channel + Case{"Bed/Elevation=-0.5*(abs(x - 5) < 2)", "Initial state/Surface=0",
+                         "Boundaries/Discharge=left: 1"})
+          .summary.runout;
+  EXPECT_NEAR(of_inflow, farthest_arrival(), 1e-9);
+}
+
 TEST(Runout, APondBesideThePathIsNoOrigin) {
   const Case plane = slide + Case{"Mesh/Upper corner=1000, 400", "Mesh/Cells=100, 40"};
   const std::string release = "Initial state/Thickness=3*(abs(x - 100) < 50 && abs(y - 150) < 50)";
@@ -59,6 +73,15 @@ TEST(Runout, APondBesideThePathIsNoOrigin) {
             alone);
   EXPECT_NEAR(run<2>(plane + Case{release + " + 0.2*(abs(x - 630) < 20)"}).summary.runout, alone,
               30);
+}
+
+TEST(Runout, APondThatTheFlowGrazesIsNoOrigin) {
+  const Case plane =
+      slide + Case{"Mesh/Upper corner=1000, 300", "Mesh/Cells=200, 9", "Time/End time=100"};
+  const std::string release = "Initial state/Thickness=3*(abs(x - 100) < 50 && abs(y - 150) < 50)";
+  EXPECT_NEAR(
+      run<2>(plane + Case{release + " + 0.3*(abs(x - 720) < 30 && y > 270)"}).summary.runout,
+      run<2>(plane + Case{release}).summary.runout, 5);
 }
 
 TEST(Runout, AReleaseThinnerThanTheArrivalDepthHasOne) {

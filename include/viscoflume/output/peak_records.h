@@ -17,6 +17,7 @@ struct PeakRecord {
   // Format 2 lacks these. The last two are of the times at which the flow had arrived.
   double depth_per_thickness = 1, discharge = 0, impact_speed = 0;
   double initial_depth = 0; ///< a checkpoint has these apart
+  double present_depth = 0; ///< only in the records of the present mesh, and only for a map
 
   /// Adds what was seen in the same cell at other times, or in a coarser one around it.
   void absorb(const PeakRecord &other);

@@ -11,13 +11,14 @@ namespace viscoflume::internal {
 template <int dim>
 struct WettedCell {
   Cell<dim> cell;
-  double bed, initial_depth, greatest_depth;
+  double bed, initial_depth, greatest_depth, present_depth;
 };
 
 /// Where fluid has come in, and where it has left.
 struct Gates {
   std::vector<Point<2>> inlets, exits;
   std::vector<unsigned> exit_ids; ///< of their boundaries
+  double inflow = 0;              ///< the volume through all inlets
 };
 
 /// The middles of faces and cells, on all ranks. Collective.

@@ -162,7 +162,7 @@ private:
       if (record.depth > 0) {
         const Cell<dim> cell = context.problem.domain.cell(record.key);
         cells.push_back({cell, record.bed - moment.model.tilt * cell.centre[0],
-                         record.initial_depth, record.depth});
+                         record.initial_depth, record.depth, record.present_depth});
       }
     return find_runout(cells, gates_of(moment),
                        std::max(output.arrival_depth, moment.progress.memory.dry_depth()));
@@ -236,7 +236,9 @@ private:
     context.ranks.funnel(
         live.size() + archive.size(),
         [&](std::size_t row, std::string &bytes) {
-          append_bytes(bytes, row < live.size() ? live[row] : archive[row - live.size()]);
+          PeakRecord record = row < live.size() ? live[row] : archive[row - live.size()];
+          record.present_depth = row < live.size() ? moment.solution.state[0][row] : 0;
+          append_bytes(bytes, record);
         },
         [&](const std::string &piece) { append_records(piece, records); });
     PeakArchive all;
