@@ -182,9 +182,8 @@ FeatureFile read_features(const DataFile &file, FeatureKind shape, const Ranks &
   share(names, ranks);
   share(points, ranks);
   share(read.cautions, ranks);
-  ranks.max_of(read.has_values);
 
-  FeatureFile result{{}, ranks.broadcast(read.system), read.cautions, read.has_values};
+  FeatureFile result{{}, ranks.broadcast(read.system), read.cautions, ranks.broadcast(read.label)};
   auto count = n_points.begin();
   const Vector<3> *next = points.data();
   for (std::size_t i = 0; i < n_paths.size(); ++i) {

@@ -28,6 +28,7 @@ struct PointColumns {
   char separator = 0;
   std::vector<std::size_t> coordinates;
   std::optional<std::size_t> name;
+  std::string label_of_x;
   std::size_t n_columns = 0;
   std::size_t n_lines_above = 0; ///< of titles and headers
 
@@ -40,6 +41,7 @@ struct PointColumns {
       return false;
     coordinates = {*x, y.value_or(0)};
     coordinates.resize(dim);
+    label_of_x = row[*x];
     const std::vector<std::string> names(row.begin(), row.end());
     name = file.part.empty() ? column_of_names(names)
                              : find_part(file.part, names, file.path, "column");
@@ -53,6 +55,7 @@ struct PointColumns {
   bool from_data(const TextRow &row, int dim) {
     coordinates.clear();
     name.reset();
+    label_of_x.clear();
     for (std::size_t c = 0; c < row.size(); ++c)
       if (to_number_with_comma(row[c]))
         coordinates.push_back(c);
@@ -118,6 +121,7 @@ FeatureFile read_point_list(std::string_view text, const DataFile &file, int dim
   const PointColumns columns = find_point_columns(text, file, dim);
   DecimalMarks marks;
   FeatureFile result;
+  result.label = columns.label_of_x;
   std::vector<Feature> &points = result.features;
   for (Lines lines(text, Comments::none); lines.advance();) {
     const TextRow row = fields_of(lines.line, columns.separator);

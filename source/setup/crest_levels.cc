@@ -8,9 +8,16 @@ namespace viscoflume::internal {
 namespace {
 
 /// Into the unit and the datum of the bed.
-void convert_levels(const std::string &file, const std::string &system, const Geography &geography,
+void convert_levels(const std::string &file, const FeatureFile &lines, const Geography &geography,
                     Feature::Path &line) {
+  const std::string &system = lines.system;
   const SystemFacts own = system.empty() ? SystemFacts() : facts_of_system(system);
+  const double metres =
+      own.height_unit.empty() ? own.metres_in_plan : std::abs(own.metres_in_height);
+  if (const Unit unit = unit_in_name(lines.label, ColumnRole::value);
+      unit.kind == Unit::Kind::length)
+    for (Vector<3> &point : line)
+      point[2] *= unit.in_si.value_or(metres) / metres;
   if (own.height_unit.empty())
     return;
   double factor = own.metres_in_height / own.metres_in_plan;
@@ -65,7 +72,7 @@ void settle_levels(const std::string &file, FeatureFile &lines, Problem<2> &prob
   for (Feature &feature : lines.features)
     for (Feature::Path &line : feature.paths) {
       const Feature::Path given = line;
-      convert_levels(file, lines.system, problem.geography, line);
+      convert_levels(file, lines, problem.geography, line);
       std::vector<bool> is_missing(line.size());
       for (std::size_t i = 0; i < line.size(); ++i) {
         // Programs write 0 for a vertex without a height.

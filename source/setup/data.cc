@@ -31,11 +31,15 @@ Datum raster_datum(const DataFile &file, Conversion &conversion, Geography &geog
           std::min(raster->pixels.spacing[0], raster->pixels.spacing[1])};
 }
 
-Datum polygon_datum(const DataFile &file, Geography &geography, const Ranks &ranks) {
-  const FeatureFile read = read_features(file, FeatureKind::polygon, ranks);
+Datum polygon_datum(const DataFile &file, Conversion &conversion, Geography &geography,
+                    const Ranks &ranks) {
+  FeatureFile read = read_features(file, FeatureKind::polygon, ranks);
   geography.admit(file.path, read);
+  const double factor = conversion.factor_for(read.label);
+  for (Feature &polygon : read.features)
+    polygon.value *= factor;
   const auto polygons = std::make_shared<Polygons>(read.features);
-  const double outside = read.has_values ? not_a_number : 0; // a third argument may give that
+  const double outside = read.label.empty() ? 0 : not_a_number; // a third argument may give that
   return {.file = file.path,
           .map = [=](const Point<2> &p) { return polygons->value_at(p).value_or(outside); },
           .detail = std::min(polygons->thickness(), std::sqrt(polygons->area()) / 40),
@@ -88,9 +92,9 @@ void read_data(const Settings &settings, Problem<dim> &problem, Vocabulary<dim> 
         throw InputError(file.path + ": only a table has steps and gaps");
       } else {
         datum = is_raster(file, ranks) ? raster_datum(file, conversion, problem.geography, ranks)
-                                       : polygon_datum(file, problem.geography, ranks);
+                                       : polygon_datum(file, conversion, problem.geography, ranks);
         if (!conversion.text().empty())
-          problem.readings.emplace_back("raster", name + " is " + file.path + conversion.text());
+          problem.readings.emplace_back("map", name + " is " + file.path + conversion.text());
       }
       conversion.guard(name, datum);
     } catch (const InputError &error) {

@@ -1,17 +1,20 @@
 #include <viscoflume/formats/point_list.h>
 #include <viscoflume/parameters/entry.h>
 #include <viscoflume/setup/subjects.h>
+#include <viscoflume/setup/units.h>
 
 namespace viscoflume::internal {
 
 namespace {
 
-std::vector<Feature> points_in(const DataFile &file, int dim, Geography &geography,
+std::vector<Feature> points_in(const DataFile &file, int dim, double gravity, Geography &geography,
                                const Ranks &ranks) {
   if (is_table(file, ranks)) {
-    const FeatureFile list =
-        read_point_list(read_text(file.path, largest_point_list, ranks), file, dim);
+    FeatureFile list = read_point_list(read_text(file.path, largest_point_list, ranks), file, dim);
     geography.warnings.insert(geography.warnings.end(), list.cautions.begin(), list.cautions.end());
+    const double factor = Conversion(file, gravity).factor_for(list.label);
+    for (Feature &point : list.features)
+      point.paths[0][0] = factor * point.paths[0][0];
     return list.features;
   }
   const FeatureFile read = read_features(file, FeatureKind::point, ranks);
@@ -23,8 +26,9 @@ std::vector<Feature> points_in(const DataFile &file, int dim, Geography &geograp
 } // namespace
 
 template <int dim>
-std::vector<Gauge<dim>> read_gauges(const Source &source, Geography &geography,
+std::vector<Gauge<dim>> read_gauges(const Settings &settings, Geography &geography,
                                     const Ranks &ranks) {
+  const Source &source = settings.output.gauges;
   std::vector<Gauge<dim>> gauges;
   if (!names_a_file(source.text)) {
     for (const std::string_view item : read_items(source))
@@ -37,7 +41,8 @@ std::vector<Gauge<dim>> read_gauges(const Source &source, Geography &geography,
     return gauges;
   }
   try {
-    for (const Feature &point : points_in(find_file(source.text, ranks), dim, geography, ranks))
+    for (const Feature &point :
+         points_in(find_file(source.text, ranks), dim, settings.fluid.gravity, geography, ranks))
       gauges.push_back(
           {tabulate<Point<dim>>([&](int d) { return point.paths[0][0][d]; }), point.name});
   } catch (const InputError &error) {
@@ -49,7 +54,7 @@ std::vector<Gauge<dim>> read_gauges(const Source &source, Geography &geography,
   return gauges;
 }
 
-template std::vector<Gauge<1>> read_gauges(const Source &, Geography &, const Ranks &);
-template std::vector<Gauge<2>> read_gauges(const Source &, Geography &, const Ranks &);
+template std::vector<Gauge<1>> read_gauges(const Settings &, Geography &, const Ranks &);
+template std::vector<Gauge<2>> read_gauges(const Settings &, Geography &, const Ranks &);
 
 } // namespace viscoflume::internal

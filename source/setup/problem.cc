@@ -68,7 +68,7 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
     steady_from =
         internal::steady_from(vocabulary, geography.extent, settings.time.end.value, model.look);
 
-  gauges = read_gauges<dim>(settings.output.gauges, geography, ranks);
+  gauges = read_gauges<dim>(settings, geography, ranks);
   sections = read_sections<dim>(settings.output.sections);
   scheme = settings.scheme;
   scheme.keep_exchange = !sections.empty();

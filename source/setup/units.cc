@@ -76,6 +76,11 @@ void Conversion::apply(Raster &raster) {
   }
 }
 
+double Conversion::factor_for(const std::string &label) {
+  const Unit unit = unit_in_name(label, ColumnRole::value);
+  return unit.in_si ? take(unit, ColumnRole::value) : 1;
+}
+
 void Conversion::guard(const std::string &name, Datum &datum) const {
   const auto doubt = [&](const Unit &unit, const std::string &what) {
     return unit.in_si == 1 || file.in_si

@@ -66,6 +66,17 @@ def test_a_raster_of_data_is_converted_too(tmp_path, launch):
     assert "may be no heights" in launch(source, f"Data=n: {rough}", status=2).stderr
 
 
+def test_attributes_and_gauges_are_converted_too(tmp_path, launch):
+    slab = features(tmp_path / "slab.geojson", ({"depth_cm": 50}, box(0, 0, 4, 2)))
+    line = features(tmp_path / "line.geojson",
+                    ({"level_ft": 400}, ("LineString", [[7, -1], [7, 11]])))
+    (tmp_path / "gauges.csv").write_text(f"x (km),y (km)\n{X0 / 1e3 + 0.001},{Y0 / 1e3 + 0.001}\n")
+    launch(grid(tmp_path / "bed.asc", FULL), f"Data=d: {slab}[1]", "Initial state/Depth=d(x, y)",
+           f"Bed/Crests={line}[level]", f"Output/Gauges={tmp_path}/gauges.csv")
+    assert table(tmp_path / "out/gauges.csv")["h"] == pytest.approx([0.5])
+    np.testing.assert_allclose(crest_of(tmp_path), 121.92)
+
+
 def test_signed_bytes_keep_their_sign(tmp_path, launch):
     heights = np.array([[-4, 5, -128], [-100, 0, 127]], np.int8)
     kind = ((gdal.GDT_Int8,) if hasattr(gdal, "GDT_Int8") else

@@ -25,7 +25,7 @@ struct FeatureFile {
   std::vector<Feature> features;
   std::string system{}; ///< as WKT, if it has one
   std::vector<std::string> cautions{};
-  bool has_values = false; ///< an attribute was chosen
+  std::string label{}; ///< the name of the chosen attribute; in a list of points, of its x
 };
 
 /// The one among columns or attributes that is likeliest to name a point.

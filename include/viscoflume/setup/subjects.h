@@ -93,7 +93,8 @@ std::shared_ptr<Sources<dim>> read_sources(const Settings &settings,
                                            const Vocabulary<dim> &vocabulary, double look);
 
 template <int dim>
-std::vector<Gauge<dim>> read_gauges(const Source &source, Geography &geography, const Ranks &ranks);
+std::vector<Gauge<dim>> read_gauges(const Settings &settings, Geography &geography,
+                                    const Ranks &ranks);
 
 template <int dim>
 std::vector<Segment<dim>> read_sections(const Source &source);

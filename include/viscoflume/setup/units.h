@@ -23,6 +23,10 @@ public:
   /// To values that may be anything.
   void apply(Raster &raster);
 
+  /// For a column of coordinates or an attribute, whose brackets often hold a datum in place of a
+  /// unit. Only a known one counts.
+  double factor_for(const std::string &label);
+
   /// Lets the datum refuse formulas that may be converting it again.
   void guard(const std::string &name, Datum &datum) const;
 

@@ -129,7 +129,7 @@ FeatureFile read_features_with_gdal(const DataFile &file, const std::string &geo
                                     : std::nullopt;
 
   FeatureFile result;
-  result.has_values = field.has_value();
+  result.label = field ? attributes[*field] : "";
   if (const OGRSpatialReference *system = layer.GetSpatialRef();
       geojson.empty() || (system != nullptr && system->IsGeographic() == 0) ||
       names_its_system(geojson))
