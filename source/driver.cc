@@ -24,6 +24,22 @@ Settings without_files(Settings settings) {
   return settings;
 }
 
+/// A hundredth of the flow's depth. That of a flow which is still to be fed is not known, and is
+/// taken as a hundredth of the length that it can run.
+double arrival_depth(const Settings &settings, double greatest_depth, double fed_length) {
+  constexpr double share = 0.01;
+  const double given_or_most = settings.output.arrival_depth;
+  return settings.output.arrival_depth_is_given
+             ? given_or_most
+             : std::min(share * std::max(greatest_depth, share * fed_length), given_or_most);
+}
+
+std::optional<Checkpoint> checkpoint_to_resume(const Settings &settings, const Ranks &ranks) {
+  Checkpoint checkpoint = open_checkpoint(settings.output.directory.text, ranks);
+  check_defaults(checkpoint, settings);
+  return checkpoint;
+}
+
 } // namespace
 
 template <int dim>
@@ -32,8 +48,7 @@ Driver<dim>::Driver(Settings the_settings, Extensions<dim> the_extensions,
     : settings(the_options.write_files ? std::move(the_settings)
                                        : without_files(std::move(the_settings))),
       extensions(std::move(the_extensions)), options(the_options), ranks(communicator),
-      saved(options.resume ? std::optional(open_checkpoint(settings.output.directory.text, ranks))
-                           : std::nullopt),
+      saved(options.resume ? checkpoint_to_resume(settings, ranks) : std::nullopt),
       problem(settings, extensions,
               saved ? unsigned(std::clamp(saved->progress.rim_level, 0.0,
                                           double(settings.adaptivity.levels)))
@@ -169,6 +184,10 @@ void Driver<dim>::start() {
   progress.initial_mass = totals.mass;
   progress.initial_energy = totals.free_energy;
   progress.memory.greatest_depth = greatest_depth(the_mesh.grid(), solution, ranks);
+  const bool is_fed = ranks.sum(double(problem.model.forced_cells(the_mesh.grid()).size())) > 0;
+  const Box<dim> box = problem.domain.bounds();
+  progress.arrival_depth = arrival_depth(settings, progress.memory.greatest_depth,
+                                         is_fed ? norm(box.upper - box.lower) : 0);
 
   std::vector<std::string> warnings;
   const Source &level = settings.initial.level();
@@ -177,9 +196,9 @@ void Driver<dim>::start() {
     warnings.push_back(
         level.origin + ": " + level.path +
         " puts no fluid anywhere. Check its coordinates, and its level against the bed's");
-  else if (totals.mass == 0 &&
-           ranks.sum(double(problem.model.forced_cells(the_mesh.grid()).size())) == 0)
-    warnings.emplace_back("there is no fluid, and no inflow or source will bring any");
+  else if (totals.mass == 0 && !is_fed)
+    warnings.emplace_back(
+        "there is no fluid, and no inflow or source will bring any. Give an Initial state/Depth");
   open_results(nullptr, warnings);
   record(/*with_snapshot=*/true);
 }
@@ -187,6 +206,8 @@ void Driver<dim>::start() {
 template <int dim>
 void Driver<dim>::resume(const Checkpoint &from) {
   progress = from.progress;
+  if (settings.output.arrival_depth_is_given)
+    progress.arrival_depth = settings.output.arrival_depth;
   if (progress.time > settings.time.end.value)
     settings.time.end.source.refuse("The checkpoint is later, at t = " + exact(progress.time) +
                                     ".");
@@ -263,7 +284,7 @@ void Driver<dim>::watch_boundaries(bool at_end) {
   if (rim && (at_end || std::uint64_t(progress.step) % steps_between_looks == 0) &&
       problem.boundary_kinds[*rim] == default_wall && !progress.warnings.contains("rim"))
     warn_now("rim", explain_ponding(the_mesh.grid(), solution, problem.initial, *rim,
-                                    settings.output.arrival_depth, ranks));
+                                    progress.arrival_depth, ranks));
   if (!progress.warnings.contains("open"))
     warn_now("open", explain_open_inflow(problem.model, problem.domain, progress.passages,
                                          progress.initial_mass + progress.supply.source_in));
@@ -271,14 +292,10 @@ void Driver<dim>::watch_boundaries(bool at_end) {
 
 template <int dim>
 void Driver<dim>::watch_polymer() {
-
   if (!problem.model.elastic() || std::uint64_t(progress.step) % steps_between_looks != 0)
     return;
   if (settings.time.step == 0 && !progress.warnings.contains("steps"))
     warn_now("steps", explain_short_steps(the_mesh.grid(), solution, problem.model.fluid, ranks));
-  // Friction draws the incoming wave back, and damps an echo.
-  if (!problem.model.friction.any() && !progress.warnings.contains("echo"))
-    warn_now("echo", explain_reflection(the_mesh.grid(), solution, problem.model, ranks));
   if constexpr (dim == 2)
     if (!problem.model.has_layers() && !progress.warnings.contains("edge"))
       warn_now("edge", explain_fraying(the_mesh.grid(), solution, problem.model.fluid, ranks));

@@ -1,4 +1,5 @@
 #include <viscoflume/parameter_access.h>
+#include <viscoflume/parameters/defaults.h>
 #include <viscoflume/parameters/formula.h>
 #include <viscoflume/parameters/formula_text.h>
 #include <viscoflume/parameters/parameter_table.h>
@@ -42,7 +43,7 @@ void for_entries(dealii::ParameterHandler &handler, const std::vector<Entry> &ta
 /// The bindings check the values, since they can say what is wrong with one.
 void declare(dealii::ParameterHandler &handler, const std::vector<Entry> &table) {
   for_entries(handler, table, [&](const Entry &entry) {
-    handler.declare_entry(entry.name, entry.binding.default_text, dealii::Patterns::Anything(),
+    handler.declare_entry(entry.name, entry.default_text(), dealii::Patterns::Anything(),
                           entry.documentation + " Allowed: " + entry.binding.allowed + ".");
   });
 }
@@ -85,8 +86,13 @@ std::string ParameterAccess::set(Parameters &parameters, const std::string &path
     source.text = entry.binding.with_files(source, [&](const std::string &file) {
       return std::filesystem::absolute(base / file).string();
     });
-  parameters.is_as_read = parameters.is_as_read && source.text == parameters.get(entry.path());
-  parameters.given[entry.path()] = {source.text, origin};
+  const auto old = parameters.given.find(entry.path());
+  parameters.is_as_read &=
+      source.text == (old == parameters.given.end() ? entry.default_text() : old->second.text);
+  if (entry.is_automatic && fold(source.text) == Entry::automatic_text)
+    parameters.given.erase(entry.path());
+  else
+    parameters.given[entry.path()] = {source.text, origin};
   return entry.path();
 }
 
@@ -113,20 +119,33 @@ void ParameterAccess::check(const Parameters &parameters, const std::string &pat
       table[i].binding.read(all[i]);
 }
 
-Settings ParameterAccess::settings(const Parameters &parameters) {
+Settings ParameterAccess::as_given(const Parameters &parameters) {
   Settings settings;
   const std::vector<Entry> table = parameter_table(settings);
   const std::vector<Source> all = sources(parameters, table);
   for (std::size_t i = 0; i < table.size(); ++i)
     table[i].binding.read(all[i]);
-  for (const std::string name : {"Model", "Elastic modulus", "Relaxation time", "Extensibility"})
-    settings.polymer_is_chosen |= is_given(parameters, "Fluid/" + name);
+  settings.density_is_given = is_given(parameters, "Fluid/Density");
+  settings.output.arrival_depth_is_given = is_given(parameters, "Output/Arrival depth");
+  return settings;
+}
 
+Settings ParameterAccess::settings(const Parameters &case_as_given) {
+  const Settings given = as_given(case_as_given);
+  const Defaults automatic(given, std::bind_front(is_given, std::cref(case_as_given)));
+  automatic.check();
+  Parameters parameters = case_as_given;
+  for (const auto &[path, text] : automatic.chosen())
+    parameters.given[path] = {text, ""};
+
+  Settings settings = as_given(parameters);
+  settings.former_defaults = automatic.former();
   settings.input_files = parameters.files;
   if (parameters.is_as_read)
     settings.whole_case = parameters.files[0];
   Settings defaults;
   const std::vector<Entry> fresh = parameter_table(defaults), judged = parameter_table(settings);
+  const std::vector<Source> all = sources(parameters, fresh);
   for (std::size_t i = 0; i < judged.size(); ++i) {
     const Source &source = all[i];
     if (!judged[i].objection.empty())
@@ -176,8 +195,16 @@ std::string Parameters::get(const std::string &path) const {
   Settings scratch;
   const std::vector<Entry> table = parameter_table(scratch);
   const Entry &entry = entry_at(table, path, "Parameters::get");
-  const auto found = given.find(entry.path());
-  return found == given.end() ? entry.binding.default_text : found->second.text;
+  if (const auto found = given.find(entry.path()); found != given.end())
+    return found->second.text;
+  if (entry.is_automatic) {
+    const Settings settings = ParameterAccess::as_given(*this);
+    const Defaults automatic(settings,
+                             std::bind_front(ParameterAccess::is_given, std::cref(*this)));
+    if (automatic.chosen().contains(entry.path()))
+      return automatic.chosen().at(entry.path());
+  }
+  return entry.binding.default_text;
 }
 
 std::string Parameters::text() const {
@@ -213,7 +240,7 @@ std::string internal::parameter_manual() {
     if (entry.section != std::exchange(section, entry.section))
       page += (section.empty() ? "" : "\n## " + section + "\n") +
               "\n| Entry | Default | Allowed | Meaning |\n|---|---|---|---|\n";
-    const std::string &value = entry.binding.default_text;
+    const std::string value = entry.default_text();
     page += "|" + cell(entry.name) + cell(value.empty() ? "" : "`" + value + "`") +
             cell(entry.binding.allowed) + cell(entry.documentation) + "\n";
   }

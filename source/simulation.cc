@@ -105,6 +105,8 @@ void Simulation<dim>::set_initial_state(
 
 template <int dim>
 void Simulation<dim>::set_relaxation_law(RelaxationLaw<dim> law) {
+  if (!internal::ParameterAccess::is_given(parts->parameters, "Fluid/Model"))
+    parts->parameters.set("Fluid/Model", "FENE-P"); // a law needs a spring to relax
   parts->extensions.law = std::move(law);
 }
 

@@ -13,6 +13,10 @@ namespace {
 
 Parameters quiet_parameters() {
   Parameters parameters;
+  parameters.set("Fluid/Model", "FENE-P");
+  parameters.set("Fluid/Density", "1");
+  parameters.set("Initial state/Depth", "1");
+  parameters.set("Scheme/Order", "1");
   parameters.set("Output/Formats", "none");
   parameters.set("Output/Directory", (scratch() / "library").string());
   return parameters;

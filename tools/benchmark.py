@@ -170,8 +170,9 @@ def laws(bench: Bench) -> None:
     others = {"Giesekus": ["Fluid/Model=Giesekus", "Fluid/Mobility=0.2"],
               "PTT": ["Fluid/Model=PTT", "Fluid/PTT parameter=0.1"],
               "Saramito, with its yield stress on the bed": [
-                  "Fluid/Model=Saramito", "Fluid/Yield stress=0.01"],
-              "FENE-P, with the same stress on the bed": ["Fluid/Yield stress=0.01"],
+                  "Fluid/Model=Saramito", "Fluid/Yield stress=0.01", "Mesh/Layers=1"],
+              "FENE-P, with the same stress on the bed": [
+                  "Fluid/Yield stress=0.01", "Mesh/Layers=1"],
               "FENE-P, dissipative": ["Scheme/Formulation=dissipative"]}
     ratios = []
     for order in (FIRST, SECOND):

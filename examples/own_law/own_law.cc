@@ -27,7 +27,6 @@ void spread_mound() {
   parameters.set("Fluid/Model", "Maxwell"); // the spring that the law relaxes
   parameters.set("Fluid/Relaxation time", "0.5");
   parameters.set("Boundaries/Default", "wall");
-  parameters.set("Scheme/Order", "2");
   parameters.set("Adaptivity/Levels", "1");
   parameters.set("Time/End time", "0.5");
 

@@ -43,7 +43,9 @@ public:
             progress,
             ranks,
             scheme->activity(),
-            [this]() -> const Fields & { return scheme->regime(progress.dt, progress.memory); }};
+            [this]() -> const Fields & {
+              return scheme->regime({progress.time - progress.dt, progress.dt}, progress.memory);
+            }};
   }
 
 private:

@@ -24,6 +24,9 @@ struct ParameterAccess {
     return parameters.given.contains(path);
   }
 
+  /// Before the automatic defaults are chosen, and without a look at how the entries go together.
+  static Settings as_given(const Parameters &parameters);
+
   /// Throws InputError if the entries do not go together.
   static Settings settings(const Parameters &parameters);
 

@@ -28,6 +28,7 @@ public:
   /// As in set("Fluid/Extensibility", "100"). A formula may use the Constants that are set by then.
   void set(const std::string &path, const std::string &value);
 
+  /// For an entry that is left out or `auto`, the value that it comes to.
   std::string get(const std::string &path) const;
 
   /// A parameter file with every entry and its documentation.

@@ -72,6 +72,7 @@ std::string briefing(const Settings &settings, const Problem<dim> &problem,
                        : "") +
                   "; " + extent_in_words(problem));
   lines += labelled(moment.progress.step == 0 ? "initial volume" : "volume", rounded(volume));
+  lines += labelled("arrival depth", rounded(moment.progress.arrival_depth, 3));
   for (const auto &[label, line] : problem.readings)
     lines += labelled(label, line);
   if (!problem.start_date.empty())

@@ -52,6 +52,7 @@ std::map<std::string, double *, std::less<>> numbers_of(Checkpoint &c) {
       {"front_energy", &p.front_energy},
       {"top_speed", &p.top_speed},
       {"last_motion", &p.last_motion},
+      {"arrival_depth_in_use", &p.arrival_depth},
       {"peak_kinetic_energy", &p.ending.peak_energy},
       {"ending_peak_time", &p.ending.peak_time},
       {"ending_look_time", &p.ending.look_time},
@@ -130,7 +131,7 @@ Checkpoint parse_header(std::string_view header, const fs::path &file) {
   for (const char *optional :
        {"front_energy", "boundary_in", "source_inflow", "source_in", "energy_inflow", "top_speed",
         "last_motion", "rebalancings", "block_width", "rim_level", "peak_kinetic_energy",
-        "long_steps", "long_step"})
+        "long_steps", "long_step", "arrival_depth_in_use"})
     missing.erase(optional);
   std::erase_if(missing, [](const auto &number) {
     return number.first.starts_with("motion_") || number.first.starts_with("ending_");

@@ -2,7 +2,8 @@
 
 namespace viscoflume::internal {
 
-void GaugePeaks::see(std::size_t gauge, double time, double bed, double depth, double speed) {
+void GaugePeaks::see(std::size_t gauge, double time, double bed, double depth, double speed,
+                     double arrival_depth) {
   Record &record = records[gauge];
   record.since = std::min(record.since, time);
   // Until it is wet, the level is its bed on the present mesh.

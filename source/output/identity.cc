@@ -1,6 +1,7 @@
 #include <viscoflume/formats/bytes.h>
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/identity.h>
+#include <viscoflume/parameters/defaults.h>
 
 namespace viscoflume::internal {
 
@@ -38,8 +39,10 @@ std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
     text += " alpha=" + exact(s.mobility);
   if (s.fluid_model == FluidModel::ptt)
     text += " epsilon=" + exact(s.ptt_parameter);
-  if (s.fluid_model == FluidModel::saramito)
+  if (is_gel(s.fluid_model))
     text += " yield=" + exact(s.shear.yield_stress / s.density);
+  if (s.fluid_model == FluidModel::saramito)
+    text += " in shear";
   return text;
 }
 
@@ -91,11 +94,15 @@ std::string terrain_identity(const Domain<dim> &domain, BedPyramid<dim> &beds, c
   return "moment " + rounded(moment, 11);
 }
 
-/// Releases before 0.4, which recorded no viscosity, converted and mended no terrain.
+bool is_before_0_4(const Checkpoint &checkpoint) {
+  return !checkpoint.identity.contains("viscosity");
+}
+
+/// Those releases converted and mended no terrain.
 std::string hint_on_bed(const Checkpoint &checkpoint) {
-  return checkpoint.identity.contains("viscosity")
-             ? ""
-             : " If the case is unchanged, write  as is  after Bed/File and each of the Crests.";
+  return is_before_0_4(checkpoint)
+             ? " If the case is unchanged, write  as is  after Bed/File and each of the Crests."
+             : "";
 }
 
 } // namespace
@@ -117,6 +124,14 @@ Identity identity_of(const Problem<dim> &problem, const Settings &settings, cons
   if (!problem.start_date.empty())
     identity["Start date"] = problem.start_date;
   return identity;
+}
+
+void check_defaults(const Checkpoint &checkpoint, const Settings &settings) {
+  if (is_before_0_4(checkpoint) && !settings.former_defaults.empty())
+    throw InputError("cannot resume: " + checkpoint.file.string() +
+                     " is from a release before 0.4, which had other defaults\n  To go on as it "
+                     "began, add to the end of the case" +
+                     as_lines(settings.former_defaults));
 }
 
 void check_identity(const Checkpoint &checkpoint, const Identity &identity) {

@@ -70,6 +70,7 @@ std::string Summary::json() const {
                {"rebalancings", p.rebalancings},
                {"block_width", p.block_width},
                {"layers", n_layers},
+               {"arrival_depth", p.arrival_depth},
                {"flooded_area", flooded_area},
                {"runout", runout},
                {"runout_is_cut_off", runout_is_cut_off}};
@@ -156,6 +157,7 @@ std::string Summary::text() const {
     add("no data", "under " + rounded(cells_without_data, 10) + " more cells, which are left out");
   if (!std::isnan(flooded_area))
     add("flooded", (dimension == 1 ? "a length of " : "an area of ") + rounded(flooded_area, 4) +
+                       " deeper than " + rounded(p.arrival_depth, 3) +
                        (std::isnan(runout) ? ""
                                            : (runout_is_cut_off ? ", and a runout of at least "
                                                                 : ", and a runout of ") +

@@ -16,13 +16,15 @@ std::vector<Entry> parameter_table(Settings &s) {
   const bool newtonian = s.fluid_model == FluidModel::newtonian,
              no_polymer = newtonian || s.fluid.elastic_modulus == 0;
   const bool has_layers = s.mesh.layers.value > 1,
-             is_saramito = !no_polymer && s.fluid_model == FluidModel::saramito;
+             is_saramito = !no_polymer && is_gel(s.fluid_model);
   const bool has_plastic_part = has_layers && !no_polymer && !is_saramito;
-  const std::string from_the_polymer =
-                        "With layers this polymer gives its own flow curve. For a yield stress or "
-                        "a Flow index, choose the Model Saramito or Herschel-Bulkley.",
-                    sticks_to_bed = "With layers the fluid sticks to its bed, whose stress follows "
-                                    "from the viscosity. A law of the bed needs Mesh/Layers = 1.";
+  const std::string
+      from_the_polymer =
+          "In the layers that it has on a bed that it sticks to, this polymer gives its own flow "
+          "curve. For a yield stress or "
+          "a Flow index, choose the Model Saramito or Herschel-Bulkley, or set Mesh/Layers = 1.",
+      sticks_to_bed = "With layers the fluid sticks to its bed, whose stress follows "
+                      "from the viscosity. A law of the bed needs Mesh/Layers = 1.";
   const bool no_levels = s.adaptivity.levels == 0;
   const std::string without_polymer = "the fluid is Newtonian",
                     without_levels = "Adaptivity/Levels is 0";
@@ -68,20 +70,29 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Model", choice(s.fluid_model, fluid_model_names, other_fluid_model_names),
       "Of the polymer. Oldroyd-B is Maxwell. Newtonian has none, and so serves for a mud without "
       "elasticity, "
-      "as do its other names Bingham and Herschel-Bulkley.");
+      "as do its other names Bingham and Herschel-Bulkley. auto: Newtonian without an entry of a "
+      "polymer, and FENE-P with an Extensibility.")
+      .automatic();
   add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
   add("Density", number(s.density, Range::above(0)),
       "Divides Elastic modulus, Yield stress and the viscosities, so that they can be in Pa and Pa "
-      "s.");
+      "s. auto: 1, and no pressure is written.")
+      .automatic();
+  const bool lacks_density = in_2d && !s.bed.file.empty() && !s.density_is_given;
+  const std::string needs_density = "On a raster it needs a Fluid/Density: in kg/m3 if it is in Pa "
+                                    "or Pa s, and 1 if it is divided by the density already.";
   add("Yield stress", number(s.shear.yield_stress, from_zero),
       "tau_y of the Herschel-Bulkley stress on the bed, for any Model, and of Saramito's.")
-      .refused_if(has_plastic_part && s.shear.yield_stress > 0, from_the_polymer);
+      .refused_if(has_plastic_part && s.shear.yield_stress > 0, from_the_polymer)
+      .refused_if(lacks_density && s.shear.yield_stress > 0, needs_density);
   add("Viscosity", number(s.shear.consistency, from_zero),
       "Of that stress: the plastic viscosity, or the consistency K if the Flow index is not 1. "
-      "With a polymer it is the whole viscosity.");
+      "With a polymer it is the whole viscosity.")
+      .refused_if(lacks_density && s.shear.consistency > 0, needs_density);
   add("Solvent viscosity", with_source(s.solvent, number(s.solvent.value, from_zero)),
       "Of the stresses within the fluid, with any number of layers. With layers it is by default "
-      "what the polymer leaves of the Viscosity.");
+      "what the polymer leaves of the Viscosity.")
+      .refused_if(lacks_density && s.solvent.value > 0, needs_density);
   add("Flow index", number(s.shear.flow_index, {0.05, 4}), "n, in tau = tau_y + K (shear rate)^n.")
       .refused_if(has_plastic_part && s.shear.consistency > 0 && s.shear.flow_index != 1,
                   from_the_polymer)
@@ -90,15 +101,20 @@ std::vector<Entry> parameter_table(Settings &s) {
                   "the more it is stretched.")
       .idle_if(s.shear.consistency == 0, "Fluid/Viscosity is 0");
   add("Elastic modulus", number(s.fluid.elastic_modulus, from_zero),
-      "G. 0 is a fluid without elasticity.")
+      "G. 0 is a fluid without elasticity. auto: the paper's 0.1.")
+      .automatic()
+      .refused_if(lacks_density && !no_polymer, needs_density)
       .idle_if(newtonian, without_polymer);
   add("Relaxation time", number(s.fluid.relaxation_time, up_to_infinity),
-      "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes.")
+      "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes. auto: the "
+      "paper's 0.1.")
+      .automatic()
       .idle_if(no_polymer, without_polymer)
       .idle_if(has_layers && is_saramito && s.shear.consistency > 0,
                "with layers, Fluid/Viscosity gives Saramito's flow curve");
   add("Extensibility", number(s.fluid.extensibility, Range::above(0, Range::infinity)),
-      "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid.")
+      "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid. auto: the paper's 10.")
+      .automatic()
       .idle_if(no_polymer, without_polymer)
       .idle_if(s.fluid_model != FluidModel::fene_p, "the Model is not FENE-P");
   add("Slip parameter", number(s.fluid.slip, {0, 0.5}),
@@ -135,7 +151,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       .idle_if(!s.mesh.file.empty(), "Mesh/File gives the mesh");
   add("Layers", with_source(s.mesh.layers, whole_number(s.mesh.layers.value, {1, most_layers})),
       "Above 1: the fluid sticks to the bed, and its shear is resolved. Formulas of the initial "
-      "velocity, of discharges and of Sigma then know z, the height above the bed over the depth.");
+      "velocity, of discharges and of Sigma then know z, the height above the bed over the depth. "
+      "auto: 4 for a polymer that sticks to a bed without a law, and 6 for such a gel; else 1.")
+      .automatic();
   add("Block width", whole_number(s.mesh.block_width, {0, 64}),
       "A 2D box is refined and shared among ranks in square blocks of up to this many cells "
       "across. 0 chooses.")
@@ -184,6 +202,16 @@ std::vector<Entry> parameter_table(Settings &s) {
       .refused_if(s.bed.steep && s.bed.inclination != 0,
                   "It is for terrain over horizontal coordinates, and Bed/Inclination tilts them. "
                   "Choose one.");
+  add("Slip length",
+      with_source(s.bed.slip_length, number(s.bed.slip_length.value, up_to_infinity)),
+      "0: the fluid sticks to its bed. inf: it slips freely, but for the bed's law. auto: 0 with a "
+      "Viscosity, a Yield stress or layers, or with a Solvent viscosity on a bed without a law; "
+      "else inf.")
+      .automatic()
+      .refused_if(s.bed.slip_length.value > 0 && std::isfinite(s.bed.slip_length.value),
+                  "Allowed: 0 or inf.")
+      .refused_if(s.bed.slip_length.value > 0 && has_layers,
+                  "Nothing shears a fluid that slips freely. It needs Mesh/Layers = 1.");
   add("Friction law", choice(s.bed.friction_law, friction_law_names),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
       .refused_if(has_layers && s.bed.friction_law != FrictionLaw::none, sticks_to_bed)
@@ -206,7 +234,8 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Wall", text(s.boundaries.wall, names), "Walls, along which the fluid slips freely.");
   add("No slip",
       text(s.boundaries.no_slip, "names, with or without a speed, as in  left, right; top: 1"),
-      "Walls to which the solvent sticks, and their speed along themselves, a formula of place and "
+      "Walls to which the solvent and the polymer stick, and their speed along themselves, a "
+      "formula of place and "
       "t. On a box it counts toward greater x or y, and else with the fluid on its right.")
       .refused_if(!in_2d && !s.boundaries.no_slip.empty(),
                   "In 1D nothing moves along a wall. It needs Dimension = 2.");
@@ -220,10 +249,7 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Total discharge", text(s.boundaries.total_discharge, "formulas of t, as in  left: q(t)"),
       "The inflow through the whole boundary, shared out by conveyance.");
   add("Normal depth", text(s.boundaries.normal_depth, "slopes, as in  right: 0.001"),
-      "An outlet into uniform flow with this energy slope.")
-      .refused_if(!s.boundaries.normal_depth.empty() && s.bed.friction_law == FrictionLaw::none &&
-                      s.shear.consistency == 0 && !has_layers,
-                  "A normal depth needs a Bed/Friction law or a Fluid/Viscosity.");
+      "An outlet into uniform flow with this energy slope.");
   add_sigma(s.boundaries.sigma, on_boundaries, "the conformation that flows in");
 
   section = "Sources";
@@ -235,7 +261,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       "Volume per time.");
 
   section = "Scheme";
-  add("Order", whole_number(s.scheme.order, {1, 2}), "In space and time.");
+  add("Order", whole_number(s.scheme.order, {1, 2}),
+      "In space and time. auto: 2, and with the dissipative Formulation the paper's 1.")
+      .automatic();
   add("Formulation", choice(s.scheme.formulation, {"dissipative", "conservative"}),
       "conservative finds the right state behind a shock. dissipative is the paper's scheme, which "
       "misses it.")
@@ -311,7 +339,8 @@ std::vector<Entry> parameter_table(Settings &s) {
       "steps, and the arrival time. The summary then has the runout and the flooded area.");
   add("Arrival depth", number(s.output.arrival_depth, from_zero),
       "The depth above which the flow has arrived: for the peaks, the front and the wet area, and "
-      "at the edge of the terrain's data.");
+      "at the edge of the terrain's data. auto: a hundredth of the flow's depth, and at most 0.01.")
+      .automatic();
   add("Gauges",
       points_or_file(s.output.gauges, "points, as in  0.3; 0.7  or in 2D  0.3, 0.5; 0.7, 0.5; or a "
                                       "CSV or GIS file of named points"),

@@ -1,6 +1,7 @@
 #include <viscoflume/parameters/entry.h>
 #include <viscoflume/scheme/boundaries/depth.h>
 #include <viscoflume/scheme/boundaries/discharge.h>
+#include <viscoflume/scheme/boundaries/no_slip.h>
 #include <viscoflume/scheme/boundaries/normal_depth.h>
 #include <viscoflume/scheme/boundaries/open.h>
 #include <viscoflume/scheme/boundaries/surface.h>
@@ -28,8 +29,7 @@ public:
       inner.insert(id);
     const auto &s = settings.boundaries;
     const auto wall = std::make_shared<Wall<dim>>();
-    const auto open =
-        std::make_shared<Open<dim>>(problem.model.fluid, problem.initial.of_layer(layer));
+    const auto open = std::make_shared<Open<dim>>(problem.model.fluid, problem.initial, layer);
     read_names(s.wall, s.wall.text, "a wall", wall);
     read_no_slip(s.no_slip, wall);
     read_names(s.open, s.open.text, "open", open);
@@ -110,11 +110,15 @@ private:
   }
 
   /// "left, right; top: 1"
-  void read_no_slip(const Source &source, const Pointer &wall) {
+  void read_no_slip(const Source &source, Pointer wall) {
     auto &speeds = problem.model.wall_speeds;
     speeds.assign(conditions.size(), nullptr);
-    if (!source.empty() && problem.model.solvent == 0)
-      source.refuse("It is the solvent that sticks to a wall. Give a Fluid/Solvent viscosity.");
+    if (!source.empty() && problem.model.solvent == 0 && !problem.model.elastic())
+      source.refuse(
+          "It is a solvent or a polymer that sticks to a wall. Give a Fluid/Solvent viscosity.");
+    if constexpr (dim == 2)
+      if (problem.model.elastic())
+        wall = std::make_shared<NoSlip>();
     for (const std::string_view item : read_items(source)) {
       const std::size_t colon = item.find(':');
       const auto speed = std::make_shared<Formula<dim>>(

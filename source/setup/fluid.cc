@@ -18,17 +18,14 @@ void read_fluid(const Settings &s, Model<dim> &model) {
     model.shipped_law = Giesekus{s.mobility};
   if (s.fluid_model == FluidModel::ptt)
     model.shipped_law = PhanThienTanner{s.ptt_parameter};
-  if (s.fluid_model == FluidModel::saramito && model.elastic())
-    model.shipped_law = Saramito{s.shear.yield_stress / s.fluid.elastic_modulus};
+  if (is_gel(s.fluid_model) && model.elastic())
+    model.shipped_law = Saramito{s.shear.yield_stress / s.fluid.elastic_modulus,
+                                 s.fluid_model == FluidModel::saramito ? Saramito::by_shear_stress
+                                                                       : Saramito::by_deviator};
 }
 
 template <int dim>
 void warn_of_fluid(const Settings &s, const Model<dim> &model, std::vector<std::string> &warnings) {
-  if (!s.polymer_is_chosen && s.time.end.value > 0)
-    warnings.push_back(
-        "no Fluid/Model is given, so the fluid holds the paper's polymer: FENE-P with G = " +
-        exact(s.fluid.elastic_modulus) + " and lambda = " + exact(s.fluid.relaxation_time) +
-        ". For water or a mud set Model = Newtonian, and to keep the polymer Model = FENE-P");
   const double viscosity = s.shear.consistency;
   if (viscosity > 0 && model.friction.bed == FrictionLaw::laminar)
     warnings.emplace_back("Fluid/Viscosity and Bed/Friction law = laminar both give the viscous "
@@ -36,18 +33,13 @@ void warn_of_fluid(const Settings &s, const Model<dim> &model, std::vector<std::
   const double of_polymer = s.density * model.fluid.elastic_modulus * model.fluid.relaxation_time *
                             Fluid<dim>(model.fluid).sigma_equilibrium;
   constexpr double rounding = 0.99;
-  if (viscosity > 0 && !model.has_layers() && s.shear.flow_index == 1 && s.polymer_is_chosen &&
+  if (viscosity > 0 && !model.has_layers() && s.shear.flow_index == 1 &&
       viscosity < rounding * of_polymer)
     warnings.push_back(
         "Fluid/Viscosity, " + rounded(viscosity) +
         ", is below that of the polymer alone, G lambda = " + rounded(of_polymer, 3) +
         ". It is the whole viscosity, and not the solvent's: add the polymer's to it, or set "
         "Fluid/Solvent viscosity");
-  if (s.solvent.value > 0 && !model.friction.any() && s.fluid_model == FluidModel::newtonian &&
-      s.boundaries.no_slip.empty() && (s.bed.slope != 0 || model.tilt != 0))
-    warnings.emplace_back(
-        "with one layer, Fluid/Solvent viscosity puts no stress on the bed, and the fluid slides "
-        "freely down the slope. For a bed that it sticks to, give Fluid/Viscosity or Mesh/Layers");
 }
 
 template void warn_of_fluid(const Settings &, const Model<1> &, std::vector<std::string> &);

@@ -14,8 +14,8 @@ void read_friction(const Settings &settings, const Vocabulary<dim> &vocabulary, 
     model.friction.bed = settings.bed.friction_law;
   model.friction.has_coulomb = read(settings.bed.coulomb_coefficient, model.coulomb_coefficient);
   if (!model.friction.grows_with_speed() && !settings.boundaries.normal_depth.empty())
-    settings.boundaries.normal_depth.refuse(
-        "A normal depth needs a Bed/Friction coefficient or a Fluid/Viscosity above 0.");
+    settings.boundaries.normal_depth.refuse("A normal depth needs a Bed/Friction law with a "
+                                            "coefficient above 0, or a Fluid/Viscosity.");
 }
 
 template void read_friction(const Settings &, const Vocabulary<1> &, Model<1> &);

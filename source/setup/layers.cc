@@ -13,15 +13,46 @@ double solvent_within(const Settings &s, double of_polymer) {
   constexpr double rounding = 0.01; // of numbers as users write them
   const double left = whole - of_polymer;
   if (left < -rounding * whole)
-    s.mesh.layers.source.refuse("Fluid/Viscosity, " + rounded(whole) +
-                                ", is below that of the polymer alone, " + rounded(of_polymer, 3) +
-                                ". It is the whole viscosity: for the solvent's, set Fluid/Solvent "
-                                "viscosity in its place.");
+    throw InputError("Fluid/Viscosity, " + rounded(whole) +
+                     ", is below that of the polymer alone, " + rounded(of_polymer, 3) +
+                     ". It is the whole viscosity: for the solvent's, set Fluid/Solvent "
+                     "viscosity in its place.");
   if (given > 0 && std::abs(given - left) > rounding * whole)
-    s.solvent.source.refuse(
-        "With layers Fluid/Viscosity is the whole viscosity, and leaves the solvent " +
-        rounded(std::max(left, 0.0)) + ". Give one of the two.");
+    s.solvent.source.refuse("Fluid/Viscosity is the whole viscosity, and leaves the solvent " +
+                            rounded(std::max(left, 0.0)) + ". Give one of the two.");
   return given > 0 ? given : left > 1e-12 * whole ? left : 0;
+}
+
+/// In slow shear, per unit density.
+template <int dim>
+double polymer_viscosity(const Model<dim> &model) {
+  const FluidParameters &fluid = model.fluid;
+  return model.elastic()
+             ? fluid.elastic_modulus * fluid.relaxation_time * Fluid<dim>(fluid).sigma_equilibrium
+             : 0;
+}
+
+constexpr double solid = 1e100; ///< the viscosity of a polymer that never relaxes
+
+/// One layer takes its stress on the bed from a flow curve.
+template <int dim>
+void read_one_layer(const Settings &s, Model<dim> &model) {
+  HerschelBulkley &curve = model.friction.fluid;
+  if (s.bed.slip_length.value == 0) {
+    // A gel's or a mud's flow curve already holds its polymer.
+    const double of_polymer = curve.yield_stress > 0 ? 0 : polymer_viscosity(model);
+    if (curve.consistency == 0 && !s.bed.has_law())
+      curve = {curve.yield_stress, std::min(model.solvent + of_polymer, solid), 1};
+    return;
+  }
+  const bool is_gel = std::holds_alternative<Saramito>(model.shipped_law);
+  if (is_gel ? curve.consistency > 0
+             : curve.yield_stress > 0 || (curve.consistency > 0 && curve.flow_index != 1))
+    s.bed.slip_length.source.refuse(
+        "A flow curve acts through shear, and nothing shears a fluid that slips freely. Give its "
+        "stresses by a Fluid/Model with a Relaxation time, and by a Solvent viscosity.");
+  model.solvent = solvent_within(s, s.density * polymer_viscosity(model)) / s.density;
+  curve = {};
 }
 
 } // namespace
@@ -31,7 +62,7 @@ void read_layers(const Settings &s, Model<dim> &model) {
   model.layering = Layering(s.mesh.layers.value);
   model.solvent = s.solvent.value / s.density;
   if (!model.has_layers())
-    return;
+    return read_one_layer(s, model);
   const Source &layers = s.mesh.layers.source;
   if (model.law && model.elastic())
     layers.refuse("A program's own relaxation law knows no shear components. Allowed with it: 1.");
@@ -40,7 +71,6 @@ void read_layers(const Settings &s, Model<dim> &model) {
   HerschelBulkley &curve = model.friction.fluid;
   if (curve.consistency == 0)
     curve.flow_index = 1;
-  double of_polymer = 0;
   if (std::holds_alternative<Saramito>(model.shipped_law)) {
     if (curve.consistency > 0)
       fluid.relaxation_time =
@@ -51,11 +81,8 @@ void read_layers(const Settings &s, Model<dim> &model) {
       layers.refuse("Saramito's flow curve needs a Fluid/Viscosity above 0.");
     model.plastic = curve;
   } else if (model.elastic() || (curve.yield_stress == 0 && curve.flow_index == 1)) {
-    if (model.elastic())
-      of_polymer =
-          fluid.elastic_modulus * fluid.relaxation_time * Fluid<dim>(fluid).sigma_equilibrium;
+    const double of_polymer = polymer_viscosity(model);
     model.solvent = solvent_within(s, s.density * of_polymer) / s.density;
-    constexpr double solid = 1e100;
     curve.consistency = std::min(model.solvent + of_polymer, solid);
   } else {
     model.plastic = curve;

@@ -30,6 +30,14 @@ def run(case, output, *changes, ranks=1, status=0, **options):
     return result
 
 
+def upgraded(case, output):
+    """The case of an old checkpoint in `output`, with the lines that its resume asks for."""
+    message = run(case, output, "--resume", status=2).stderr
+    path = output / "upgraded.prm"
+    path.write_text(f"include {case}\n" + message.split("add to the end of the case\n")[1])
+    return path
+
+
 def pvbatch(*words):
     # A server that resets between ParaView's connections can refuse the next.
     subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset", "pvbatch",

@@ -4,7 +4,7 @@ import meshio
 import numpy as np
 import pytest
 from radial_reference import RadialReference
-from support import CASES, at_most, last_snapshot, run, summary
+from support import CASES, at_most, last_snapshot, run, summary, table
 
 
 @pytest.mark.parametrize("case", sorted(file.name for file in CASES.glob("*.prm")))
@@ -55,3 +55,22 @@ def test_the_vtu_shows_each_cells_regime_and_the_run_is_the_same(tmp_path):
     assert shock[at_shock] == 1 and shock[at_shock + 20:].max() == 0
     assert tail.max() == 1 and cells["x"][tail > 0].max() < 0.3
     assert slopes[cells["h"] == 0].max() == 0 and slopes[-1] == 1
+
+
+def test_the_regime_shows_the_slopes_that_the_half_step_drops(tmp_path):
+    stretch = "4.9 + 0.09*sin(2*pi*10*x)"  # so near the spring's limit that a slope would lock it
+    run("wet_dam_break.prm", tmp_path, "Fluid/Elastic modulus=1e-4", "Mesh/Cells=100",
+        "Initial state/Depth=1", "Initial state/Velocity=0.5", "Boundaries/Periodic=x",
+        f"Initial state/Sigma xx={stretch}", f"Initial state/Sigma zz={stretch}",
+        "Time/End time=1e-5", "Output/Regimes=true", "Output/Exact solution=false")
+    facts = summary(tmp_path)
+    assert facts["steps"] == 1 and facts["first_order_updates"] > 0
+    for snapshot in tmp_path.glob("solution-*.vtu"):
+        slopes = meshio.read(snapshot).point_data["regime_slopes"].ravel()[::2]
+        assert (slopes == 0).sum() == facts["first_order_updates"]
+
+
+def test_no_pressure_is_written_without_a_density(tmp_path):
+    for changes in ([], ["Fluid/Density=1"]):
+        run("stoker.prm", tmp_path, "Output/Peaks=true", *changes)
+        assert ("max_pressure" in table(tmp_path / "peaks.csv").dtype.names) == bool(changes)

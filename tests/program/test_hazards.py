@@ -47,6 +47,7 @@ def test_ritters_dam_break_has_its_exact_peaks_and_front(tmp_path, mesh):
 
 def test_speeds_and_thicknesses_follow_a_steep_bed(tmp_path):
     run("avalanche.prm", tmp_path, "Bed/Elevation=-0.75*x", "Initial state/Thickness=1",
+        "Initial state/Velocity=1; 0",  # a stream, which goes on beyond the open ends
         "Mesh/Cell size=100", "Time/End time=60", "Output/Formats=csv", "Output/Gauges=820, 20")
     speed = (2000 * (0.6 - 0.2 * 0.8))**0.5
     peaks = table(tmp_path / "peaks.csv")

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 import pytest
-from support import ROOT, assert_close, last_snapshot, pvbatch, run, summary, table
+from support import ROOT, assert_close, last_snapshot, pvbatch, run, summary, table, upgraded
 
 DAM = ["validation/no_slip.prm", "Initial state/Depth=x < 10", "Output/Interval=1",
        "Time/End time=2", "Output/Sections=11", "Output/Gauges=10.5"]
@@ -50,7 +50,7 @@ def test_ranks_and_restarts_agree_to_the_solvers_tolerance(tmp_path, name):
 def test_a_stored_checkpoint_keeps_its_layers(tmp_path):
     stored = ROOT / "tests/data/checkpoint_v3"
     shutil.copy(stored / "layers.vfc", tmp_path / "checkpoint.vfc")
-    run(stored / "layers.prm", tmp_path, "--resume", "Time/End time=2")
+    run(upgraded(stored / "layers.prm", tmp_path), tmp_path, "--resume", "Time/End time=2")
     layers = table(max(tmp_path.glob("layers-*.csv")))
     z = layers["z"]  # the film is steady
     np.testing.assert_allclose(layers["u"], 1.5 * z * (2 - z), atol=1e-12)

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import ROOT, assert_close, command, last_snapshot, run, summary, table
+from support import ROOT, assert_close, command, last_snapshot, run, summary, table, upgraded
 
 LINE = ["adaptive_dam_break.prm", "Output/Interval=0.02", "Output/Gauges=0.6",
         "Output/Peaks=true"]
@@ -123,7 +123,9 @@ def test_a_checkpoint_is_never_misused_or_destroyed_unasked(tmp_path):
 def test_checkpoints_of_format_1_still_open(tmp_path, name):
     stored = ROOT / "tests/data/checkpoint_v1"
     shutil.copy(stored / f"{name}.vfc", tmp_path / "checkpoint.vfc")
-    run(stored / f"{name}.prm", tmp_path, "--resume", "Time/End time=0.020000001")
+    case = stored / f"{name}.prm"
+    run(case if name == "triangles" else upgraded(case, tmp_path), tmp_path, "--resume",
+        "Time/End time=0.020000001")
 
     # The records, read as doc/restart.md describes them.
     cells = last_snapshot(tmp_path)
@@ -142,7 +144,7 @@ def test_a_checkpoint_of_format_3_keeps_past_depths_and_what_each_boundary_passe
     layout = [("key", "<4u4")] + [(name, "<f8") for name in (
         "bed", "crest", "h", "u", "sigma_xx", "sigma_zz", "past_depth")]
     shutil.copy(stored / "front.vfc", tmp_path / "checkpoint.vfc")
-    run(stored / "front.prm", tmp_path, "--resume", "Time/End time=0.200000001")
+    run(upgraded(stored / "front.prm", tmp_path), tmp_path, "--resume", "Time/End time=0.200000001")
 
     before = np.frombuffer(body[:-4], layout)
     after = np.frombuffer(
@@ -178,8 +180,9 @@ def test_a_resumed_run_says_when_it_numbers_anew(tmp_path, entry):
 def test_a_clipped_adaptive_mesh_of_format_2_keeps_its_coarse_rim(tmp_path):
     stored = ROOT / "tests/data/checkpoint_v2"
     shutil.copy(stored / "clipped.vfc", tmp_path / "checkpoint.vfc")
+    case = upgraded(stored / "clipped.prm", tmp_path)
     for end in (1.5, 2):
-        run(stored / "clipped.prm", tmp_path, "--resume", f"Time/End time={end}")
+        run(case, tmp_path, "--resume", f"Time/End time={end}")
         assert last_snapshot(tmp_path)["size"].sum() == 5 * 16  # the data have 76
         assert abs(summary(tmp_path)["mass_drift"]) < 1e-13
 
@@ -227,7 +230,7 @@ def test_the_history_of_format_1_is_widened_once(tmp_path):
                  (stored / "line.vfc").read_bytes()[:-4])
     for _ in range(2):  # as if it were killed before its next checkpoint
         (tmp_path / "checkpoint.vfc").write_bytes(old + zlib.crc32(old).to_bytes(4, "little"))
-        run(stored / "line.prm", tmp_path, "--resume", "Time/End time=0.03")
+        run(stored / "line.prm", tmp_path, "--resume", "Time/End time=0.03", "Fluid/Model=FENE-P")
         history = table(tmp_path / "history.csv")
         assert history["time"][:11].tolist() == [i / 500 for i in range(11)]
         assert np.isnan(history["front"][:11]).all() and (history["wet_area"][11:] > 0).all()

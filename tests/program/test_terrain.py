@@ -116,7 +116,7 @@ def test_a_checkpoint_of_format_1_starts_its_peaks_late(tmp_path):
 def test_a_checkpoint_of_format_2_keeps_its_peaks(tmp_path):
     stored = ROOT / "tests/data/checkpoint_v2"
     shutil.copy(stored / "peaks.vfc", tmp_path / "checkpoint.vfc")
-    run(stored / "peaks.prm", tmp_path, "--resume", "Fluid/Model=FENE-P")
+    run(stored / "peaks.prm", tmp_path, "--resume", "Fluid/Model=FENE-P", "Scheme/Order=1")
     peaks = table(tmp_path / "peaks.csv")
     behind = peaks[peaks["x"] < 0.5]
     assert (behind["max_h"] == 1).all() and (behind["arrival_time"] == 0).all()

@@ -121,7 +121,7 @@ double reflection(const Case &fluid, const std::string &bed) {
   return worst;
 }
 
-TEST(Boundaries, AnOpenEndReflectsLittleOrSaysHowMuch) {
+TEST(Boundaries, AnOpenEndReflectsLittle) {
   const auto of_fluids = [](const std::string &modulus, const std::vector<std::string> &lambdas) {
     const Case polymer = {"Fluid/Elastic modulus=" + modulus};
     double worst = 0;
@@ -134,20 +134,19 @@ TEST(Boundaries, AnOpenEndReflectsLittleOrSaysHowMuch) {
   };
   at_most("What an open end reflects of a small wave, level or on 2 %, with G = 0.01 g h and any λ",
           of_fluids("0.1", {"0", "1e-3", "0.05", "0.15", "1", "inf"}), 0.02);
-  at_most("The same with 4G = 2 g h, if the polymer outlasts the wave",
-          of_fluids("5", {"1", "inf"}), 0.02);
-
-  // One that relaxes at once has waves of the speed c, and meets a solver whose own have the speed
-  // a.
+  at_most("The same with 4G = 2 g h, if the polymer relaxes quickly", of_fluids("5", {"0", "1e-3"}),
+          0.03);
+  // Between the limits, a wave of speed Z misses what the boundary keeps by (Z − c)(a − Z)/(a + c).
   const double c = std::sqrt(g), a = std::sqrt(g + 20);
-  EXPECT_NEAR(of_fluids("5", {"0"}), (a - c) / (a + c), 0.01);
-  const auto warnings = [](const std::string &modulus) {
-    return run({"Fluid/Elastic modulus=" + modulus, "Fluid/Relaxation time=0", "Time/End time=0.27",
-                "Initial state/Velocity=2e-4*exp(-200*(x - 0.5)^2)"})
-        .summary.progress.warnings;
-  };
-  EXPECT_MENTIONS(warnings("5").at("echo"), "sends back about 27 %");
-  EXPECT_TRUE(warnings("0.1").empty());
+  at_most("The same, if it relaxes within the wave", of_fluids("5", {"0.02", "0.1", "0.3"}),
+          std::pow((a - c) / (a + c), 2) / 2);
+  at_most("The same, if the polymer outlasts the wave", of_fluids("5", {"1", "inf"}), 0.02);
+  for (const std::string model : {"Oldroyd-B", "Giesekus", "PTT", "Saramito"})
+    EXPECT_LE(reflection(
+                  {"Fluid/Model=" + model, "Fluid/Elastic modulus=5", "Fluid/Relaxation time=1e-3"},
+                  "-1"),
+              0.03)
+        << model;
 }
 
 TEST(Boundaries, AnEdgeThatBeganDryLetsNothingIn) {

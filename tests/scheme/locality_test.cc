@@ -184,6 +184,7 @@ TEST(Locality, TheSummarySaysWhatEachBoundaryPassedAndWarnsOfAnOpenOneThatFeeds)
                                     "Bed/Friction law=Manning",
                                     "Bed/Friction coefficient=0.03",
                                     "Initial state/Depth=x < 10 ? 1 : 0",
+                                    "Initial state/Velocity=1",
                                     "Time/End time=60"};
   const Summary fed = run(release).summary;
   EXPECT_MENTIONS(fed.progress.warnings.at("open"), "\"left\" has brought in over 1 %");

@@ -111,12 +111,13 @@ TEST(Muds, ACoulombDamBreakOnASlopeConvergesToTheExactOne) {
   };
   for (const std::string &order : both_orders) {
     const auto error = [&](const std::string &cells) {
-      return relative_error(
-          run(newtonian + Case{"Scheme/Order=" + order, "Mesh/Cells=" + cells,
-                               "Mesh/Lower corner=-10", "Mesh/Upper corner=20",
+      // The layer is to be endless, so its upper end lies far beyond the cells that count.
+      auto result = run(newtonian + Case{"Scheme/Order=" + order, "Mesh/Cells=2*" + cells,
+                               "Mesh/Lower corner=-40", "Mesh/Upper corner=20",
                                "Initial state/Depth=x < 0 ? 1 : 0", "Bed/Slope=0.5",
-                               "Bed/Coulomb coefficient=0.3", "Time/End time=2"}),
-          depth);
+                               "Bed/Coulomb coefficient=0.3", "Time/End time=2"});
+      std::erase_if(result.cells, [](const Sample<1> &c) { return c.x() < -10; });
+      return relative_error(result, depth);
     };
     const double fine = error("1600");
     at_most("Mangeney's Coulomb dam break, 1600 cells, order " + order + ": L1 error of h", fine,
@@ -170,7 +171,7 @@ TEST(Saramito, HasItsSteadyStressInExtension) {
       (1 - y) * std::sqrt((std::pow(xx - 1, 2) + std::pow(zz - 1, 2) + std::pow(xx - zz, 2)) / 6);
   // A deep layer without weight feels no bed. Its ε = 1/(t + 1000) is all but steady.
   const auto layer =
-      run({"Fluid/Model=Saramito", "Fluid/Gravity=1e-20", "Fluid/Elastic modulus=1e-14",
+      run({"Fluid/Model=Saramito-2009", "Fluid/Gravity=1e-20", "Fluid/Elastic modulus=1e-14",
            "Scheme/Order=2", "Fluid/Yield stress=" + exact(1e-14 * yield),
            "Fluid/Relaxation time=100", "Mesh/Lower corner=-1", "Initial state/Velocity=x/1000",
            "Initial state/Sigma xx=" + exact(xx), "Initial state/Sigma zz=" + exact(zz),

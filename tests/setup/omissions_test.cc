@@ -87,7 +87,6 @@ TEST(Omissions, AFluidThatWasHardlyMeantIsNamed) {
   const auto warnings = [](const Case &fluid) {
     return warnings_of(run(Case{"Mesh/Cells=4"} + fluid));
   };
-  EXPECT_MENTIONS(warnings({"Fluid/Viscosity=1e-5"}), "the paper's polymer");
   EXPECT_MENTIONS(warnings({"Fluid/Model=Maxwell", "Fluid/Viscosity=0.009"}), "G lambda = 0.01");
   EXPECT_MENTIONS(warnings(newtonian + Case{"Fluid/Viscosity=1", "Bed/Friction law=laminar",
                                             "Bed/Friction coefficient=1"}),

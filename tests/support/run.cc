@@ -18,6 +18,7 @@ const Case paper_dam_break = {"Fluid/Gravity=10", "Initial state/Depth=x < 0.5 ?
 
 Case operator+(Case a, const Case &b) {
   a.entries.insert(a.entries.end(), b.entries.begin(), b.entries.end());
+  a.is_whole |= b.is_whole;
   return a;
 }
 
@@ -31,8 +32,13 @@ Case stored(const std::string &name) {
   return case_of(TEST_DATA "/" + name + ".prm");
 }
 
+Case whole(Case parameters) {
+  parameters.is_whole = true;
+  return parameters;
+}
+
 Case shipped(const std::string &name) {
-  return stored("../../prm/" + name);
+  return whole(stored("../../prm/" + name));
 }
 
 std::filesystem::path scratch() {
@@ -80,6 +86,18 @@ Settings settings_of(const Case &parameters, int dim) {
   all.set("Output/Directory", (scratch() / "output").string());
   for (const std::string &entry : parameters.entries)
     all.set(entry.substr(0, entry.find('=')), entry.substr(entry.find('=') + 1));
+  const auto is_given = [&](const std::string &path) {
+    return ParameterAccess::is_given(all, path);
+  };
+  std::map<std::string, std::string> papers_setting = {
+      {"Fluid/Model", "FENE-P"}, {"Mesh/Layers", "1"}, {"Scheme/Order", "1"}};
+  if (!is_given("Initial state/Surface") && !is_given("Initial state/Thickness"))
+    papers_setting["Initial state/Depth"] = "1";
+  if (is_given("Bed/File"))
+    papers_setting["Fluid/Density"] = "1";
+  for (const auto &[path, value] : papers_setting)
+    if (!parameters.is_whole && !is_given(path))
+      all.set(path, value);
   return ParameterAccess::settings(all);
 }
 

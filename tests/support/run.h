@@ -24,6 +24,7 @@ struct Case {
   Case(std::initializer_list<std::string> list) : entries(list) {}
   std::vector<std::string> entries;
   std::filesystem::path file; ///< if not empty, read before them
+  bool is_whole = false;      ///< or else it is in the paper's setting, as far as it does not say
 };
 
 Case case_of(const std::filesystem::path &file);
@@ -32,6 +33,9 @@ Case operator+(Case a, const Case &b);
 
 /// A case of tests/data, as in "elastic/circle".
 Case stored(const std::string &name);
+
+/// One that has the defaults for all that it leaves out, as a user's has.
+Case whole(Case parameters);
 
 /// A case of prm/, as in "stoker".
 Case shipped(const std::string &name);

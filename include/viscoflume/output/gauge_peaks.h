@@ -8,10 +8,11 @@ namespace viscoflume::internal {
 class GaugePeaks {
 public:
   /// Its arguments must outlive it.
-  GaugePeaks(const Numbering &the_numbering, std::size_t n_gauges, double the_arrival_depth)
-      : numbering(the_numbering), arrival_depth(the_arrival_depth), records(n_gauges) {}
+  GaugePeaks(const Numbering &the_numbering, std::size_t n_gauges)
+      : numbering(the_numbering), records(n_gauges) {}
 
-  void see(std::size_t gauge, double time, double bed, double depth, double speed);
+  void see(std::size_t gauge, double time, double bed, double depth, double speed,
+           double arrival_depth);
 
   /// A gauge that the position does not know starts from nothing.
   void restore(const OutputPosition &position);
@@ -33,7 +34,6 @@ private:
   void for_marks(Records &all, const Visit &visit) const;
 
   const Numbering &numbering;
-  const double arrival_depth;
   std::vector<Record> records;
 };
 

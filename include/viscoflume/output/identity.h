@@ -10,6 +10,10 @@ namespace viscoflume::internal {
 template <int dim>
 Identity identity_of(const Problem<dim> &problem, const Settings &settings, const Ranks &ranks);
 
+/// Throws InputError, with the lines to add, if the case meant something else to the release that
+/// wrote the checkpoint.
+void check_defaults(const Checkpoint &checkpoint, const Settings &settings);
+
 /// Throws InputError if the checkpoint has another.
 void check_identity(const Checkpoint &checkpoint, const Identity &identity);
 

@@ -15,6 +15,7 @@ struct Progress {
   double rim_level = 0; ///< see Domain. Before format 3 it was always 0
   double initial_mass = 0, initial_energy = 0, front_energy = 0;
   double top_speed = 0, last_motion = 0; ///< in the last step, and the end of the last that had any
+  double arrival_depth = 0.01;           ///< as given, or as the start chose it
   Supply supply;
   std::vector<Passage> passages; ///< by the id of the boundary
   double audited_steps = 0, worst_residual = 0, worst_time = 0, worst_x = 0, worst_y = 0;

@@ -24,8 +24,21 @@ struct Entry {
   std::string section, name;
   Binding binding;
   std::string documentation;
-  std::string objection{}; ///< why its value does not go with the others
-  std::string idleness{};  ///< why the others leave it without effect
+  std::string objection{};   ///< why its value does not go with the others
+  std::string idleness{};    ///< why the others leave it without effect
+  bool is_automatic = false; ///< its default follows from the others; see Defaults
+
+  static constexpr std::string_view automatic_text = "auto"; ///< the same as leaving it out
+
+  Entry &automatic() {
+    is_automatic = true;
+    binding.allowed += ", or auto";
+    return *this;
+  }
+
+  std::string default_text() const {
+    return is_automatic ? std::string(automatic_text) : binding.default_text;
+  }
 
   Entry &idle_if(bool condition, const std::string &reason) {
     if (condition && idleness.empty())

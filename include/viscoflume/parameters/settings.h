@@ -6,10 +6,14 @@
 
 namespace viscoflume::internal {
 
-enum class FluidModel { fene_p, maxwell, giesekus, ptt, saramito, newtonian };
+enum class FluidModel { fene_p, maxwell, giesekus, ptt, saramito, saramito_2009, newtonian };
 
-inline const std::vector<std::string> fluid_model_names = {"FENE-P", "Maxwell",  "Giesekus",
-                                                           "PTT",    "Saramito", "Newtonian"};
+inline bool is_gel(FluidModel model) {
+  return model == FluidModel::saramito || model == FluidModel::saramito_2009;
+}
+
+inline const std::vector<std::string> fluid_model_names = {
+    "FENE-P", "Maxwell", "Giesekus", "PTT", "Saramito", "Saramito-2009", "Newtonian"};
 inline const std::vector<std::pair<std::string, FluidModel>> other_fluid_model_names = {
     {"Oldroyd-B", FluidModel::maxwell},
     {"Bingham", FluidModel::newtonian},
@@ -23,8 +27,8 @@ struct Settings {
 
   FluidModel fluid_model = FluidModel::fene_p;
   FluidParameters fluid;
-  bool polymer_is_chosen = false; ///< any of its entries is given
   double mobility = 0, ptt_parameter = 0, density = 1;
+  bool density_is_given = false;
   HerschelBulkley shear; ///< not yet divided by the density, nor is the elastic modulus
   Given<double> solvent; ///< nor is this
 
@@ -40,7 +44,7 @@ struct Settings {
   using SigmaTexts = std::array<Source, 6>;
 
   struct {
-    Source depth{"1"}, surface, thickness, velocity{"0"};
+    Source depth{"0"}, surface, thickness, velocity{"0"};
     SigmaTexts sigma;
 
     /// The one of the first three that counts.
@@ -56,6 +60,11 @@ struct Settings {
     bool steep = false;
     FrictionLaw friction_law = FrictionLaw::none;
     Source friction_coefficient{"0"}, coulomb_coefficient{"0"};
+    Given<double> slip_length;
+
+    bool has_law() const {
+      return friction_law != FrictionLaw::none || to_number(coulomb_coefficient.text) != 0.0;
+    }
   } bed;
 
   struct {
@@ -85,7 +94,8 @@ struct Settings {
     double interval = 0;
     bool vtu = true, csv = true, tif = false;
     bool peaks = false, regimes = false;
-    double arrival_depth = 0.01;
+    double arrival_depth = 0.01; ///< if it is not given, the most; see Progress
+    bool arrival_depth_is_given = false;
     Source gauges, sections;
     double gauge_interval = 0;
     unsigned history_steps = 10;
@@ -96,7 +106,8 @@ struct Settings {
   std::vector<std::string> warnings;              ///< of entries that were given in vain
   std::vector<std::filesystem::path> input_files; ///< all that the case names, and its own
   std::filesystem::path whole_case; ///< the parameter file, if nothing has changed it since
-  std::string resolved_text;        ///< a parameter file that repeats them
+  std::map<std::string, std::string> former_defaults; ///< see Defaults::former()
+  std::string resolved_text;                          ///< a parameter file that repeats them
 };
 
 } // namespace viscoflume::internal

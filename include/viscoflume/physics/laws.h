@@ -77,9 +77,21 @@ struct PhanThienTanner {
   }
 };
 
-/// λ σ' = −(1 − τ_y/|τ_d|)₊ (σ − I), where τ_d is the deviator of G (σ − I) in three dimensions.
+/// λ σ' = −(1 − e_y/e)₊ (σ − I), where e is the size of the deviator of σ − I in three dimensions.
+/// A steady shear with σxz = t has e² = t² + 4t⁴/3. So that the gel yields at its measured stress,
+/// e_y is that of t = τ_y/G. The published model leaves out the second term.
 struct Saramito {
-  double yield_strain; ///< τ_y/G
+  static constexpr double by_shear_stress = 4.0 / 3, by_deviator = 0;
+
+  double yield_strain;                ///< τ_y/G
+  double normal_weight = by_deviator; ///< of t⁴
+  double yield_size = yield_strain * std::sqrt(1 + normal_weight * yield_strain * yield_strain);
+
+  /// (e/t)², for the t that stands for e.
+  template <typename Number>
+  Number size_over_strain_squared(const Number &e) const {
+    return 0.5 + sqrt(0.25 + normal_weight * e * e);
+  }
 
   /// Half of the inner product of the deviators of two tensors. In 1D they need their yy.
   template <int dim, typename Number>
@@ -97,11 +109,11 @@ struct Saramito {
            shear;
   }
 
-  /// min(τ_y/|τ_d|, 1), with |τ_d|² = τ_d : τ_d/2.
+  /// min(e_y/e, 1)
   template <int dim, typename Number>
   Number unyielded(const Conformation<dim, Number> &s) const {
     const Number strain = sqrt(deviator_product(s, Number(1.0), s, Number(1.0)));
-    return yield_strain / greater(strain, Number(yield_strain + tiny));
+    return yield_size / greater(strain, Number(yield_size + tiny));
   }
 
   template <int dim, typename Number>
@@ -109,7 +121,7 @@ struct Saramito {
     return (1.0 - unyielded(sigma)) * (Conformation<dim, Number>::isotropic(1.0) - sigma);
   }
 
-  /// σ − I keeps its direction, and |τ_d| relaxes toward τ_y.
+  /// σ − I keeps its direction, and e relaxes toward e_y.
   template <int dim, typename Number>
   Conformation<dim, Number> step(const Conformation<dim, Number> &start, const Number &keep,
                                  const Number &pull) const {

@@ -130,6 +130,9 @@ inline constexpr double open_draw = 0.5;
 /// A face counts as having begun dry as far as its first depth is below this share of its depth.
 inline constexpr double dry_start = 1e-3;
 
+/// Fluid counts as having begun at rest as far as its Froude number was below this.
+inline constexpr double still_start = 1e-3;
+
 /// The share of the bed's slope that the first surface must have, from which it is a stream's.
 inline constexpr double stream_slope = 0.25;
 
@@ -170,6 +173,9 @@ inline constexpr double stiffening = 3;
 inline constexpr double greatest_load = 2;
 
 // Layers.
+
+/// From this share of its yield stress on the bed, a gel's velocity begins to count as a flow.
+inline constexpr double nearly_yielded = 0.98;
 
 /// A steep place relaxes at this rate, times the cube of its slope and its shear rate u/h.
 inline constexpr double steep_relaxation = 10;
@@ -240,9 +246,6 @@ inline constexpr double short_steps = 3;
 
 /// Of fraying, only where the fluid has this share of the greatest depth that it has had.
 inline constexpr double body_of_layer = 0.1;
-
-/// Of an open boundary that sends back this share of a wave.
-inline constexpr double strong_reflection = 0.05;
 
 /// Of an open boundary whose net inflow is this share of the volume that the user gave.
 inline constexpr double open_inflow = 0.01;

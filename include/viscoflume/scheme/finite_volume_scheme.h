@@ -90,14 +90,22 @@ public:
     });
   }
 
-  const Fields &regime(double dt, const SchemeMemory &memory) override {
+  /// Only an attempt shows which slopes the half step drops, and which cells must repeat it.
+  const Fields &regime(Span last, const SchemeMemory &memory) override {
     physics.dry_depth = memory.dry_depth();
+    last.length = std::min(last.length, parameters.cfl_number / (memory.rate + tiny));
     clear_suspects();
-    for (Workspace<Solver> &work : layers) {
-      work.grid.share(work.solution.state);
-      step().boundaries(work).extend_state();
+    step().begin();
+    physics.shows_slopes = true;
+    for (bool repeats = order == 2; repeats;) {
+      repeats = sweep(last, /*updates=*/true).update.new_suspects;
+      ranks.max_of(repeats);
+      if (repeats)
+        share_suspects();
     }
-    step().classify(dt);
+    physics.shows_slopes = false;
+    if constexpr (order == 1)
+      step().classify(last.length);
     return last_regime();
   }
 
@@ -263,12 +271,16 @@ private:
     Findings found = sweep(span, /*updates=*/true);
     agree(found);
     if (found.update.new_suspects)
-      for (Workspace<Solver> &work : layers) {
-        work.suspects.any = true;
-        work.suspects.make_room(work.grid.n_slots);
-        work.grid.share(work.suspects.marks);
-      }
+      share_suspects();
     return found;
+  }
+
+  void share_suspects() {
+    for (Workspace<Solver> &work : layers) {
+      work.suspects.any = true;
+      work.suspects.make_room(work.grid.n_slots);
+      work.grid.share(work.suspects.marks);
+    }
   }
 
   Findings sweep(const Span &span, bool updates) {

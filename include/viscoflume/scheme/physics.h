@@ -74,6 +74,7 @@ struct Physics {
   double downhill;       ///< the acceleration along x on a periodic incline
   bool audit, conservative, relaxes_fronts;
   bool has_parcels, keeps_exchange; ///< see Exchange
+  bool shows_slopes = false;        ///< the half step leaves in the Regime the share that it kept
   bool layered, steep;
   bool coupled;       ///< friction, and with layers relaxation, are left to the Coupling
   bool turns_viscous; ///< in steep places

@@ -114,9 +114,9 @@ public:
   /// Which cells the next step works on.
   virtual const Activity &activity() const = 0;
 
-  /// The Regime of the owned cells as they are, for a step of length dt. It holds until the next
+  /// The Regime of the owned cells as they are, for a step like the last. It holds until the next
   /// step.
-  virtual const Fields &regime(double dt, const SchemeMemory &memory) = 0;
+  virtual const Fields &regime(Span last, const SchemeMemory &memory) = 0;
 
   /// The one that the last step had.
   virtual const Fields &last_regime() const = 0;

@@ -95,6 +95,7 @@ struct Workspace {
   const Grid<dim> &grid;
   Solution<dim> &whole; ///< all of the depth; with one layer the same as the next
   Solution<dim> &solution;
+  const Fields *rubbing = &whole.state; ///< holds the velocity that friction acts on
   Activity activity;
   Sweep sweep;
 

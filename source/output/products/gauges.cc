@@ -19,7 +19,7 @@ public:
       : context(the_context), gauges(context.problem.gauges),
         file(context, "gauges", "gauge_bytes"),
         fields(context.problem.model.fields().in_snapshots()), numbering("gauge", coordinates()),
-        peaks(numbering, gauges.size(), context.settings.output.arrival_depth) {
+        peaks(numbering, gauges.size()) {
     for (const Gauge<dim> &gauge : gauges) {
       points.push_back(gauge.point);
       are_named |= !gauge.name.empty();
@@ -147,7 +147,8 @@ private:
       for (int i = 0; i <= bed; ++i)
         readings.push_back(mean(i));
       peaks.see(gauge, moment.progress.time, mean(bed), mean(0),
-                std::hypot(mean(1), dim == 2 ? mean(2) : 0, mean(vertical)));
+                std::hypot(mean(1), dim == 2 ? mean(2) : 0, mean(vertical)),
+                moment.progress.arrival_depth);
     }
     return readings;
   }

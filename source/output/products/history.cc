@@ -10,8 +10,7 @@ template <int dim>
 class History final : public Product<dim> {
 public:
   explicit History(const typename Product<dim>::Context &context)
-      : file(context, "history", "history_bytes"),
-        arrival_depth(context.settings.output.arrival_depth) {}
+      : file(context, "history", "history_bytes") {}
 
   void plan(const OutputPosition &position, FilePlan &files) const override {
     file.plan(position, /*wanted=*/true, files);
@@ -31,7 +30,7 @@ public:
         p.step, p.time, p.dt, double(moment.grid.n_global_cells), totals.mass, totals.free_energy};
     values.insert(values.end(), totals.momentum.components.begin(),
                   totals.momentum.components.end());
-    const Reach reach = present_reach(moment, arrival_depth);
+    const Reach reach = present_reach(moment, p.arrival_depth);
     values.insert(values.end(), {p.supply.boundary_net, p.first_order_updates, p.supply.source_net,
                                  totals.kinetic_energy, reach.area, reach.front});
     file.write({{values}});
@@ -44,7 +43,6 @@ public:
 
 private:
   LogFile file;
-  const double arrival_depth;
 };
 
 } // namespace

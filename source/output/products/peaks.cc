@@ -36,7 +36,8 @@ public:
     const Warn warn = output.peaks ? context.warn : [](const std::string &, const std::string &) {};
     if (!position.marks.contains("arrival_depth"))
       warn("peaks", "the checkpoint holds no peaks, so they start late: only from here on");
-    else if (position.mark("arrival_depth") != output.arrival_depth)
+    else if (output.arrival_depth_is_given &&
+             position.mark("arrival_depth") != output.arrival_depth)
       warn("arrival", "Output/Arrival depth has changed: earlier arrival times are for " +
                           exact(position.mark("arrival_depth")));
     std::vector<PeakRecord> saved;
@@ -68,7 +69,7 @@ public:
   void save(const Moment<dim> &moment, OutputPosition &position) override {
     if (!is_kept)
       return;
-    position.marks["arrival_depth"] = output.arrival_depth;
+    position.marks["arrival_depth"] = moment.progress.arrival_depth;
     position.marks["impact_peaks"] = 1;
     for (const PeakRecord &record : gathered(moment)) {
       position.peaks.append(reinterpret_cast<const char *>(&record), stored_peak_bytes);
@@ -126,9 +127,10 @@ public:
     if (moment.model.elastic())
       sheet.add("max_stretch", [&](std::size_t row) { return map[row].stretch; });
     sheet.add("max_discharge", [&](std::size_t row) { return map[row].discharge; });
-    sheet.add("max_pressure", [&](std::size_t row) {
-      return context.settings.density * map[row].impact_speed * map[row].impact_speed;
-    });
+    if (context.settings.density_is_given)
+      sheet.add("max_pressure", [&](std::size_t row) {
+        return context.settings.density * map[row].impact_speed * map[row].impact_speed;
+      });
     sheet.add("max_thickness",
               [&](std::size_t row) { return map[row].depth / map[row].depth_per_thickness; });
     summarise(map, moment, summary);
@@ -165,7 +167,7 @@ private:
                          record.initial_depth, record.depth, record.present_depth});
       }
     return find_runout(cells, gates_of(moment),
-                       std::max(output.arrival_depth, moment.progress.memory.dry_depth()));
+                       std::max(moment.progress.arrival_depth, moment.progress.memory.dry_depth()));
   }
 
   void summarise(const std::vector<PeakRecord> &map, const Moment<dim> &moment,
@@ -186,7 +188,7 @@ private:
                                        "bounds. If they matter, extend the mesh");
     if (summary.flooded_area == 0 && summary.mass > 0)
       context.warn("input_arrival", "the flow is nowhere deeper than Output/Arrival depth, " +
-                                        rounded(output.arrival_depth) +
+                                        rounded(moment.progress.arrival_depth) +
                                         ", and so has a runout of 0. Give a smaller one");
   }
 
@@ -220,7 +222,7 @@ private:
       if (solution.fields.has_polymer())
         record.stretch = std::max(
             record.stretch, trace(load_tuple<Conformation<dim>>(solution.state, cell, 1 + dim)));
-      if (h > output.arrival_depth) {
+      if (h > moment.progress.arrival_depth) {
         record.arrival = std::min(record.arrival, moment.progress.time);
         record.discharge =
             std::max(record.discharge, (steep ? h / record.depth_per_thickness : h) * speed);

@@ -94,36 +94,6 @@ std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2
 }
 
 template <int dim>
-std::optional<std::string> explain_reflection(const Grid<dim> &grid, const Solution<dim> &solution,
-                                              const Model<dim> &model, const Ranks &ranks) {
-  const Fluid<dim> fluid(model.fluid);
-  double worst = 0;
-  Index where = 0;
-  for (const BoundaryFace<dim> &face : grid.boundary_faces) {
-    const State<dim> state = to_frame(solution.at(face.cell).state, face.shape.normal);
-    const double a = fluid.sound_speed(state), c = std::sqrt(fluid.g * state.h),
-                 u = std::abs(state.u[0]);
-    if (model.boundaries[face.id]->beyond() != Boundary<dim>::Beyond::copy ||
-        u <= threshold::least_amplitude * c || u >= c)
-      continue;
-    // The solver's waves have the speed a, and those of a relaxed fluid c. The divisor is a fit.
-    const double cells_of_memory =
-        model.fluid.relaxation_time * c / (2 * norm(face.shape.from_left));
-    const double reflection = (a - c) / (a + c) / (1 + std::sqrt(cells_of_memory / 2));
-    if (reflection > worst)
-      std::tie(worst, where) = std::pair(reflection, face.cell);
-  }
-  if (ranks.max(worst) < threshold::strong_reflection)
-    return std::nullopt;
-  return ranks.text_of_largest(worst, [&] {
-    return "the open boundary at " + describe(grid.centre(where)) + " sends back about " +
-           rounded(100 * worst, 2) +
-           " % of a wave, because the polymer is stiff and relaxes quickly. If the echo matters, "
-           "move that boundary farther away";
-  });
-}
-
-template <int dim>
 std::optional<std::string> explain_open_inflow(const Model<dim> &model, const Domain<dim> &domain,
                                                const std::vector<Passage> &passages, double given) {
   for (unsigned id = 0; id < passages.size(); ++id)
@@ -169,10 +139,6 @@ template std::optional<std::string> explain_ponding(const Grid<1> &, const Solut
 template std::optional<std::string> explain_ponding(const Grid<2> &, const Solution<2> &,
                                                     const InitialState<2> &, unsigned, double,
                                                     const Ranks &);
-template std::optional<std::string> explain_reflection(const Grid<1> &, const Solution<1> &,
-                                                       const Model<1> &, const Ranks &);
-template std::optional<std::string> explain_reflection(const Grid<2> &, const Solution<2> &,
-                                                       const Model<2> &, const Ranks &);
 template std::optional<std::string> explain_open_inflow(const Model<1> &, const Domain<1> &,
                                                         const std::vector<Passage> &, double);
 template std::optional<std::string> explain_open_inflow(const Model<2> &, const Domain<2> &,

@@ -27,6 +27,11 @@ public:
       if (physics.layered) {
         transport.emplace(columns, parameters.order);
         turning.emplace(columns, ranks);
+        if (std::holds_alternative<Saramito>(columns.model.shipped_law)) {
+          gel_flow = Fields(1 + dim, columns.grid.n_slots);
+          for (Workspace<Solver> &work : layers)
+            work.rubbing = &gel_flow;
+        }
       }
     if (physics.layered && parameters.keep_exchange)
       mean_exchange = Exchange(columns.grid, 0);
@@ -35,6 +40,9 @@ public:
   void begin() override {
     if (physics.layered)
       find_column_grips(columns);
+    if constexpr (Solver::elastic)
+      if (gel_flow.n_components() > 0)
+        find_gel_flow(columns, std::get<Saramito>(columns.model.shipped_law), gel_flow);
   }
 
   void classify() override {
@@ -155,6 +163,7 @@ private:
   std::optional<ShearTransport<Solver>> transport;
   std::optional<Turning<Solver>> turning;
   Exchange mean_exchange;
+  Fields gel_flow; ///< laid out as a state is
 };
 
 } // namespace

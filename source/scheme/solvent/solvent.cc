@@ -1,3 +1,4 @@
+#include <viscoflume/scheme/boundaries/no_slip.h>
 #include <viscoflume/scheme/second_order/wet_differences.h>
 #include <viscoflume/scheme/solvent/solvent.h>
 
@@ -88,14 +89,8 @@ void Solvent<dim>::prepare(double time, double the_dry_depth) {
     if (std::ranges::any_of(model.wall_speeds, [](const auto &speed) { return speed != nullptr; }))
       ranks.together([&] {
         for (Index b = 0; b < grid.boundary_faces.size(); ++b)
-          if (const BoundaryFace<2> &face = grid.boundary_faces[b]; model.wall_speeds[face.id]) {
-            const Vector<2> &n = face.shape.normal;
-            const Vector<2> along = grid.layout->domain.box ? Vector<2>{{abs(n[1]), abs(n[0])}}
-                                                            : Vector<2>{{n[1], -n[0]}};
-            wall_velocities[b] = model.wall_speeds[face.id]->value(
-                                     {grid.centre(face.cell) + face.shape.from_left, time}) *
-                                 along;
-          }
+          if (const BoundaryFace<2> &face = grid.boundary_faces[b]; model.wall_speeds[face.id])
+            wall_velocities[b] = wall_velocity(model, grid, face, time);
       });
 }
 

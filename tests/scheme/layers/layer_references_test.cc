@@ -194,28 +194,31 @@ std::vector<SteadyShear> steady_shears() {
   };
   const auto maxwell = [](double t) { return 1 + 2 * t * t; };
   const Case mud = {"Fluid/Yield stress=0.4", "Fluid/Viscosity=1"};
-  return {{"viscous", newtonian + Case{"Fluid/Viscosity=1"}, [](double t) { return t; }},
-          {"Bingham", newtonian + mud, [](double t) { return std::max(t - 0.4, 0.0); }},
-          {"Herschel–Bulkley", newtonian + mud + Case{"Fluid/Flow index=0.5"},
-           [](double t) { return std::pow(std::max(t - 0.4, 0.0), 2); }},
-          {"thickening", newtonian + Case{"Fluid/Viscosity=1", "Fluid/Flow index=1.5"},
-           [](double t) { return std::pow(t, 1 / 1.5); }},
-          {"Oldroyd-B", {"Fluid/Model=Oldroyd-B"}, [](double t) { return t; }, maxwell},
-          {"FENE-P",
-           {"Fluid/Model=FENE-P"},
-           [](double t) { return t * (1.2 + 0.2 * t * t); },
-           [=](double t) { return maxwell(t) / (1.2 + 0.2 * t * t); }},
-          {"PTT",
-           {"Fluid/Model=PTT", "Fluid/PTT parameter=0.2"},
-           [](double t) { return t * (1 + 0.4 * t * t); },
-           maxwell},
-          {"Giesekus",
-           {"Fluid/Model=Giesekus", "Fluid/Mobility=0.3"},
-           giesekus,
-           [=](double t) {
-             return 1 + (std::sqrt(1 + 1.2 * t * (2 * giesekus(t) - 0.3 * t)) - 1) / 0.6;
-           }},
-          {"Saramito", Case{"Fluid/Model=Saramito", "Fluid/Flow index=0.5"} + mud, saramito}};
+  return {
+      {"viscous", newtonian + Case{"Fluid/Viscosity=1"}, [](double t) { return t; }},
+      {"Bingham", newtonian + mud, [](double t) { return std::max(t - 0.4, 0.0); }},
+      {"Herschel–Bulkley", newtonian + mud + Case{"Fluid/Flow index=0.5"},
+       [](double t) { return std::pow(std::max(t - 0.4, 0.0), 2); }},
+      {"thickening", newtonian + Case{"Fluid/Viscosity=1", "Fluid/Flow index=1.5"},
+       [](double t) { return std::pow(t, 1 / 1.5); }},
+      {"Oldroyd-B", {"Fluid/Model=Oldroyd-B"}, [](double t) { return t; }, maxwell},
+      {"FENE-P",
+       {"Fluid/Model=FENE-P"},
+       [](double t) { return t * (1.2 + 0.2 * t * t); },
+       [=](double t) { return maxwell(t) / (1.2 + 0.2 * t * t); }},
+      {"PTT",
+       {"Fluid/Model=PTT", "Fluid/PTT parameter=0.2"},
+       [](double t) { return t * (1 + 0.4 * t * t); },
+       maxwell},
+      {"Giesekus",
+       {"Fluid/Model=Giesekus", "Fluid/Mobility=0.3"},
+       giesekus,
+       [=](double t) {
+         return 1 + (std::sqrt(1 + 1.2 * t * (2 * giesekus(t) - 0.3 * t)) - 1) / 0.6;
+       }},
+      {"Saramito", Case{"Fluid/Model=Saramito", "Fluid/Flow index=0.5"} + mud,
+       [](double t) { return std::pow(std::max(t - 0.4, 0.0), 2); }},
+      {"Saramito-2009", Case{"Fluid/Model=Saramito-2009", "Fluid/Flow index=0.5"} + mud, saramito}};
 }
 
 TEST(Layers, UniformFlowHasTheExactProfileAndStressesOfEachLaw) {
@@ -235,7 +238,7 @@ TEST(Layers, UniformFlowHasTheExactProfileAndStressesOfEachLaw) {
       for (const LayerSample<1> &layer : result.cells[0].layers) {
         worst = std::max(worst, std::abs(layer.u[0] - speed_at(layer.z)) / speed_at(1));
         const double f = law.name == "FENE-P" ? 1 / (1 - trace(layer.sigma.plane) / 10) : 1;
-        if (law.stretch || law.name == "Saramito")
+        if (law.stretch || law.name.starts_with("Saramito"))
           worst_stress = std::max(worst_stress, std::abs(f * layer.sigma.s[0] - (1 - layer.z)));
         if (law.stretch)
           worst_stress =

@@ -7,7 +7,8 @@
 namespace viscoflume::testing {
 namespace {
 
-const Case syrup = water + Case{"Fluid/Gravity=1", "Fluid/Solvent viscosity=0.02"};
+const Case syrup =
+    water + Case{"Fluid/Gravity=1", "Fluid/Solvent viscosity=0.02", "Bed/Slip length=inf"};
 
 std::string cells(int n) {
   return "Mesh/Cells=" + std::to_string(n);
@@ -97,8 +98,8 @@ TEST(Solvent, WithAViscousBedItIsBrinkmansFlowAtAnyStep) {
   for (const std::string order : {"1", "2"})
     at_most("The same over a viscous bed, order " + order,
             profile_error(run<2>(channel + Case{"Mesh/Cells=4, 64", "Fluid/Viscosity=40",
-                                                "Fluid/Solvent viscosity=1", "Time/End time=1",
-                                                "Scheme/Order=" + order}),
+                                                "Bed/Slip length=0", "Fluid/Solvent viscosity=1",
+                                                "Time/End time=1", "Scheme/Order=" + order}),
                           [&](double y) {
                             return 0.01 / kappa *
                                    (1 - std::cosh((y - 0.5) / width) / std::cosh(0.5 / width));
@@ -108,8 +109,9 @@ TEST(Solvent, WithAViscousBedItIsBrinkmansFlowAtAnyStep) {
 
 TEST(Solvent, WithLayersItIsTheFlowInADuct) {
   // A half-filled square duct carries 0.0351442 g S/ν times the square of its width (Boussinesq).
-  const auto result = run<2>(channel + Case{"Mesh/Cells=4, 48", "Mesh/Layers=6",
-                                            "Initial state/Depth=0.5", "Time/End time=30"});
+  const auto result =
+      run<2>(channel + Case{"Mesh/Cells=4, 48", "Mesh/Layers=6", "Bed/Slip length=0",
+                            "Initial state/Depth=0.5", "Time/End time=30"});
   at_most("An open duct, 6 layers and 48 cells across: relative error of the discharge",
           std::abs(result.momentum()[0] / result.summary.mass / (0.0351442 * 0.01 / 0.02) - 1),
           0.005);
@@ -131,7 +133,8 @@ TEST(Solvent, AMovingWallDragsTheFluid) {
   // The error is of first order in the step, in which that stress takes τ Δt/h of the velocity.
   const auto held =
       run<2>(couette + Case{"Boundaries/No slip=bottom; top: 0.1", "Fluid/Yield stress=0.8",
-                            "Mesh/Cells=4, 64", "Time/Step=2.5e-4", "Time/End time=0.5"});
+                            "Bed/Slip length=0", "Fluid/Viscosity=1e-30", "Mesh/Cells=4, 64",
+                            "Time/Step=2.5e-4", "Time/End time=0.5"});
   EXPECT_LE(held.largest([](const Sample<2> &c) {
     return std::abs(c.state.u[0] - 0.4 * std::pow(std::max(c.cell.centre[1] - 0.5, 0.0), 2));
   }),

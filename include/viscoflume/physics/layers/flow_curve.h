@@ -32,7 +32,9 @@ struct ShearLaw {
     if (const auto *const ptt = std::get_if<PhanThienTanner>(&relaxation))
       return cubic_root(2 * ptt->epsilon, 1, wi);
     if (const auto *const solid = std::get_if<Saramito>(&relaxation))
-      return gel_strain(solid->yield_strain, wi);
+      return solid->normal_weight == Saramito::by_deviator
+                 ? gel_strain(solid->yield_strain, wi)
+                 : Number(solid->yield_strain + power(wi, plastic.flow_index));
     return cubic_root(2 / polymer.extensibility, 1 + (dim + 1) / polymer.extensibility, wi);
   }
 
@@ -60,8 +62,8 @@ struct ShearLaw {
   double uniform_velocity(const Layering &layering, int k, double depth, double acceleration) const;
 
 private:
-  /// With t = σxz, the deviator is e = t √(1 + 4t²/3), and e = e_y + (Wi e/t)ⁿ. Newton's method
-  /// finds the logarithm of e/t, with Padé's approximant of it.
+  /// Of the published model. With t = σxz, the deviator is e = t √(1 + 4t²/3), and e = e_y + (Wi
+  /// e/t)ⁿ. Newton's method finds the logarithm of e/t, with Padé's approximant of it.
   template <typename Number>
   Number gel_strain(double yield_strain, const Number &wi) const {
     constexpr int most_iterations = 100;

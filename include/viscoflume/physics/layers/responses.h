@@ -207,10 +207,11 @@ struct PttFactor : OfTrace {
   }
 };
 
-/// z = (e − e_y)₊^(1/n)/e, where G e is the size of the deviator (Saramito 2009).
+/// z = (t − τ_y/G)₊^(1/n)/t, where t stands for the size e of the deviator (Saramito 2009).
 struct SaramitoFactor {
   static constexpr bool is_spring = false;
-  double yield_strain, exponent; ///< e_y and 1/n
+  Saramito gel;
+  double exponent; ///< 1/n
 
   template <int dim, typename Number>
   static Number measure(const Sheared<dim, Number> &sigma) {
@@ -227,11 +228,12 @@ struct SaramitoFactor {
 
   template <typename Number>
   std::array<Number, 2> factor(const Number &e) const {
-    const Mask<Number> flows = e > yield_strain;
-    const Number excess = select(flows, Number(e - yield_strain), Number(1.0));
+    const Number squared = gel.size_over_strain_squared(e), ratio = sqrt(squared), t = e / ratio;
+    const Mask<Number> flows = t > gel.yield_strain;
+    const Number excess = select(flows, Number(t - gel.yield_strain), Number(1.0));
     const Number fluidity = only(flows, power(excess, exponent - 1)), inverse = 1.0 / e;
-    const Number z = fluidity * excess * inverse;
-    return {z, (exponent * fluidity - z) * inverse};
+    const Number z = fluidity * excess * (ratio * inverse);
+    return {z, (exponent * fluidity - z) * inverse * squared / (2.0 * squared - 1.0)};
   }
 
   template <typename Number>
@@ -318,8 +320,7 @@ auto with_polymer_of(const ShearLaw &shear, double tolerance, const Use &use) {
   if (const auto *const ptt = std::get_if<PhanThienTanner>(&shear.relaxation))
     return use(ScalarShear<PttFactor>{{{}, ptt->epsilon}, tolerance});
   if (const auto *const solid = std::get_if<Saramito>(&shear.relaxation))
-    return use(ScalarShear<SaramitoFactor>{{solid->yield_strain, 1 / shear.plastic.flow_index},
-                                           tolerance});
+    return use(ScalarShear<SaramitoFactor>{{*solid, 1 / shear.plastic.flow_index}, tolerance});
   if (const double inverse_ell = 1 / shear.polymer.extensibility; inverse_ell > 0)
     return use(
         ScalarShear<FeneFactor>{{{}, inverse_ell, 1 - (shear.dim + 1) * inverse_ell}, tolerance});

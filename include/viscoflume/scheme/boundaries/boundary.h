@@ -58,6 +58,7 @@ public:
     const Model<dim> &model;
     const Grid<dim> &grid;
     const Solution<dim> &solution; ///< of the whole depth
+    const Solution<dim> &layer;    ///< the one that it bounds
     const Ranks &ranks;
     std::vector<BoundaryFace<dim>> faces{}; ///< those of this rank
     std::vector<Grip<>> grips{};            ///< in the cell of each
@@ -68,6 +69,9 @@ public:
   virtual Beyond beyond() const = 0;
   bool forced() const { return beyond() == Beyond::trend; }
   virtual double fall_beyond(std::size_t /*face*/) const { return 0; }
+
+  /// Whether it is a wall that holds the polymer, so that the shear goes on beyond it.
+  virtual bool sticks() const { return false; }
 
   virtual bool varies_in_time() const { return false; }
 

@@ -30,11 +30,15 @@ public:
   void extend_state() const {
     Fields &state = work.solution.state;
     auto outside = load_tuple<State<dim>, n>(state, face.cell);
+    State<dim> trend = outside;
+    if (boundary.forced() || boundary.sticks())
+      unrolled<n>([&](int i) { trend[i] = extrapolated(state[i]); });
     if (boundary.beyond() == Beyond::mirror)
-      outside = from_frame(mirrored(to_frame(outside, face.shape.normal)), face.shape.normal);
-    else if (boundary.forced())
-      unrolled<n>([&](int i) { outside[i] = extrapolated(state[i]); });
-
+      outside = from_frame(
+          image(to_frame(outside, face.shape.normal), to_frame(trend, face.shape.normal)),
+          face.shape.normal);
+    else
+      outside = trend;
     store_tuple<n>(state.view(), grid.first_outside + index, outside);
   }
 
@@ -46,23 +50,27 @@ public:
                              ? read_side(order, way - dot(way, normal) * normal)
                              : inside;
     const auto influx = [&](const Side &trial) {
-      return solve(inside, trial, resistance(inside, trial))[0] / face.shape.length;
+      return solve(inside, trial, resistance(inside, trial, /*is_wall=*/false))[0] /
+             face.shape.length;
     };
     const auto [outside, other, other_share] =
         boundary.outside({number, inside, abreast, physics.dry_depth, std::cref(influx)});
 
-    const Resistance<dim, double> resisted = resistance(inside, outside);
-    auto gain = solve(inside, outside, resisted);
-    if (other_share > 0)
-      mix(gain, other_share, solve(inside, other, resisted));
-    for (int d = 0; d < work.held.sums.n_components(); ++d)
-      work.held.sums[d][place] += face.shape.length * resisted.held[0][d];
-    if (std::array<Vector<dim>, 2> terms; physics.has_slope_gain() && !boundary.forced() &&
-                                          find_slope_gains(
-                                              physics, inside, outside, resisted, normal,
-                                              face.shape.length, [] { return 0.0; }, terms))
-      for (int d = 0; d < dim; ++d)
-        work.slope_gain[d][place] += terms[0][d];
+    const auto gain_from = [&](const Side &side, bool is_wall, double share) {
+      const Resistance<dim, double> resisted = resistance(inside, side, is_wall);
+      for (int d = 0; d < work.held.sums.n_components(); ++d)
+        work.held.sums[d][place] += share * face.shape.length * resisted.held[0][d];
+      if (std::array<Vector<dim>, 2> terms; physics.has_slope_gain() && !boundary.forced() &&
+                                            find_slope_gains(
+                                                physics, inside, side, resisted, normal,
+                                                face.shape.length, [] { return 0.0; }, terms))
+        for (int d = 0; d < dim; ++d)
+          work.slope_gain[d][place] += share * terms[0][d];
+      return solve(inside, side, resisted);
+    };
+    auto gain = gain_from(outside, boundary.beyond() == Beyond::mirror, 1 - other_share);
+    if (other_share > 0) // where that counts, the other is the mirror image
+      mix(gain, other_share, gain_from(other, /*is_wall=*/true, other_share));
     if (physics.steep)
       gain[Sum::work] +=
           0.5 * gain[0] *
@@ -89,12 +97,26 @@ public:
                       .energy = gain[Sum::work] + volume * carried};
       (volume > 0 ? flow.passages[face.id].in : flow.passages[face.id].out) += std::abs(volume);
     }
+    if (boundary.sticks())
+      flow.supply.energy += gain[Sum::work];
     flow.fastest_wave = std::max(flow.fastest_wave, gain[Sum::entering] / face.shape.length);
   }
 
 private:
   using Side = FaceSide<dim, double>;
   using Sum = typename Workspace<Solver>::Sum;
+
+  /// In a wall. The shear along one that holds the polymer follows its trend.
+  State<dim> image(const State<dim> &own, const State<dim> &trend) const {
+    State<dim> state = mirrored(own);
+    if constexpr (dim == 2)
+      if (boundary.sticks()) {
+        state.u[1] = trend.u[1];
+        state.sigma.xy = trend.sigma.xy;
+        state.sigma.yy = trend.sigma.yy;
+      }
+    return state;
+  }
 
   Side read_side(int order, const Vector<dim> &offset) const {
     const auto by = [&](const auto &reader) {
@@ -136,14 +158,14 @@ private:
   }
 
   /// The outside of a forced boundary lies on the face, with no bed between.
-  [[gnu::noinline]] Resistance<dim, double> resistance(Side inside, Side outside) const {
+  [[gnu::noinline]] Resistance<dim, double> resistance(Side inside, Side outside,
+                                                       bool is_wall) const {
     if (!physics.has_friction())
       return {};
     if (physics.layered) {
-      const auto u = load_tuple<Vector<dim>>(work.whole.state, face.cell, 1);
+      const auto u = load_tuple<Vector<dim>>(*work.rubbing, face.cell, 1);
       inside = moving_at(inside, u, face.shape.normal);
-      outside = boundary.beyond() == Beyond::mirror ? mirrored(inside)
-                                                    : moving_at(outside, u, face.shape.normal);
+      outside = is_wall ? mirrored(inside) : moving_at(outside, u, face.shape.normal);
     }
     const Grip<> grip = work.template grip<double>(face.cell);
     if (boundary.forced())
@@ -177,7 +199,8 @@ void BoundaryLoop<Solver>::attach(const Ranks &ranks) const {
   work.face_numbers.resize(faces.size());
   ranks.together([&] {
     model.for_boundaries([&](Boundary<Solver::dim> &boundary) {
-      typename Boundary<Solver::dim>::Place place{model, work.grid, work.whole, ranks};
+      typename Boundary<Solver::dim>::Place place{model, work.grid, work.whole, work.solution,
+                                                  ranks};
       for (Index b = 0; b < faces.size(); ++b)
         if (model.boundaries[faces[b].id].get() == &boundary) {
           work.face_numbers[b] = Index(place.faces.size());

@@ -16,8 +16,8 @@ class Open final : public Boundary<dim> {
 public:
   using typename Boundary<dim>::Beyond, typename Boundary<dim>::Side;
 
-  Open(const FluidParameters &parameters, InitialState<dim> state)
-      : fluid(parameters), initial(std::move(state)) {}
+  Open(const FluidParameters &parameters, InitialState<dim> state, int the_layer)
+      : fluid(parameters), initial(std::move(state)), layer(the_layer) {}
 
   Beyond beyond() const override { return Beyond::copy; }
   double fall_beyond(std::size_t face) const override { return starts[face].fall; }
@@ -29,17 +29,16 @@ public:
       return {edge.inside};
     // The cell beyond has this one's slope of the bed, which takes back some of the fall.
     side.bed -= minmod(start.fall, start.fall + (edge.inside.rise - edge.abreast.rise));
-    if (this->rests(edge.number))
-      return {side};
-
-    const double change = velocity_change(edge.number, side);
+    const double change = this->rests(edge.number)
+                              ? 0
+                              : velocity_change(edge.number, side) + against_echo(edge.number);
     side.state.u[0] += change;
     // A layer under tension does not fall over an edge, yet must go on as it is under a faint draw.
     if (change > threshold::open_draw * std::sqrt(fluid.g * side.state.h))
       side = edge.no_more_than_overfall(side);
     const double began_dry = 1 - clamped(start.depth / (threshold::dry_start * side.state.h));
-    if (began_dry > 0 && edge.influx(side) > 0)
-      return {side, mirrored(edge.inside), began_dry};
+    if (const double unfed = std::max(began_dry, start.release); unfed > 0 && edge.influx(side) > 0)
+      return {side, mirrored(edge.inside), unfed};
     return {side};
   }
 
@@ -61,20 +60,55 @@ private:
     // Of u − 2√(g h), which a leaving wave keeps. A layer on a slope may gather speed, so only a
     // lake holds its u.
     const double h = positive_part(state.h + (1 - start.stream) * side.rise); // over its centre
-    const double excess =
-        2 * fluid.sound_speed(state) * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth);
-    return share(under_lake + start.rise + (1 - start.downhill) * head_loss) * excess +
-           share(under_lake) * (start.outflow - state.u[0]);
+    const double a = fluid.sound_speed(state), c = std::sqrt(fluid.g * state.h),
+                 swell = 2 * (std::sqrt(h) - std::sqrt(start.depth)) / std::sqrt(depth);
+    const double relaxed = (a - c) * swell - stress_of_wave(face, state) / (a + c); // see below
+    return share(under_lake + start.rise + (1 - start.downhill) * head_loss) * a * swell +
+           share(under_lake) * (start.outflow - state.u[0] - relaxed);
+  }
+
+  /// N, less what may be left of its first value.
+  double stress_of_wave(std::size_t face, const State<dim> &state) const {
+    const double stress = normal_stress(fluid, state);
+    return minmod(stress, stress - starts[face].normal_stress);
+  }
+
+  /// A copy lets out waves of the frozen speed a, but those of a relaxed polymer have c = √(g h).
+  /// In both limits a leaving wave keeps u − 2c − N/(a + c), so that is drawn back. A relaxed wave
+  /// needs a change of (1 − c/a) times its jump toward the face, which shows alike in the velocity
+  /// and in the solver's contact. A frozen wave, a contact and a flow along the face lack one of
+  /// the two.
+  double against_echo(std::size_t number) const {
+    const BoundaryFace<dim> &face = place().faces[number];
+    const Index inner = place().grid.neighbours[face.side ^ 1][face.cell];
+    if (fluid.G == 0 || inner >= place().grid.first_outside)
+      return 0;
+    const State<dim> own = to_frame(place().layer.at(face.cell).state, face.shape.normal),
+                     behind = to_frame(place().layer.at(inner).state, face.shape.normal);
+    const double a = fluid.sound_speed(own), c = std::sqrt(fluid.g * own.h),
+                 stress = normal_stress(fluid, own);
+    const double *const bed = place().layer.bed();
+    const double rise = (own.h - behind.h) + (bed[face.cell] - bed[inner]);
+    const double of_velocity = (1 - c / a) * (own.u[0] - behind.u[0]),
+                 of_contact = c / (a * (a + c)) *
+                              ((a * a - c * c) * rise / (own.h + tiny) -
+                               (stress - normal_stress(fluid, behind)));
+
+    const OpenStart &start = starts[number];
+    const double deficit = start.outflow - own.u[0] + 2 * (c - std::sqrt(fluid.g * start.depth)) +
+                           stress_of_wave(number, own) / (a + c);
+    return minmod(deficit, 2 * minmod(of_velocity, of_contact));
   }
 
   void follow_mesh() override {
     starts.clear();
     for (const BoundaryFace<dim> &face : place().faces)
-      starts.push_back(open_start(place(), face, initial));
+      starts.push_back(open_start(place(), face, initial, layer));
   }
 
   Fluid<dim> fluid;
   InitialState<dim> initial;
+  int layer;
   std::vector<OpenStart> starts;
 };
 

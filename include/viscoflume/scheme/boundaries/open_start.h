@@ -6,21 +6,29 @@
 
 namespace viscoflume::internal {
 
+/// N = G f (σzz − σxx)
+template <int dim>
+double normal_stress(const Fluid<dim> &fluid, const State<dim> &state) {
+  return fluid.G > 0 ? fluid.elastic_traction(state.sigma, fluid.peterlin(state.sigma))[0] : 0;
+}
+
 /// How the cell at an open face began, which is all that is known of the world beyond it.
 struct OpenStart {
-  double depth, outflow;
+  double depth, outflow, normal_stress;
   double width;    ///< to the cell beyond
   double bed_fall; ///< over that way
   double fall;     ///< the part of it that the surface followed; all of it on dry ground
   double rise;     ///< the same where it leads inward, as far as a stream comes in by it
   double stream;   ///< 1 where the surface followed the bed along the face, and 0 in a lake
   double downhill; ///< 1 where such a stream runs out through the face, or along it
+  double release;  ///< 1 where the fluid lay at rest on a slope, as no stream does
 };
 
 template <int dim>
 OpenStart open_start(const typename Boundary<dim>::Place &place, const BoundaryFace<dim> &face,
-                     const InitialState<dim> &initial) {
+                     const InitialState<dim> &of_layers, int layer) {
   const Model<dim> &model = place.model;
+  const InitialState<dim> &initial = of_layers.of_layer(layer);
   const Grid<dim> &grid = place.grid;
   const Cell<dim> cell = grid.cell(face.cell);
   const auto &reach = grid.shape(face.cell).reach;
@@ -31,7 +39,10 @@ OpenStart open_start(const typename Boundary<dim>::Place &place, const BoundaryF
   const auto depth_at = [&](const Point<dim> &point, double height) {
     return initial.at(point, model.visible_bed(height, point)).h;
   };
-  const State<dim> state = mean_state(cell, model.visible_bed(bed, cell.centre), initial);
+  const auto state_of = [&](int k) {
+    return mean_state(cell, model.visible_bed(bed, cell.centre), of_layers.of_layer(k));
+  };
+  const State<dim> state = state_of(layer);
 
   // Slopes point downhill. The given one is known even where the mesh is one cell wide.
   const Vector<dim> along_x = to_frame(State<dim>{0, {{1}}, {}}, face.shape.normal).u;
@@ -53,17 +64,26 @@ OpenStart open_start(const typename Boundary<dim>::Place &place, const BoundaryF
   });
   slope = tabulate<Vector<dim>>([&](int d) { return stream[d] * slope[d]; });
   const double inward = threshold::uphill_weight * positive_part(-slope[0]);
-  const double level = 1 - clamped((norm(slope) - inward) / threshold::level_slope);
+  const auto sloping = [](double size) {
+    const double level = 1 - clamped(size / threshold::level_slope);
+    return 1 - level * level;
+  };
+  const State<dim> top = model.has_layers() ? state_of(model.layering.size - 1) : state;
+  const double moving = clamped(
+      norm(top.u) / (threshold::still_start * std::sqrt(model.fluid.gravity * top.h) + tiny));
 
   const double width = dot(reach[face.side], face.shape.normal);
   return {.depth = state.h,
           .outflow = dot(state.u, face.shape.normal),
+          .normal_stress =
+              normal_stress(Fluid<dim>(model.fluid), to_frame(state, face.shape.normal)),
           .width = width,
           .bed_fall = width * bed_slope[0],
           .fall = width * slope[0],
           .rise = -width * slope[0] * clamped(inward / (norm(slope) + tiny)),
           .stream = stream[dim - 1],
-          .downhill = 1 - level * level};
+          .downhill = sloping(norm(slope) - inward),
+          .release = sloping(norm(slope)) * (1 - moving)};
 }
 
 } // namespace viscoflume::internal

@@ -19,11 +19,6 @@ std::optional<std::string> explain_short_steps(const Grid<dim> &grid, const Solu
 std::optional<std::string> explain_fraying(const Grid<2> &grid, const Solution<2> &solution,
                                            const FluidParameters &fluid, const Ranks &ranks);
 
-/// If a wave is leaving by an open boundary that sends back much of it.
-template <int dim>
-std::optional<std::string> explain_reflection(const Grid<dim> &grid, const Solution<dim> &solution,
-                                              const Model<dim> &model, const Ranks &ranks);
-
 /// If an open boundary has brought in much beside what the user gave: `given`, and what came
 /// through the other boundaries.
 template <int dim>

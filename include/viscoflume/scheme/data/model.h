@@ -33,7 +33,7 @@ struct Model {
   using Boundaries = std::vector<std::shared_ptr<Boundary<dim>>>; ///< by id; several may share one
   Boundaries boundaries;                         ///< with layers, those of the top one
   std::vector<Boundaries> layer_boundaries;      ///< empty without layers
-  std::vector<FunctionPointer<dim>> wall_speeds; ///< by id; null unless the solvent sticks to it
+  std::vector<FunctionPointer<dim>> wall_speeds; ///< by id; null unless the fluid sticks to it
   std::shared_ptr<Sources<dim>> sources;         ///< may be null
   double look = 0;                               ///< see Forcing
 
@@ -68,7 +68,7 @@ struct Model {
   std::vector<Index> forced_cells(const Grid<dim> &grid) const {
     std::vector<Index> cells = sources ? sources->cells() : std::vector<Index>();
     for (const BoundaryFace<dim> &face : grid.boundary_faces)
-      if (boundaries[face.id]->forced())
+      if (boundaries[face.id]->forced() || boundaries[face.id]->sticks())
         cells.push_back(face.cell);
     return cells;
   }

@@ -35,6 +35,23 @@ template <typename Solver>
     std::copy_n(grips[0], columns.grid.first_pair, columns.stack[k].grips[0]);
 }
 
+/// The velocity with which a gel flows over its bed. A solid one only rings, which friction must
+/// not see: the faces would stop it on its way uphill and not on its way down, and it would walk.
+template <typename Solver>
+[[gnu::flatten]] void find_gel_flow(const ColumnView<Solver> &columns, const Saramito &gel,
+                                    Fields &flow) {
+  using Number = typename ColumnView<Solver>::Number;
+  const Number least(threshold::nearly_yielded * gel.yield_size),
+      span(gel.yield_size - threshold::nearly_yielded * gel.yield_size + tiny);
+  columns.for_each([&](Index first) {
+    const auto on_bed = columns.read(columns.stack.front().solution.state.view(), first).sigma;
+    const Number share = clamped(Number((SaramitoFactor::measure(on_bed) - least) / span));
+    store_tuple<Solver::dim>(flow.view(), first,
+                             share * columns.velocity(columns.top.whole.state.view(), first), 1);
+  });
+  columns.grid.update_ghosts(flow);
+}
+
 /// A column keeps the least share of slopes that any of its layers would.
 template <typename Solver>
 void share_slopes(const ColumnView<Solver> &columns) {

@@ -228,7 +228,7 @@ private:
                                           const Cells &l, const Cells &r) const {
     const auto rubbing = [&](const FaceSide<dim, Number> &side, const Cells &cells) {
       return physics.layered
-                 ? moving_at(side, cells.template read<Vector<dim, Number>>(work.whole.state, 1),
+                 ? moving_at(side, cells.template read<Vector<dim, Number>>(*work.rubbing, 1),
                              shape.normal)
                  : side;
     };

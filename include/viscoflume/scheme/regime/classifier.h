@@ -134,7 +134,7 @@ private:
       const Number stopped =
           dt * grip.flatness *
           physics.friction.limit(grip, Number(1.0 / (grip.flatness * own.h + 1e-100)));
-      const auto u = load_tuple<Vector<dim, Number>>(work.whole.state, first, 1);
+      const auto u = load_tuple<Vector<dim, Number>>(*work.rubbing, first, 1);
       share = only(dot(u, u) >= stopped * stopped, share);
     }
     if (work.suspects.any) [[unlikely]] {

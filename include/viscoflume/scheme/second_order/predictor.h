@@ -257,6 +257,8 @@ private:
       store_tuple<n>(centres, place,
                      select(whole, centre, own() + only(usable, share * (centre - own()))));
       fade_slopes(place, only(usable, share));
+      if (physics.shows_slopes)
+        store(workspace.regime[Regime::slopes] + first, only(usable, share));
       lags = !usable && dot(own().u, own().u) > 0.0;
     }
 
