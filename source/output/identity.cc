@@ -130,7 +130,7 @@ void check_defaults(const Checkpoint &checkpoint, const Settings &settings) {
   if (is_before_0_4(checkpoint) && !settings.former_defaults.empty())
     throw InputError("cannot resume: " + checkpoint.file.string() +
                      " is from a release before 0.4, which had other defaults\n  To go on as it "
-                     "began, add to the end of the case" +
+                     "began, its case needs these lines:" +
                      as_lines(settings.former_defaults));
 }
 

@@ -47,9 +47,9 @@ void Defaults::check() const {
 
 Defaults::Entries Defaults::former() const {
   Entries lines = {{"Fluid/Model", "FENE-P"}, {"Mesh/Layers", "1"}, {"Scheme/Order", "1"}};
-  std::erase_if(lines, [&](const auto &line) {
-    return is_given(line.first) || entries.at(line.first) == line.second;
-  });
+  std::erase_if(lines, [&](const auto &line) { return is_given(line.first); });
+  if (std::ranges::includes(entries, lines)) // or else all count, as one may change another
+    lines.clear();
   if (&s.initial.level() == &s.initial.depth && !is_given("Initial state/Depth"))
     lines["Initial state/Depth"] = "1";
   if (!is_given("Bed/Slip length") && s.solvent.value > 0 && s.shear.consistency == 0 &&

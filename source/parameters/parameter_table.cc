@@ -210,6 +210,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       .automatic()
       .refused_if(s.bed.slip_length.value > 0 && std::isfinite(s.bed.slip_length.value),
                   "Allowed: 0 or inf.")
+      .refused_if(s.bed.slip_length.value == 0 && no_polymer && !has_layers && !s.bed.has_law() &&
+                      s.shear.consistency + s.shear.yield_stress + s.solvent.value == 0,
+                  "Only a viscous fluid sticks. Give a Fluid/Viscosity, or a Bed/Friction law.")
       .refused_if(s.bed.slip_length.value > 0 && has_layers,
                   "Nothing shears a fluid that slips freely. It needs Mesh/Layers = 1.");
   add("Friction law", choice(s.bed.friction_law, friction_law_names),

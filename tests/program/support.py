@@ -34,7 +34,7 @@ def upgraded(case, output):
     """The case of an old checkpoint in `output`, with the lines that its resume asks for."""
     message = run(case, output, "--resume", status=2).stderr
     path = output / "upgraded.prm"
-    path.write_text(f"include {case}\n" + message.split("add to the end of the case\n")[1])
+    path.write_text(f"include {case}\n" + message.split("needs these lines:\n")[1])
     return path
 
 

@@ -94,6 +94,31 @@ TEST(Combinations, WithFrictionTheWholeEnergyFallsInEveryStep) {
   });
 }
 
+TEST(Combinations, ACaseWithEntriesLeftOutRunsAsItsRecordSaysOrNamesTheChoice) {
+  int n_run = 0;
+  for_draws(16, [&]<int dim>(const Draw &draw) {
+    Random random(draw.seed);
+    Case newcomers = whole((random.chance(0.5) ? draw.with_layers(2) : draw).all());
+    std::erase_if(newcomers.entries, [&](const std::string &entry) {
+      return entry.starts_with("Scheme/") || entry.starts_with("Mesh/Layers") ||
+             (entry.starts_with("Fluid/") && random.chance(0.3));
+    });
+    SCOPED_TRACE(as_options(newcomers));
+    std::optional<Outcome<dim>> result;
+    try {
+      result = run<dim>(newcomers);
+    } catch (const InputError &error) {
+      EXPECT_MENTIONS(error.what(), "Fluid/");
+      return;
+    }
+    ++n_run;
+    EXPECT_LE(std::abs(result->summary.mass_drift()), 1e-12);
+    const auto record = saved("record.prm", settings_of(newcomers, dim).resolved_text);
+    EXPECT_EQ(difference(*result, run<dim>(whole(case_of(record)))), 0);
+  });
+  EXPECT_GE(n_run, int(seeds(16).size()));
+}
+
 TEST(Combinations, SkippingStillCellsChangesNoBit) {
   for_draws(12, []<int dim>(const Draw &draw) {
     const Case base = draw.all(2) + Case{"Initial state/Velocity=0"};

@@ -306,5 +306,41 @@ TEST(Steep, InAnyCombinationItKeepsMassAndConverges) {
   });
 }
 
+/// A layer 1 deep at a speed of 20 meets a wall 8 high, in a closed box.
+template <int dim>
+void check_wall(const std::string &name, const Case &wall) {
+  const Case box = water + wall +
+                   Case{"Initial state/Depth=x > 0 && x < 90 ? 1 : 0", "Boundaries/Default=wall",
+                        "Time/End time=6"};
+  const auto beyond = [](const Outcome<dim> &end) {
+    return end.l1_error(0, [](const Sample<dim> &c) { return c.x() > 115 ? 0 : c.state.h; });
+  };
+  double first = 0, most = 0;
+  const auto along_bed = run<dim>(box + steep, {}, [&](const Moment<dim> &now) {
+    double energy = 0;
+    for (Index cell = 0; cell < now.grid.n_owned; ++cell) {
+      const CellValues<dim> c = now.visible(cell);
+      energy += now.grid.size(cell) * c.state.h *
+                (dot(c.state.u, c.state.u) / 2 + g * (c.state.h / 2 + c.bed));
+    }
+    first = now.progress.step == 0 ? energy : first;
+    most = std::max(most, energy);
+  });
+  at_most("`Steep` at " + name + ": the greatest gain of energy", most / first - 1, 0.002);
+  at_most("The same: change of what passes it",
+          std::abs(beyond(along_bed) / beyond(run<dim>(box)) - 1), 0.1);
+}
+
+TEST(Steep, ACliffIsNoRamp) {
+  check_wall<1>("a wall one cell wide",
+                {"Mesh/Upper corner=200", "Mesh/Cell size=0.5", "Initial state/Velocity=20",
+                 "Bed/Elevation=x > 100 && x < 100.5 ? 8 : 0"});
+  const auto crest = saved("wall.geojson",
+                           R"({"type": "LineString", "coordinates": [[95, -1, 8], [108, 21, 8]]})");
+  check_wall<2>("a slanted crest",
+                {"Mesh/Upper corner=200, 20", "Mesh/Cell size=1", "Initial state/Velocity=20; 0",
+                 "Bed/Crests=" + crest.string()});
+}
+
 } // namespace
 } // namespace viscoflume::testing

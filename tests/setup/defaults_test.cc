@@ -56,6 +56,10 @@ TEST(Defaults, ASolventSticksUnlessItSlipsOrTheBedHasALaw) {
                     speed({"Bed/Slip length=inf", "Fluid/Yield stress=1"});
                   }),
                   "nothing shears");
+  EXPECT_MENTIONS(error_of([&] {
+                    speed({"Bed/Slip length=0", "Fluid/Solvent viscosity=0"});
+                  }),
+                  "Only a viscous fluid");
   EXPECT_MENTIONS(error_of([&] { speed({"Bed/Slip length=inf", "Mesh/Layers=4"}); }), "Layers = 1");
 }
 

@@ -231,6 +231,9 @@ inline constexpr double felt_shear = 0.3, felt_elasticity = 0.05;
 /// of shear on, with less than this share of solvent, or in a gel that yields beyond this strain.
 inline constexpr double steep_flow = 0.02, elastic_flow = 1, little_solvent = 0.15, soft_gel = 2;
 
+/// From this difference of a cell's two slopes to twice as much, a steep bed turns into a cliff.
+inline constexpr double kink_of_cliff = 1;
+
 /// Of a slope that is not taken as steep, if that changes the speed or the acceleration by this
 /// share.
 inline constexpr double costly_slope = 0.1;

@@ -32,15 +32,32 @@ Vector<dim> inner_gradient(const Grid<dim> &grid, const BoundaryFace<dim> &face,
   });
 }
 
+/// A cliff is no ramp. This is the share that counts of the mean of a cell's two slopes along one
+/// direction: all of it, or where they differ much, what the MC limiter leaves.
+inline double ramp_share(double behind, double ahead) {
+  const double mean = (behind + ahead) / 2, limited = minmod(mean, 2 * minmod(behind, ahead));
+  return mean == 0
+             ? 1
+             : 1 - onset(std::abs(ahead - behind), threshold::kink_of_cliff) * (1 - limited / mean);
+}
+
 /// The gradient of the bed that users see, in each owned cell. The ghosts and pairs must have their
 /// beds.
 template <int dim>
 Fields bed_gradients(const Grid<dim> &grid, const double *bed, const Model<dim> &model) {
   Fields gradients(dim, grid.n_slots);
   // The uniform slope is known even where the mesh is one cell wide.
-  const auto rise = [&](Index cell, int side) {
+  const auto whole_rise = [&](Index cell, int side) {
     return bed[grid.neighbours[side][cell]] - bed[cell] +
            model.slope_in_bed * grid.shape(cell).reach[side][0];
+  };
+  const auto rise = [&](Index cell, int side) {
+    const auto &reach = grid.shape(cell).reach;
+    const double ahead = whole_rise(cell, side);
+    return grid.neighbours[side ^ 1][cell] >= grid.first_outside
+               ? ahead
+               : ahead * ramp_share(-whole_rise(cell, side ^ 1) / norm(reach[side ^ 1]),
+                                    ahead / norm(reach[side]));
   };
   const Vector<dim> fall = {{model.slope_in_bed + model.hidden_slope()}};
   for (Index cell = 0; cell < grid.n_owned; ++cell) {
