@@ -215,6 +215,7 @@ std::vector<Entry> parameter_table(Settings &s) {
                   "Only a viscous fluid sticks. Give a Fluid/Viscosity, or a Bed/Friction law.")
       .refused_if(s.bed.slip_length.value > 0 && has_layers,
                   "Nothing shears a fluid that slips freely. It needs Mesh/Layers = 1.");
+  table.back().binding.allowed = "0, inf or auto";
   add("Friction law", choice(s.bed.friction_law, friction_law_names),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
       .refused_if(has_layers && s.bed.friction_law != FrictionLaw::none, sticks_to_bed)

@@ -81,8 +81,9 @@ TEST(ParameterFiles, FormulasKnowConstantsAndFortranExponents) {
 }
 
 TEST(ParameterFiles, AnyNumberMayBeAFormulaOfTheConstants) {
-  const Settings settings = ParameterAccess::settings(
-      read("subsection Fluid\nset Model = Maxwell\nset Relaxation time = Wi*0.1\nend\nset Constants = Wi=5"));
+  const Settings settings =
+      ParameterAccess::settings(read("subsection Fluid\nset Model = Maxwell\nset Relaxation time = "
+                                     "Wi*0.1\nend\nset Constants = Wi=5"));
   EXPECT_EQ(settings.fluid.relaxation_time, 0.5);
   const auto result =
       run<2>({"Constants=L=0.3, dx=0.1", "Mesh/Upper corner=max(L, 0), 2*L", "Mesh/Cells=L/dx, 2",

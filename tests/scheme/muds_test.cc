@@ -113,9 +113,9 @@ TEST(Muds, ACoulombDamBreakOnASlopeConvergesToTheExactOne) {
     const auto error = [&](const std::string &cells) {
       // The layer is to be endless, so its upper end lies far beyond the cells that count.
       auto result = run(newtonian + Case{"Scheme/Order=" + order, "Mesh/Cells=2*" + cells,
-                               "Mesh/Lower corner=-40", "Mesh/Upper corner=20",
-                               "Initial state/Depth=x < 0 ? 1 : 0", "Bed/Slope=0.5",
-                               "Bed/Coulomb coefficient=0.3", "Time/End time=2"});
+                                         "Mesh/Lower corner=-40", "Mesh/Upper corner=20",
+                                         "Initial state/Depth=x < 0 ? 1 : 0", "Bed/Slope=0.5",
+                                         "Bed/Coulomb coefficient=0.3", "Time/End time=2"});
       std::erase_if(result.cells, [](const Sample<1> &c) { return c.x() < -10; });
       return relative_error(result, depth);
     };

@@ -88,7 +88,10 @@ TEST(LayeredDraws, ASolventInOneLayerKeepsMassAndEnergy) {
     EXPECT_LE(run<dim>(base + Case{"Scheme/Order=1", "Bed/Elevation=0", "Scheme/Audit energy=true"})
                   .summary.progress.worst_residual,
               1e-12);
-    const Case first_order = draw.all() + Case{"Scheme/Order=1", "Bed/Slip length=" + exact(settings_of(draw.all(), dim).bed.slip_length.value)};
+    const Case first_order =
+        draw.all() +
+        Case{"Scheme/Order=1",
+             "Bed/Slip length=" + exact(settings_of(draw.all(), dim).bed.slip_length.value)};
     EXPECT_LE(depth_distance(run<dim>(first_order + Case{"Fluid/Solvent viscosity=1e-14"}),
                              run<dim>(first_order)),
               1e-6);
