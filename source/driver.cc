@@ -149,6 +149,7 @@ void Driver<dim>::time_loop(double until) {
   while (progress.time < until && !stopped && !died_down) {
     step(std::min(next_snapshot, until));
     died_down = progress.time < end && has_died_down();
+    watch_slope();
     if (adaptivity.due((progress.time - progress.last_remesh_time) * progress.memory.fastest_wave))
       remesh();
     else
@@ -288,6 +289,22 @@ void Driver<dim>::watch_boundaries(bool at_end) {
   if (!progress.warnings.contains("open"))
     warn_now("open", explain_open_inflow(problem.model, problem.domain, progress.passages,
                                          progress.initial_mass + progress.supply.source_in));
+}
+
+/// A formula may be a real hill or a scaled textbook case, which only the user knows. The start of
+/// a run says too little of the slopes that its flow will meet.
+template <int dim>
+void Driver<dim>::watch_slope() const {
+  constexpr double start = 0.1;
+  const auto &bed = settings.bed;
+  const bool is_due =
+      died_down || progress.time >= end_time() ||
+      (Motion::is_due(std::uint64_t(progress.step)) && progress.time >= start * end_time());
+  if (!is_due || bed.steep_is_given || !bed.file.empty() || bed.from_mesh.value)
+    return;
+  if (const auto text = explain_steep_slope({progress.motion, problem.model}, problem.model))
+    throw RunError(
+        *text + ". To solve the equations of a gentle slope all the same, set Bed/Steep = false.");
 }
 
 template <int dim>

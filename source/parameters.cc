@@ -126,6 +126,7 @@ Settings ParameterAccess::as_given(const Parameters &parameters) {
   for (std::size_t i = 0; i < table.size(); ++i)
     table[i].binding.read(all[i]);
   settings.density_is_given = is_given(parameters, "Fluid/Density");
+  settings.bed.steep_is_given = is_given(parameters, "Bed/Steep");
   settings.output.arrival_depth_is_given = is_given(parameters, "Output/Arrival depth");
   return settings;
 }

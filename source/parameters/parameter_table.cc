@@ -196,7 +196,9 @@ std::vector<Entry> parameter_table(Settings &s) {
       "to it.");
   add("Steep", yes_or_no(s.bed.steep),
       "For thin flows on steep terrain: gravity and friction act along the bed, with its "
-      "curvature.")
+      "curvature. auto: false, but on a bed that is a formula the run stops and asks if that costs "
+      "over 10 %.")
+      .automatic()
       .refused_if(s.bed.steep && has_layers,
                   "It needs Mesh/Layers = 1. For layers on a steep plane, set Bed/Inclination.")
       .refused_if(s.bed.steep && s.bed.inclination != 0,

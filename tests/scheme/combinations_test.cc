@@ -98,7 +98,8 @@ TEST(Combinations, ACaseWithEntriesLeftOutRunsAsItsRecordSaysOrNamesTheChoice) {
   int n_run = 0;
   for_draws(16, [&]<int dim>(const Draw &draw) {
     Random random(draw.seed);
-    Case newcomers = whole((random.chance(0.5) ? draw.with_layers(2) : draw).all());
+    Case newcomers =
+        whole((random.chance(0.5) ? draw.with_layers(2) : draw).all() + Case{"Bed/Steep=false"});
     std::erase_if(newcomers.entries, [&](const std::string &entry) {
       return entry.starts_with("Scheme/") || entry.starts_with("Mesh/Layers") ||
              (entry.starts_with("Fluid/") && random.chance(0.3));

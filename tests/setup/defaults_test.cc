@@ -126,6 +126,25 @@ TEST(Defaults, TheyFollowTheEntriesAndAPrintedFileKeepsThat) {
   }
 }
 
+TEST(Defaults, ASteepFormulaStopsTheRunUntilTheUserChooses) {
+  const Case heap = whole({"Mesh/Upper corner=400", "Mesh/Cells=400", "Bed/Elevation=-x*tan(pi/6)",
+                           "Initial state/Depth=max(0, 1 - ((x - 60)/30)^2)",
+                           "Bed/Coulomb coefficient=0.4", "Time/End time=12"});
+  const std::string message = error_of<RunError>([&] { run(heap); });
+  EXPECT_MENTIONS(message, "Bed/Steep = true");
+  EXPECT_MENTIONS(message, "Bed/Steep = false");
+  const auto way = [&](const std::string &steep) {
+    const auto end = run(heap + Case{"Bed/Steep=" + steep});
+    double moment = 0;
+    for (const Sample<1> &c : end.cells)
+      moment += c.size * c.state.h * (c.x() - 60);
+    return moment / end.summary.mass;
+  };
+  const double on_gentle_slope = g * (std::tan(pi / 6) - 0.4) * 12 * 12 / 2;
+  EXPECT_NEAR(way("false") / on_gentle_slope, 1, 0.01);
+  EXPECT_NEAR(way("true") / (0.75 * on_gentle_slope), 1, 0.01);
+}
+
 TEST(Defaults, AnOpenEndFeedsNothingBehindARelease) {
   const Case release = whole({"Mesh/Upper corner=1000", "Bed/Slope=0.02", "Time/End time=100",
                               "Initial state/Depth=x < 100 ? 2 : 0"});

@@ -89,8 +89,10 @@ Settings settings_of(const Case &parameters, int dim) {
   const auto is_given = [&](const std::string &path) {
     return ParameterAccess::is_given(all, path);
   };
-  std::map<std::string, std::string> papers_setting = {
-      {"Fluid/Model", "FENE-P"}, {"Mesh/Layers", "1"}, {"Scheme/Order", "1"}};
+  std::map<std::string, std::string> papers_setting = {{"Fluid/Model", "FENE-P"},
+                                                       {"Mesh/Layers", "1"},
+                                                       {"Bed/Steep", "false"},
+                                                       {"Scheme/Order", "1"}};
   if (!is_given("Initial state/Surface") && !is_given("Initial state/Thickness"))
     papers_setting["Initial state/Depth"] = "1";
   if (is_given("Bed/File"))

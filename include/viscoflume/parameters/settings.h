@@ -57,7 +57,7 @@ struct Settings {
     Source elevation{"0"}, file, crests;
     Given<bool> from_mesh;
     double slope = 0, inclination = 0;
-    bool steep = false;
+    bool steep = false, steep_is_given = false;
     FrictionLaw friction_law = FrictionLaw::none;
     Source friction_coefficient{"0"}, coulomb_coefficient{"0"};
     Given<double> slip_length;
