@@ -81,9 +81,7 @@ void cut(const Convex &shape, std::vector<Segment<2>> edges, double rounding,
 
 std::vector<Outline<2>> cut_along_edges(const Cell<2> &cell, const Detail &detail) {
   const auto &corners = cell.outline.corners;
-  Extent box;
-  for (const Vector<2> &corner : corners)
-    box.add(cell.centre + corner);
+  const Extent box = Extent::around(cell.centre, cell.outline);
   std::vector<Segment<2>> edges;
   for (const Detail::Edges &find : detail.edges)
     find(box, edges);

@@ -269,14 +269,11 @@ std::optional<double> Formula<dim>::knot_between(const Site<dim> &a, const Site<
 }
 
 template <int dim>
-Bounds Formula<dim>::bounds(const Point<dim> &lower, const Point<dim> &upper,
-                            const Span &span) const {
+Bounds Formula<dim>::bounds(const Extent &box, const Span &span) const {
   if (!parser)
     return {constant, constant};
-  const Extent extent = {{{lower[0], lower[dim - 1]}}, {{upper[0], upper[dim - 1]}}};
   const Bounds time = {span.start, span.end(), /*is_steady=*/false};
-  return bounds_of(parser->tokens,
-                   bounds_of_names(parser->constants, parser->tables, extent, time));
+  return bounds_of(parser->tokens, bounds_of_names(parser->constants, parser->tables, box, time));
 }
 
 template <int dim>

@@ -120,6 +120,28 @@ TEST(Sources, AShowerWithAnEdgeBringsItsAreaWhereverItGoes) {
   }
 }
 
+TEST(Sources, AFastShowerAndAShortPulseBringTheirVolume) {
+  const Case pond =
+      tank + newtonian + Case{"Mesh/Cells=16", "Initial state/Depth=0.01", "Time/End time=0.006"};
+  const auto supply = [](const auto &result) { return result.summary.progress.supply; };
+  for (const double radius : {0.003, 0.01}) { // it crosses ten cells in the one step
+    const std::string inside = " < " + exact(radius * radius) + " ? 1e-3 : 0";
+    EXPECT_NEAR(supply(run(pond + Case{"Sources/Rate=(x - 0.2 - 100*t)^2" + inside})).source_net /
+                    (6e-6 * 2 * radius),
+                1, 1e-6);
+    EXPECT_NEAR(
+        supply(run<2>(pond + Case{"Sources/Rate=(x - 0.2 - 100*t)^2 + (y - 0.47)^2" + inside}))
+                .source_net /
+            (6e-6 * pi * radius * radius),
+        1, 0.01);
+  }
+  const std::string pulse = "abs(t - 0.0021) < 1e-5 ? 1e-3 : 0";
+  EXPECT_NEAR(supply(run(pond + Case{"Sources/Points=0.3: " + pulse})).source_net / 2e-8, 1, 1e-6);
+  EXPECT_NEAR(supply(run(pond + Case{"Sources/Rate=1e-3*exp(-((t - 0.0021)/1e-5)^2)"})).source_net /
+                  (1e-8 * std::sqrt(pi)),
+              1, 1e-6);
+}
+
 TEST(Sources, ALateInflowWakesStillCellsInTime) {
   const Case late = tank + Case{"Mesh/Cells=400", "Sources/Points=0.3: t > 0.9 ? 0.1 : 0"};
   for (const std::string depth : {"0", "0.1"}) {

@@ -13,6 +13,19 @@ struct Extent {
   static constexpr double far = std::numeric_limits<double>::max();
   Point<2> lower = {{far, far}}, upper = {{-far, -far}};
 
+  // In 1D these have their x for y too.
+  template <int dim>
+  static Extent between(const Point<dim> &a, const Point<dim> &b) {
+    return Extent().add({{a[0], a[dim - 1]}}).add({{b[0], b[dim - 1]}});
+  }
+  template <int dim>
+  static Extent around(const Point<dim> &origin, const Outline<dim> &outline) {
+    Extent box;
+    for (const Vector<dim> &corner : outline.corners)
+      box.add({{origin[0] + corner[0], origin[dim - 1] + corner[dim - 1]}});
+    return box;
+  }
+
   Extent &add(const Point<2> &point) {
     for (int d = 0; d < 2; ++d) {
       lower[d] = std::min(lower[d], point[d]);

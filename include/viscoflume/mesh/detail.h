@@ -15,15 +15,10 @@ struct Detail {
   std::vector<Edges> edges{};
   std::function<bool(const Extent &)> may_jump{}; ///< within a box, whatever samples show. Optional
 
-  /// The same for a piece of a cell. In 1D a box has its x for y too.
+  /// The same for a piece of a cell.
   template <int dim>
   bool may_jump_in(const Point<dim> &origin, const Outline<dim> &piece) const {
-    if (!may_jump)
-      return false;
-    Extent box;
-    for (const Vector<dim> &corner : piece.corners)
-      box.add({{origin[0] + corner[0], origin[dim - 1] + corner[dim - 1]}});
-    return may_jump(box);
+    return may_jump && may_jump(Extent::around(origin, piece));
   }
 
   bool any() const { return std::isfinite(width) || !edges.empty(); }

@@ -85,7 +85,7 @@ public:
 
   std::optional<double> knot_between(const Site<dim> &a, const Site<dim> &b) const override;
 
-  Bounds bounds(const Point<dim> &lower, const Point<dim> &upper, const Span &span) const override;
+  Bounds bounds(const Extent &box, const Span &span) const override;
 
   [[noreturn]] void refuse_at(const Site<dim> &site, const std::string &what) const override;
 

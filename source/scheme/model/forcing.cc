@@ -7,29 +7,54 @@ namespace viscoflume::internal {
 
 namespace {
 
-/// The mean of value(s) over [a, b], in pieces between the rows of f's tables at site(s).
-template <int dim, typename Value, typename Where>
-double mean_between_knots(const Function<dim> &f, const Value &value, const Where &site, double a,
-                          double b, double tolerance, int depth = 0) {
+/// The mean over [a, b], from mean(a, b) of the pieces between the rows of f's tables at site(s).
+template <int dim, typename PieceMean, typename Where>
+double mean_between_knots(const Function<dim> &f, const PieceMean &mean, const Where &site,
+                          double a, double b, int depth = 0) {
   constexpr int deepest = 60;
   if (f.reads_tables() && depth < deepest)
     if (const std::optional<double> share = f.knot_between(site(a), site(b)))
       if (const double knot = std::lerp(a, b, *share); a < knot && knot < b)
-        return std::lerp(mean_between_knots(f, value, site, knot, b, tolerance, depth + 1),
-                         mean_between_knots(f, value, site, a, knot, tolerance, depth + 1),
+        return std::lerp(mean_between_knots(f, mean, site, knot, b, depth + 1),
+                         mean_between_knots(f, mean, site, a, knot, depth + 1),
                          (knot - a) / (b - a));
-  return adaptive_mean(value, a, b, tolerance);
+  return mean(a, b);
 }
 
-template <int dim, typename Value, typename Where>
-double mean_in_pieces(const Function<dim> &f, const Value &value, const Where &site, double a,
-                      double b, int n_pieces, double tolerance = threshold::mean_tolerance) {
+template <int dim, typename PieceMean, typename Where>
+double mean_in_pieces(const Function<dim> &f, const PieceMean &of_piece, const Where &site,
+                      double a, double b, int n_pieces) {
   Mean<Vector<1>> mean;
   for (int i = 0; i < n_pieces; ++i) {
     const auto end = [&](int piece) { return std::lerp(a, b, double(piece) / n_pieces); };
-    mean.add({{mean_between_knots(f, value, site, end(i), end(i + 1), tolerance)}}, 1);
+    mean.add({{mean_between_knots(f, of_piece, site, end(i), end(i + 1))}}, 1);
   }
   return mean.value()[0];
+}
+
+/// The mean over a span, from mean(piece). A short pulse, or an edge that passes quickly through
+/// the box, would slip between the samples of that. So a span in which interval arithmetic finds
+/// one is halved, until the edge stays in the box for most of a piece.
+template <int dim, typename PieceMean>
+double mean_around_pulses(const Function<dim> &f, const Extent &box, const Span &span,
+                          const PieceMean &mean) {
+  constexpr int deepest = 24;
+  constexpr double inset = 1e-9; // a jump at an end lies outside
+  int halvings_left = 400;       // a fast oscillation is never smooth
+  const auto is_rough = [&](double start, double length = 0) {
+    return !f.bounds(box, {start, length}).is_smooth;
+  };
+  const auto of = [&](const auto &self, const Span &piece, int depth) -> double {
+    const double start = piece.start + inset * piece.length,
+                 length = (1 - 2 * inset) * piece.length;
+    if (depth == deepest || !is_rough(start, length) ||
+        (is_rough(piece.middle()) && (is_rough(start) || is_rough(start + length))) ||
+        halvings_left-- <= 0)
+      return mean(piece);
+    const double first = self(self, {piece.start, piece.length / 2}, depth + 1);
+    return (first + self(self, {piece.middle(), piece.length / 2}, depth + 1)) / 2;
+  };
+  return f.varies_in_time() ? of(of, span, 0) : mean(span);
 }
 
 /// Interval arithmetic finds a patch that lies between all samples. It knows nothing of the bed or
@@ -37,12 +62,9 @@ double mean_in_pieces(const Function<dim> &f, const Value &value, const Where &s
 template <int dim>
 Detail detail_at(const Function<dim> &f, const Cell<dim> &cell, const Span &instant) {
   Detail detail = f.detail();
-  if (f.varies_in_time() && f.bounds(cell.centre, cell.centre, instant).is_smooth)
+  if (f.varies_in_time() && f.bounds(Extent::between(cell.centre, cell.centre), instant).is_smooth)
     detail.may_jump = [&f, instant](const Extent &box) {
-      const auto corner = [](const Point<2> &point) {
-        return tabulate<Point<dim>>([&](int d) { return point[d]; });
-      };
-      return !f.bounds(corner(box.lower), corner(box.upper), instant).is_smooth;
+      return !f.bounds(box, instant).is_smooth;
     };
   return detail;
 }
@@ -114,7 +136,10 @@ double Forcing<dim>::mean_in_place(const Function<dim> &f, std::size_t place, do
       return Site<dim>{line.from + s * (line.to - line.from), time};
     };
     const auto value = [&](double s) { return f.value(site(s)); };
-    return line.from == line.to ? value(0) : mean_in_pieces(f, value, site, 0, 1, once ? 64 : 4);
+    const auto mean = [&](double a, double b) {
+      return adaptive_mean(value, a, b, threshold::mean_tolerance);
+    };
+    return line.from == line.to ? value(0) : mean_in_pieces(f, mean, site, 0, 1, once ? 64 : 4);
   }
   const auto value = [&](const Point<dim> &point) {
     return Vector<1>{{f.value({point, time, beds[place]})}};
@@ -134,20 +159,25 @@ const std::vector<double> &Forcing<dim>::means(const Span &span) {
   if (values.empty() || (span_of_values && (span == *span_of_values || !whole->varies_in_time())))
     return values;
   span_of_values.reset();
-  const auto in_time = [&](const Function<dim> &f, const Site<dim> &where, const Span &part,
-                           double tolerance, const auto &value) {
+  const auto in_time = [&](const Function<dim> &f, const Site<dim> &where, const Extent &box,
+                           const Span &part, const auto &mean) {
     const auto site = [&](double time) { return Site<dim>{where.point, time, where.bed}; };
-    return mean_in_pieces(f, value, site, part.start, part.end(),
-                          f.varies_in_time() ? n_looks(part, look) : 1, tolerance);
+    const auto of_piece = [&](double a, double b) {
+      return mean_around_pulses(f, box, {a, b - a}, mean);
+    };
+    return mean_in_pieces(f, of_piece, site, part.start, part.end(),
+                          f.varies_in_time() ? n_looks(part, look) : 1);
   };
-
   std::vector<double> in_step;
   in_step.reserve(products.size());
   for (const Product &product : products)
-    in_step.push_back(
-        in_time(*product.of_time, {}, span, threshold::mean_tolerance, [&](double time) {
-          return product.of_time->value({{}, time});
-        }));
+    in_step.push_back(in_time(*product.of_time, {}, Extent().add({}), span, [&](const Span &piece) {
+      return adaptive_mean(
+          [&](double time) {
+            return product.of_time->value({{}, time});
+          },
+          piece.start, piece.end(), threshold::mean_tolerance);
+    }));
   if (products.empty() || std::exchange(time_factors, in_step) != in_step) {
     ++n_changes;
     std::fill(values.begin(), values.end(), 0);
@@ -156,9 +186,12 @@ const std::vector<double> &Forcing<dim>::means(const Span &span) {
         values[place] += time_factors[p] * factors[p][place];
   }
   const auto alone = [&](std::size_t place, const Span &part) {
-    return in_time(*whole, middle(place), part,
-                   meets_edge(place, part) ? threshold::edge_tolerance : threshold::mean_tolerance,
-                   [&](double time) { return mean_in_place(*whole, place, time, /*once=*/false); });
+    return in_time(*whole, middle(place), extent(place), part, [&](const Span &piece) {
+      return adaptive_mean(
+          [&](double time) { return mean_in_place(*whole, place, time, /*once=*/false); },
+          piece.start, piece.end(),
+          meets_edge(place, piece) ? threshold::edge_tolerance : threshold::mean_tolerance);
+    });
   };
   if (patches)
     patches->find_means(*whole, span, look, alone, values);
@@ -187,6 +220,13 @@ Site<dim> Forcing<dim>::middle(std::size_t place) const {
   if (grid != nullptr)
     return {grid->centre(place), 0, beds[place]};
   return {0.5 * (segments[place].from + segments[place].to)};
+}
+
+template <int dim>
+Extent Forcing<dim>::extent(std::size_t place) const {
+  if (grid != nullptr)
+    return Extent::around(grid->centre(place), grid->shape(place).outline);
+  return Extent::between(segments[place].from, segments[place].to);
 }
 
 template <int dim>

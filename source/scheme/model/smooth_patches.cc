@@ -156,7 +156,7 @@ struct SmoothPatches<dim>::Search {
         const int index = d == 0 ? k % n_terms : k / n_terms;
         return std::lerp(domain.lower[d], domain.upper[d], (index + 0.5) / n_terms);
       });
-      const Bounds value = f.bounds(place, place, {span.middle(), 0});
+      const Bounds value = f.bounds(Extent::between(place, place), {span.middle(), 0});
       sum += std::max({value.least, -value.most, 0.0});
     }
     return sum / n_places;
@@ -165,7 +165,7 @@ struct SmoothPatches<dim>::Search {
   /// Adds the means over a span, which is this share of the whole. Errors are judged by `scale`, or
   /// by a greater value that this patch shows.
   void visit(const Patch &patch, const Span &span, double share, double scale) const {
-    const Bounds bounds = f.bounds(patch.lower, patch.upper, span);
+    const Bounds bounds = f.bounds(patch.box(), span);
     if (bounds.least == bounds.most)
       return add(patch.cells, [&](Index) { return share * bounds.least; });
     const auto in_halves = [&] {
@@ -176,7 +176,7 @@ struct SmoothPatches<dim>::Search {
       return b.is_smooth && std::isfinite(b.most - b.least);
     };
     if (!is_smooth(bounds) && span.length > look &&
-        is_smooth(f.bounds(patch.lower, patch.upper, {span.middle(), 0})))
+        is_smooth(f.bounds(patch.box(), {span.middle(), 0})))
       return in_halves();
     if (is_smooth(bounds)) {
       double bend = 0;

@@ -46,6 +46,7 @@ public:
 
 private:
   Site<dim> middle(std::size_t place) const;
+  Extent extent(std::size_t place) const;
 
   /// Whether it jumps along a curve through a cell, which makes the cell's mean noisy in time.
   bool meets_edge(std::size_t place, const Span &span) const;

@@ -36,9 +36,8 @@ public:
   /// The share of the way from a to b at which a table that it reads has a row, if one has.
   virtual std::optional<double> knot_between(const Site<dim> &a, const Site<dim> &b) const = 0;
 
-  /// Over the box between two corners, during a span.
-  virtual Bounds bounds(const Point<dim> &lower, const Point<dim> &upper,
-                        const Span &span) const = 0;
+  /// Over a box, during a span.
+  virtual Bounds bounds(const Extent &box, const Span &span) const = 0;
 
   /// Refuses the value that it has at a site.
   [[noreturn]] virtual void refuse_at(const Site<dim> &site, const std::string &what) const = 0;

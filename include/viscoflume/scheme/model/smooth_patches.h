@@ -19,7 +19,7 @@ public:
 
   /// Of the whole domain.
   Bounds bounds(const Function<dim> &f, const Span &span) const {
-    return f.bounds(all.front().lower, all.front().upper, span);
+    return f.bounds(all.front().box(), span);
   }
 
   /// No span is cut shorter than `look`.
@@ -32,6 +32,8 @@ private:
     Run cells;               ///< in `order`. The first are too large for its children
     Index n_large = 0;
     std::vector<Index> children{};
+
+    Extent box() const { return Extent::between(lower, upper); }
   };
   struct Search;
 
