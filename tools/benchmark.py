@@ -161,7 +161,15 @@ def plane(bench: Bench) -> None:
 
 
 def features(bench: Bench) -> None:
-    heading("A moving cell, ns a step", "64² cells", "512² cells")
+    import viscoflume
+
+    def from_python(case: list[str]) -> float:
+        start = time.perf_counter()
+        viscoflume.run(CASES / case[0], dict(change.split("=", 1) for change in case[1:]))
+        return time.perf_counter() - start
+
+    heading("A moving cell, ns a step", "64² cells", "512² cells",
+            "The whole run from Python, over the program's: 64²", "512²")
     bed = "Bed/Elevation=0.005*sin(2*pi*x)*cos(4*pi*y)"
     manning = [bed, "Bed/Friction law=Manning", "Bed/Friction coefficient=0.03"]
     cases: dict[str, list[str]] = {
@@ -181,10 +189,12 @@ def features(bench: Bench) -> None:
             "With the audit of energy": [FIRST, "Scheme/Audit energy=true"],
             "FENE-P": [POLYMER]}
     for name, changes in cases.items():
-        runs = bench.race(*[
-            bench.job([*WATER_WAVE, "Bed/Steep=false", *changes, f"Mesh/Cells={cells}",
-                       f"Time/End time={5 / cells}"]) for cells in (64, 512)])
-        row(name, *[round(1e9 * run.seconds / run.moving_updates) for run in runs])
+        sizes = [[*WATER_WAVE, "Bed/Steep=false", *changes, f"Mesh/Cells={cells}",
+                  f"Time/End time={5 / cells}"] for cells in (64, 512)]
+        runs = bench.race(*map(bench.job, sizes))
+        row(name, *[round(1e9 * run.seconds / run.moving_updates) for run in runs],
+            *[f"{min(from_python(case) for _ in range(2)) / (run.setup + run.seconds):.2f}"
+              for case, run in zip(sizes, runs)])
 
 
 def line(bench: Bench) -> None:

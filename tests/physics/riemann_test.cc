@@ -304,6 +304,19 @@ TEST(Riemann, ExactSolutionsConserveMassAndMomentumCompositeWavesIncluded) {
   }
 }
 
+TEST(Riemann, ALaneThatIsNoNumberLeavesTheOthersAlone) {
+  using Lanes = Pack<1>;
+  const RiemannSolver<2, true> solver({}, WaveSpeeds::guaranteed);
+  const State<2> l{1, {{0.5, 0.1}}, {2, 0.3, 1, 0.5}}, r{0.5, {}, {1, 0, 1, 1}};
+  const auto spread = [](const State<2> &state, double in_lane_0) {
+    return tabulate<State<2, Lanes>>([&](int i) {
+      return from_lanes<Lanes>([&](unsigned k) { return k == 0 ? in_lane_0 : state[i]; });
+    });
+  };
+  EXPECT_EQ(lane(solver.flux(spread(l, NAN), spread(r, 1)).left.u[0], 1),
+            solver.flux(l, r).left.u[0]);
+}
+
 TEST(Riemann, ExactNewtonianSolutionRunsOntoADryBed) {
   const ExactRiemann exact({10, 0, 0, infinity, 0}, {1, {}, {}}, {0, {}, {}});
   EXPECT_NEAR(exact.sample(0).h, 4.0 / 9, 1e-12);

@@ -117,8 +117,9 @@ Mask<Number> check_and_raise(const Fluid<dim> &fluid, HalfFan<dim, Number> &side
 template <int dim, typename Number>
 void open_checked(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan,
                   double critical_slack_squared) {
+  Mask<Number> passed(true);
   const auto passes = [&] {
-    Mask<Number> passed(true);
+    passed = Mask<Number>(true);
     fan.for_both_sides([&](HalfFan<dim, Number> &side, int) {
       passed = check_and_raise(fluid, side, critical_slack_squared) && passed;
     });
@@ -137,7 +138,9 @@ void open_checked(const Fluid<dim> &fluid, Fan<dim, Number, true> &fan,
     if (passes()) [[likely]]
       return;
   }
-  fan.u_star[0] = fan.traction_star[0] = std::numeric_limits<double>::quiet_NaN();
+  const Number failure(std::numeric_limits<double>::quiet_NaN());
+  fan.u_star[0] = select(passed, fan.u_star[0], failure);
+  fan.traction_star[0] = select(passed, fan.traction_star[0], failure);
 }
 
 } // namespace viscoflume::internal

@@ -5,8 +5,8 @@ namespace viscoflume::internal {
 template <int dim>
 Exchange::Exchange(const Grid<dim> &grid, int n_fields) : n_faces(Index(grid.left.size())) {
   const auto n_values = Index(n_faces + grid.boundary_faces.size());
-  reserve_large(values, n_values + block_size);
-  values.resize(n_values + block_size);
+  reserve_large(values, n_rates_in(grid));
+  values.resize(n_rates_in(grid));
   if (n_fields == 0)
     return;
   entering = Fields(n_fields, grid.boundary_faces.size());

@@ -57,7 +57,6 @@ double solve_faces(const LayerView<Solver> &layer, Runs runs) {
   constexpr int dim = Solver::dim;
   using Sum = Sums<Solver::n_fields>;
   constexpr int n_sums = Sum::n_needed(Solver::elastic, order);
-  constexpr Booking usual = n_sums > Sum::work ? Booking::work : Booking::none;
   const auto solve = [=]<typename Faces>(const Faces &faces) {
     const Physics<Solver> &physics = layer.physics;
     const auto &shape = faces.shape;
@@ -80,8 +79,13 @@ double solve_faces(const LayerView<Solver> &layer, Runs runs) {
     };
 
     const Restraint<Number> restraint = Ground::template act<order>(layer, faces, sides, cliff);
+    Booking booking = audits ? Booking::all : Booking::none;
+    if constexpr (n_sums > Sum::work) // which only cells in a shock read
+      if (const double *const shock = layer.regime[Regime::shock];
+          !audits && any_of(faces.left.read(shock) + faces.right.read(shock) > 0.0))
+        booking = Booking::work;
     const auto gains = Face<Solver, Number, order>(physics, sides, restraint, has_bed)
-                           .solve(shape.normal, shape.length, cliff, audits ? Booking::all : usual);
+                           .solve(shape.normal, shape.length, cliff, booking);
     if (audits) [[unlikely]]
       faces.give(layer.template sums<Sum::n_all>(), gains);
     else

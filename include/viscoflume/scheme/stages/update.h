@@ -43,6 +43,14 @@ template <typename Number, typename Solver>
   found.top_speed = std::max(found.top_speed, std::sqrt(largest_lane(speed_squared)));
 }
 
+/// Those `among` some cells in which the step has changed no field.
+template <int dim, typename Cells, typename Lanes>
+Lanes is_unchanged(const Workspace<dim> &work, const Cells &cells, Lanes among) {
+  for (int i = 0; any_of(among) && i < work.next.n_components(); ++i)
+    among = among && cells.read(work.next[i]) == cells.read(work.solution.state[i]);
+  return among;
+}
+
 /// Tells the Activity where a step of any length would have left the cells as they were.
 template <typename Number, typename Solver>
 [[gnu::flatten]] void report_calm(const LayerView<Solver> &layer, const Part<Solver::dim> &part) {
@@ -59,9 +67,7 @@ template <typename Number, typename Solver>
       if (!(1 <= i && i <= Solver::dim && physics.friction.can_hold()))
         calm = calm && gain[i] == 0.0;
     });
-    for (int i = 0; i < layer.work.next.n_components(); ++i)
-      calm = calm && cells.read(layer.next.components[i]) == cells.read(layer.old.components[i]);
-    return calm;
+    return is_unchanged(layer.work, cells, calm);
   });
 }
 

@@ -81,6 +81,11 @@ struct Stack : std::deque<Workspace<dim>> {
   /// Once all are made.
   void make_room();
 
+  /// Of friction, as the bed has them.
+  const Fields &factors_of_bed() const {
+    return needs.bed_factors ? bed_factors : this->back().factors;
+  }
+
   /// The paper's fluxes do without Δt, and then give it.
   bool sums_first() const {
     return parameters.order == 1 && parameters.formulation == Formulation::dissipative &&
@@ -91,8 +96,8 @@ struct Stack : std::deque<Workspace<dim>> {
   const SchemeParameters &parameters;
   const Ranks &ranks;
   const Grid<dim> &grid;
-  bool has_bed = false;    ///< that is not level
-  Fields bed_factors;      ///< as the bed has them
+  bool has_bed = false; ///< that is not level
+  Fields bed_factors;   ///< with Needs::bed_factors, of a process that changes those of the faces
   Exchange whole_exchange; ///< of several layers, with `keep_exchange`
 };
 

@@ -72,6 +72,10 @@ public:
 
   /// Of inner faces, of boundary faces, and then zeros, so that a pack may begin at any.
   std::size_t n_rates() const { return values.size(); }
+  template <int dim>
+  static std::size_t n_rates_in(const Grid<dim> &grid) {
+    return grid.left.size() + grid.boundary_faces.size() + block_size;
+  }
 
   const double *into_left() const { return values.data(); }
   const double *from_outside() const { return values.data() + n_faces; }

@@ -3,7 +3,7 @@
 #include <viscoflume/scheme/processes/columns/shear_transport.h>
 #include <viscoflume/scheme/processes/columns/side_walls.h>
 #include <viscoflume/scheme/processes/columns/viscous_stages.h>
-#include <viscoflume/scheme/processes/hidden_energy.h>
+#include <viscoflume/scheme/stages/update.h>
 
 namespace viscoflume::internal {
 
@@ -18,8 +18,7 @@ public:
   using Cells = typename ColumnView<Solver>::Cells;
 
   Recount(const Physics<Solver> &physics, Stack<dim> &stack)
-      : StepProcess<Solver>(physics, stack), columns(physics, stack),
-        hidden(stack.model, columns.top.solution.fields) {}
+      : StepProcess<Solver>(physics, stack), columns(physics, stack) {}
 
   void complete(Findings &found) override {
     const auto next = columns.next();
@@ -27,9 +26,7 @@ public:
     columns.for_each([&](const Cells &cells) {
       const auto u = columns.layering.mean([&](int k) { return columns.velocity(next[k], cells); });
       depth = greater(cells.read(next[0][0]), depth);
-      speed_squared =
-          greater(Number(dot(u, u) + hidden.vertical_squared(cells.reader(columns.top.next), u)),
-                  speed_squared);
+      speed_squared = greater(dot(u, u), speed_squared);
     });
     found.update.greatest_depth = largest_lane(depth);
     found.update.top_speed = std::sqrt(largest_lane(speed_squared));
@@ -41,8 +38,7 @@ public:
     const auto is_calm = [&](const Cells &cells) {
       Mask<Number> calm = cells.read(columns.top.solution.state[0]) <= columns.physics.dry_depth;
       for (const Workspace<dim> &work : columns.stack)
-        for (int i = 0; any_of(calm) && i < work.next.n_components(); ++i)
-          calm = calm && cells.read(work.next[i]) == cells.read(work.solution.state[i]);
+        calm = is_unchanged(work, cells, calm);
       return calm;
     };
     for (Workspace<dim> &work : columns.stack)
@@ -52,7 +48,6 @@ public:
 
 private:
   const ColumnView<Solver> columns;
-  const HiddenEnergy<dim> hidden;
 };
 
 } // namespace

@@ -1,6 +1,7 @@
 #include <viscoflume/numerics/chebyshev.h>
 #include <viscoflume/physics/thresholds.h>
 #include <viscoflume/scheme/processes/columns/smoothing.h>
+#include <viscoflume/scheme/traversal/exchange.h>
 #include <viscoflume/scheme/traversal/face_packs.h>
 
 namespace viscoflume::internal {
@@ -13,8 +14,7 @@ using Lanes = Pack<1>;
 
 template <int dim>
 Smoothing<dim>::Smoothing(const Grid<dim> &the_grid, const Ranks &the_ranks)
-    : grid(the_grid), ranks(the_ranks), links(grid),
-      conductance(grid.left.size() + grid.boundary_faces.size() + block_size),
+    : grid(the_grid), ranks(the_ranks), links(grid), conductance(Exchange::n_rates_in(grid)),
       inverse_diagonal(1, grid.first_ghost), latest(batch, grid.n_slots),
       earlier(batch, grid.n_slots) {}
 

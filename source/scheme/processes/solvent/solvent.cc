@@ -263,7 +263,9 @@ double Solvent<dim>::step(const FieldsView<double> &velocity, double tolerance) 
   if (stiffness > 0 &&
       !(stiffness < threshold::stiff_diffusion && solve_by_passes(velocity, tolerance)))
     solve_by_multigrid(velocity);
-  if (!model.has_sticky_wall())
+  const auto moves = [](const Vector<dim> &wall) { return dot(wall, wall) > 0; };
+  if (!model.has_sticky_wall() ||
+      ranks.max(std::ranges::any_of(wall_velocities, moves) ? 1.0 : 0.0) == 0)
     return 0;
   force({velocity.data, velocity.stride});
   return wall_power;

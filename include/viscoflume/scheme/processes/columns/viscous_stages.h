@@ -12,8 +12,8 @@
 #include <viscoflume/scheme/processes/accelerating.h>
 #include <viscoflume/scheme/processes/columns/mixing.h>
 #include <viscoflume/scheme/processes/columns/turning.h>
+#include <viscoflume/scheme/processes/friction/bed_friction.h>
 #include <viscoflume/scheme/processes/solvent/solvent.h>
-#include <viscoflume/scheme/processes/steep/steep_fields.h>
 
 namespace viscoflume::internal {
 
@@ -30,7 +30,7 @@ public:
 
   ViscousStages(const Physics<Solver> &the_physics, Stack<dim> &stack)
       : StepProcess<Solver>(the_physics, stack), physics(the_physics), columns(the_physics, stack),
-        grid(stack.grid), mixing(columns), steep(columns.top.solution.fields),
+        grid(stack.grid), mixing(columns), bed_friction(physics.friction, stack),
         column(columns.layering, columns.model.shear_law(),
                threshold::column_tolerance(physics.order)) {
     if (Solver::elastic && columns.has_layers())
@@ -256,13 +256,10 @@ private:
         if (!all_of(outcome.converged))
           cells.for_those(!outcome.converged, [&](Index cell) { failed = cell; });
       } else if (!columns.has_layers() && physics.friction.any()) {
-        const FrictionFactors<Number> factors = factors_in(cells, columns.stack.bed_factors);
         mobility =
-            columns.model.steep
-                ? steep.friction(cells, loaded, physics.friction, factors, exposed.h)
-                      .kept(norm(steep.incline(cells, loaded).along(layers[0].u)) + 1e-50, dt)
-                : Friction<Number>(physics.friction, factors, exposed.h)
-                      .kept(norm(layers[0].u) + 1e-50, dt);
+            bed_friction.apply(cells, loaded, exposed.h, [&](const auto &bed, const auto &along) {
+              return bed.kept(norm(along(layers[0].u)) + 1e-50, dt);
+            });
         layers[0].u = mobility * layers[0].u;
       }
 
@@ -335,7 +332,7 @@ private:
   const Stacked columns;
   const Grid<dim> &grid;
   Mixing<Solver> mixing;
-  const SteepFields<dim> steep;
+  const BedFriction<dim> bed_friction;
   std::optional<Turning<Solver>> turning;
   Column<dim, Solver::elastic, Number> column;
   std::optional<Solvent<dim>> solvent;

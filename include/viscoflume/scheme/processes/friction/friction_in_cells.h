@@ -1,6 +1,6 @@
 #pragma once
 
-#include <viscoflume/scheme/processes/steep/steep_fields.h>
+#include <viscoflume/scheme/processes/friction/bed_friction.h>
 #include <viscoflume/scheme/stages/process.h>
 
 namespace viscoflume::internal {
@@ -12,7 +12,7 @@ public:
   static constexpr int dim = Solver::dim;
 
   FrictionInCells(const Physics<Solver> &physics, Stack<dim> &stack)
-      : StepProcess<Solver>(physics, stack), steep(stack.back().solution.fields) {}
+      : StepProcess<Solver>(physics, stack), bed_friction(physics.friction, stack) {}
 
   [[gnu::flatten]] void predict(const LayerView<Solver> &layer, const Part<dim> &part) override {
     for_cells<Lanes>(part, [=, this](const auto &cells) {
@@ -21,7 +21,7 @@ public:
           cells.read(layer.regime[Regime::slopes]) > 0.0 && centre.h > layer.physics.dry_depth;
       if (any_of(acts))
         cells.write(layer.half_step.u(),
-                    slowed(layer, cells, layer.old, select(acts, centre.h, Lanes(1.0)),
+                    slowed(cells, layer.old, select(acts, centre.h, Lanes(1.0)),
                            [&](const Friction<Lanes> &bed, const auto &along) {
                              return bed.first_order(along(centre.u), Lanes(layer.physics.dt() / 2));
                            }));
@@ -37,8 +37,8 @@ public:
       if (!any_of(acts))
         return;
       const Exposure<Lanes> exposed = layer.exposure_of(cells, state.h, acts);
-      const auto u = slowed(
-          layer, cells, layer.next, exposed.h, [&](const Friction<Lanes> &bed, const auto &along) {
+      const auto u =
+          slowed(cells, layer.next, exposed.h, [&](const Friction<Lanes> &bed, const auto &along) {
             return physics.order == 1 ? bed.first_order(along(state.u), exposed.time)
                                       : bed.second_order(along(cells.read(layer.old.u())),
                                                          along(state.u), exposed.time);
@@ -56,23 +56,18 @@ public:
 private:
   using Lanes = Wide<Number>;
 
-  /// The horizontal part of step(friction, along), where along(u) is the velocity that friction
-  /// acts on. A steep bed takes its p and its load from `state`.
+  /// The horizontal part of step(friction, along); see BedFriction.
   template <typename Cells, typename Array, typename Step>
-  Vector<dim, Lanes> slowed(const LayerView<Solver> &layer, const Cells &cells, const Array &state,
-                            const Lanes &depth, const Step &step) const {
-    const FrictionLaws &laws = layer.physics.friction;
-    if (!layer.work.model.steep)
-      return step({laws, factors_in(cells, layer.work.factors), depth}, std::identity());
-    const Incline<dim, Lanes> incline = steep.incline(cells, state.components);
-    const Vector<dim + 1, Lanes> velocity =
-        step(steep.friction(cells, state.components, laws,
-                            factors_in(cells, this->layers.bed_factors), depth),
-             [&](const Vector<dim, Lanes> &u) { return incline.along(u); });
-    return tabulate<Vector<dim, Lanes>>([&](int d) { return velocity[d]; });
+  Vector<dim, Lanes> slowed(const Cells &cells, const Array &state, const Lanes &depth,
+                            const Step &step) const {
+    return bed_friction.apply(
+        cells, state.components, depth, [&](const Friction<Lanes> &bed, const auto &along) {
+          const auto velocity = step(bed, along);
+          return tabulate<Vector<dim, Lanes>>([&](int d) { return velocity[d]; });
+        });
   }
 
-  const SteepFields<dim> steep;
+  const BedFriction<dim> bed_friction;
 };
 
 } // namespace viscoflume::internal

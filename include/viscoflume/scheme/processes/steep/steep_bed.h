@@ -27,17 +27,11 @@ public:
         bed_gradient(bed_gradients(grid, work.solution.bed(), work.model)) {
     stack.needs.bed_factors = true;
     work.incline = fields.incline_column;
-    for_cells<Number>(all_cells(grid),
-                      [&](const auto &cells) { // as update() leaves dry ground, which sleeps
-                        const Mask<Number> is_dry = cells.read(work.solution.state[0]) == 0.0;
-                        for (Fields *const state : {&work.solution.state, &work.next}) {
-                          cells.write(fields.gradient(*state),
-                                      select(is_dry, cells.read(as<Vector<dim>>(bed_gradient)),
-                                             cells.read(fields.gradient(*state))));
-                          cells.write((*state)[fields.load_column],
-                                      only(!is_dry, cells.read((*state)[fields.load_column])));
-                        }
-                      });
+    for (Fields *const state : {&work.solution.state, &work.next})
+      for_cells<Number>(all_cells(grid), [&](const auto &cells) { // dry ground starts asleep
+        keep(cells, state->view(), cells.read(fields.gradient(*state)),
+             cells.read((*state)[fields.load_column]));
+      });
     foreshorten_factors();
   }
 
@@ -97,7 +91,6 @@ public:
 
   [[gnu::flatten]] void update(const Layer &layer, const Part<dim> &part,
                                Findings & /*found*/) override {
-    const auto next_incline = fields.gradient(layer.next.components);
     const auto load = as<Vector<1>>(layer.next.components, fields.load_column);
     for_stencils<Number>(part, [=, this](const auto &cells) {
       const Physics<Solver> &physics = layer.physics;
@@ -114,17 +107,13 @@ public:
       if (work.supply != nullptr)
         w -= diluted(cells, dt, now.h) * old_w;
 
-      const Incline<dim, Number> next{select(
-          now.h > 0.0, relaxed(physics, incline.gradient, settled_gradient(layer, cells), old.h),
-          cells.read(as<Vector<dim>>(bed_gradient)))};
-      cells.write(next_incline, next.gradient);
+      const Incline<dim, Number> next{
+          relaxed(physics, incline.gradient, settled_gradient(layer, cells), old.h)};
       cells.write(layer.next.u(), only(now.h > physics.dry_depth, next.projected(now.u, w)));
-
       const Number bending = per_mass * rising[1] + (next.vertical(old.u) - old_w) * (1 / dt);
-      cells.write(load,
-                  only(now.h > 0.0,
-                       relaxed(physics, cells.read(load),
-                               Vector<1, Number>{{bending * (1 / physics.fluid().g)}}, now.h)));
+      keep(cells, layer.next.components, next.gradient,
+           relaxed(physics, cells.read(load),
+                   Vector<1, Number>{{bending * (1 / physics.fluid().g)}}, now.h)[0]);
     });
   }
 
@@ -141,6 +130,16 @@ public:
   void finish() override { foreshorten_factors(); }
 
 private:
+  /// Stores p and the load. Dry ground has the bed's gradient, and no load.
+  template <typename Cells>
+  void keep(const Cells &cells, const FieldsView<double> &state, const Velocity &gradient,
+            const Number &load) const {
+    const Mask<Number> holds_fluid = cells.read(state[0]) > 0.0;
+    cells.write(fields.gradient(state),
+                select(holds_fluid, gradient, cells.read(as<Vector<dim>>(bed_gradient))));
+    cells.write(state[fields.load_column], only(holds_fluid, load));
+  }
+
   /// Turns the factors into what faces take them to be, for the p of the solution.
   void foreshorten_factors() {
     const FrictionLaws &laws = this->present.friction;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <viscoflume/physics/field_table.h>
-#include <viscoflume/physics/friction.h>
 #include <viscoflume/physics/incline.h>
 #include <viscoflume/scheme/traversal/array.h>
 
@@ -22,15 +21,6 @@ public:
   template <typename Cells, typename Storage>
   Incline<dim, typename Cells::Number> incline(const Cells &cells, const Storage &state) const {
     return {cells.read(gradient(state))};
-  }
-
-  /// The friction along the bed, which acts on Incline::along().
-  template <typename Cells, typename Storage, typename Number>
-  Friction<Number> friction(const Cells &cells, const Storage &state, const FrictionLaws &laws,
-                            FrictionFactors<Number> factors, const Number &depth) const {
-    const Number cosine = 1.0 / sqrt(incline(cells, state).stretch_squared());
-    factors.coulomb *= cosine * positive_part(Number(1.0 + cells.read(state[load_column])));
-    return {laws, factors, cosine * depth};
   }
 
   int incline_column, load_column;
