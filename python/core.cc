@@ -2,8 +2,10 @@
 
 #include <viscoflume/driver.h>
 #include <viscoflume/mesh/mpi_start.h>
+#include <viscoflume/output/rheometer_report.h>
 #include <viscoflume/parameter_access.h>
 #include <viscoflume/parameters/formula_text.h>
+#include <viscoflume/setup/rheometer.h>
 #include <viscoflume/version.h>
 
 #include <pybind11/numpy.h>
@@ -185,6 +187,26 @@ py::dict resolution(const std::string &file, const Changes &changes) {
                   "cell_size"_a = s.mesh.cell_size.value, "from_bed"_a = s.mesh.from_bed.value);
 }
 
+/// Where no rates or frequencies are given, it chooses them.
+py::dict rheometer(const std::string &file, const Changes &changes,
+                   const std::optional<std::vector<double>> &rates,
+                   const std::optional<std::vector<double>> &frequencies) {
+  start_mpi();
+  std::array<ResultTable, 2> tables;
+  {
+    const Turn turn;
+    const Rheometer fluid =
+        rheometer_of(ParameterAccess::settings(parameters_of(file, changes)), Ranks(MPI_COMM_SELF));
+    tables = {shear_table(fluid, rates.value_or(fluid.telling_rates())),
+              oscillation_table(fluid, frequencies.value_or(fluid.telling_rates()))};
+  }
+  const py::dict columns;
+  for (ResultTable &table : tables)
+    for (std::size_t i = 0; i < table.names.size(); ++i)
+      columns[py::str(table.names[i])] = array_of(std::move(table.columns[i]));
+  return columns;
+}
+
 void write_raster(const std::string &file, const std::string &name,
                   const py::array_t<float, py::array::c_style | py::array::forcecast> &values,
                   const std::array<double, 2> &corner, const std::array<double, 2> &spacing,
@@ -222,5 +244,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("start", start_mpi);
   module.def("run", run);
   module.def("resolution", resolution);
+  module.def("rheometer", rheometer);
   module.def("write_raster", write_raster);
 }

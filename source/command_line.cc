@@ -1,7 +1,9 @@
 #include <viscoflume/command_line.h>
 #include <viscoflume/driver.h>
 #include <viscoflume/mesh/mpi_start.h>
+#include <viscoflume/output/rheometer_report.h>
 #include <viscoflume/parameter_access.h>
+#include <viscoflume/setup/rheometer.h>
 #include <viscoflume/version.h>
 
 #include <deal.II/base/config.h>
@@ -32,6 +34,7 @@ Usage: viscoflume CASE.prm [options]
   --overwrite                  start afresh even if that discards a checkpoint
   --quiet                      print errors only
 
+  --rheometer                  write and print the fluid's own curves in shear, and run no flow
   --print-parameters           print every parameter as a .prm file: the defaults, or a case's
   --print-manual               print every parameter as a Markdown page
   --help, --version
@@ -44,13 +47,15 @@ struct Request {
   std::string print; ///< the option that asks for a text in place of a run
   std::vector<std::array<std::string, 3>> changes; ///< path, value and origin
   RunOptions options;
+  bool rheometer = false;
 };
 
 Request parse(const std::vector<std::string> &arguments) {
   Request request;
   const std::map<std::string, bool *> flags = {{"--resume", &request.options.resume},
                                                {"--overwrite", &request.options.overwrite},
-                                               {"--quiet", &request.options.quiet}};
+                                               {"--quiet", &request.options.quiet},
+                                               {"--rheometer", &request.rheometer}};
   std::vector<std::string> known = {"--help", "--version", "--print-parameters", "--print-manual"};
   for (auto argument = arguments.begin(); argument != arguments.end(); ++argument) {
     const std::string option = argument->substr(0, argument->find('='));
@@ -74,7 +79,8 @@ Request parse(const std::vector<std::string> &arguments) {
     } else if (std::count(known.begin(), known.end(), *argument) > 0 || *argument == "-h") {
       request.print = *argument;
     } else if (argument->starts_with('-')) {
-      known.insert(known.end(), {"--set", "--output", "--resume", "--overwrite", "--quiet"});
+      known.insert(known.end(),
+                   {"--set", "--output", "--resume", "--overwrite", "--quiet", "--rheometer"});
       throw InputError("there is no option " + quote(*argument) + ". " + suggestion(option, known));
     } else if (!std::exchange(request.file, *argument).empty()) {
       throw InputError("one parameter file is enough, but " + quote(*argument) + " is a second");
@@ -129,6 +135,14 @@ void carry_out(const Request &request, const Ranks &ranks) {
       std::signal(signal, SIG_IGN);
 
   const Settings settings = ParameterAccess::settings(parameters_of(request));
+  if (request.rheometer) {
+    const Rheometer rheometer = rheometer_of(settings, ranks);
+    ranks.on_root([&] {
+      const std::string text = report_curves(rheometer, settings);
+      std::cout << (request.options.quiet ? "" : text);
+    });
+    return;
+  }
   const auto has_state_to_keep = [] { is_setting_up = 0; };
   if (settings.dimension.value == 1)
     Driver<1>(settings, {.before_writing = has_state_to_keep}, request.options,

@@ -236,13 +236,14 @@ Simulation<dim>::solution(const std::string &field) const {
   dealii::LinearAlgebra::distributed::Vector<double> values(
       dof_handler().locally_owned_dofs(),
       dealii::DoFTools::extract_locally_relevant_dofs(dof_handler()), parts->communicator);
-  const int column = now.solution.fields.column_of(field);
+  const auto stored = now.solution.fields.in_snapshots();
+  const auto found = std::ranges::find(stored, field, &internal::StoredField::name);
   if (const auto own = std::ranges::find(outputs, field, &Output<dim>::name); own != outputs.end())
     std::ranges::copy(now.values_of(*own), values.begin());
   else
     for (internal::Index cell = 0; cell < now.grid.n_owned; ++cell)
       values.local_element(cell) =
-          column < 0 ? now.visible(cell).bed : now.solution.state[column][cell];
+          found == stored.end() ? now.visible(cell).bed : now.shown(now.solution, *found, cell);
   values.update_ghost_values();
   return values;
 }

@@ -37,18 +37,14 @@ set(environment
   VISCOFLUME=$<TARGET_FILE:viscoflume> VISCOFLUME_BUILD=${PROJECT_BINARY_DIR}
   PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/tools:${PROJECT_BINARY_DIR}/python)
 
-# Each file is a program, and all its tests run; those in slow/ only with  ctest -C slow.
+# Each file is a program.
 file(GLOB_RECURSE suites CONFIGURE_DEPENDS *_test.cc)
 foreach(file ${suites})
   get_filename_component(name ${file} NAME_WE)
   add_executable(${name} ${file})
   target_link_libraries(${name} PRIVATE test_support)
   viscoflume_set_test_flags(${name})
-  if(file MATCHES "/slow/[^/]*$")
-    add_test(NAME ${name} COMMAND ${name} CONFIGURATIONS slow)
-  else()
-    add_test(NAME ${name} COMMAND ${name})
-  endif()
+  add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()
 
@@ -75,5 +71,5 @@ set_tests_properties(${all_suites} PROPERTIES TIMEOUT ${VISCOFLUME_TEST_SECONDS}
 
 # ctest -L quick  leaves out the long searches, and the tests of the program but that of its layout.
 set(quick_suites ${all_suites})
-list(FILTER quick_suites EXCLUDE REGEX "^test_|^(long_steps|combinations|column|collisions|xanthan)_test$")
+list(FILTER quick_suites EXCLUDE REGEX "^test_|^(long_steps|combinations|column|collisions)_test$")
 set_tests_properties(${quick_suites} test_layout PROPERTIES LABELS quick)

@@ -11,8 +11,11 @@ from ._fit import Fit, fit
 from ._load import load
 from ._probability import ProbabilityMap, probability
 from ._result import Result, Table
+from ._rheology import Rheology, fit_rheology
+from ._rheometer import Curves, rheometer
 from ._run import run
 from ._sweep import sweep
 
-__all__ = ["Convergence", "Fit", "InputError", "ProbabilityMap", "Result", "RunError", "RunWarning",
-           "Table", "__version__", "converge", "fit", "load", "probability", "run", "sweep"]
+__all__ = ["Convergence", "Curves", "Fit", "InputError", "ProbabilityMap", "Result", "Rheology",
+           "RunError", "RunWarning", "Table", "__version__", "converge", "fit", "fit_rheology",
+           "load", "probability", "rheometer", "run", "sweep"]

@@ -46,6 +46,12 @@ template <int dim>
     error = greater(measure(1 + dim, State<dim>::n_components) /
                         (scale(Scales::conformation) * trace(sigma)),
                     error);
+    for (const StoredField &field : solution.fields.of_polymer()) { // which are relative to σ
+      const Cells size = double{Conformation<dim>::n_diagonal} +
+                         abs(load<Cells>(solution.state[field.column] + first));
+      error = greater(
+          measure(field.column, field.column + 1) / (scale(Scales::conformation) * size), error);
+    }
   }
   for (std::size_t t = 0; rules.watch_tracers && t < scales.of_tracers.size(); ++t) {
     const int column = solution.fields.tracers()[t].column;

@@ -5,6 +5,7 @@
 #include <deal.II/grid/grid_tools.h>
 
 #include <algorithm>
+#include <numbers>
 #include <set>
 
 namespace viscoflume::internal {
@@ -100,8 +101,17 @@ Domain<dim> Domain<dim>::of_box(const Box<dim> &box) {
 
 template <int dim>
 Cell<dim> Domain<dim>::cell(const CellKey &key) const {
+  if constexpr (dim == 1)
+    if (in_rings) {
+      const double step = box->step(0, key.level);
+      const auto girth = [&](double number) { // the axis keeps a trace, and so a normal
+        return 2 * std::numbers::pi * (box->lower[0] + number * step) + 1e-100 * step;
+      };
+      return Cell<1>::around_centroid(middle_in_box(key), {{{{{-step / 2}}, {{step / 2}}}},
+                                                           {girth(key.i), girth(key.i + 1.0)}});
+    }
   if (box) {
-    Cell<dim> cell{centre(key), {}};
+    Cell<dim> cell{middle_in_box(key), {}};
     for (int d = 0; d < dim; ++d) {
       const double step = box->step(d, key.level);
       for (int c = 0; c < n_corners<dim>; ++c)
@@ -218,7 +228,7 @@ std::size_t Domain<dim>::n_cells() const {
 template <int dim>
 double Domain<dim>::size() const {
   if (box)
-    return double(n_cells()) * cell({}).outline.size();
+    return double(n_cells()) * cell({}).outline.plan_size();
   double sum = 0;
   for (std::uint32_t tree = 0; tree < cells.size(); ++tree)
     sum += cell({tree}).outline.size();

@@ -35,7 +35,7 @@ public:
       : layout(the_layout), domain(layout.domain) {
     grid.layout = &layout;
     grid.n_owned = layout.n_owned;
-    grid.is_box = domain.box.has_value();
+    grid.is_box = domain.box && !domain.in_rings;
     if (grid.is_box)
       grid.proportions = tabulate<Vector<dim>>([&](int d) {
         return std::sqrt(domain.box->step(d, 0) / domain.box->step(dim - 1 - d, 0));

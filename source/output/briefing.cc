@@ -17,17 +17,36 @@ std::string fluid_in_words(const Settings &s, const Model<dim> &model) {
     if (matters)
       parts.push_back(name + " " + rounded(value));
   };
-  add_if(model.elastic(), "G", s.fluid.elastic_modulus);
-  add_if(model.elastic(), "lambda", model.fluid.relaxation_time);
+  add_if(!model.modes.empty(), "modes", double(model.modes.size()));
+  add_if(model.elastic(), model.modes.empty() ? "G" : "total G", s.modulus());
+  add_if(model.elastic(), model.modes.empty() ? "lambda" : "mean lambda",
+         model.fluid.relaxation_time);
   add_if(model.elastic() && s.fluid_model == FluidModel::fene_p, "extensibility",
          s.fluid.extensibility);
-  add_if(s.shear.yield_stress > 0, "yield stress", s.shear.yield_stress);
+  const double yield_stress =
+      model.polygon ? s.density * model.friction.fluid.yield_stress : s.shear.yield_stress;
+  add_if(yield_stress > 0, "yield stress", yield_stress);
+  if (model.polygon)
+    parts.push_back(model.polygon->measured
+                        ? "a flow curve that is measured from the rate " +
+                              rounded(model.polygon->measured->front(), 2) + " to " +
+                              rounded(model.polygon->measured->back(), 2)
+                        : "a flow curve");
   add_if(s.shear.consistency > 0, "viscosity", s.shear.consistency);
   add_if(s.shear.consistency > 0 && s.shear.flow_index != 1, "flow index", s.shear.flow_index);
   add_if(model.solvent > 0, "solvent viscosity", s.density * model.solvent);
+  add_if(s.surface_tension > 0, "surface tension", s.surface_tension);
+  add_if(s.surface_tension > 0, "capillary length", model.capillary_length());
+  add_if(s.surface_tension > 0, "contact angle", s.contact_angle);
+  add_if(s.surface_tension > 0 && s.contact_angle > 0, "which acts up to the depth",
+         model.wetting().reach);
   add_if(s.density != 1, "density", s.density);
   add_if(true, "g", s.fluid.gravity);
   add_if(model.tilt != 0, "inclination", s.bed.inclination);
+  add_if(model.friction.channel.slip_length > 0, "slip length", model.friction.channel.slip_length);
+  add_if(model.friction.channel.inverse_width > 0, "width", s.mesh.width.value);
+  if (!model.acceleration.empty())
+    parts.emplace_back("in a container that accelerates");
   if (model.steep)
     parts.emplace_back("along a steep bed");
   if (model.friction.bed != FrictionLaw::none)
@@ -43,8 +62,11 @@ std::string extent_in_words(const Problem<dim> &problem) {
   std::vector<std::string> parts;
   parts.reserve(dim + 1);
   for (int d = 0; d < dim; ++d)
-    parts.push_back((d == 0 ? "x from " : "y from ") + rounded(box.lower[d], 10) + " to " +
-                    rounded(box.upper[d], 10) + (problem.domain.periodic[d] ? " (periodic)" : ""));
+    parts.push_back((problem.domain.in_rings ? "rings from "
+                     : d == 0                ? "x from "
+                                             : "y from ") +
+                    rounded(box.lower[d], 10) + " to " + rounded(box.upper[d], 10) +
+                    (problem.domain.periodic[d] ? " (periodic)" : ""));
   if (const std::string &system = problem.geography.system; !system.empty())
     parts.push_back("in " + facts_of_system(system).name);
   return join(parts);

@@ -2,6 +2,7 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/output/identity.h>
 #include <viscoflume/parameters/defaults.h>
+#include <viscoflume/parameters/entry.h>
 
 namespace viscoflume::internal {
 
@@ -18,6 +19,8 @@ std::string mesh_identity(const Domain<dim> &domain) {
               exact(domain.box->lower[d]) + " to " + exact(domain.box->upper[d]);
     if (domain.periodic[d])
       text += " periodic";
+    if (domain.in_rings)
+      text += " in rings";
   }
   if (domain.n_removed > 0)
     text += ", less " + std::to_string(domain.n_removed) + " without data";
@@ -37,10 +40,12 @@ std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
     return text;
   text += " lambda=" + exact(fluid.relaxation_time) + " ell=" + exact(fluid.extensibility) +
           " zeta=" + exact(fluid.slip);
+  if (s.moduli.size() > 1)
+    text += " modes=" + text_of_numbers(s.moduli) + " over " + text_of_numbers(s.relaxation_times);
   if (s.fluid_model == FluidModel::giesekus)
-    text += " alpha=" + exact(s.mobility);
+    text += " alpha=" + text_of_numbers(s.mobilities);
   if (s.fluid_model == FluidModel::ptt)
-    text += " epsilon=" + exact(s.ptt_parameter);
+    text += " epsilon=" + text_of_numbers(s.ptt_parameters);
   if (is_gel(s.fluid_model))
     text += " yield=" + exact(s.shear.yield_stress / s.density);
   if (s.fluid_model == FluidModel::saramito)
@@ -51,7 +56,11 @@ std::string fluid_identity(const FluidParameters &fluid, const Settings &s) {
 /// The stresses within the fluid that are not the polymer's, per unit density.
 template <int dim>
 std::string viscosity_identity(const Model<dim> &model) {
-  const HerschelBulkley &plastic = model.plastic;
+  const FlowCurve &plastic = model.plastic;
+  if (plastic.polygon != nullptr)
+    return "solvent=" + rounded(model.solvent, 12) +
+           " stresses=" + rounded(plastic.stress_at(0.01), 8) + ", " +
+           rounded(plastic.stress_at(1), 8) + ", " + rounded(plastic.stress_at(100), 8);
   return "solvent=" + rounded(model.solvent, 12) +
          (plastic.consistency == 0
               ? ""

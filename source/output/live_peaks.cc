@@ -15,7 +15,11 @@ LivePeaks<dim>::LivePeaks(const Moment<dim> &first) : peaks(n_peaks, first.grid.
     places.push_back({grid.key(cell), first.visible(cell).bed, std::sqrt(incline.stretch_squared()),
                       first.progress.step == 0 && h > first.progress.memory.dry_depth() ? h : 0});
   }
-  std::fill_n(peaks[stretch], grid.n_owned, trace(first.solution.fields.dry().state.sigma));
+  const FieldTable<dim> &fields = first.solution.fields;
+  const auto on_dry_ground = [&](int column) {
+    return fields.dry()[column < State<dim>::n_components ? column : fields.begin()[column].place];
+  };
+  std::fill_n(peaks[stretch], grid.n_owned, first.model.stretch(fields, on_dry_ground));
   std::fill_n(peaks[arrival], grid.n_owned, PeakRecord::never);
 }
 
@@ -43,7 +47,7 @@ void LivePeaks<dim>::see(const Moment<dim> &moment) {
     // What a flow leaves behind may have any speed.
     raise(speed, wet && h > threshold::mere_film * cells.read(peaks[depth]), along_bed);
     if (has_polymer)
-      raise(stretch, wet, trace(cells.read(as<Conformation<dim>>(state, 1 + dim))));
+      raise(stretch, wet, moment.model.stretch(moment.solution.fields, cells.reader(state)));
     const Mask<Lanes> has_arrived = wet && h > progress.arrival_depth;
     const Lanes first_time = cells.read(peaks[arrival]);
     cells.write(peaks[arrival],

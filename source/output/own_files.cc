@@ -35,7 +35,10 @@ const auto signatures = [] {
                                                  {"layers-#.csv", "z,weight,"},
                                                  {"layers-#.vtu", vtk},
                                                  {"layers.pvd", vtk},
-                                                 {"exact-#.csv", cells}};
+                                                 {"exact-#.csv", cells},
+                                                 {"shear.csv", "rate,stress,viscosity,N1\n"},
+                                                 {"oscillation.csv", "frequency,storage,loss\n"},
+                                                 {"curves.svg", ">angular frequency<"}};
 }();
 
 std::string start_of(const fs::path &file) {

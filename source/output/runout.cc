@@ -23,7 +23,7 @@ BoxIndex index_of(const std::vector<Point<2>> &points) {
 
 template <int dim>
 double width_of(const Cell<dim> &cell) {
-  return std::pow(cell.outline.size(), 1.0 / dim);
+  return std::pow(cell.outline.plan_size(), 1.0 / dim);
 }
 
 /// Finds the patches that cells form by sharing corners.

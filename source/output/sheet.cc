@@ -43,7 +43,7 @@ Sheet<dim> sheet_of(const Moment<dim> &moment) {
   sheet.add("bed", [&](Index cell) { return moment.visible(cell).bed; });
   for (const StoredField &field : moment.solution.fields.in_snapshots())
     sheet.add(field.name,
-              [&, i = field.column](Index cell) { return moment.solution.state[i][cell]; });
+              [&, field](Index cell) { return moment.shown(moment.solution, field, cell); });
   for (const Output<dim> &output : moment.model.own_fields.outputs)
     sheet.add(output.name,
               [values = moment.values_of(output)](Index cell) { return values[cell]; });

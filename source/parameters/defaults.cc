@@ -1,5 +1,6 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/parameters/defaults.h>
+#include <viscoflume/parameters/entry.h>
 
 namespace viscoflume::internal {
 
@@ -7,17 +8,18 @@ Defaults::Defaults(const Settings &settings) : s(settings) {
   const FluidModel model = s.is_given("Fluid/Model") ? s.fluid_model
                            : has_polymer_entries()   ? FluidModel::fene_p
                                                      : FluidModel::newtonian;
-  const bool has_polymer = model != FluidModel::newtonian && s.fluid.elastic_modulus > 0;
-  const bool has_flow_curve = s.shear.consistency > 0 || s.shear.yield_stress > 0;
-  const bool sticks = s.is_given("Bed/Slip length") ? s.bed.slip_length.value == 0
-                                                    : has_flow_curve || s.mesh.layers.value > 1 ||
-                                                          (s.solvent.value > 0 && !s.bed.has_law());
+  const bool has_polymer = model != FluidModel::newtonian && s.modulus() > 0;
+
+  const bool sticks = s.is_given("Bed/Slip length")
+                          ? s.bed.sticks()
+                          : s.has_flow_curve() || s.mesh.layers.value > 1 ||
+                                (s.solvent.value > 0 && !s.bed.has_law());
   // A polymer that sticks to its bed is sheared, which only layers resolve.
   const int layers = !has_polymer || !sticks || s.bed.has_law() ? 1 : is_gel(model) ? 6 : 4;
 
   entries = {{"Fluid/Model", fluid_model_names.at(std::size_t(model))},
-             {"Fluid/Elastic modulus", exact(s.fluid.elastic_modulus)},
-             {"Fluid/Relaxation time", exact(s.fluid.relaxation_time)},
+             {"Fluid/Elastic modulus", text_of_numbers(s.moduli)},
+             {"Fluid/Relaxation time", text_of_numbers(s.relaxation_times)},
              {"Fluid/Extensibility", exact(s.fluid.extensibility)},
              {"Mesh/Layers", std::to_string(layers)},
              {"Bed/Slip length", sticks ? "0" : "inf"},
@@ -32,10 +34,11 @@ bool Defaults::has_polymer_entries() const {
   const auto any_given = [](const Settings::SigmaTexts &sigma) {
     return !std::ranges::all_of(sigma, &Source::empty);
   };
-  return s.fluid.elastic_modulus > 0 &&
+  return s.modulus() > 0 &&
          (s.is_given("Fluid/Elastic modulus") || s.is_given("Fluid/Relaxation time") ||
-          s.is_given("Fluid/Extensibility") || s.fluid.slip != 0 || s.mobility != 0 ||
-          s.ptt_parameter != 0 || any_given(s.initial.sigma) || any_given(s.boundaries.sigma));
+          s.is_given("Fluid/Extensibility") || s.fluid.slip != 0 ||
+          std::ranges::max(s.mobilities) > 0 || std::ranges::max(s.ptt_parameters) > 0 ||
+          any_given(s.initial.sigma) || any_given(s.boundaries.sigma));
 }
 
 void Defaults::check() const {

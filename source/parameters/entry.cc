@@ -1,5 +1,6 @@
 #include <viscoflume/formats/data_file.h>
 #include <viscoflume/parameters/entry.h>
+#include <viscoflume/physics/mode.h>
 
 #include <algorithm>
 #include <cmath>
@@ -74,6 +75,36 @@ Binding number(double &variable, const Range &range) {
             variable = read_number(source, source.text, range);
           },
           {ValueForm::number, range}};
+}
+
+std::string text_of_numbers(const std::vector<double> &numbers) {
+  std::vector<std::string> texts(numbers.size());
+  std::ranges::transform(numbers, texts.begin(), [](double number) { return exact(number); });
+  return join(texts);
+}
+
+Binding numbers_of_modes(std::vector<double> &variable, const Range &range) {
+  const auto read = [&variable, range](const Source &source) {
+    const std::vector<std::string_view> parts = split_outside_brackets(source.text);
+    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+    for (std::size_t i = 1; i < parts.size(); ++i)
+      if (const std::string_view a = parts[i - 1], b = parts[i];
+          b.data() == a.data() + a.size() + 1 && !a.empty() && !b.empty() && is_digit(a.back()) &&
+          is_digit(b.front()) && a.find('.') == std::string_view::npos &&
+          b.find('.') == std::string_view::npos)
+        source.refuse("A decimal comma is ambiguous here; write a decimal point, and a blank after "
+                      "each comma between modes.");
+    if (parts.empty() || parts.size() > most_modes)
+      source.refuse("Allowed: " + range.in_words("a number") + "; or up to " +
+                    std::to_string(most_modes) + ", one for each mode.");
+    variable.resize(parts.size());
+    std::ranges::transform(parts, variable.begin(),
+                           [&](std::string_view part) { return read_number(source, part, range); });
+  };
+  return {text_of_numbers(variable),
+          range.in_words("a number") + ", for each mode",
+          read,
+          {ValueForm::numbers, range}};
 }
 
 Binding yes_or_no(bool &variable) {

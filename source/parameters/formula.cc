@@ -175,8 +175,9 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
     mu::Parser &mu = parser->expression;
     define_functions(mu);
     for (const auto &[name, variable, is_known] :
-         {std::tuple("x", &parser->x, true), std::tuple("y", &parser->y, dim == 2),
-          std::tuple("t", &parser->t, knows_time), std::tuple("bed", &parser->bed, knows_bed)})
+         {std::tuple(vocabulary.abscissa.c_str(), &parser->x, true),
+          std::tuple("y", &parser->y, dim == 2), std::tuple("t", &parser->t, knows_time),
+          std::tuple("bed", &parser->bed, knows_bed)})
       if (is_known)
         mu.DefineVar(known.emplace_back(name), variable);
     for (const auto &[name, number] : vocabulary.constants) {
@@ -225,7 +226,8 @@ Formula<dim>::Formula(Source the_source, std::string_view text, const Vocabulary
   uses_time = names.contains("t");
   if (uses_time && vocabulary.usage != nullptr)
     vocabulary.usage->of_time.emplace_back(text);
-  uses_place = std::ranges::any_of(names, is_of_place);
+  abscissa = vocabulary.abscissa;
+  uses_place = names.contains(abscissa) || std::ranges::any_of(names, is_of_place);
   if (!uses_place && !uses_time) {
     constant = evaluate({});
     parser.reset();
@@ -280,7 +282,8 @@ template <int dim>
 void Formula<dim>::refuse_at(const Site<dim> &site, const std::string &what) const {
   std::vector<std::string> where;
   if (uses_place)
-    where.push_back(describe(site.point));
+    where.push_back(abscissa == "x" ? describe(site.point)
+                                    : abscissa + " = " + rounded(site.point[0]));
   if (uses_time)
     where.push_back("t = " + rounded(site.time));
   source.refuse((where.empty() ? "" : "At " + join(where) + ": ") + what);

@@ -14,7 +14,7 @@ std::vector<Entry> parameter_table(Settings &s) {
   };
   const bool in_2d = s.dimension.value == 2;
   const bool newtonian = s.fluid_model == FluidModel::newtonian,
-             no_polymer = newtonian || s.fluid.elastic_modulus == 0;
+             no_polymer = newtonian || s.modulus() == 0;
   const bool has_layers = s.mesh.layers.value > 1,
              is_saramito = !no_polymer && is_gel(s.fluid_model);
   const bool has_plastic_part = has_layers && !no_polymer && !is_saramito;
@@ -25,6 +25,16 @@ std::vector<Entry> parameter_table(Settings &s) {
           "a Flow index, choose the Model Saramito or Herschel-Bulkley, or set Mesh/Layers = 1.",
       sticks_to_bed = "With layers the fluid sticks to its bed, whose stress follows "
                       "from the viscosity. A law of the bed needs Mesh/Layers = 1.";
+  const bool in_rings = s.mesh.axisymmetric.value, has_tension = s.surface_tension > 0;
+  const bool is_fene = !no_polymer && s.fluid_model == FluidModel::fene_p;
+  const bool has_viscosity = s.is_viscous() || s.solvent.value > 0 || !no_polymer;
+  const std::size_t n_modes = s.moduli.size();
+  const auto of_each_mode = [&](Entry &entry, std::size_t count, bool may_be_one) -> Entry & {
+    return entry.refused_if(!no_polymer && count != n_modes && !(may_be_one && count == 1),
+                            "It has " + std::to_string(count) + ", and Fluid/Elastic modulus " +
+                                std::to_string(n_modes) + ". Allowed: a number for each mode" +
+                                (may_be_one ? ", or one for all." : "."));
+  };
   const bool no_levels = s.adaptivity.levels == 0;
   const std::string without_polymer = "the fluid is Newtonian",
                     without_levels = "Adaptivity/Levels is 0";
@@ -49,6 +59,8 @@ std::vector<Entry> parameter_table(Settings &s) {
           .refused_if(!in_2d && needs_2d && !texts[i].empty(), "This component exists only in 2D.")
           .refused_if(!has_layers && needs_layers && !texts[i].empty(),
                       "This component needs Mesh/Layers above 1.")
+          .refused_if(in_rings && is_fene && !texts[i].empty(),
+                      "In rings FENE-P starts and flows in at equilibrium.")
           .idle_if(no_polymer, without_polymer);
     }
   };
@@ -75,8 +87,8 @@ std::vector<Entry> parameter_table(Settings &s) {
       .automatic();
   add("Gravity", number(s.fluid.gravity, Range::above(0)), "g.");
   add("Density", number(s.density, Range::above(0)),
-      "Divides Elastic modulus, Yield stress and the viscosities, so that they can be in Pa and Pa "
-      "s. auto: 1, and no pressure is written.")
+      "Divides Elastic modulus, Yield stress, the viscosities, Flow curve and Surface tension, so "
+      "that they can be in Pa, Pa s and N/m. auto: 1, and no pressure is written.")
       .automatic();
   const bool lacks_density = in_2d && !s.bed.file.empty() && !s.is_given("Fluid/Density");
   const std::string needs_density = "On a raster it needs a Fluid/Density: in kg/m3 if it is in Pa "
@@ -100,18 +112,31 @@ std::vector<Entry> parameter_table(Settings &s) {
                   "Allowed for Saramito's model in layers: at most 1, or it would relax the less "
                   "the more it is stretched.")
       .idle_if(s.shear.consistency == 0, "Fluid/Viscosity is 0");
-  add("Elastic modulus", number(s.fluid.elastic_modulus, from_zero),
-      "G. 0 is a fluid without elasticity. auto: the paper's 0.1.")
+  add("Flow curve", text(s.flow_curve, "a formula of rate, as in  2*rate/(1 + rate^2)^0.25"),
+      "In place of Viscosity and Flow index: the stress in steady shear. It may use a table of "
+      "Data, as in  tau(rate).")
+      .refused_if(!s.flow_curve.empty() && (s.shear.consistency > 0 || s.shear.flow_index != 1),
+                  "It is the whole stress. Leave out Fluid/Viscosity and Fluid/Flow index.")
+      .refused_if(!s.flow_curve.empty() && has_layers && !no_polymer,
+                  "In layers a polymer gives its own flow curve. Choose the Model Newtonian, or "
+                  "set Mesh/Layers = 1.")
+      .refused_if(lacks_density && !s.flow_curve.empty(), needs_density);
+  add("Elastic modulus", numbers_of_modes(s.moduli, from_zero),
+      "G. 0 is a fluid without elasticity. Oldroyd-B, Giesekus and PTT may have up to 8 modes, as "
+      "in  0.03, 0.12. auto: the paper's 0.1.")
+      .refused_if(n_modes > 1 && (is_fene || is_saramito),
+                  "Several modes need the Model Oldroyd-B, Giesekus or PTT.")
       .automatic()
       .refused_if(lacks_density && !no_polymer, needs_density)
       .idle_if(newtonian, without_polymer);
-  add("Relaxation time", number(s.fluid.relaxation_time, up_to_infinity),
+  add("Relaxation time", numbers_of_modes(s.relaxation_times, up_to_infinity),
       "lambda. With 0 the polymer stays at equilibrium; with inf it never relaxes. auto: the "
       "paper's 0.1.")
       .automatic()
       .idle_if(no_polymer, without_polymer)
       .idle_if(has_layers && is_saramito && s.shear.consistency > 0,
                "with layers, Fluid/Viscosity gives Saramito's flow curve");
+  of_each_mode(table.back(), s.relaxation_times.size(), false);
   add("Extensibility", number(s.fluid.extensibility, Range::above(0, Range::infinity)),
       "FENE-P: the bound on the trace of sigma. inf is the Maxwell fluid. auto: the paper's 10.")
       .automatic()
@@ -120,17 +145,33 @@ std::vector<Entry> parameter_table(Settings &s) {
   add("Slip parameter", number(s.fluid.slip, {0, 0.5}),
       "zeta of the Gordon-Schowalter derivative. Must be 0 in 2D.")
       .refused_if(in_2d && s.fluid.slip != 0, "Slip is 1D only. Allowed in 2D: 0.")
+      .refused_if(in_rings && !no_polymer && s.fluid.slip != 0, "Allowed in rings: 0.")
       .refused_if(has_layers && !no_polymer && s.fluid.slip != 0,
                   "Slip needs Mesh/Layers = 1. Allowed with layers: 0.")
       .idle_if(no_polymer, without_polymer);
-  add("Mobility", number(s.mobility, {0, 1}), "Giesekus: alpha. At most 0.5 with layers.")
-      .refused_if(has_layers && s.fluid_model == FluidModel::giesekus && s.mobility > 0.5,
+  add("Mobility", numbers_of_modes(s.mobilities, {0, 1}),
+      "Giesekus: alpha. At most 0.5 with layers.")
+      .refused_if(has_layers && s.fluid_model == FluidModel::giesekus &&
+                      std::ranges::max(s.mobilities) > 0.5,
                   "Allowed with layers: at most 0.5, or the shear stress falls as the shear grows.")
       .idle_if(s.fluid_model != FluidModel::giesekus, "the Model is not Giesekus");
-  add("PTT parameter", number(s.ptt_parameter, {0, 0.5}), "Linear PTT: epsilon. At most 1/3 in 2D.")
-      .refused_if(in_2d && s.fluid_model == FluidModel::ptt && 3 * s.ptt_parameter > 1,
-                  "Allowed in 2D: at most 1/3, or sigma may not stay positive.")
+  of_each_mode(table.back(), s.mobilities.size(), true);
+  add("PTT parameter", numbers_of_modes(s.ptt_parameters, {0, 0.5}),
+      "Linear PTT: epsilon. At most 1/3 in 2D and in rings.")
+      .refused_if((in_2d || in_rings) && s.fluid_model == FluidModel::ptt &&
+                      3 * std::ranges::max(s.ptt_parameters) > 1,
+                  "Allowed in 2D and in rings: at most 1/3, or sigma may not stay positive.")
       .idle_if(s.fluid_model != FluidModel::ptt, "the Model is not PTT");
+  of_each_mode(table.back(), s.ptt_parameters.size(), true);
+  add("Surface tension", number(s.surface_tension, from_zero),
+      "gamma. On cells below the capillary length, the step falls with the square of their width.")
+      .refused_if(has_tension && s.scheme.order == 1,
+                  "It needs Scheme/Order = 2. At order 1 its waves would bring a viscosity that no "
+                  "refinement removes.")
+      .refused_if(lacks_density && has_tension, needs_density);
+  add("Contact angle", number(s.contact_angle, {0, 180}),
+      "In degrees: at which the surface meets dry ground when it is at rest.")
+      .idle_if(!has_tension, "Fluid/Surface tension is 0");
 
   section = "Mesh";
   const std::string per_direction = "one number, or one for each direction";
@@ -154,6 +195,23 @@ std::vector<Entry> parameter_table(Settings &s) {
       "velocity, of discharges and of Sigma then know z, the height above the bed over the depth. "
       "auto: 4 for a polymer that sticks to a bed without a law, and 6 for such a gel; else 1.")
       .automatic();
+  add("Axisymmetric", with_source(s.mesh.axisymmetric, yes_or_no(s.mesh.axisymmetric.value)),
+      "1D: x is the radius, and the cells are rings. An end at x = 0 is the axis.")
+      .refused_if(in_rings && in_2d, "Rings need Dimension = 1.")
+      .refused_if(in_rings && !s.boundaries.periodic.empty(), "Rings cannot be periodic.")
+      .refused_if(in_rings && (s.bed.inclination != 0 || s.bed.is_shaken()),
+                  "With a Bed/Inclination or an Acceleration the flow is not round. That needs "
+                  "Dimension = 2.");
+  const bool has_width = std::isfinite(s.mesh.width.value);
+  add("Width",
+      with_source(s.mesh.width, number(s.mesh.width.value, Range::above(0, Range::infinity))),
+      "1D: of a flume, whose side walls hold the fluid as its bed does. Volumes and discharges "
+      "stay per unit of width.")
+      .refused_if(has_width && in_2d, "It is for 1D. In 2D, make the sides Boundaries/No slip.")
+      .refused_if(has_width && in_rings, "Rings have no side walls.")
+      .refused_if(has_width && !s.bed.sticks() && !s.bed.has_law(),
+                  "The walls hold the fluid as its bed does, and that slips freely. Give a "
+                  "Fluid/Viscosity or a Bed/Friction law.");
   add("Block width", whole_number(s.mesh.block_width, {0, 64}),
       "A 2D box is refined and shared among ranks in square blocks of up to this many cells "
       "across. 0 chooses.")
@@ -206,18 +264,22 @@ std::vector<Entry> parameter_table(Settings &s) {
                   "Choose one.");
   add("Slip length",
       with_source(s.bed.slip_length, number(s.bed.slip_length.value, up_to_infinity)),
-      "0: the fluid sticks to its bed. inf: it slips freely, but for the bed's law. auto: 0 with a "
-      "Viscosity, a Yield stress or layers, or with a Solvent viscosity on a bed without a law; "
-      "else inf.")
+      "Navier's: the velocity on the bed is this length times the shear rate there. 0: the fluid "
+      "sticks. inf: it slips freely, but for the bed's law. "
+      "auto: 0 with a Viscosity, a Flow curve, a Yield stress or layers, or with a Solvent "
+      "viscosity on a bed without a law; else inf.")
       .automatic()
-      .refused_if(s.bed.slip_length.value > 0 && std::isfinite(s.bed.slip_length.value),
-                  "Allowed: 0 or inf.")
-      .refused_if(s.bed.slip_length.value == 0 && no_polymer && !has_layers && !s.bed.has_law() &&
-                      s.shear.consistency + s.shear.yield_stress + s.solvent.value == 0,
+      .refused_if(s.bed.sticks() && !has_viscosity && !has_layers && !s.bed.has_law() &&
+                      s.shear.yield_stress == 0,
                   "Only a viscous fluid sticks. Give a Fluid/Viscosity, or a Bed/Friction law.")
-      .refused_if(s.bed.slip_length.value > 0 && has_layers,
-                  "Nothing shears a fluid that slips freely. It needs Mesh/Layers = 1.");
-  table.back().binding.allowed = "0, inf or auto";
+      .refused_if(!s.bed.sticks() && has_layers,
+                  "Nothing shears a fluid that slips freely. It needs Mesh/Layers = 1.")
+      .idle_if(s.bed.sticks() && s.bed.slip_length.value > 0 && !s.is_viscous() &&
+                   s.bed.friction_law != FrictionLaw::laminar &&
+                   (s.bed.has_law() || !has_viscosity),
+               "no viscous stress acts on the bed");
+  add("Acceleration", text(s.bed.acceleration, "a formula of t; in 2D two, as in  sin(t); 0"),
+      "Of the container, along x and y. The results are in its frame.");
   add("Friction law", choice(s.bed.friction_law, friction_law_names),
       "The force per unit area and density is -g n^2 |u| u/h^(1/3), -g |u| u/C^2 or -3 nu u/h.")
       .refused_if(has_layers && s.bed.friction_law != FrictionLaw::none, sticks_to_bed)
@@ -290,7 +352,10 @@ std::vector<Entry> parameter_table(Settings &s) {
       .automatic()
       .idle_if(no_polymer, without_polymer);
   add("Audit energy", yes_or_no(s.scheme.audit_energy),
-      "Check the discrete energy inequality in every cell at every step, and report the worst.");
+      "Check the discrete energy inequality in every cell at every step, and report the worst.")
+      .refused_if(
+          s.scheme.audit_energy && (has_tension || s.bed.is_shaken() || (in_rings && !no_polymer)),
+          "The inequality knows no Surface tension, no Acceleration and no polymer in rings.");
   add("Vectorise", yes_or_no(s.vectorise),
       "Has no effect. The parameters.prm of releases before 0.4 hold it.")
       .idle_if(true, "the kernels always take several cells at a time, with the same result");

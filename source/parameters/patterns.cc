@@ -37,6 +37,9 @@ void declare_entry(dealii::ParameterHandler &handler, const Entry &entry, const 
   switch (kind) {
   case ValueForm::number:
     return declare(Patterns::Double(range.least, std::min(range.most, Range::finite)));
+  case ValueForm::numbers:
+    return declare(
+        Patterns::List(Patterns::Double(range.least, std::min(range.most, Range::finite)), 1));
   case ValueForm::whole_number:
     return declare(Patterns::Integer(whole(range.least), whole(range.most)));
   case ValueForm::yes_or_no:

@@ -32,6 +32,10 @@ public:
     const auto open = std::make_shared<Open<dim>>(problem.model.fluid, settings.scheme.formulation,
                                                   problem.initial, layer);
     read_names(s.wall, s.wall.text, "a wall", wall);
+    if (domain.in_rings && domain.bounds().lower[0] == 0) {
+      claims[0] = "the axis";
+      conditions[0] = wall;
+    }
     read_no_slip(s.no_slip, wall);
     read_names(s.open, s.open.text, "open", open);
     read_kind<Discharge<dim>>(s.discharge);

@@ -97,6 +97,11 @@ Domain<dim> read_domain(const Settings &s, const std::optional<Domain<dim>> &sup
     }
   }
 
+  domain.in_rings = s.mesh.axisymmetric.value;
+  if (domain.in_rings && !(domain.box && domain.box->lower[0] >= 0))
+    s.mesh.axisymmetric.source.refuse(
+        "x is the radius, and so it needs a box whose Lower corner is 0 or more.");
+
   const Source &periodic = s.boundaries.periodic;
   std::vector<std::string> directions = {"x", "y"};
   directions.resize(dim);

@@ -35,7 +35,8 @@ const std::set<std::string> taken_names = {"x",
                                            "incline_x",
                                            "incline_y",
                                            "correlation_x",
-                                           "correlation_y"};
+                                           "correlation_y",
+                                           "hoop"};
 
 } // namespace
 
@@ -56,7 +57,7 @@ void declare_fields(const std::vector<std::shared_ptr<Process<dim>>> &processes,
     if (!is_name(name))
       throw InputError("a process calls a field " + quote(name) +
                        ". Allowed: letters, digits and _, with no digit first");
-    if (!names.insert(name).second)
+    if (!names.insert(name).second || name.starts_with("mode_"))
       throw InputError("a process calls a field " + quote(name) + ", but that name is taken");
   };
   for (const Tracer<dim> &tracer : model.own_fields.tracers)

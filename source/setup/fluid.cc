@@ -1,27 +1,67 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/setup/subjects.h>
 
+#include <numbers>
+
 namespace viscoflume::internal {
 
+namespace {
+
+/// Those that have a modulus, the stiffest first. There is always one.
+std::vector<Mode> modes_of(const Settings &s, double yield_stress) {
+  std::vector<Mode> modes;
+  for (std::size_t m = 0; m < s.moduli.size(); ++m) {
+    const auto own = [&](const std::vector<double> &values) {
+      return values[m < values.size() ? m : 0];
+    };
+    Mode &mode = modes.emplace_back(
+        Mode{s.fluid_model == FluidModel::newtonian ? 0 : s.moduli[m] / s.density,
+             own(s.relaxation_times),
+             {}});
+    if (s.fluid_model == FluidModel::giesekus)
+      mode.law = Giesekus{own(s.mobilities)};
+    if (s.fluid_model == FluidModel::ptt)
+      mode.law = PhanThienTanner{own(s.ptt_parameters)};
+    if (is_gel(s.fluid_model) && mode.modulus > 0)
+      mode.law = Saramito{yield_stress / s.moduli[m], s.fluid_model == FluidModel::saramito
+                                                          ? Saramito::by_shear_stress
+                                                          : Saramito::by_deviator};
+  }
+  std::ranges::stable_sort(modes, std::greater(), &Mode::modulus);
+  while (modes.size() > 1 && modes.back().modulus == 0)
+    modes.pop_back();
+  return modes;
+}
+
+} // namespace
+
 template <int dim>
-void read_fluid(const Settings &s, Model<dim> &model) {
-  model.fluid = s.fluid;
-  model.fluid.gravity /= std::sqrt(1 + model.tilt * model.tilt);
-  model.fluid.elastic_modulus /= s.density;
-  model.friction.fluid = {s.shear.yield_stress / s.density, s.shear.consistency / s.density,
-                          s.shear.flow_index};
+void read_fluid(const Settings &s, const Vocabulary<dim> &vocabulary, Model<dim> &model) {
+  FlowCurve &curve = model.friction.fluid;
+  std::tie(curve.yield_stress, model.polygon) = read_flow_curve(s, vocabulary);
+  curve = {curve.yield_stress, s.shear.consistency / s.density, s.shear.flow_index,
+           model.polygon.get()};
+  model.friction.channel = {s.bed.sticks() ? s.bed.slip_length.value : 0, 1 / s.mesh.width.value};
+  model.surface_tension = s.surface_tension / s.density;
+  model.contact_angle = s.contact_angle * std::numbers::pi / 180;
+
+  const std::vector<Mode> modes =
+      modes_of(s, model.polygon ? s.density * curve.yield_stress : s.shear.yield_stress);
+  FluidParameters &fluid = model.fluid = modes[0].alone_in(s.fluid);
+  fluid.gravity /= std::sqrt(1 + model.tilt * model.tilt);
   if (s.fluid_model != FluidModel::fene_p)
-    model.fluid.extensibility = std::numeric_limits<double>::infinity();
-  if (s.fluid_model == FluidModel::newtonian)
-    model.fluid.elastic_modulus = 0;
-  if (s.fluid_model == FluidModel::giesekus)
-    model.shipped_law = Giesekus{s.mobility};
-  if (s.fluid_model == FluidModel::ptt)
-    model.shipped_law = PhanThienTanner{s.ptt_parameter};
-  if (is_gel(s.fluid_model) && model.elastic())
-    model.shipped_law = Saramito{s.shear.yield_stress / s.fluid.elastic_modulus,
-                                 s.fluid_model == FluidModel::saramito ? Saramito::by_shear_stress
-                                                                       : Saramito::by_deviator};
+    fluid.extensibility = std::numeric_limits<double>::infinity();
+  model.shipped_law = modes[0].law;
+  if (modes.size() == 1)
+    return;
+  model.modes = modes;
+  double modulus = 0, viscosity = 0;
+  for (const Mode &mode : modes) {
+    modulus += mode.modulus;
+    viscosity += mode.modulus * mode.relaxation_time;
+  }
+  fluid.elastic_modulus = modulus;
+  fluid.relaxation_time = viscosity / modulus;
 }
 
 template <int dim>
@@ -43,7 +83,7 @@ void warn_of_fluid(const Settings &s, const Model<dim> &model, std::vector<std::
 
 template void warn_of_fluid(const Settings &, const Model<1> &, std::vector<std::string> &);
 template void warn_of_fluid(const Settings &, const Model<2> &, std::vector<std::string> &);
-template void read_fluid(const Settings &, Model<1> &);
-template void read_fluid(const Settings &, Model<2> &);
+template void read_fluid(const Settings &, const Vocabulary<1> &, Model<1> &);
+template void read_fluid(const Settings &, const Vocabulary<2> &, Model<2> &);
 
 } // namespace viscoflume::internal

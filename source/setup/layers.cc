@@ -28,17 +28,17 @@ constexpr double solid = 1e100; ///< the viscosity of a polymer that never relax
 /// One layer takes its stress on the bed from a flow curve.
 template <int dim>
 void read_one_layer(const Settings &s, Model<dim> &model) {
-  HerschelBulkley &curve = model.friction.fluid;
-  if (s.bed.slip_length.value == 0) {
+  FlowCurve &curve = model.friction.fluid;
+  if (s.bed.sticks()) {
     // A gel's or a mud's flow curve already holds its polymer.
     const double of_polymer = curve.yield_stress > 0 ? 0 : model.polymer_viscosity();
-    if (curve.consistency == 0 && !s.bed.has_law())
+    if (!curve.is_viscous() && !s.bed.has_law())
       curve = {curve.yield_stress, std::min(model.solvent + of_polymer, solid), 1};
     return;
   }
   const bool is_gel = model.is_gel();
-  if (is_gel ? curve.consistency > 0
-             : curve.yield_stress > 0 || (curve.consistency > 0 && curve.flow_index != 1))
+  if (is_gel ? curve.is_viscous()
+             : curve.yield_stress > 0 || (curve.is_viscous() && !curve.is_newtonian()))
     s.bed.slip_length.source.refuse(
         "A flow curve acts through shear, and nothing shears a fluid that slips freely. Give its "
         "stresses by a Fluid/Model with a Relaxation time, and by a Solvent viscosity.");
@@ -59,7 +59,7 @@ void read_layers(const Settings &s, Model<dim> &model) {
     layers.refuse("A program's own relaxation law knows no shear components. Allowed with it: 1.");
 
   FluidParameters &fluid = model.fluid;
-  HerschelBulkley &curve = model.friction.fluid;
+  FlowCurve &curve = model.friction.fluid;
   if (curve.consistency == 0)
     curve.flow_index = 1;
   if (model.is_gel()) {
@@ -71,16 +71,18 @@ void read_layers(const Settings &s, Model<dim> &model) {
     if (!(curve.consistency > 0 && std::isfinite(curve.consistency)))
       layers.refuse("Saramito's flow curve needs a Fluid/Viscosity above 0.");
     model.plastic = curve;
-  } else if (model.elastic() || (curve.yield_stress == 0 && curve.flow_index == 1)) {
+  } else if (model.elastic() || curve.is_newtonian()) {
     const double of_polymer = model.polymer_viscosity();
     model.solvent = solvent_within(s, s.density * of_polymer) / s.density;
     curve.consistency = std::min(model.solvent + of_polymer, solid);
   } else {
     model.plastic = curve;
   }
-  if (curve.consistency == 0)
+  if (!curve.is_viscous())
     layers.refuse("Without a viscosity nothing joins the layers. Give a Fluid/Viscosity, or leave "
                   "Layers at 1.");
+  if (model.friction.channel.inverse_width > 0)
+    model.flume_walls = std::make_shared<FlumeWalls>(model.shear_law(), model.friction.channel);
 }
 
 template <int dim>

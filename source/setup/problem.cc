@@ -5,6 +5,26 @@
 
 namespace viscoflume::internal {
 
+namespace {
+
+/// Refuses what a program's own parts know nothing of.
+template <int dim>
+void check_extensions(const Settings &settings, const Extensions<dim> &extensions,
+                      const Model<dim> &model) {
+  if (model.law && !model.modes.empty())
+    throw InputError("a program's own relaxation law is that of one mode, and Fluid/Elastic "
+                     "modulus has several");
+  if (model.has_hoop() && model.law)
+    settings.mesh.axisymmetric.source.refuse(
+        "A program's own relaxation law in 1D knows no hoop stress.");
+  if (model.has_hoop() && std::isfinite(model.fluid.extensibility) &&
+      (extensions.initial_state || !extensions.processes.empty()))
+    settings.mesh.axisymmetric.source.refuse(
+        "With FENE-P, rings take no process and no initial state of a program's own.");
+}
+
+} // namespace
+
 template <int dim>
 Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extensions,
                       unsigned rim_level, const Ranks &ranks) {
@@ -46,9 +66,10 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
         return survey->continued(point) - slope * point[0];
       };
 
-  read_fluid(settings, model);
-  if (extensions.law)
-    model.law = extensions.law;
+  model.in_rings = domain.in_rings;
+  read_fluid(settings, vocabulary, model);
+  model.law = extensions.law;
+  check_extensions(settings, extensions, model);
   read_layers(settings, model);
   // Without relaxation there is no viscosity to turn into.
   model.turns_viscous = model.elastic() && model.has_layers() && settings.scheme.relax_fronts &&
@@ -64,7 +85,9 @@ Problem<dim>::Problem(const Settings &settings, const Extensions<dim> &extension
 
   // The time in which a layer as deep as the finest cell is wide would cross it. It does not depend
   // on the end time, so that a run which is extended equals the longer one.
-  model.look = std::sqrt(domain.cell_width(settings.adaptivity.levels) / model.fluid.gravity);
+  model.finest_width = domain.cell_width(settings.adaptivity.levels);
+  model.look = std::sqrt(model.finest_width / model.fluid.gravity);
+  model.acceleration = read_acceleration(settings, vocabulary, model.look);
   read_boundaries(settings, vocabulary, *this);
   model.sources = read_sources(settings, vocabulary, model.look);
   if (settings.time.stop_below > 0)

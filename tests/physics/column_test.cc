@@ -36,8 +36,8 @@ ShearLaw random_law(Random &random, int dim, int kind) {
                 kind == 1 ? random.decades(0.8, 4) : infinity},
                {},
                {}};
-  const HerschelBulkley mud{random.chance(0.2) ? 0 : random.decades(-3, 0), random.decades(-4, 0),
-                            random.chance(0.3) ? 1 : random.uniform(0.1, kind == 4 ? 1 : 3)};
+  const FlowCurve mud{random.chance(0.2) ? 0 : random.decades(-3, 0), random.decades(-4, 0),
+                      random.chance(0.3) ? 1 : random.uniform(0.1, kind == 4 ? 1 : 3)};
   if (kind == 2)
     law.relaxation = Giesekus{random.uniform(0, 0.5)};
   if (kind == 3)
@@ -70,25 +70,25 @@ int check_columns(int order, int kind, unsigned count) {
                  speed = random.decades(-4, 0.5);
     const double roughness = random.chance(0.5) ? 0.01 : 1;
     const Vector<dim> mean = any_vector(speed), push = any_vector(speed * random.decades(-3, 0));
-    typename Column<dim, elastic, double>::Layers layers;
+    ColumnState<dim, double> layers(elastic ? 1 : 0);
     PerLayer<Vector<dim>> guess;
     for (int k = 0; k < layering.size; ++k) {
       auto plane = Conformation<dim>::isotropic(random.decades(-1, 0));
       plane.xx *= random.decades(0, kind == 1 ? 0.5 : 2);
       guess[k] = layering.parabola(k) * mean + any_vector(roughness * speed);
-      layers[k].u = guess[k] + push;
+      layers.u[k] = guess[k] + push;
       const auto sigma = with_correlation(plane, any_vector(0.7));
       if constexpr (elastic)
-        layers[k].sigma = sigma;
+        layers.modes[0][k] = sigma;
     }
     if (random.chance(0.3))
       guess = {};
     const auto energy = [&] {
       return layering.mean([&](int k) {
-        double sum = dot(layers[k].u, layers[k].u) / 2;
+        double sum = dot(layers.u[k], layers.u[k]) / 2;
         if constexpr (elastic)
-          sum += fluid.elastic_energy(layers[k].sigma.plane) +
-                 shear_energy(fluid.G, correlation_of(layers[k].sigma));
+          sum += fluid.elastic_energy(layers.modes[0][k].plane) +
+                 shear_energy(fluid.G, correlation_of(layers.modes[0][k]));
         return sum;
       });
     };
@@ -99,7 +99,7 @@ int check_columns(int order, int kind, unsigned count) {
                         .converged;
     if constexpr (elastic)
       for (int k = 0; k < layering.size; ++k)
-        is_sound = is_sound && is_admissible(layers[k].sigma, fluid.inverse_ell);
+        is_sound = is_sound && is_admissible(layers.modes[0][k], fluid.inverse_ell);
     const double slack = order == 1 ? 1e-9 : 1e-7; // order 2 solves to 1e-8
     if (!(is_sound && energy() <= (1 + slack) * before) && ++n_failures <= 3)
       ADD_FAILURE() << dim << "D, order " << order << ", law " << kind << ", seed " << seed
@@ -127,14 +127,14 @@ TEST(Column, IsSolvedAndAdmissibleAndLosesEnergyForAnyStep) {
 template <typename Number>
 PerLayer<Vector<2, Number>> after_step(const Layering &layering, const ShearLaw &law,
                                        PerLayer<Vector<2, Number>> u) {
-  typename Column<2, false, Number>::Layers layers;
+  ColumnState<2, Number> layers;
   for (int k = 0; k < layering.size; ++k)
-    layers[k].u = u[k];
+    layers.u[k] = u[k];
   Turned<Number> none;
   Column<2, false, Number> column(layering, law, threshold::column_tolerance(2));
   EXPECT_TRUE(all_of(column.step(layers, {}, Number(0.7), Number(0.3), none).converged));
   for (int k = 0; k < layering.size; ++k)
-    u[k] = layers[k].u;
+    u[k] = layers.u[k];
   return u;
 }
 
@@ -170,18 +170,19 @@ TEST(Column, BringsBackASpringThatTransportHasLeftBeyondItsLimit) {
   Turned<double> elastic_throughout;
   for (const double dt : {1e-4, 1e-2, 10.0})
     for (const double stretch : {17.9, 18.1, 30.0, 1000.0}) {
-      Column<2, true, double>::Layers layers;
+      ColumnState<2, double> layers(1);
       PerLayer<Vector<2>> guess;
       for (int k = 0; k < layering.size; ++k) {
         guess[k] = {{layering.parabola(k), 0.3}};
-        layers[k] = {guess[k], with_correlation<2, double>({stretch, 0, 1, 1}, {{0.5, 0.1}})};
+        layers.u[k] = guess[k];
+        layers.modes[0][k] = with_correlation<2, double>({stretch, 0, 1, 1}, {{0.5, 0.1}});
       }
       Column<2, true, double> column(layering, law, threshold::column_tolerance(1));
       EXPECT_TRUE(column.step(layers, guess, 0.5, dt, elastic_throughout).converged)
           << dt << ", " << stretch;
       for (int k = 0; k < layering.size; ++k) {
-        EXPECT_TRUE(is_admissible(layers[k].sigma, 1 / 20.0)) << dt << ", " << stretch;
-        const auto &sigma = layers[k].sigma.plane; // λ σzz' = 1 − f σzz
+        EXPECT_TRUE(is_admissible(layers.modes[0][k], 1 / 20.0)) << dt << ", " << stretch;
+        const auto &sigma = layers.modes[0][k].plane; // λ σzz' = 1 − f σzz
         EXPECT_NEAR(sigma.zz * (1 + dt / (1 - trace(sigma) / 20)) / (1 + dt), 1, 1e-7)
             << dt << ", " << stretch;
       }

@@ -50,12 +50,12 @@ TEST(Friction, BothStepsKeepEveryBalanceWithAForce) {
   }
 }
 
-TEST(Friction, HerschelBulkleysSpeedIsThatOfItsProfile) {
+TEST(Friction, FlowCurvesSpeedIsThatOfItsProfile) {
   Random random(10);
   for (int trial = 0; trial < 200; ++trial) {
     const double h = random.decades(-3, 1), stress = random.decades(-2, 2);
-    const HerschelBulkley fluid{trial % 4 == 0 ? 0 : stress * random.uniform(0, 0.999),
-                                stress * random.decades(-1, 0), random.uniform(0.1, 2)};
+    const FlowCurve fluid{trial % 4 == 0 ? 0 : stress * random.uniform(0, 0.999),
+                          stress * random.decades(-1, 0), random.uniform(0.1, 2)};
     const double speed = Friction<>({.fluid = fluid}, {}, h).terminal_speed(stress / h);
     EXPECT_NEAR(speed / mean_speed(fluid, h, stress), 1, 1e-6);
   }

@@ -24,11 +24,11 @@ TEST(Muds, UniformFlowHasTheSpeedOfItsLaw) {
                         "Bed/Coulomb coefficient=0.15"},
        5 * std::sqrt(h * 0.05)}};
   for (const double n : {0.15, 0.5, 1.0, 1.5}) {
-    const HerschelBulkley fluid{0.1, 0.1 / std::pow(3, n), n};
+    const FlowCurve fluid{0.1, 0.1 / std::pow(3, n), n};
     laws.emplace_back(mud(fluid), mean_speed(fluid, h, stress));
   }
   // The stresses add up: of this one, Manning's law and Coulomb's take a quarter each.
-  const HerschelBulkley fluid{0.05, 0.02, 0.6};
+  const FlowCurve fluid{0.05, 0.02, 0.6};
   const double speed = mean_speed(fluid, h, stress / 2);
   laws.emplace_back(
       mud(fluid) +

@@ -8,7 +8,7 @@ namespace viscoflume::testing {
 
 /// The mean speed of a Herschel–Bulkley layer under a stress on its bed. It integrates the shear
 /// rate over the depth, and so does not rest on the closed form.
-inline double mean_speed(const HerschelBulkley &fluid, double h, double stress) {
+inline double mean_speed(const FlowCurve &fluid, double h, double stress) {
   const double sheared = 1 - fluid.yield_stress / stress;
   constexpr int n = 20000;
   double sum = 0;
@@ -21,7 +21,7 @@ inline double mean_speed(const HerschelBulkley &fluid, double h, double stress) 
   return h * sheared * sum / n;
 }
 
-inline Case mud(const HerschelBulkley &fluid) {
+inline Case mud(const FlowCurve &fluid) {
   return {"Fluid/Model=Newtonian", "Fluid/Yield stress=" + exact(fluid.yield_stress),
           "Fluid/Viscosity=" + exact(fluid.consistency),
           "Fluid/Flow index=" + exact(fluid.flow_index)};

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <compare>
 #include <cstdint>
+#include <type_traits>
 
 namespace viscoflume::internal {
 
@@ -57,6 +58,16 @@ template <int dim>
 struct Outline {
   std::array<Vector<dim>, n_corners<dim>> corners;
 
+  /// The lengths of an interval's two ends: 1, or the circumferences of a ring.
+  struct Girths {
+    double left = 1, right = 1;
+    bool operator==(const Girths &) const = default;
+  };
+  struct None {
+    bool operator==(const None &) const = default;
+  };
+  [[no_unique_address]] std::conditional_t<dim == 1, Girths, None> girths{};
+
   bool operator==(const Outline &) const = default;
 
   /// The image of a point of the unit cell.
@@ -71,10 +82,16 @@ struct Outline {
                      between(corners[2], corners[3], unit[0]), unit[1]);
   }
 
-  /// The determinant of the derivative of at().
+  /// In 1D: at a place between the corners; and by how much it grows from one to the other.
+  double girth_at(double x) const requires(dim == 1) {
+    return girths.left + flare() * (x - corners[0][0]) / plan_size();
+  }
+  double flare() const requires(dim == 1) { return girths.right - girths.left; }
+
+  /// The determinant of the derivative of at(), times the girth.
   double jacobian(const Vector<dim> &unit) const {
     if constexpr (dim == 1) {
-      return corners[1][0] - corners[0][0];
+      return plan_size() * (girths.left + unit[0] * flare());
     } else {
       const Vector<2> twist = (corners[3] - corners[2]) - (corners[1] - corners[0]);
       const Vector<2> a = corners[1] - corners[0] + unit[1] * twist;
@@ -86,16 +103,23 @@ struct Outline {
   /// The length or area.
   double size() const { return jacobian(middle()); }
 
+  /// The same, but for a ring its width.
+  double plan_size() const {
+    if constexpr (dim == 1)
+      return corners[1][0] - corners[0][0];
+    else
+      return size();
+  }
+
   Vector<dim> centroid() const {
     // The Jacobian is linear, which shifts the centroid from the middle by 1/12 of its slope.
     Vector<dim> shift;
-    if constexpr (dim == 2)
-      for (int d = 0; d < 2; ++d) {
-        Vector<2> low = middle(), high = middle();
-        low[d] = 0;
-        high[d] = 1;
-        shift = shift + (jacobian(high) - jacobian(low)) / (12 * size()) * (at(high) - at(low));
-      }
+    for (int d = 0; d < dim; ++d) {
+      Vector<dim> low = middle(), high = middle();
+      low[d] = 0;
+      high[d] = 1;
+      shift = shift + (jacobian(high) - jacobian(low)) / (12 * size()) * (at(high) - at(low));
+    }
     return at(middle()) + shift;
   }
 
@@ -107,7 +131,7 @@ struct Outline {
   /// The outward normal of a side, times its length.
   Vector<dim> side_vector(int side) const {
     if constexpr (dim == 1) {
-      return {{side == 0 ? -1.0 : 1.0}};
+      return {{side == 0 ? -girths.left : girths.right}};
     } else {
       const Vector<2> t = on_side(side, 1) - on_side(side, 0);
       return (side == 1 || side == 2 ? 1.0 : -1.0) * Vector<2>{{t[1], -t[0]}};
@@ -119,6 +143,9 @@ struct Outline {
     Outline result;
     for (int c = 0; c < n_corners<dim>; ++c)
       result.corners[c] = at(lower + width * unit_corner(c));
+    if constexpr (dim == 1)
+      result.girths = {girths.left + lower[0] * flare(),
+                       girths.left + (lower[0] + width) * flare()};
     return result;
   }
 
@@ -151,7 +178,7 @@ struct Cell {
 
   /// Whether the point lies inside or, up to rounding, on the edge.
   bool touches(const Point<dim> &point) const {
-    const double width = dim == 1 ? outline.size() : std::sqrt(outline.size());
+    const double width = dim == 1 ? outline.plan_size() : std::sqrt(outline.size());
     const double rounding = 1e-9 * width + 1e-15 * norm(point);
     for (int side = 0; side < n_sides<dim>; ++side) {
       const Vector<dim> n = outline.side_vector(side);

@@ -100,7 +100,7 @@ auto detailed_average(const Cell<dim> &cell, const Function &f, const Detail &de
                       unsigned extra_halvings = 0, int levels_left = dim == 1 ? 12 : 5)
     -> decltype(f(cell.centre)) {
   Mean<decltype(f(cell.centre))> mean;
-  if (levels_left > 0 && cell.outline.size() > std::pow(2.5 * detail.width, dim)) {
+  if (levels_left > 0 && cell.outline.plan_size() > std::pow(2.5 * detail.width, dim)) {
     for (int c = 0; c < n_corners<dim>; ++c)
       mean.add(detailed_average(cell.child(c), f, detail, extra_halvings, levels_left - 1),
                cell.child(c).outline.size());

@@ -37,6 +37,7 @@ struct Domain {
   std::vector<std::vector<std::string>> boundary_names;
   std::string naming_hint; ///< why it may lack names that the user expects
   std::array<bool, dim> periodic{};
+  bool in_rings = false; ///< in 1D: x is the radius
 
   /// For messages: its names, or else its numbers.
   std::string boundary_name(unsigned id) const;
@@ -70,8 +71,10 @@ struct Domain {
   Cell<dim> cell(const CellKey &key) const;
 
   Point<dim> centre(const CellKey &key) const {
-    if (!box)
-      return cell(key).centre;
+    return box && !in_rings ? middle_in_box(key) : cell(key).centre;
+  }
+
+  Point<dim> middle_in_box(const CellKey &key) const {
     return tabulate<Point<dim>>([&](int d) {
       return box->lower[d] + ((d == 0 ? key.i : key.j) + 0.5) * box->step(d, key.level);
     });
@@ -110,7 +113,7 @@ struct Domain {
   void orient_cells();
 
   std::size_t n_cells() const;
-  double size() const;
+  double size() const; ///< of its plan
   Box<dim> bounds() const;
 
   /// In 1D, y is 0.

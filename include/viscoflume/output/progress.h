@@ -68,11 +68,21 @@ struct Moment {
   std::function<const Activity &()> activity{};
   std::function<const Fields &()> regime{}; ///< see Scheme::regime(). Collective
 
-  /// An owned cell's values, over the bed that users see.
+  /// An owned cell's values as they are shown, over the bed that users see.
   CellValues<dim> visible(Index cell) const {
-    CellValues<dim> values = solution.at(cell);
+    CellValues<dim> values = model.shown(solution.at(cell), solution.fields);
     values.bed = model.visible_bed(values.bed, grid.centre(cell));
     return values;
+  }
+
+  /// One of FieldTable::in_snapshots(), in the whole depth or in a layer.
+  double shown(const Solution<dim> &part, const StoredField &field, Index cell) const {
+    return model.has_hoop() ? model.shown(part.at(cell), part.fields)[field.place]
+                            : part.state[field.column][cell];
+  }
+
+  double stretch(const Solution<dim> &part, Index cell) const {
+    return model.stretch(part.fields, [&](int column) { return part.state[column][cell]; });
   }
 
   /// In the owned cells. Collective.

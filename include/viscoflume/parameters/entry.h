@@ -24,7 +24,7 @@ struct Range {
 
 /// Which of deal.II's patterns describes a value.
 struct ValueForm {
-  enum Kind { text, number, whole_number, yes_or_no, choice, choices, file } kind = text;
+  enum Kind { text, number, numbers, whole_number, yes_or_no, choice, choices, file } kind = text;
   Range range{};
   std::vector<std::string> names{};
 };
@@ -94,6 +94,11 @@ std::size_t read_choice(const Source &source, std::string_view text,
                         const std::vector<std::string> &choices);
 
 Binding number(double &variable, const Range &range = {});
+
+/// "3, 0.5, 0.08": one for each mode.
+Binding numbers_of_modes(std::vector<double> &variable, const Range &range);
+std::string text_of_numbers(const std::vector<double> &numbers);
+
 Binding yes_or_no(bool &variable);
 Binding text(Source &variable, const std::string &allowed);
 Binding file_name(Source &variable);

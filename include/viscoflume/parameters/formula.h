@@ -43,7 +43,8 @@ struct Vocabulary {
   /// The bed, but with its slope kept up to the edge of its data. Empty if that is the same.
   std::function<double(const Point<dim> &)> ground{};
 
-  Usage *usage = nullptr; ///< gathers that of whole formulas. May be null
+  Usage *usage = nullptr;     ///< gathers that of whole formulas. May be null
+  std::string abscissa = "x"; ///< what the first coordinate is called
 };
 
 /// pi, and the list "h0=1, x0=0.5".
@@ -98,6 +99,7 @@ private:
   std::shared_ptr<Parser> parser;
   double constant = 0;
   Detail of_data;
+  std::string abscissa;
   bool uses_place = false, uses_time = false, uses_tables = false, uses_bed = false;
 };
 

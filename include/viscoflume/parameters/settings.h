@@ -4,6 +4,7 @@
 #include <viscoflume/parameters/source.h>
 #include <viscoflume/scheme/scheme.h>
 
+#include <numeric>
 #include <set>
 
 namespace viscoflume::internal {
@@ -28,10 +29,19 @@ struct Settings {
   Source constants, data;
 
   FluidModel fluid_model = FluidModel::fene_p;
-  FluidParameters fluid;
-  double mobility = 0, ptt_parameter = 0, density = 1;
-  HerschelBulkley shear; ///< not yet divided by the density, nor is the elastic modulus
+  FluidParameters fluid; ///< but for G and λ, which are these:
+  std::vector<double> moduli{fluid.elastic_modulus},
+      relaxation_times{fluid.relaxation_time};          ///< of each mode
+  std::vector<double> mobilities{0}, ptt_parameters{0}; ///< likewise, or one for all
+  double modulus() const { return std::accumulate(moduli.begin(), moduli.end(), 0.0); }
+
+  double density = 1, surface_tension = 0, contact_angle = 0;
+  Source flow_curve;
+  FlowCurve shear;       ///< not yet divided by the density, nor is the elastic modulus
   Given<double> solvent; ///< nor is this
+
+  bool is_viscous() const { return shear.consistency > 0 || !flow_curve.empty(); }
+  bool has_flow_curve() const { return is_viscous() || shear.yield_stress > 0; }
 
   struct {
     Source lower{"0"}, upper{"1"}, cells{"256"}, file;
@@ -39,6 +49,8 @@ struct Settings {
     Given<double> cell_size;
     unsigned block_width = 0;
     Given<int> layers{1};
+    Given<bool> axisymmetric;
+    Given<double> width{std::numeric_limits<double>::infinity()};
   } mesh;
 
   /// σxx, σxy, σyy, σzz, σxz and σyz.
@@ -62,6 +74,13 @@ struct Settings {
     FrictionLaw friction_law = FrictionLaw::none;
     Source friction_coefficient{"0"}, coulomb_coefficient{"0"};
     Given<double> slip_length;
+    Source acceleration{"0"};
+
+    bool sticks() const { return std::isfinite(slip_length.value); }
+    bool is_shaken() const {
+      return std::ranges::any_of(split(acceleration.text, ';'),
+                                 [](auto text) { return to_number(text) != 0.0; });
+    }
 
     bool is_terrain() const { return !file.empty() || from_mesh.value; }
     bool has_law() const {

@@ -41,6 +41,7 @@ struct Fan {
   Vector<dim, Number> jump;          ///< u_r − u_l; a dry side's velocity plays no part
   Vector<dim, Number> u_star;        ///< u* and v*
   Vector<dim, Number> traction_star; ///< π* and Q*
+  Number haste{1.0};                 ///< see PressingStep
 
   /// Takes the data. The speeds are still to be chosen.
   Fan(const Fluid<dim, elastic> &fluid, const State<dim, Number> &l, const State<dim, Number> &r) {

@@ -3,6 +3,7 @@
 // What a cell stores. The scheme, the remeshing, the checkpoint and the outputs all read this
 // table, and find a field by its name.
 
+#include <viscoflume/physics/mode.h>
 #include <viscoflume/physics/process.h>
 
 #include <algorithm>
@@ -20,7 +21,8 @@ struct Field {
     conformation, ///< a component of a tensor, averaged as the Formulation says
     memory,       ///< a scalar that each parcel of fluid keeps for the scheme, to first order
     tracer,       ///< one that it keeps to second order, and that outputs show
-    local         ///< one that stays with its cell, and that a remeshing averages by mass
+    local,        ///< one that stays with its cell, and that a remeshing averages by mass
+    polymer       ///< what σ leaves unsaid of the polymer; 0 if that is relaxed. See PolymerFields
   };
 
   enum class Holder { any, whole_depth, layer };
@@ -33,7 +35,7 @@ struct Field {
 };
 
 /// Beside the State.
-inline constexpr int most_other_fields = 4 + most_tracers;
+inline constexpr int most_other_fields = 4 + most_tracers + 6 * (most_modes - 1);
 
 /// All that one cell holds.
 template <int dim>
@@ -81,7 +83,7 @@ public:
       const Kind kind = i == 0 ? Kind::depth : i <= dim ? Kind::velocity : Kind::conformation;
       stored.push_back({{.name = names[i], .kind = kind, .first_format = 1}, i, i});
     }
-    for (const Kind kind : {Kind::memory, Kind::tracer, Kind::local})
+    for (const Kind kind : {Kind::memory, Kind::tracer, Kind::local, Kind::polymer})
       for (int i = 0; i < int(others.size()); ++i)
         if (const Field &field = others[i];
             field.kind == kind && (field.holder == Field::Holder::any || field.holder == holder))
@@ -98,8 +100,13 @@ public:
   std::span<const StoredField> carried() const { return of(Kind::memory, Kind::tracer); }
   std::span<const StoredField> tracers() const { return of(Kind::tracer, Kind::tracer); }
 
+  std::span<const StoredField> of_polymer() const { return of(Kind::polymer, Kind::polymer); }
+
+  /// See Model::shown().
   std::vector<StoredField> in_snapshots() const {
     std::vector<StoredField> shown(of_state().begin(), of_state().end());
+    if (const StoredField *const hoop = find("hoop"))
+      shown.emplace_back(*hoop).name = "sigma_yy";
     shown.insert(shown.end(), tracers().begin(), tracers().end());
     return shown;
   }
@@ -133,6 +140,8 @@ public:
     for (const StoredField &field : stored)
       if (field.at_least_depth)
         values[field.place] = std::max(values[field.place], h);
+      else if (field.kind == Kind::polymer && h <= dry_depth)
+        values[field.place] = 0;
     return values;
   }
 

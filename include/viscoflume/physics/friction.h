@@ -1,7 +1,8 @@
 #pragma once
 
 #include <viscoflume/numerics/cube_root.h>
-#include <viscoflume/physics/herschel_bulkley.h>
+#include <viscoflume/physics/channel.h>
+#include <viscoflume/physics/flow_curve.h>
 
 namespace viscoflume::internal {
 
@@ -26,16 +27,20 @@ struct FrictionFactors {
 struct FrictionLaws {
   FrictionLaw bed = FrictionLaw::none;
   bool has_coulomb = false;
-  HerschelBulkley fluid{};
+  FlowCurve fluid{};
+  Channel channel{};
 
   bool can_hold() const { return has_coulomb || fluid.yield_stress > 0; }
-  bool grows_with_speed() const { return bed != FrictionLaw::none || fluid.consistency > 0; }
-  bool is_viscous() const { return bed == FrictionLaw::laminar || fluid.consistency > 0; }
+  bool grows_with_speed() const { return bed != FrictionLaw::none || fluid.is_viscous(); }
+  bool is_viscous() const { return bed == FrictionLaw::laminar || fluid.is_viscous(); }
   bool any() const { return can_hold() || grows_with_speed(); }
 
   /// The greatest acceleration that leaves a layer at rest.
   template <typename Number>
   Number limit(const FrictionFactors<Number> &factors, const Number &inverse_depth) const {
+    if (channel.inverse_width > 0) [[unlikely]] // the walls bear the hydrostatic pressure
+      return factors.coulomb * (1.0 + channel.inverse_width / inverse_depth) +
+             fluid.yield_stress * channel.inverse_radius(inverse_depth);
     return factors.coulomb + fluid.yield_stress * inverse_depth;
   }
 
@@ -75,14 +80,10 @@ public:
   Friction(const FrictionLaws &laws, const FrictionFactors<Number> &factors, const Number &depth)
       : fluid(laws.fluid), can_hold(laws.can_hold()), h(factors.flatness * depth),
         inverse_h(1.0 / h), holding(laws.limit(factors, inverse_h)) {
-    if (laws.bed == FrictionLaw::laminar)
-      linear = factors.strength * inverse_h * inverse_h;
-    else if (laws.bed == FrictionLaw::chezy)
-      quadratic = factors.strength * inverse_h;
-    else if (laws.bed == FrictionLaw::manning)
-      quadratic = factors.strength * inverse_h * inverse_cube_root(h);
-    if (fluid.yield_stress == 0 && fluid.flow_index == 1) // the laminar law needs no iteration
-      linear += 3 * std::exchange(fluid.consistency, 0) * inverse_h * inverse_h;
+    if (laws.channel.is_plain()) [[likely]]
+      take_laws(laws.bed, factors.strength, h, inverse_h, inverse_h);
+    else
+      *this = in_channel(*this, laws, factors.strength);
   }
 
   const Number &limit() const { return holding; }
@@ -94,24 +95,30 @@ public:
   Number drag(const Number &speed) const {
     const Number of_bed = linear + quadratic * speed;
     const Mask<Number> moves = speed > slowest;
-    if (fluid.consistency == 0 || !any_of(moves))
+    if (!fluid.is_viscous() || !any_of(moves))
       return of_bed;
     const Number U = select(moves, speed, Number(1.0));
-    const Number stress = fluid.balance(h, Number(1.0), Number(0.0), Number(0.0), U).excess;
+    const Number stress = fluid.balance(h, slip, Number(1.0), Number(0.0), Number(0.0), U).excess;
     return of_bed + only(moves, Number(stress * inverse_h / U));
   }
 
   /// A lower bound on ∂(κ |u|)/∂|u|, up to this speed and to that which this acceleration drives.
-  /// A layer's speed grows with the stress τ on its bed by at most (h/3) ∂γ/∂τ, if the fluid thins.
+  /// A layer's speed grows with the stress τ on its bed by at most (h/3 + b) ∂γ/∂τ, at the greatest
+  /// ∂γ/∂τ up to there.
   Number least_slope(const Number &acceleration, const Number &speed) const {
     const double n = fluid.flow_index, K = fluid.consistency;
-    if (K == 0 || n > 1)
+    if (!fluid.is_viscous() || n > 1)
       return linear;
-    const Number plastic = 3 * n * K * inverse_h * inverse_h;
-    if (n == 1)
+    const Number inverse_length = 1.0 / (h + 3.0 * slip),
+                 plastic = 3 * n * K * inverse_h * inverse_length;
+    if (n == 1 && fluid.polygon == nullptr)
       return linear + plastic;
     const Number stress = h * greater(acceleration, Number(drag(speed) * speed)) + slowest;
-    return linear + plastic / (power(Number(stress * (1 / K)), 1 / n - 1) + slowest);
+    if (fluid.polygon == nullptr)
+      return linear + plastic / (power(Number(stress * (1 / K)), 1 / n - 1) + slowest);
+    const auto side =
+        fluid.polygon->side_where([](const auto &point) { return point.excess; }, stress);
+    return linear + 3.0 * side.least_viscosity * inverse_h * inverse_length;
   }
 
   /// The speed at which it balances an acceleration.
@@ -156,6 +163,38 @@ public:
 private:
   static constexpr double slowest = 1e-100; ///< keeps κ and its square finite
 
+  /// The rough laws take the hydraulic radius. A viscous stress is 3 ν U times `inverse_length`.
+  void take_laws(FrictionLaw bed, const Number &strength, const Number &radius,
+                 const Number &inverse_radius, const Number &inverse_length) {
+    if (bed == FrictionLaw::laminar)
+      linear = strength * inverse_h * inverse_length;
+    else if (bed == FrictionLaw::chezy)
+      quadratic = strength * inverse_radius;
+    else if (bed == FrictionLaw::manning)
+      quadratic = strength * inverse_radius * inverse_cube_root(radius);
+    if (fluid.is_newtonian()) // which needs no iteration
+      linear += 3 * std::exchange(fluid.consistency, 0) * inverse_h * inverse_length;
+  }
+
+  /// Between side walls the stress τ holds the acceleration τ/R, which gives the exact limit of
+  /// rest; and h becomes the length that gives a viscous fluid its exact speed. A bed that slips
+  /// counts as one at the depth √(h (h + 3b)).
+  [[gnu::noinline]] static Friction in_channel(Friction friction, FrictionLaws laws,
+                                               Number strength) {
+    const Channel &channel = laws.channel;
+    const Number depth = friction.h,
+                 inverse_radius = friction.inverse_h + 2 * channel.inverse_width;
+    friction.inverse_h = channel.inverse_radius(friction.inverse_h);
+    friction.h = channel.viscous_area(depth) * friction.inverse_h;
+    const Number length =
+        channel.viscous_area(Number(sqrt(depth * (depth + 3 * channel.slip_length)))) *
+        friction.inverse_h;
+    if (channel.slip_length > 0)
+      friction.slip = positive_part(Number(length - friction.h)) / 3.0;
+    friction.take_laws(laws.bed, strength, 1.0 / inverse_radius, inverse_radius, 1.0 / length);
+    return friction;
+  }
+
   /// What a force leaves over the limit. One that has crept down to it, up to rounding, is held.
   static Number beyond(const Number &limit, const Number &force) {
     return only(force > (1 + 1e-9) * limit, Number(force - limit));
@@ -164,11 +203,11 @@ private:
   /// The U for which a U + b U² + c (τ − τ_y) is `total`, where τ is the fluid's own stress.
   Number speed_for(const Number &a, const Number &b, const Number &c, const Number &total) const {
     const Mask<Number> moves = total > slowest;
-    if (fluid.consistency == 0)
+    if (!fluid.is_viscous())
       return quadratic_root(b, a, total);
     if (!any_of(moves))
       return Number(0.0);
-    return only(moves, fluid.balance(h, a, b, c, select(moves, total, Number(1.0))).speed);
+    return only(moves, fluid.balance(h, slip, a, b, c, select(moves, total, Number(1.0))).speed);
   }
 
   /// The solution of u' = force − κ u, with 1/(1 + z + z²/2) for exp(−z). k is 1/(1 + z/2).
@@ -177,9 +216,9 @@ private:
     return k / (k * k + 2.0 * (1.0 - k)) * (after - (1.0 - k) * before);
   }
 
-  HerschelBulkley fluid;
+  FlowCurve fluid;
   bool can_hold;
-  Number h, inverse_h;
+  Number h, inverse_h, slip{};
   Number holding, linear{}, quadratic{}; ///< κ |u| = holding + linear |u| + quadratic |u|² + s/h
 };
 

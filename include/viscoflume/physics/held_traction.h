@@ -6,11 +6,23 @@
 
 namespace viscoflume::internal {
 
+/// A step up in the bed, from left to right, that presses on the fluid within the fan.
+template <typename Number>
+struct PressingStep {
+  bool acts = false;
+  Number haste{1.0}; ///< the factor by which the pressure waves must outrun the speed of sound
+  Number height{};
+
+  /// On a side of this depth.
+  Number force(double g, const Number &depth) const { return 0.5 * g * depth * height; }
+};
+
 /// The shares θ of the jump in traction that friction leaves free.
 template <typename Number>
 struct FreeShare {
   bool resisted = false;           ///< if not, both are 1
   Number weight{1.0}, stress{1.0}; ///< of its hydrostatic and of its elastic part
+  PressingStep<Number> step{};
 };
 
 /// A fan whose tractions are moved, by the held share, toward (h_r P_l + h_l P_r)/(h_l + h_r),
@@ -21,8 +33,18 @@ Fan<dim, Number, elastic> resisted_fan(const Fluid<dim, elastic> &fluid,
                                        const FreeShare<Number> &free) {
   using Side = HalfFan<dim, Number>;
   Fan<dim, Number, elastic> fan(fluid, l, r);
-  if (!free.resisted)
+  const auto press = [&] {
+    if (free.step.acts) [[unlikely]] {
+      fan.haste = free.step.haste;
+      fan.for_both_sides([&](Side &side, int sign) {
+        side.traction[0] += sign * free.weight * free.step.force(fluid.g, side.state.h);
+      });
+    }
+  };
+  if (!free.resisted) {
+    press();
     return fan;
+  }
   fan.for_both_sides([&](Side &side, int) { side.held = std::exchange(side.traction, {}); });
   if constexpr (elastic) {
     const auto of_left = fluid.elastic_traction(l.sigma, Number(fan.left.f * l.h));
@@ -38,6 +60,7 @@ Fan<dim, Number, elastic> resisted_fan(const Fluid<dim, elastic> &fluid,
     side.traction = select(free.weight == 1.0 && free.stress == 1.0, side.held, side.traction);
     side.held = side.held - side.traction;
   });
+  press();
   return fan;
 }
 

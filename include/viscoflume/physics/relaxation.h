@@ -86,7 +86,10 @@ public:
     const Time r = lesser(times, Time(endless)), grown = 1.0 + r;
     const auto pulled = sigma + Conformation<dim, Number>::isotropic(Number(r));
     const Number y = trace(pulled) * fluid.inverse_ell;
-    const Number factor = 2.0 / (grown + y + sqrt((grown - y) * (grown - y) + 4.0 * r * y));
+    const Number factor =
+        fluid.inverse_ell == 0
+            ? Number(1.0 / grown)
+            : Number(2.0 / (grown + y + sqrt((grown - y) * (grown - y) + 4.0 * r * y)));
     return select(at_equilibrium(sigma), sigma, factor * pulled);
   }
 

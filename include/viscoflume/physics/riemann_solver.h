@@ -116,9 +116,10 @@ private:
       if constexpr (elastic)
         if (checks_speeds()) {
           side.speed = estimated_speeds(fluid, side.state, side.f);
+          side.speed[0] *= waves.haste;
           return;
         }
-      side.speed[0] = sqrt(fluid.sound_speed_squared(side.state, side.f) + tiny);
+      side.speed[0] = waves.haste * sqrt(fluid.sound_speed_squared(side.state, side.f) + tiny);
     });
     if constexpr (!elastic) {
       allow_for_compression(waves);

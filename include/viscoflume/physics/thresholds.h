@@ -225,6 +225,18 @@ inline constexpr int most_column_iterations = 400, most_picard_passes = 300;
 /// Of the step in a column that neither has solved.
 inline constexpr int most_halvings = 30;
 
+// Modes, and surface tension.
+
+/// From this relative change of a mode in one step, its transport goes over to first order, which
+/// keeps it positive.
+inline constexpr double brisk_mode = 0.25;
+
+/// The edge of a puddle is rounded off over at least this many cells; see Wetting.
+inline constexpr double wetting_cells = 2;
+
+/// The start is refused if more than this share of its volume is so thin that wetting acts on it.
+inline constexpr double beading_share = 0.5;
+
 // The solvent, and the smoothing of the layers' tilt.
 
 /// Chebyshev's passes miss a mode's viscous change by this share of (k Δx/2)², of which the mesh

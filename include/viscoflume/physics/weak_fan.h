@@ -20,6 +20,7 @@ public:
     const State<2, Number> mean = Number(0.5) * (l + r);
     const Number f = 0.5 * (fan.left.f + fan.right.f);
     speed = estimated_speeds(fluid, mean, f);
+    speed[0] *= fan.haste;
     const Number inverse_h = 1.0 / (mean.h + 1e-100);
     const auto stiffness = [](const HalfFan<2, Number> &side) {
       return side.f * (side.state.sigma.xx + side.state.sigma.zz);

@@ -68,9 +68,10 @@ private:
     const Model<dim> &model = layer.work.model;
     if (!model.has_layers())
       return {layer.physics.friction, factors_in(cells, layer.work.factors), h};
-    return {Solver::elastic ? FrictionLaws{FrictionLaw::laminar} : layer.physics.friction,
-            {3 * model.solvent},
-            h};
+    FrictionLaws laws = layer.physics.friction;
+    if (Solver::elastic)
+      laws.fluid = {};
+    return {laws, {3 * model.solvent}, h};
   }
 
   static Number rate_of(const LayerView<Solver> &layer, const Cells &cells) {
@@ -97,7 +98,9 @@ private:
     if constexpr (dim == 2 && Solver::elastic)
       stiffness = greater(stiffness, fluid.sound_speed_squared(to_frame(state, Axis<1>()),
                                                                fluid.peterlin(state.sigma)));
-    const Number drive = fluid.g * slope + std::abs(physics.downhill), speed = norm(state.u);
+    if (layer.haste != nullptr)
+      stiffness *= power(cells.read(layer.haste), 2);
+    const Number drive = fluid.g * slope + norm(physics.downhill), speed = norm(state.u);
     const Number mobility =
         1.0 / (friction(layer, cells, state.h).least_slope(drive, speed) + 1e-100);
     return only(

@@ -79,6 +79,8 @@ public:
       const auto of_layer = local_totals<Number>(LayerView(physics, work));
       unrolled<3 + dim>([&](int i) { sums[i] += work.weight * of_layer[i]; });
     }
+    for (const auto &process : processes.list)
+      sums[1] += process->stored_energy();
     ranks.sum(sums);
     return {sums[0], sums[1], sums[2], tabulate<Vector<dim>>([&](int d) { return sums[3 + d]; })};
   }
@@ -101,9 +103,10 @@ private:
       relaxing.relaxation_time = std::numeric_limits<double>::infinity();
     return {{model.fluid, parameters.wave_speeds, parameters.formulation},
             Relaxation<dim>(relaxing, model.law.get(), model.shipped_law),
-            model.has_layers() ? FrictionLaws{FrictionLaw::laminar, false, model.plastic}
-                               : model.friction,
-            model.fluid.gravity * model.slope_as_force,
+            model.has_layers()
+                ? FrictionLaws{FrictionLaw::laminar, false, model.plastic, model.friction.channel}
+                : model.friction,
+            {{model.fluid.gravity * model.slope_as_force}},
             parameters.order,
             parameters.audit_energy};
   }

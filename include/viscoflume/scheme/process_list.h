@@ -9,10 +9,14 @@
 #include <viscoflume/scheme/processes/friction/friction_in_cells.h>
 #include <viscoflume/scheme/processes/fronts.h>
 #include <viscoflume/scheme/processes/own_rates.h>
+#include <viscoflume/scheme/processes/polymer/polymer.h>
 #include <viscoflume/scheme/processes/relaxing.h>
+#include <viscoflume/scheme/processes/rings.h>
+#include <viscoflume/scheme/processes/shaking.h>
 #include <viscoflume/scheme/processes/shocks/shocks.h>
 #include <viscoflume/scheme/processes/steep/steep_bed.h>
 #include <viscoflume/scheme/processes/supplying.h>
+#include <viscoflume/scheme/processes/surface_tension/surface_tension.h>
 #include <viscoflume/scheme/stages/faces.h>
 
 namespace viscoflume::internal {
@@ -37,6 +41,10 @@ Processes<Solver> make_processes(const Physics<Solver> &physics, Stack<Solver::d
   auto &list = processes.list;
 
   list.push_back(make_boundary_faces(physics, layers));
+  if (model.surface_tension > 0)
+    list.push_back(std::make_unique<SurfaceTension<Solver>>(physics, layers));
+  if (!model.acceleration.empty())
+    list.push_back(std::make_unique<Shaking<Solver>>(physics, layers));
   if (layers.has_bed || has_friction)
     list.push_back(std::make_unique<ThinFilms<Solver, Number>>(physics, layers));
   if (has_friction)
@@ -44,11 +52,18 @@ Processes<Solver> make_processes(const Physics<Solver> &physics, Stack<Solver::d
   if constexpr (Solver::elastic)
     if (parameters.formulation == Formulation::conservative)
       list.push_back(std::make_unique<Shocks<Solver, Number>>(physics, layers));
+  if constexpr (Solver::elastic)
+    add_polymer_transport(physics, layers, processes);
+  if constexpr (Solver::dim == 1)
+    if (model.in_rings)
+      list.push_back(std::make_unique<Rings<Solver>>(physics, layers));
   if (model.sources || !model.own_processes.empty())
     list.push_back(std::make_unique<Supplying<Solver, Number>>(physics, layers));
   if constexpr (Solver::elastic)
-    if (physics.relaxation.acts())
-      list.push_back(std::make_unique<Relaxing<Solver, Number>>(physics, layers));
+    if (physics.relaxation.acts() || (!model.has_layers() && !model.modes.empty()))
+      list.push_back(layers.back().solution.fields.of_polymer().empty()
+                         ? std::make_unique<Relaxing<Solver, Number>>(physics, layers)
+                         : make_mode_relaxing(physics, layers));
   if (!layers.back().solution.fields.carried().empty())
     list.push_back(std::make_unique<Carrying<Solver, Number>>(physics, layers));
   if (!model.own_fields.tracers.empty() && parameters.order == 2)
@@ -57,7 +72,7 @@ Processes<Solver> make_processes(const Physics<Solver> &physics, Stack<Solver::d
     add_couplings(physics, layers, processes);
   if (!model.own_processes.empty())
     list.push_back(std::make_unique<OwnRates<Solver, Number>>(physics, layers));
-  if (layers.needs.forces || physics.downhill != 0)
+  if (layers.needs.forces || physics.downhill[0] != 0)
     list.push_back(std::make_unique<Accelerating<Solver, Number>>(physics, layers));
   if (model.steep)
     list.push_back(std::make_unique<SteepBed<Solver, Number>>(physics, layers));

@@ -119,6 +119,7 @@ private:
     };
     const auto faces = [&](Runs runs) {
       found.fastest_wave = std::max(found.fastest_wave, processes.solve_faces(layer, runs));
+      processes.tell(&Process::follow_faces, layer, runs);
     };
     const auto after_faces = [&](const Part<dim> &part) {
       processes.tell(&Process::end_sums, layer, part, found);

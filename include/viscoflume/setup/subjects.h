@@ -32,9 +32,19 @@ std::string align_dates(const Source &start_date,
 template <int dim>
 void warn_of_data(const Vocabulary<dim> &vocabulary, std::vector<std::string> &warnings);
 
-/// Sets the model's fluid and its law.
+/// Sets the model's fluid and its laws.
 template <int dim>
-void read_fluid(const Settings &settings, Model<dim> &model);
+void read_fluid(const Settings &settings, const Vocabulary<dim> &vocabulary, Model<dim> &model);
+
+/// Fluid/Flow curve, over the density: the yield stress, and the polygon or null.
+template <int dim>
+std::pair<double, std::shared_ptr<const FlowPolygon>>
+read_flow_curve(const Settings &settings, const Vocabulary<dim> &vocabulary);
+
+/// One for each direction, or none.
+template <int dim>
+std::vector<Forcing<dim>> read_acceleration(const Settings &settings,
+                                            const Vocabulary<dim> &vocabulary, double look);
 
 /// Sets the model's layers and its solvent. It must have its fluid, and any law of the program.
 template <int dim>
@@ -77,11 +87,11 @@ template <int dim>
 InitialState<dim> checked(const std::function<State<dim>(const Point<dim> &)> &supplied,
                           const Model<dim> &model);
 
-/// Sets the model's law of friction and its coefficient.
 /// Those of all processes, a program's own among them. The fluid and its layers must be known.
 template <int dim>
 void declare_fields(const std::vector<std::shared_ptr<Process<dim>>> &processes, Model<dim> &model);
 
+/// Sets the model's law of friction and its coefficient.
 template <int dim>
 void read_friction(const Settings &settings, const Vocabulary<dim> &vocabulary, Model<dim> &model);
 

@@ -28,12 +28,16 @@ private:
 
 ExactComparison::ExactComparison(const Problem<1> &problem, const Source &request) {
   const Model<1> &model = problem.model;
-  if (model.elastic() && !std::isinf(model.fluid.relaxation_time))
+  if (std::ranges::any_of(model.shear_law().of_modes(), [](const ShearLaw &mode) {
+        return std::isfinite(mode.polymer.relaxation_time);
+      }))
     request.refuse("It needs a fluid without relaxation: set Fluid/Relaxation time = inf.");
   if (!problem.bed.level || model.friction.any() || model.sources || !model.own_processes.empty())
     request.refuse("It needs a flat bed without friction, sources or processes.");
-  if (model.solvent > 0)
-    request.refuse("It needs a fluid without a solvent.");
+  if (model.solvent > 0 || model.surface_tension > 0)
+    request.refuse("It needs a fluid without a solvent and without surface tension.");
+  if (model.in_rings || !model.acceleration.empty())
+    request.refuse("It needs a straight channel at rest.");
   if (problem.domain.periodic[0] ||
       std::any_of(model.boundaries.begin(), model.boundaries.end(),
                   [](const auto &end) { return end->beyond() != Boundary<1>::Beyond::copy; }))

@@ -101,7 +101,6 @@ public:
   }
 
 private:
-  static constexpr int n = CellValues<dim>::n_places;
   using Readings = std::vector<double>; ///< for each gauge, its fields and then its bed
 
   std::vector<std::vector<double>> coordinates() const {
@@ -117,7 +116,7 @@ private:
   Readings read(const Moment<dim> &moment) {
     // For each gauge, the sums over its dry cells and over its wet ones: the fields, and then
     // these.
-    enum { bed = n, vertical, count, n_sums };
+    const std::size_t bed = fields.size(), vertical = bed + 1, count = bed + 2, n_sums = bed + 3;
     std::vector<double> sums(points.size() * 2 * n_sums);
     const auto sums_of = [&](std::size_t gauge, bool wet) {
       return &sums[(2 * gauge + wet) * n_sums];
@@ -125,8 +124,8 @@ private:
     for (const auto &[gauge, cell] : cells.contacts) {
       const CellValues<dim> values = moment.visible(cell);
       double *const sum = sums_of(gauge, values.state.h > moment.progress.memory.dry_depth());
-      for (int i = 0; i < n; ++i)
-        sum[i] += values[i];
+      for (std::size_t i = 0; i < fields.size(); ++i)
+        sum[i] += values[fields[i].place];
       sum[bed] += values.bed;
       sum[vertical] += dot(values.state.u, moment.solution.vector_at(cell, "incline_x"));
       sum[count] += 1;
@@ -135,8 +134,8 @@ private:
     Readings readings;
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
       const double *const sum = sums_of(gauge, sums_of(gauge, true)[count] > 0);
-      const auto mean = [&](int i) { return sum[i] / sum[count]; };
-      for (int i = 0; i <= bed; ++i)
+      const auto mean = [&](std::size_t i) { return sum[i] / sum[count]; };
+      for (std::size_t i = 0; i <= bed; ++i)
         readings.push_back(mean(i));
       peaks.see(gauge, moment.progress.time, mean(bed), mean(0),
                 std::hypot(mean(1), dim == 2 ? mean(2) : 0, mean(vertical)),
@@ -150,10 +149,9 @@ private:
     for (std::size_t gauge = 0; gauge < points.size(); ++gauge) {
       std::vector<double> row = {time, double(gauge)};
       row.insert(row.end(), points[gauge].components.begin(), points[gauge].components.end());
-      const double *const values = &readings[gauge * (n + 1)];
-      row.push_back(values[n]);
-      for (const StoredField &field : fields)
-        row.push_back(values[field.place]);
+      const double *const values = &readings[gauge * (fields.size() + 1)];
+      row.push_back(values[fields.size()]);
+      row.insert(row.end(), values, values + fields.size());
       rows.push_back({row, gauges[gauge].name});
     }
     file.write(rows);

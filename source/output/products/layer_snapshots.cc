@@ -17,12 +17,18 @@ public:
     sheet.n_layers = n;
     sheet.add("z", [this](std::size_t entry) { return layering.z[entry % n]; });
     sheet.add("weight", [this](std::size_t entry) { return layering.weights[entry % n]; });
-    for (const StoredField &field : moment.solution.fields.of_state())
-      if (field.kind != Field::Kind::depth)
-        sheet.add(field.name, column(field.column));
+    for (const StoredField &field : moment.solution.layers[0].fields.in_snapshots())
+      if (field.kind != Field::Kind::depth && field.kind != Field::Kind::tracer)
+        sheet.add(field.name, [this, field](std::size_t entry) {
+          return moment.shown(layer_of(entry), field, entry / n);
+        });
     for (int d = 0; moment.model.elastic() && d < dim; ++d)
-      sheet.add(d == 0 ? "sigma_xz" : "sigma_yz",
-                [this, d](std::size_t entry) { return sigma(entry).s[d]; });
+      sheet.add(d == 0 ? "sigma_xz" : "sigma_yz", [this, d](std::size_t entry) {
+        const Solution<dim> &layer = layer_of(entry);
+        return with_correlation(moment.model.shown(layer.at(entry / n), layer.fields).state.sigma,
+                                layer.vector_at(entry / n, "correlation_x"))
+            .s[d];
+      });
     sheet.add("h", column(0));
     sheet.add("bed", [this](std::size_t entry) { return moment.visible(entry / n).bed; });
     for (const StoredField &field : moment.solution.layers[0].fields.tracers())
@@ -45,7 +51,8 @@ public:
     sheet.add("shear_stress", [this](std::size_t entry) { return shear_stress(entry); });
     if (!moment.model.elastic())
       return;
-    sheet.add("stretch", [this](std::size_t entry) { return trace(sigma(entry).plane); });
+    sheet.add("stretch",
+              [this](std::size_t entry) { return moment.stretch(layer_of(entry), entry / n); });
     sheet.add("normal_stress_difference", [this](std::size_t entry) {
       return Fluid<dim>(moment.model.fluid).mean_normal_stress(sigma(entry).plane);
     });
@@ -60,8 +67,13 @@ private:
     };
   }
 
+  const Solution<dim> &layer_of(std::size_t entry) const {
+    return moment.solution.layers[entry % n];
+  }
+
+  /// As the stresses take it; see HoopSpring.
   Sheared<dim> sigma(std::size_t entry) const {
-    const Solution<dim> &layer = moment.solution.layers[entry % n];
+    const Solution<dim> &layer = layer_of(entry);
     return with_correlation(layer.at(entry / n).state.sigma,
                             layer.vector_at(entry / n, "correlation_x"));
   }
@@ -70,7 +82,8 @@ private:
     PerLayer<Vector<dim>> velocities;
     for (std::size_t k = 0; k < n; ++k)
       velocities[k] = load_tuple<Vector<dim>>(moment.solution.layers[k].state, entry / n, 1);
-    return 1 / (moment.solution.state[0][entry / n] + tiny) *
+    const double h = moment.solution.state[0][entry / n];
+    return (entry % n == 0 ? law.grip(layering, h) : 1) / (h + tiny) *
            layering.apply(layering.derivative, int(entry % n), velocities);
   }
 
@@ -78,7 +91,7 @@ private:
   double shear_stress(std::size_t entry) const {
     const Model<dim> &model = moment.model;
     if (!model.elastic())
-      return model.shear_law().steady_stress(norm(shear_rate(entry)));
+      return law.steady_stress(norm(shear_rate(entry)));
     const Sheared<dim> polymer = sigma(entry);
     return norm(model.solvent * shear_rate(entry) +
                 model.fluid.elastic_modulus * Fluid<dim>(model.fluid).peterlin(polymer.plane) *
@@ -88,6 +101,7 @@ private:
   const Moment<dim> &moment;
   const Layering &layering;
   const std::size_t n;
+  const ShearLaw law = moment.model.shear_law();
 };
 
 template <int dim>

@@ -15,8 +15,8 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
   const bool elastic = moment.model.elastic();
   const auto of_cell = [&moment](const auto &formula) -> typename Sheet<dim>::Value {
     return [&moment, formula](std::size_t row) {
-      const CellValues<dim> values = moment.visible(row);
-      return formula(values.state, values.bed);
+      const CellValues<dim> values = moment.solution.at(row);
+      return formula(values.state, moment.model.visible_bed(values.bed, moment.grid.centre(row)));
     };
   };
   const auto normal_stress = [=](const State<dim> &s, double) {
@@ -25,7 +25,8 @@ Sheet<dim> full_sheet(const Moment<dim> &moment) {
 
   sheet.add("surface", of_cell([](const State<dim> &s, double bed) { return bed + s.h; }));
   if (elastic) {
-    sheet.add("stretch", of_cell([](const State<dim> &s, double) { return trace(s.sigma); }));
+    sheet.add("stretch",
+              [&moment](std::size_t row) { return moment.stretch(moment.solution, row); });
     sheet.add("normal_stress_difference", of_cell(normal_stress));
   }
   sheet.add("pressure", of_cell([=](const State<dim> &s, double bed) {

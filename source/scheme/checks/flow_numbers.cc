@@ -56,9 +56,8 @@ FlowNumbers::FlowNumbers(const Motion &motion, const Model<dim> &model) {
   slope = std::asin(std::sqrt(motion.mean(Motion::descent))) * (180 / std::numbers::pi);
   froude = speed / std::sqrt(model.fluid.gravity * depth);
   const double rate = 3 * speed / depth, lambda = model.fluid.relaxation_time;
-  const HerschelBulkley &curve = model.friction.fluid;
-  double viscosity =
-      (curve.yield_stress + curve.consistency * std::pow(rate, curve.flow_index)) / rate;
+  const FlowCurve &curve = model.friction.fluid;
+  double viscosity = curve.stress_at(rate) / rate;
   if (model.friction.bed == FrictionLaw::laminar && !model.friction_coefficient->varies_in_place())
     viscosity += model.friction_coefficient->value({{}, 0, 0});
   if (model.has_layers())
@@ -80,9 +79,12 @@ template <int dim>
 std::optional<std::string> explain_steep_slope(const FlowNumbers &numbers,
                                                const Model<dim> &model) {
   // An acceleration is too great by 1/cos², and so is the shear stress in a laminar flow.
-  const bool is_laminar =
-      model.friction.fluid.consistency > 0 || model.friction.bed == FrictionLaw::laminar;
-  const double exponent = is_laminar ? 1 + 1 / model.friction.fluid.flow_index : 1;
+  const FlowCurve &curve = model.friction.fluid;
+  const double rate = 3 * numbers.speed / numbers.depth;
+  const double index = curve.polygon != nullptr
+                           ? std::log2(curve.excess_at(2 * rate) / curve.excess_at(rate))
+                           : curve.flow_index;
+  const double exponent = model.friction.is_viscous() ? 1 + 1 / index : 1;
   const double excess =
       std::pow(std::cos(numbers.slope * (std::numbers::pi / 180)), -2 * exponent) - 1;
   if (model.steep || !(excess > threshold::costly_slope))
@@ -117,6 +119,12 @@ std::optional<std::string> explain_unfit_model(const FlowNumbers &numbers, const
            "rests on that choice: compare with Scheme/Relax fronts = false";
   if (auto text = explain_soft_gel(numbers, model))
     return text;
+  if (const double rate = 3 * numbers.speed / numbers.depth;
+      model.polygon && model.polygon->measured)
+    if (const auto [least, most] = *model.polygon->measured; rate < least || rate > most)
+      return "the flow is sheared at rates of about " + rounded(rate, 2) +
+             ", and the Flow curve was measured only from " + rounded(least, 2) + " to " +
+             rounded(most, 2) + ". Beyond, it is continued as a power law";
   const bool is_gel = model.is_gel();
   const bool lacks_solvent =
       !is_gel && model.solvent < threshold::little_solvent * model.friction.fluid.consistency;

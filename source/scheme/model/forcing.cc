@@ -147,7 +147,7 @@ double Forcing<dim>::mean_in_place(const Function<dim> &f, std::size_t place, do
   constexpr double samples_in_all = dim == 1 ? 4096 : 65536; // coarse cells are taken in parts
   const Cell<dim> cell = grid->cell(Index(place));
   const double part =
-      std::pow(cell.outline.size() * double(grid->n_global_cells) / samples_in_all, 1.0 / dim);
+      std::pow(cell.outline.plan_size() * double(grid->n_global_cells) / samples_in_all, 1.0 / dim);
   Detail detail = detail_at(f, cell, {time, 0});
   if (once)
     detail.include({part});

@@ -244,7 +244,7 @@ struct SmoothPatches<dim>::Search {
           [&](int d) { return 1 / half[d] * of_cells([&](Index cell) { return way(cell)[d]; }); });
     };
     const auto centre = scaled([&](Index cell) { return patches.centres[cell] - middle; });
-    if (dim == 1 || patches.grid.is_box)
+    if (patches.grid.is_box)
       return series.mean(centre, scaled([&](Index cell) {
                            return std::numbers::inv_sqrt3 * outline(cell).corners.back();
                          }));

@@ -13,8 +13,10 @@ void Sources<dim>::attach(const Grid<dim> &the_grid, std::vector<double> beds, c
   grid = &the_grid;
   values.assign(grid->first_ghost + 1, 0); // never empty
   revision.reset();
-  const double finest = grid->n_owned > 0 ? std::ranges::max(grid->inverse_size) : 1;
-  least_width_squared = 1 / (dim == 1 ? finest * finest : finest);
+  least_width_squared = std::numeric_limits<double>::max();
+  for (const CellShape<dim> &shape : grid->cell_shapes)
+    least_width_squared =
+        std::min(least_width_squared, power(shape.outline.plan_size(), 2.0 / dim));
   std::vector<Point<dim>> places;
   places.reserve(inlets.size());
   for (const Inlet &inlet : inlets)
@@ -64,8 +66,10 @@ const double *Sources<dim>::rates(const Span &span) {
                     grid->inverse_size[cell];
   steepest_rate = 0;
   for (const Index cell : reached)
-    steepest_rate = std::max(steepest_rate, values[cell] * grid->inverse_size[cell] *
-                                                (dim == 1 ? grid->inverse_size[cell] : 1));
+    steepest_rate =
+        std::max(steepest_rate,
+                 values[cell] * (dim == 1 ? 1 / power(grid->shape(cell).outline.plan_size(), 2)
+                                          : grid->inverse_size[cell]));
   return values.data();
 }
 

@@ -18,7 +18,8 @@ Stack<dim>::Stack(const Model<dim> &the_model, const SchemeParameters &the_param
     : model(the_model), parameters(the_parameters), ranks(the_ranks), grid(the_grid) {
   for (std::size_t part = 0; part < solution.n_parts(); ++part)
     grid.share(solution.part(part).terrain);
-  has_bed = is_uneven(grid, solution.bed(), ranks) || model.slope_in_bed != 0 || model.steep;
+  has_bed = is_uneven(grid, solution.bed(), ranks) || model.slope_in_bed != 0 || model.steep ||
+            model.surface_tension > 0 || !model.acceleration.empty();
   const Fields factors = model.friction.any() || model.has_layers()
                              ? internal::bed_factors(grid, solution.bed(), model, ranks)
                              : Fields();
@@ -70,8 +71,9 @@ void Stack<dim>::make_room() {
     work.held = sweep.make_room(needs.held ? dim : 0);
     work.rising = sweep.make_room(work.incline > 0 ? 2 : 0);
     if (parameters.order == 2) {
-      work.half_step = sweep.make_room(model.has_layers() ? work.next.n_components() : n);
-      work.slopes = sweep.make_room(dim * (has_bed ? n + 1 : n));
+      work.half_step =
+          sweep.make_room(model.has_layers() || needs.slopes > 0 ? work.next.n_components() : n);
+      work.slopes = sweep.make_room(dim * (has_bed ? n + 1 : n) + needs.slopes);
     }
   }
 }

@@ -5,29 +5,23 @@
 
 namespace viscoflume::internal {
 
-/// What the mass of a layer carries. Without a polymer it has no room for σ, which would crowd the
-/// cache.
-template <int dim, bool elastic, typename NumberType>
-struct LayerState {
-  using Number = NumberType;
-  static constexpr int n_components = dim + Sheared<dim>::n_components;
+/// What the layers of a column carry.
+template <int dim, typename Number>
+struct ColumnState {
+  explicit ColumnState(int n_modes = 0) : modes(n_modes) {}
 
-  Vector<dim, Number> u;
-  Sheared<dim, Number> sigma;
+  PerLayer<Vector<dim, Number>> u;
+  LayeredModes<dim, Number> modes; ///< none without a polymer
 
-  Number &operator[](int i) { return i < dim ? u[i] : sigma[i - dim]; }
-  const Number &operator[](int i) const { return i < dim ? u[i] : sigma[i - dim]; }
-};
-
-template <int dim, typename NumberType>
-struct LayerState<dim, false, NumberType> {
-  using Number = NumberType;
-  static constexpr int n_components = dim;
-
-  Vector<dim, Number> u;
-
-  Number &operator[](int i) { return u[i]; }
-  const Number &operator[](int i) const { return u[i]; }
+  /// Sets each velocity and each σ of the first layers to make(those of the others...).
+  template <typename Make, typename... Others>
+  void assign(int n_layers, const Make &make, const Others &...others) {
+    for (int k = 0; k < n_layers; ++k)
+      u[k] = make(others.u[k]...);
+    for (std::size_t m = 0; m < modes.size(); ++m)
+      for (int k = 0; k < n_layers; ++k)
+        modes[m][k] = make(others.modes[m][k]...);
+  }
 };
 
 /// The implicit Euler step of the shear stresses in a column; see ShearBalance. It holds much room
@@ -35,7 +29,7 @@ struct LayerState<dim, false, NumberType> {
 template <int dim, bool elastic, typename Number>
 class Column {
 public:
-  using Layers = PerLayer<LayerState<dim, elastic, Number>>;
+  using Layers = ColumnState<dim, Number>;
 
   struct Outcome {
     Mask<Number> converged;
@@ -45,8 +39,8 @@ public:
     Number viscosity; ///< the solvent's, and the mean of what has turned viscous
   };
 
-  Column(const Layering &layering, const ShearLaw &law, double tolerance)
-      : balance(layering, tolerance), shear(balance, law), solvent(law.solvent),
+  Column(const Layering &layering, const ShearLaw &the_law, double tolerance)
+      : law(the_law), balance(layering, tolerance), shear(balance, law),
         is_plastic(!elastic && law.is_plastic()) {}
   Column(const Column &) = delete;
   Column &operator=(const Column &) = delete;
@@ -71,12 +65,13 @@ private:
     Mask<Number> solved(true);
     turned.is_known = true;
     for (int half = 0; half < 2 && any_of(solved && !was_solved); ++half) {
-      PerLayer<Vector<dim, Number>> guess;
-      std::ranges::transform(moved, guess.begin(), [](const auto &layer) { return layer.u; });
+      const PerLayer<Vector<dim, Number>> guess = moved.u;
       solved = step(moved, guess, h, Number(0.5 * dt), turned, n_halvings).converged && solved;
     }
-    for (int k = 0; k < balance.n; ++k)
-      layers[k] = select(was_solved, layers[k], moved[k]);
+    layers.assign(
+        balance.n,
+        [&](const auto &own, const auto &other) { return select(was_solved, own, other); }, layers,
+        moved);
     return was_solved || solved;
   }
 
@@ -87,18 +82,20 @@ private:
     const int n = layering.size;
     balance.h = h;
     balance.dt = dt;
+    balance.grip = law.grip(layering, h);
     const Number inverse_h = 1.0 / h;
     layering.for_rows(
         layering.derivative, [&](int k) { return guess[k]; },
         [&](int k, const auto &slope) { balance.unknowns[k] = inverse_h * slope; });
     layering.for_rows(
-        layering.from_surface, [&](int k) { return layers[k].u; },
+        layering.from_surface, [&](int k) { return layers.u[k]; },
         [&](int k, const auto &impulse) { balance.impulses[k] = h * impulse; });
-    std::fill_n(balance.viscosities.begin(), n, solvent);
+    for (int k = 0; k < n; ++k)
+      balance.viscosities[k] = balance.felt(k, Number(law.solvent));
 
-    Outcome outcome{Mask<Number>(true), 1.0, solvent};
+    Outcome outcome{Mask<Number>(true), 1.0, law.solvent};
     if constexpr (elastic) {
-      outcome.converged = shear.solve(layers, turned);
+      outcome.converged = shear.solve(layers.modes, turned);
       for (int k = 0; k < n; ++k)
         outcome.viscosity += layering.weights[k] * turned.viscosities[k];
     } else if (is_plastic) {
@@ -112,19 +109,21 @@ private:
     const auto move_on = [&](int k, const Vector<dim, Number> &integral) {
       const Vector<dim, Number> u = h * integral;
       kept += layering.weights[k] * dot(u, u);
-      given += layering.weights[k] * dot(u, layers[k].u);
-      layers[k].u = elastic ? select(outcome.converged, u, layers[k].u) : u;
+      given += layering.weights[k] * dot(u, layers.u[k]);
+      layers.u[k] = elastic ? select(outcome.converged, u, layers.u[k]) : u;
     };
     layering.for_rows(
         layering.from_bed, [&](int k) { return balance.rates[k]; }, move_on, balance.n_sheared);
+    const Number area = h * (h + 3 * law.slip_length);
     outcome.mobility =
-        is_plastic ? clamped(Number(kept / given)) : h * h / (h * h + 3.0 * outcome.viscosity * dt);
+        is_plastic ? clamped(Number(kept / given)) : area / (area + 3.0 * outcome.viscosity * dt);
     return outcome;
   }
 
+  const ShearLaw law;
   ShearBalance<dim, Number> balance;
   std::conditional_t<elastic, PolymerShear<dim, Number>, PlasticShear<dim, Number>> shear;
-  const double solvent;
+
   const bool is_plastic;
 };
 

@@ -3,8 +3,8 @@
 // The stress with which one layer of a polymer answers a shear in an implicit Euler step, law by
 // law.
 
-#include <viscoflume/physics/layers/flow_curve.h>
 #include <viscoflume/physics/layers/shear_balance.h>
+#include <viscoflume/physics/layers/shear_law.h>
 #include <viscoflume/physics/layers/sheared.h>
 
 namespace viscoflume::internal {
@@ -312,19 +312,30 @@ private:
   }
 };
 
-/// Calls use(law) with the one of these that a polymer has.
+/// Calls use(law_of), where law_of(mode) is the one of these that a mode has. All modes have the
+/// same kind as the first.
 template <typename Use>
-auto with_polymer_of(const ShearLaw &shear, double tolerance, const Use &use) {
-  if (const auto *const giesekus = std::get_if<Giesekus>(&shear.relaxation))
-    return use(GiesekusShear{giesekus->mobility, tolerance});
-  if (const auto *const ptt = std::get_if<PhanThienTanner>(&shear.relaxation))
-    return use(ScalarShear<PttFactor>{{{}, ptt->epsilon}, tolerance});
-  if (const auto *const solid = std::get_if<Saramito>(&shear.relaxation))
-    return use(ScalarShear<SaramitoFactor>{{*solid, 1 / shear.plastic.flow_index}, tolerance});
-  if (const double inverse_ell = 1 / shear.polymer.extensibility; inverse_ell > 0)
+auto with_polymer_of(const ShearLaw &first, double tolerance, const Use &use) {
+  if (std::holds_alternative<Giesekus>(first.relaxation))
+    return use([=](const ShearLaw &mode) {
+      return GiesekusShear{std::get<Giesekus>(mode.relaxation).mobility, tolerance};
+    });
+  if (std::holds_alternative<PhanThienTanner>(first.relaxation))
+    return use([=](const ShearLaw &mode) {
+      return ScalarShear<PttFactor>{{{}, std::get<PhanThienTanner>(mode.relaxation).epsilon},
+                                    tolerance};
+    });
+  if (const auto *const solid = std::get_if<Saramito>(&first.relaxation))
     return use(
-        ScalarShear<FeneFactor>{{{}, inverse_ell, 1 - (shear.dim + 1) * inverse_ell}, tolerance});
-  return use(MaxwellShear());
+        [law = SaramitoFactor{*solid, 1 / first.plastic.flow_index}, tolerance](const ShearLaw &) {
+          return ScalarShear<SaramitoFactor>{law, tolerance};
+        });
+  if (const double inverse_ell = 1 / first.polymer.extensibility; inverse_ell > 0)
+    return use([law = FeneFactor{{}, inverse_ell, 1 - (first.dim + 1) * inverse_ell},
+                tolerance](const ShearLaw &) {
+      return ScalarShear<FeneFactor>{law, tolerance};
+    });
+  return use([](const ShearLaw &) { return MaxwellShear(); });
 }
 
 } // namespace viscoflume::internal

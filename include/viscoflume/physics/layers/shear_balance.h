@@ -110,10 +110,20 @@ public:
 
   double tolerance() const { return hasty.tolerance; }
 
+  /// A rate in layer k as its law feels it; or a factor of that rate.
+  template <typename Value>
+  Value felt(int k, const Value &rate) const {
+    return k == 0 ? Value(grip * rate) : rate;
+  }
+
   const Layering layering;
   const int n;
 
   Number h{}, dt{};
+  /// See ShearLaw::grip(). The `rates` are those that give the velocities, and a law feels this
+  /// share of the first.
+  Number grip{1.0};
+
   PerLayer<Shear> impulses;       ///< the integral of u* from the surface
   PerLayer<Number> viscosities{}; ///< whose stress adds to the law's
   Number old_stress_squared{};    ///< in a thin film the new stress is a small difference from it

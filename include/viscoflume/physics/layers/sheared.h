@@ -91,11 +91,16 @@ Sheared<n - 1, Number> as_sheared(const Block<n, Number> &m) {
     return {{m(0, 0), m(0, 1), m(1, 1), m(2, 2)}, {{m(0, 2), m(1, 2)}}};
 }
 
+template <int dim, typename Number>
+Number determinant(const Sheared<dim, Number> &sigma) {
+  const auto matrix = as_matrix(sigma);
+  return product(matrix, adjugate(matrix))[0];
+}
+
 /// σ > 0 and tr σ < ℓ.
 template <int dim, typename Number>
 Mask<Number> is_admissible(const Sheared<dim, Number> &sigma, double inverse_ell) {
-  const auto matrix = as_matrix(sigma);
-  return is_admissible(sigma.plane, inverse_ell) && product(matrix, adjugate(matrix))[0] > 0.0;
+  return is_admissible(sigma.plane, inverse_ell) && determinant(sigma) > 0.0;
 }
 
 /// v sᵀ + s vᵀ in the horizontal components.

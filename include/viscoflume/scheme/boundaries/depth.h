@@ -16,13 +16,14 @@ public:
   /// The mean depth, under the level of the part that is wet. So a lake stays at rest even where
   /// its shore crosses a face.
   Outside<dim> outside(const Edge<dim> &edge) const override {
+    const double own_bed = this->place().solution.bed()[this->place().faces[edge.number].cell];
     const double depth = depth_brought(edge.number);
     Mean<Vector<1>> floor;
     double lowest = std::numeric_limits<double>::infinity();
     for (std::size_t i = n_points * edge.number; i < n_points * (edge.number + 1); ++i) {
       if (means[i] > 0)
-        floor.add({{means[i] - depth + (heights[i] - edge.inside.bed)}}, means[i]);
-      lowest = std::min(lowest, heights[i] - edge.inside.bed);
+        floor.add({{means[i] - depth + (heights[i] - own_bed)}}, means[i]);
+      lowest = std::min(lowest, heights[i] - own_bed);
     }
     return this->at_depth(edge, depth, (depth > 0 ? floor.value()[0] : lowest) - edge.inside.rise);
   }

@@ -16,7 +16,9 @@ public:
     if (h <= edge.dry_depth)
       return {mirrored(edge.inside)};
     const Model<dim> &model = this->place().model;
-    const double downhill = model.whole_gravity() * this->means[edge.number];
+    double downhill = model.whole_gravity() * this->means[edge.number];
+    if (model.flume_walls)
+      downhill *= model.flume_walls->borne_by_bed(h, downhill);
     const double speed =
         model.has_layers()
             ? positive_part(model.shear_law().uniform_velocity(model.layering, layer, h, downhill))

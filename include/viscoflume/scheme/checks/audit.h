@@ -64,7 +64,7 @@ private:
     const Fields &old_fields = layer.work.solution.state;
     const auto energy = [&](const State<dim, Number> &state, const auto &fields) {
       return fluid.free_energy(state, Number(0.0)) +
-             state.h * (hidden.of_shear(fields) + 0.5 * hidden.vertical_squared(fields, state.u));
+             state.h * (hidden.of_polymer(fields) + 0.5 * hidden.vertical_squared(fields, state.u));
     };
     const auto sum = [&](int which) { return cells.read(layer.sum(which)); };
     const State<dim, Number> old = cells.read(layer.old), next = cells.read(layer.next);
@@ -73,21 +73,22 @@ private:
     const Number weight = physics.dt() * cells.inverse_size();
 
     Number residual = after - before - weight * (sum(Sum::work) + sum(Sum::elastic_energy)) -
-                      physics.dt() * physics.downhill * next.h * next.u[0];
+                      physics.dt() * physics.downhill[0] * next.h * next.u[0];
     Number scale = before + after + weight * sum(Sum::energy_traffic);
     if constexpr (Solver::elastic) {
-      residual -= physics.relaxation.energy_change_bound(next, physics.dt(),
-                                                         physics.solver.critical_slack_squared);
+      if (layer.work.model.modes.empty()) // or else 0 is the bound
+        residual -= physics.relaxation.energy_change_bound(next, physics.dt(),
+                                                           physics.solver.critical_slack_squared);
       for (const auto *state : {&old, &next}) // σ ∂F/∂σ, which turns rounding in σ into energy
         scale += fluid.G * state->h * fluid.peterlin(state->sigma) * trace(state->sigma);
-      if (this->layers.size() > 1) { // the energy of shear comes and goes with the mass
-        const Number own = hidden.of_shear(cells.reader(old_fields));
+      if (hidden.has_polymer()) { // which comes and goes with the mass
+        const Number own = hidden.of_polymer(cells.reader(old_fields));
         const Number gained = weight * sum(0), mass = abs(old.h + gained) + tiny;
         residual -= gained * own;
-        layer.work.exchange.for_parcels(cells, old_fields, Number(weight / mass),
-                                        [&](const Number &share, const auto &read) {
-                                          residual -= share * mass * (hidden.of_shear(read) - own);
-                                        });
+        layer.work.exchange.for_parcels(
+            cells, old_fields, Number(weight / mass), [&](const Number &share, const auto &read) {
+              residual -= share * mass * (hidden.of_polymer(read) - own);
+            });
       }
     }
     return {{residual, scale}};

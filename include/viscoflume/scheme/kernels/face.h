@@ -70,6 +70,8 @@ public:
       const Number h = above[side].h - climb[side];
       above[side].h = only(h > physics.dry_depth, h);
     });
+    if (has_bed && any_of(greater(sides[0].haste, sides[1].haste) > 1.0)) [[unlikely]]
+      press_on_step();
   }
 
   /// cliff() is the height by which the bed can step here, beyond what its slope explains.
@@ -89,13 +91,39 @@ public:
 private:
   using Sum = Sums<Solver::n_fields>;
 
+  /// The felt bed answers a short wave with haste² times its height. Cutting depths by such a step
+  /// would choke a stream and set it oscillating. So only the share 1/haste² of it is cut, and the
+  /// rest presses on the fluid within the fan. As under a film, no more of a side takes part than
+  /// what lies over the higher bed can push, and so dry ground stays a bank.
+  void press_on_step() {
+    const Number haste = greater(sides[0].haste, sides[1].haste), stiffness = haste * haste;
+    const Number top = greater(above[0].h, above[1].h);
+    unrolled<2>([&](int side) {
+      const Number h = lesser(Number(sides[side].state.h - climb[side] / stiffness),
+                              Number(threshold::lake_under_film * top));
+      above[side].h = only(h > physics.dry_depth, h);
+    });
+    const Number drop = (sides[0].state.h - sides[1].state.h) - (climb[0] - climb[1]);
+    capillary = {true, haste,
+                 (above[0].h - above[1].h) -
+                     greater(lesser(drop, Number(stiffness * top)), Number(-stiffness * top))};
+  }
+
   /// The paper's F_l and F_r, (17).
   FaceFlux<dim, Number> flux_above(bool with_work) const {
+    FreeShare<Number> free = restraint.free_share;
+    free.step = capillary;
+    FaceFlux<dim, Number> flux;
     if constexpr (Solver::elastic && dim == 2 && order == 2)
-      return physics.solver.flux(above[0], above[1], restraint.free_share,
-                                 lesser(sides[0].sloped, sides[1].sloped), with_work);
+      flux = physics.solver.flux(above[0], above[1], free, lesser(sides[0].sloped, sides[1].sloped),
+                                 with_work);
     else
-      return physics.solver.flux(above[0], above[1], restraint.free_share, with_work);
+      flux = physics.solver.flux(above[0], above[1], free, with_work);
+    if (capillary.acts) [[unlikely]] {
+      flux.left.u[0] += capillary.force(physics.fluid().g, above[0].h);
+      flux.right.u[0] -= capillary.force(physics.fluid().g, above[1].h);
+    }
+    return flux;
   }
 
   /// A polymer that lies below a cliff meets a wall.
@@ -160,6 +188,7 @@ private:
   std::array<FaceSide<dim, Number>, 2> sides;
   const bool has_bed;
   std::array<Number, 2> climb{};
+  PressingStep<Number> capillary;
   std::array<State<dim, Number>, 2> above; ///< what reaches over the step in the bed
 };
 

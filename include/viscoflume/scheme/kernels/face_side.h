@@ -14,6 +14,7 @@ struct FaceSide {
   Number surface_force{}; ///< ∫ g h d(h + b) over the same way: the weight of the tilted surface
   Vector<dim, Number> slope{}; ///< of that surface, in the frame of the mesh
   Number sloped{};             ///< Regime::slopes
+  Number haste{1.0};           ///< see PressingStep
 };
 
 /// The change of what has these derivatives, on the way to a face.

@@ -32,7 +32,7 @@ State<dim, Number> tendency(const Physics<Solver> &physics, const State<dim, Num
     return loss;
   };
   State<dim, Number> rate;
-  rate.u[0] = physics.downhill;
+  rate.u = physics.template uniform_acceleration<Number>();
   if constexpr (Solver::elastic)
     rate.sigma = fluid.stretching(own.sigma, velocity_gradient(slopes));
   return rate - (dim == 1 ? along(0) : along(0) + along(dim - 1));

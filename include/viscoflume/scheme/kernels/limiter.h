@@ -14,13 +14,14 @@ struct Limiter {
 
   PerSide<dim, Vector<dim, Number>> weights;
   std::array<Vector<dim, Number>, n_corners<dim>> corners;
+  std::array<Number, 2> girths{}; ///< in 1D; see Outline
   bool rectangle = false;
   bool is_aligned = false; ///< the weights lie along the axes, which saves operations
 
   /// The outward normal of each side, times its length.
   PerSide<dim, Vector<dim, Number>> side_vectors() const {
     if constexpr (dim == 1) {
-      return {{{{-1.0}}, {{1.0}}}};
+      return {{{{-girths[0]}}, {{girths[1]}}}};
     } else {
       const auto right_of = [&](int from, int to) -> Vector<2, Number> {
         return {{corners[to][1] - corners[from][1], corners[from][0] - corners[to][0]}};

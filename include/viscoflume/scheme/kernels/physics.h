@@ -26,7 +26,7 @@ struct Physics {
   Solver solver;
   Relaxation<dim> relaxation; ///< as far as one layer does it alone
   FrictionLaws friction;      ///< as faces take it to be
-  double downhill;            ///< the acceleration along x on a periodic incline
+  Vector<dim> downhill;       ///< the uniform acceleration, as on a periodic incline
   int order;
   bool audits;          ///< the faces sum all that the audit of energy needs
   bool has_bed = false; ///< that is not level
@@ -35,6 +35,11 @@ struct Physics {
 
   const auto &fluid() const { return solver.fluid; }
   double dt() const { return attempt.span.length; }
+
+  template <typename Number>
+  Vector<dim, Number> uniform_acceleration() const {
+    return tabulate<Vector<dim, Number>>([&](int d) { return downhill[d]; });
+  }
 
   template <typename Number>
   State<dim, Number> dry_state(const Number &depth = 0.0) const {

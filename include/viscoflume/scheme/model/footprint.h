@@ -8,10 +8,12 @@ namespace viscoflume::internal {
 /// About the most that a cell of a model takes; see cell_bytes(). A solvent may need multigrid.
 template <int dim>
 double bytes_of_cell(const Model<dim> &model, unsigned n_places, const Ranks &ranks) {
-  constexpr double of_solvent = 650, of_tracer = 80;
-  return model.layering.size * (cell_bytes(dim, model.elastic(), n_places, ranks) +
-                                of_tracer * double(model.own_fields.tracers.size())) +
-         (model.diffuses() ? of_solvent : 0);
+  constexpr double of_solvent = 650, of_tension = 120, of_tracer = 80, of_polymer_field = 50;
+  return model.layering.size *
+             (cell_bytes(dim, model.elastic(), n_places, ranks) +
+              of_tracer * double(model.own_fields.tracers.size()) +
+              of_polymer_field * double(model.layer_fields().of_polymer().size())) +
+         (model.diffuses() ? of_solvent : 0) + (model.surface_tension > 0 ? of_tension : 0);
 }
 
 } // namespace viscoflume::internal

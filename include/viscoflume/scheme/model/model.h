@@ -5,8 +5,11 @@
 #include <viscoflume/numerics/number_text.h>
 #include <viscoflume/physics/fluid.h>
 #include <viscoflume/physics/friction.h>
+#include <viscoflume/physics/hoop.h>
 #include <viscoflume/physics/implicit_law.h>
-#include <viscoflume/physics/layers/flow_curve.h>
+#include <viscoflume/physics/layers/flume_walls.h>
+#include <viscoflume/physics/layers/shear_law.h>
+#include <viscoflume/physics/wetting.h>
 #include <viscoflume/scheme/model/boundary.h>
 #include <viscoflume/scheme/model/sources.h>
 
@@ -15,14 +18,22 @@ namespace viscoflume::internal {
 /// The equations, and all that drives them.
 template <int dim>
 struct Model {
-  FluidParameters fluid;
+  FluidParameters fluid; ///< with several modes, G is their sum and λ their mean
   ShippedLaw shipped_law;
-  RelaxationLaw<dim> law; ///< a user's, or null
+  std::vector<Mode> modes; ///< if there are several: the stiffest first
+  RelaxationLaw<dim> law;  ///< a user's, or null
 
   Layering layering;
-  double solvent = 0;         ///< ν_s
-  HerschelBulkley plastic;    ///< with layers; see ShearLaw
-  bool turns_viscous = false; ///< a polymer in layers does so in steep places
+  double solvent = 0;                            ///< ν_s
+  FlowCurve plastic;                             ///< with layers; see ShearLaw
+  bool turns_viscous = false;                    ///< a polymer in layers does so in steep places
+  std::shared_ptr<const FlowPolygon> polygon;    ///< of the flow curves here, or null
+  std::shared_ptr<const FlumeWalls> flume_walls; ///< of layers with a width, or null
+  bool in_rings = false;                         ///< x is the radius
+
+  double surface_tension = 0;             ///< over the density
+  double contact_angle = 0;               ///< in radians
+  std::vector<Forcing<dim>> acceleration; ///< of the container, in each direction; or none
 
   /// With layers, only boundaries use it: it is what one layer of that viscosity would feel.
   FrictionLaws friction;
@@ -43,6 +54,7 @@ struct Model {
   std::vector<FunctionPointer<dim>> wall_speeds; ///< by id; null unless the fluid sticks to it
   std::shared_ptr<Sources<dim>> sources;         ///< may be null
   double look = 0;                               ///< see Forcing
+  double finest_width = 0;                       ///< of an average cell on the finest level
 
   std::vector<std::shared_ptr<Process<dim>>> own_processes; ///< a program's
   OwnFields<dim> own_fields;
@@ -54,10 +66,33 @@ struct Model {
   }
   double hidden_slope() const { return slope_as_force - tilt; }
 
+  /// The values that outputs show. In rings that is the true σ, with σyy in the place of the hoop.
+  CellValues<dim> shown(CellValues<dim> values, const FieldTable<dim> &fields) const {
+    if constexpr (dim == 1)
+      if (has_hoop()) {
+        double &hoop = values[fields.find("hoop")->place];
+        const Conformation<2> sigma = HoopSpring(fluid).whole(values.state.sigma, hoop);
+        values.state.sigma = {sigma.xx, sigma.zz};
+        hoop = sigma.yy;
+      }
+    return values;
+  }
+
+  /// tr σ in a cell whose fields read(column) gives.
+  template <typename Read>
+  auto stretch(const FieldTable<dim> &fields, const Read &read) const {
+    const auto sigma =
+        tabulate<Conformation<dim, decltype(read(0))>>([&](int i) { return read(1 + dim + i); });
+    if constexpr (dim == 1)
+      if (has_hoop())
+        return trace(HoopSpring(fluid).whole(sigma, read(fields.column_of("hoop"))));
+    return trace(sigma);
+  }
+
   /// An owned cell as a program's own processes see it.
   CellSample<dim> sample(const Grid<dim> &grid, const Solution<dim> &solution, Index cell,
                          double time) const {
-    const CellValues<dim> values = solution.at(cell);
+    const CellValues<dim> values = shown(solution.at(cell), solution.fields);
     const Point<dim> centre = grid.centre(cell);
     CellSample<dim> result{centre, grid.size(cell), visible_bed(values.bed, centre), time,
                            values.state};
@@ -86,13 +121,28 @@ struct Model {
   /// fluid.gravity is only its part that is normal to an inclined plane.
   double whole_gravity() const { return fluid.gravity * std::sqrt(1 + tilt * tilt); }
 
+  double capillary_length() const { return std::sqrt(surface_tension / fluid.gravity); }
+  Wetting wetting() const { return {capillary_length(), contact_angle, finest_width}; }
+
   bool elastic() const { return fluid.elastic_modulus > 0; }
+  bool has_hoop() const { return in_rings && elastic(); }
+
+  /// The horizontal ones along which the polymer is stretched.
+  int n_axes() const { return in_rings ? 2 : dim; }
+
+  /// Each mode's share of G.
+  std::vector<double> mode_weights() const {
+    std::vector<double> weights(modes.empty() ? 1 : 0, 1.0);
+    for (const Mode &mode : modes)
+      weights.push_back(mode.modulus / fluid.elastic_modulus);
+    return weights;
+  }
 
   /// In slow shear.
   double polymer_viscosity() const {
-    return elastic()
-               ? fluid.elastic_modulus * fluid.relaxation_time * Fluid<dim>(fluid).sigma_equilibrium
-               : 0;
+    const double equilibrium =
+        n_axes() == 1 ? Fluid<1>(fluid).sigma_equilibrium : Fluid<2>(fluid).sigma_equilibrium;
+    return elastic() ? fluid.elastic_modulus * fluid.relaxation_time * equilibrium : 0;
   }
 
   FieldTable<dim> fields(Field::Holder holder = Field::Holder::whole_depth) const {
@@ -114,7 +164,9 @@ struct Model {
   /// Whether there are viscous stresses within a layer.
   bool diffuses() const { return solvent > 0 || turns_viscous || has_side_yield(); }
 
-  ShearLaw shear_law() const { return {dim, solvent, fluid, shipped_law, plastic}; }
+  ShearLaw shear_law() const {
+    return {n_axes(), solvent, fluid, shipped_law, plastic, modes, friction.channel.slip_length};
+  }
 
   /// As the step of one layer sees it.
   Model of_layer(int k) const {

@@ -4,11 +4,11 @@
 
 namespace viscoflume::internal {
 
-/// u after a periodic slope and Workspace::forces have acted on it for a time.
+/// u after the uniform acceleration and Workspace::forces have acted on it for a time.
 template <typename Solver, typename Cells, int dim, typename Number>
 Vector<dim, Number> accelerated(const LayerView<Solver> &layer, const Cells &cells,
                                 Vector<dim, Number> u, const Number &time) {
-  u[0] += time * layer.physics.downhill;
+  u = u + time * layer.physics.template uniform_acceleration<Number>();
   if (layer.forces.components.data != nullptr)
     u = u + time * cells.inverse_size() * cells.read(layer.forces);
   return u;
@@ -38,7 +38,7 @@ public:
   }
 
   void complete(Findings &found) override {
-    if (this->present.downhill == 0)
+    if (this->present.downhill[0] == 0)
       return;
     for (const auto &work : this->layers) {
       Number momentum(0.0);
@@ -46,7 +46,7 @@ public:
         momentum += cells.integral(cells.read(work.next[0]) * cells.read(work.next[1]));
       });
       found.update.supply.energy +=
-          work.weight * this->present.dt() * this->present.downhill * sum_of_lanes(momentum);
+          work.weight * this->present.dt() * this->present.downhill[0] * sum_of_lanes(momentum);
     }
   }
 };

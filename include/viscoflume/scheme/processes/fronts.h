@@ -6,6 +6,7 @@
 // is let go.
 
 #include <viscoflume/scheme/kernels/presence.h>
+#include <viscoflume/scheme/processes/hidden_energy.h>
 #include <viscoflume/scheme/stages/process.h>
 
 namespace viscoflume::internal {
@@ -120,11 +121,18 @@ private:
         select(relaxes, relaxation.toward_equilibrium(before.sigma, times), before.sigma);
     cells.write(layer.next.sigma(), sigma);
     layer.work.activity.stir(cells.first);
+    Fields &next = layer.work.next;
+    const Number hidden_before = hidden.of_polymer(cells.reader(next));
+    for (const StoredField &field : layer.work.solution.fields.of_polymer())
+      cells.write(next[field.column],
+                  Number(cells.read(next[field.column]) / (1.0 + only(wet, times))));
     return cells.integral(before.h) *
-           (fluid.elastic_energy(before.sigma) - fluid.elastic_energy(sigma));
+           ((fluid.elastic_energy(before.sigma) - fluid.elastic_energy(sigma)) +
+            (hidden_before - hidden.of_polymer(cells.reader(next))));
   }
 
   const int past_column = this->layers.front().solution.fields.column_of("past_depth");
+  const HiddenEnergy<dim> hidden{this->layers.model, this->layers.front().solution.fields};
   bool any_tail = false;
 };
 

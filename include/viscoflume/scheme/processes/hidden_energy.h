@@ -1,5 +1,6 @@
 #pragma once
 
+#include <viscoflume/physics/departure.h>
 #include <viscoflume/physics/layers/sheared.h>
 #include <viscoflume/scheme/model/model.h>
 
@@ -10,8 +11,10 @@ template <int dim>
 class HiddenEnergy {
 public:
   HiddenEnergy(const Model<dim> &model, const FieldTable<dim> &fields)
-      : modulus(model.fluid.elastic_modulus), incline(fields.column_of("incline_x")),
-        correlation(fields.column_of("correlation_x")) {}
+      : fluid(model.fluid), spring(model.fluid), weights(model.mode_weights()),
+        axes(model.n_axes()), incline(fields.column_of("incline_x")),
+        correlation(fields.column_of("correlation_x")), hoop(fields.column_of("hoop")),
+        departures(fields.column_of("mode_1_xx")) {}
 
   /// w², on a steep bed.
   template <typename Read, typename Number>
@@ -20,21 +23,60 @@ public:
     return w * w;
   }
 
-  /// That of a polymer's shear, in a layer.
+  bool has_polymer() const { return correlation >= 0 || hoop >= 0 || departures >= 0; }
+
+  /// That of a polymer's shear in a layer, of its hoop, and of the differences between its modes.
   template <typename Read, typename Number = std::invoke_result_t<Read, int>>
-  Number of_shear(const Read &read) const {
-    return correlation < 0 ? Number(0.0)
-                           : shear_energy(modulus, vector_at<Number>(correlation, read));
+  Number of_polymer(const Read &read) const {
+    return has_polymer() ? sum_for_polymer<Number>(read) : Number(0.0);
   }
 
 private:
+  template <typename Number, typename Read>
+  [[gnu::noinline]] Number sum_for_polymer(const Read &read) const {
+    Number energy(0.0);
+    if (correlation >= 0)
+      energy += shear_energy(fluid.G, vector_at<Number>(correlation, read));
+    if (hoop >= 0)
+      energy += fluid.G * spring.energy(read(hoop));
+    if (departures >= 0)
+      energy += axes > dim ? of_modes<2, Number>(read) : of_modes<dim, Number>(read);
+    return energy;
+  }
+
+  template <int n, typename Number, typename Read>
+  Number of_modes(const Read &read) const {
+    return correlation >= 0 ? of_departures<Sheared<n, Number>>(read)
+                            : of_departures<Conformation<n, Number>>(read);
+  }
+
+  /// −(G/k) Σ weight × log det(I + D)
+  template <typename Sigma, typename Read, typename Number = typename Sigma::Number>
+  Number of_departures(const Read &read) const {
+    const auto log_det = [](const Sigma &departure) {
+      return log(Number(abs(determinant(Sigma::isotropic(1.0) + departure)) + tiny));
+    };
+    Sigma first;
+    Number sum(0.0);
+    for (int m = 1; m < int(weights.size()); ++m) {
+      const auto departure = tabulate<Sigma>(
+          [&](int i) { return read(departures + (m - 1) * Sigma::n_components + i); });
+      first = first - Number(weights[m] / weights[0]) * departure;
+      sum += weights[m] * log_det(departure);
+    }
+    return -fluid.G / fluid.k * (sum + weights[0] * log_det(first));
+  }
+
   template <typename Number, typename Read>
   static Vector<dim, Number> vector_at(int column, const Read &read) {
     return tabulate<Vector<dim, Number>>([&](int d) { return read(column + d); });
   }
 
-  double modulus;
-  int incline, correlation;
+  Fluid<dim> fluid;
+  HoopSpring spring;
+  std::vector<double> weights; ///< of the modes
+  int axes;
+  int incline, correlation, hoop, departures; ///< columns, or −1
 };
 
 } // namespace viscoflume::internal

@@ -51,7 +51,7 @@ public:
     if (volume != 0 && boundary.beyond() != Beyond::mirror) { // a wall passes only rounding
       const double carried = physics.fluid().g * inside.bed +
                              physics.fluid().elastic_energy(passing.sigma) +
-                             hidden.of_shear([&](int column) {
+                             hidden.of_polymer([&](int column) {
                                return volume > 0 ? work.exchange.entering[column][index]
                                                  : cell.read(work.solution.state[column]);
                              });

@@ -47,7 +47,9 @@ public:
                            describe_cell(grid, work.solution, cell));
         if (const double rate = own.early[cell].depth; rate > 0)
           length = std::min(
-              length, step_of_source(work.model.fluid.gravity, rate / power(now.size, 2.0 / dim)));
+              length,
+              step_of_source(work.model.fluid.gravity,
+                             rate / power(grid.shape(cell).outline.plan_size(), 2.0 / dim)));
       });
     });
     return -this->layers.ranks.max(-length);

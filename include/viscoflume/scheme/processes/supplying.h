@@ -95,7 +95,7 @@ public:
         cells.add(layer.sum(LayerView<Solver>::Sum::work), volume * head / physics.dt());
       net += volume;
       in += positive_part(volume);
-      energy += volume * (head + physics.fluid().g * cells.read(layer.bed));
+      energy += volume * (head + physics.fluid().g * cells.read(layer.work.solution.bed()));
     });
     found.update.supply.add({.source_net = sum_of_lanes(net),
                              .source_in = sum_of_lanes(in),

@@ -14,6 +14,8 @@ FaceSide<dim, Number> side_of(const LayerView<Solver> &layer, const Cells &cells
   FaceSide<dim, Number> side{order == 1 ? cells.read(layer.old) : cells.read(layer.half_step)};
   if (has_bed)
     side.bed = cells.read(layer.bed);
+  if (has_bed && layer.haste != nullptr) [[unlikely]]
+    side.haste = cells.read(layer.haste);
   if constexpr (order == 2) {
     if (has_bed) {
       side.slope = cells.read(layer.bed_slope());

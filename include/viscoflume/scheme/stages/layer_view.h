@@ -20,9 +20,11 @@ struct LayerView {
         next{{work.next.view()}}, incline{as<Vector<dim>>(work.solution.state, work.incline)},
         half_step{{work.half_step.view()}}, gains{{work.sums.view()}},
         all_slopes{work.slopes.view()}, forces{work.forces.view()}, held{work.held.view()},
-        rising{work.rising.view()}, regime(work.regime.view()), bed(work.solution.bed()),
-        roughness(work.roughness[0]),
-        volumes(work.exchange.keeps_volumes() ? work.exchange.into_left() : nullptr) {}
+        rising{work.rising.view()}, regime(work.regime.view()), bed(work.felt_bed),
+        haste(work.haste), roughness(work.roughness[0]),
+        volumes(work.exchange.keeps_volumes() ? work.exchange.into_left() : nullptr) {
+    physics.downhill = physics.downhill + work.drive;
+  }
 
   /// Of the state along direction d.
   StateArray<dim, n, Room::window> slope(int d) const {
@@ -61,7 +63,8 @@ struct LayerView {
   InWindow<Vector<dim>> forces, held;
   InWindow<Vector<2>> rising;
   FieldsView<double> regime;
-  const double *bed, *roughness;
+  const double *bed; ///< as the faces feel it
+  const double *haste, *roughness;
   double *volumes; ///< of the Exchange, or null
 };
 

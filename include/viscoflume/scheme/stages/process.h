@@ -71,9 +71,11 @@ public:
   virtual void predict(const Layer & /*layer*/, const Part<dim> & /*part*/) {}
   virtual void couple_half_step() {}
 
-  /// Adds to the sums and the forces, before the inner faces do and after.
+  /// Adds to the sums and the forces, before the inner faces do, after each few of them, and after
+  /// all.
   virtual void start_sums(const Layer & /*layer*/, const Part<dim> & /*part*/,
                           Findings & /*found*/) {}
+  virtual void follow_faces(const Layer & /*layer*/, Runs /*faces*/) {}
   virtual void end_sums(const Layer & /*layer*/, const Part<dim> & /*part*/, Findings & /*found*/) {
   }
 
@@ -87,6 +89,11 @@ public:
 
   /// Follows the new solution.
   virtual void finish() {}
+
+  // At any time.
+
+  /// The free energy that it holds on this rank, beyond that of the cells' own fields.
+  virtual double stored_energy() { return 0; }
 
 protected:
   const Physics<Solver> &present; ///< as the present attempt has it

@@ -51,6 +51,20 @@ Lanes is_unchanged(const Workspace<dim> &work, const Cells &cells, Lanes among) 
   return among;
 }
 
+/// Takes the place of report_calm(), once the next state has become the solution.
+template <typename Number, int dim>
+void let_only_dry_ground_sleep(Stack<dim> &layers, double dry_depth) {
+  const auto is_calm = [&](const Stencil<dim, Number> &cells) {
+    Mask<Number> calm = cells.read(layers.back().solution.state[0]) <= dry_depth;
+    for (const Workspace<dim> &work : layers)
+      calm = is_unchanged(work, cells, calm);
+    return calm;
+  };
+  for (Workspace<dim> &work : layers)
+    for (const Run run : work.activity.cells())
+      work.activity.template report<Number>(Part<dim>{run, work.grid}, is_calm);
+}
+
 /// Tells the Activity where a step of any length would have left the cells as they were.
 template <typename Number, typename Solver>
 [[gnu::flatten]] void report_calm(const LayerView<Solver> &layer, const Part<Solver::dim> &part) {

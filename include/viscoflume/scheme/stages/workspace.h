@@ -28,8 +28,13 @@ struct Workspace {
   Sweep<dim> sweep;
 
   // Of the bed.
-  Fields roughness;                     ///< how far it is from a plane around a cell
-  Fields factors;                       ///< with friction: as faces take it in this step
+  /// The bed that the faces see. A pressure that processes add is the weight of what it lies
+  /// higher.
+  const double *felt_bed = solution.bed();
+  const double *haste = nullptr; ///< of each cell, if any needs it; see PressingStep
+  Vector<dim> drive; ///< the uniform acceleration that processes add to Physics::downhill
+  Fields roughness;  ///< how far it is from a plane around a cell
+  Fields factors;    ///< with friction: as faces take it in this step
   const Fields *rubbing = &whole.state; ///< holds the velocity that friction acts on
   int incline = 0; ///< on a steep bed, the column of the gradient p that the fluid follows
 
@@ -40,8 +45,9 @@ struct Workspace {
 
   // These six lie in the window of the Sweep.
   Fields half_step; ///< second order: the state at the centres, half a step on
-  Fields slopes;    ///< second order: direction d of field i is component d n + i; the bed's follow
-  Fields sums;      ///< see Sums
+  Fields slopes; ///< second order: direction d of field i is component d n + i; the bed's follow,
+                 ///< and those of processes
+  Fields sums;   ///< see Sums
   /// |K| times the acceleration that the fans do not feel. As a force on the old mass it would give
   /// the little that stays in a draining cell the momentum of all.
   Fields forces;
@@ -63,6 +69,7 @@ struct Needs {
   bool all_cells = false; ///< in the arrays of the window, after the sweep
   bool span = false;      ///< of the attempt, before any flux is known
   bool forces = false, held = false, bed_factors = false;
+  int slopes = 0; ///< so many more of them, which follow those of the state and the bed
 };
 
 /// The layers on one mesh, from the bed up. Its arguments must outlive it, and its members are
@@ -80,6 +87,13 @@ struct Stack : std::deque<Workspace<dim>> {
 
   /// Once all are made.
   void make_room();
+
+  /// Asks for room among the slopes, and returns the first component of it. `has_bed` must be
+  /// final.
+  int add_slopes(int count) {
+    return dim * (int(this->back().solution.fields.of_state().size()) + (has_bed ? 1 : 0)) +
+           std::exchange(needs.slopes, needs.slopes + count);
+  }
 
   /// Of friction, as the bed has them.
   const Fields &factors_of_bed() const {

@@ -16,8 +16,10 @@ struct FaceGeometry {
   static FaceGeometry of(const Numbers &number) {
     using Shape = FaceShape<dim>;
     FaceGeometry face;
-    // In 1D every inner face has the normal and the length 1, and now the compiler knows it.
-    face.length = dim == 1 ? Number(1.0) : number([](const Shape &s) { return s.length; });
+    // In 1D every inner face has the normal 1, and in a row the length 1. Now the compiler knows
+    // it.
+    face.length =
+        dim == 1 && !Tuple<Normal> ? Number(1.0) : number([](const Shape &s) { return s.length; });
     unrolled<dim>([&](int d) {
       if constexpr (Tuple<Normal>)
         face.normal[d] =

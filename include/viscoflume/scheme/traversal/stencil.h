@@ -171,6 +171,9 @@ Limiter<dim, typename Cells::Number> limiter_of(const Cells &cells) {
       limiter.weights[i][d] = number([&](const Shape &s) { return s.weights[i][d]; });
       limiter.corners[i][d] = number([&](const Shape &s) { return s.outline.corners[i][d]; });
     });
+    if constexpr (dim == 1)
+      limiter.girths = {number([](const Shape &s) { return s.outline.girths.left; }),
+                        number([](const Shape &s) { return s.outline.girths.right; })};
     return limiter;
   });
 }

@@ -35,20 +35,30 @@ public:
 
   /// An implicit solve reaches all fluid, and so only dry ground can sleep.
   void finish() override {
-    const auto is_calm = [&](const Cells &cells) {
-      Mask<Number> calm = cells.read(columns.top.solution.state[0]) <= columns.physics.dry_depth;
-      for (const Workspace<dim> &work : columns.stack)
-        calm = is_unchanged(work, cells, calm);
-      return calm;
-    };
-    for (Workspace<dim> &work : columns.stack)
-      for (const Run run : work.activity.cells())
-        work.activity.template report<Number>(Part<dim>{run, work.grid}, is_calm);
+    let_only_dry_ground_sleep<Number>(columns.stack, columns.physics.dry_depth);
   }
 
 private:
   const ColumnView<Solver> columns;
 };
+
+/// `axes` is as for ColumnView.
+template <int axes, typename Solver>
+void add_couplings_for(const Physics<Solver> &physics, Stack<Solver::dim> &layers,
+                       Processes<Solver> &processes) {
+  const auto &model = layers.model;
+  auto &list = processes.list;
+  if (model.has_layers())
+    list.push_back(std::make_unique<Layered<Solver, axes>>(physics, layers));
+  if constexpr (Solver::elastic)
+    if (model.has_layers())
+      list.push_back(std::make_unique<ShearTransport<Solver>>(physics, layers));
+  if constexpr (Solver::dim == 2)
+    if (model.has_side_yield())
+      list.push_back(std::make_unique<SideWalls<Solver>>(physics, layers));
+  list.push_back(std::make_unique<ViscousStages<Solver, axes>>(physics, layers));
+  list.push_back(std::make_unique<Recount<Solver>>(physics, layers));
+}
 
 } // namespace
 
@@ -56,18 +66,11 @@ template <typename Solver>
 void add_couplings(const Physics<Solver> &physics, Stack<Solver::dim> &layers,
                    Processes<Solver> &processes) {
   const auto &model = layers.model;
-  auto &list = processes.list;
   layers.needs.coupling = layers.needs.bed_factors = true;
-  if (model.has_layers())
-    list.push_back(std::make_unique<Layered<Solver>>(physics, layers));
   if constexpr (Solver::elastic)
-    if (model.has_layers())
-      list.push_back(std::make_unique<ShearTransport<Solver>>(physics, layers));
-  if constexpr (Solver::dim == 2)
-    if (model.has_side_yield())
-      list.push_back(std::make_unique<SideWalls<Solver>>(physics, layers));
-  list.push_back(std::make_unique<ViscousStages<Solver>>(physics, layers));
-  list.push_back(std::make_unique<Recount<Solver>>(physics, layers));
+    if (model.has_hoop() && model.has_layers())
+      return add_couplings_for<2>(physics, layers, processes);
+  add_couplings_for<Solver::dim>(physics, layers, processes);
 }
 
 template void add_couplings(const Physics<RiemannSolver<1, false>> &, Stack<1> &,

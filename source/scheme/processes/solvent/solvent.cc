@@ -69,6 +69,10 @@ Solvent<dim>::Solvent(const Model<dim> &the_model, const Grid<dim> &the_grid,
       change(dim, grid.first_ghost), gradients(sweep.make_room(dim == 1 ? 0 : 4)),
       forces(sweep.make_room(dim)), wall_velocities(grid.boundary_faces.size()) {
   std::fill_n(viscosity(), grid.n_slots, model.solvent);
+  if (model.in_rings) {
+    hoop_springs = Fields(1, grid.n_slots);
+    thickenings = Fields(1, links.n_rates());
+  }
 }
 
 template <int dim>
@@ -88,6 +92,8 @@ void Solvent<dim>::prepare(double time, double the_dry_depth) {
     const Lanes nu_h = (faces.left.read(nu) + faces.right.read(nu)) * l * r / (l + r);
     keep(faces, only(lesser(l, r) > dry_depth, nu_h), faces.shape,
          faces.shape.from_left - faces.shape.from_right, 2);
+    if (dim == 1 && model.in_rings)
+      faces.write(thickenings[0], only(lesser(l, r) > dry_depth, nu_h));
   });
   awake_faces.clear();
   for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
@@ -99,6 +105,9 @@ void Solvent<dim>::prepare(double time, double the_dry_depth) {
     keep(Consecutive<double>{Index(grid.left.size() + b)},
          is_wall ? nu[face.cell] * h[face.cell] : 0.0, face.shape, face.shape.from_left, 1);
   }
+  if constexpr (dim == 1)
+    if (model.in_rings)
+      find_hoop_springs();
   find_stiffness();
 
   if constexpr (dim == 2)
@@ -110,6 +119,28 @@ void Solvent<dim>::prepare(double time, double the_dry_depth) {
       });
 }
 
+/// The faces give ∂r(4 ν h r ∂r u)/r. That leaves the force u (2 ∂r(ν h)/r − 4 ν h/r²).
+template <int dim>
+void Solvent<dim>::find_hoop_springs() {
+  if constexpr (dim == 1) {
+    const double *const h = depth(), *const nu = viscosity();
+    for (Index b = 0; b < grid.boundary_faces.size(); ++b) {
+      const BoundaryFace<1> &face = grid.boundary_faces[b];
+      thickenings[0][grid.left.size() + b] = face.shape.normal[0] * nu[face.cell] * h[face.cell];
+    }
+    for_each_in(activity.cells(), 1, [&](Index cell) {
+      if (cell >= grid.n_owned)
+        return;
+      const Outline<1> &ring = grid.shape(cell).outline;
+      const double radius = ring.girth_at(0) / (2 * std::numbers::pi);
+      hoop_springs[0][cell] =
+          ring.flare() *
+          (4 * nu[cell] * h[cell] / radius -
+           2 * links.net(thickenings[0], Stencil<1, double>(grid, cell)) / ring.plan_size());
+    });
+  }
+}
+
 /// By Gershgorin's circles. They leave out the gradients along the faces, which on a box add
 /// nothing to the bound.
 template <int dim>
@@ -117,7 +148,9 @@ void Solvent<dim>::find_stiffness() {
   Lanes most(0.0);
   for_stencils<Lanes>(grid, activity.cells(), [&](const auto &stencil) {
     unrolled<dim>([&](int d) {
-      const Lanes sum = links.net(springs[d], stencil, [](const Lanes &term) { return abs(term); });
+      Lanes sum = links.net(springs[d], stencil, [](const Lanes &term) { return abs(term); });
+      if (dim == 1 && model.in_rings)
+        sum += abs(stencil.read(hoop_springs[0]));
       most = greater(stencil.read(compliance()) * sum, most);
     });
   });
@@ -198,6 +231,10 @@ void Solvent<dim>::sweep_forces(Fields &velocity, bool linear, const Use &use) {
                      part.cell(face.cell).add(force, traction);
                      wall_power += dot(wall_velocities[b], traction);
                    });
+    if (dim == 1 && model.in_rings)
+      for_cells<Lanes>(part, [&](const auto &stencil) {
+        stencil.add(force, -stencil.read(hoop_springs[0]) * stencil.read(u));
+      });
     for_cells<Lanes>(part, [&](const auto &stencil) { use(stencil, stencil.read(force)); });
   };
   wall_power = 0;

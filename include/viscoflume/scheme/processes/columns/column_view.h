@@ -1,25 +1,28 @@
 #pragma once
 
 #include <viscoflume/physics/layers/column.h>
+#include <viscoflume/scheme/model/polymer_fields.h>
 #include <viscoflume/scheme/stages/process.h>
 
 namespace viscoflume::internal {
 
-/// Reads and writes the layers of a step column by column, a Pack of them at a time.
-template <typename Solver>
+/// Reads and writes the layers of a step column by column, a Pack of them at a time. In rings a
+/// polymer needs columns of two horizontal `axes`, along the second of which nothing moves.
+template <typename Solver, int axes = Solver::dim>
 struct ColumnView {
   static constexpr int dim = Solver::dim, n = Solver::n_fields;
   using Number = Pack<1>;
   using Cells = Stencil<dim, Number>;
-  using Layer = LayerState<dim, Solver::elastic, Number>;
-  using Layers = PerLayer<Layer>;
+  using Layers = ColumnState<axes, Number>;
+  using Sigma = Sheared<axes, Number>;
 
   /// One state of all layers, such as their `next`.
   using Arrays = PerLayer<FieldsView<double>>;
 
   ColumnView(const Physics<Solver> &the_physics, Stack<dim> &the_stack)
       : physics(the_physics), stack(the_stack), top(stack.back()), model(top.model), grid(top.grid),
-        layering(model.layering), size(layering.size) {}
+        layering(model.layering), size(layering.size), polymer(model, top.solution.fields),
+        n_modes(Solver::elastic && has_layers() ? polymer.n_modes : 0) {}
 
   bool has_layers() const { return size > 1; }
 
@@ -55,33 +58,39 @@ struct ColumnView {
     return cells.read(as<Vector<dim>>(fields, 1));
   }
 
-  /// A layer's correlation follows its σ.
+  /// The velocities that lie in some fields from a column on, with all axes.
   template <typename Storage>
-  static Layer read(const Storage &fields, const Cells &cells) {
-    Layer layer;
-    layer.u = velocity(fields, cells);
-    if constexpr (Solver::elastic)
-      layer.sigma = with_correlation(cells.read(as<Conformation<dim>>(fields, 1 + dim)),
-                                     cells.read(as<Vector<dim>>(fields, n)));
-    return layer;
+  static auto along_axes(Storage &&fields, int column) {
+    return as<Vector<axes>, dim>(fields, column);
   }
 
-  /// Where the cells are not wet, it writes the state of dry ground.
-  void write(const FieldsView<double> &fields, const Cells &cells, Layer layer,
-             const Mask<Number> &wet) const {
-    cells.write(as<Vector<dim>>(fields, 1), only(wet, layer.u));
-    if constexpr (Solver::elastic) {
-      layer.sigma = select(wet, layer.sigma,
-                           Sheared<dim, Number>::isotropic(physics.fluid().sigma_equilibrium));
-      cells.write(as<Conformation<dim>>(fields, 1 + dim), layer.sigma.plane);
-      cells.write(as<Vector<dim>>(fields, n), correlation_of(layer.sigma));
-    }
+  /// The mean of the modes in the lowest layer.
+  Sigma sigma_on_bed(const Cells &cells) const {
+    return polymer.mean(cells, as<double>(stack.front().solution.state));
   }
 
   void read(const Arrays &from, const Cells &cells, Layers &layers) const {
-    for (int k = 0; k < size; ++k)
-      layers[k] = read(from[k], cells);
+    for (int k = 0; k < size; ++k) {
+      layers.u[k] = cells.read(along_axes(from[k], 1));
+      if (Solver::elastic && n_modes > 0)
+        polymer.read(cells, as<double>(from[k]),
+                     [&](int m, const Sigma &sigma) { layers.modes[m][k] = sigma; });
+    }
   }
+
+  /// Where the cells are not wet, it writes the state of dry ground.
+  void write(const Arrays &to, const Cells &cells, const Layers &layers,
+             const Mask<Number> &wet) const {
+    for (int k = 0; k < size; ++k) {
+      cells.write(along_axes(to[k], 1), only(wet, layers.u[k]));
+      if (Solver::elastic && n_modes > 0)
+        polymer.write(
+            cells, as<double>(to[k]),
+            [&](int m) { return select(wet, layers.modes[m][k], relaxed()); }, Mask<Number>(true));
+    }
+  }
+
+  Sigma relaxed() const { return Sigma::isotropic(fluid.sigma_equilibrium); }
 
   /// The mean of the depths that the layers' own steps have left.
   Number depth(const Arrays &state, const Cells &cells) const {
@@ -103,6 +112,9 @@ struct ColumnView {
   const Grid<dim> &grid;
   const Layering &layering;
   const int size;
+  const Fluid<axes> fluid{model.fluid};
+  const PolymerFields<dim, axes, /*sheared=*/true, Number> polymer;
+  const int n_modes; ///< that the columns hold. One layer relaxes in its own step
 };
 
 } // namespace viscoflume::internal

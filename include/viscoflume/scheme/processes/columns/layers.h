@@ -5,7 +5,7 @@
 namespace viscoflume::internal {
 
 /// What each layer's own step needs to know of its whole column, and what that takes from them.
-template <typename Solver>
+template <typename Solver, int axes>
 class Layered final : public StepProcess<Solver> {
 public:
   static constexpr int dim = Solver::dim;
@@ -62,19 +62,20 @@ private:
   /// Gives the faces the friction of a laminar film: with the solvent's viscosity, and as much of
   /// the polymer's as its stress on the bed now shows. Saramito's has its flow curve instead.
   void find_factors() const {
-    const auto &fluid = columns.physics.fluid();
+    const auto &fluid = columns.fluid;
     Fields &whole = columns.top.whole.state, &factors = columns.top.factors;
     columns.grid.update_ghosts(whole);
     const bool has_flow_curve = columns.model.shear_law().is_plastic();
+    const double slip_length = columns.physics.friction.channel.slip_length;
     const double of_polymer = columns.model.polymer_viscosity();
     columns.for_each([&](const Cells &cells) {
       Number strength(3 * columns.model.solvent);
       if constexpr (Solver::elastic)
         if (!has_flow_curve) {
-          const auto sigma = columns.read(columns.stack.front().solution.state, cells).sigma;
-          const auto u = columns.velocity(whole, cells);
-          const Number work =
-              fluid.G * fluid.peterlin(sigma.plane) * dot(sigma.s, u) * cells.read(whole[0]);
+          const auto sigma = columns.sigma_on_bed(cells);
+          const auto u = cells.read(columns.along_axes(whole, 1));
+          const Number work = fluid.G * fluid.peterlin(sigma.plane) * dot(sigma.s, u) *
+                              (cells.read(whole[0]) + 3 * slip_length);
           strength +=
               lesser(Number(positive_part(work) / (dot(u, u) + 1e-100)), Number(3 * of_polymer));
         }
@@ -91,7 +92,7 @@ private:
     const Number least(threshold::nearly_yielded * gel.yield_size),
         span(gel.yield_size - threshold::nearly_yielded * gel.yield_size + tiny);
     columns.for_each([&](const Cells &cells) {
-      const auto on_bed = columns.read(columns.stack.front().solution.state, cells).sigma;
+      const auto on_bed = columns.sigma_on_bed(cells);
       const Number share = clamped(Number((SaramitoFactor::measure(on_bed) - least) / span));
       cells.write(as<Vector<dim>>(gel_flow, 1),
                   share * columns.velocity(columns.top.whole.state, cells));
@@ -135,7 +136,7 @@ private:
     });
   }
 
-  const ColumnView<Solver> columns;
+  const ColumnView<Solver, axes> columns;
   Fields gel_flow; ///< laid out as a state is
 };
 

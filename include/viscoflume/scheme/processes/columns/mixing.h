@@ -7,16 +7,17 @@
 
 namespace viscoflume::internal {
 
-template <typename Solver>
+template <typename Solver, int axes>
 class Mixing {
 public:
-  using Stacked = ColumnView<Solver>;
+  using Stacked = ColumnView<Solver, axes>;
   using Number = typename Stacked::Number;
   using Cells = typename Stacked::Cells;
   using Layers = typename Stacked::Layers;
 
   explicit Mixing(const Stacked &the_columns)
-      : columns(the_columns), layering(columns.layering), n(columns.size) {}
+      : columns(the_columns), layering(columns.layering), n(columns.size), before(columns.n_modes),
+        carried(columns.n_modes) {}
 
   /// Gives some columns one depth, and reads their mixed layers into `after`, which
   /// means nothing where they are dry. At second order, what passes has the mean of two layers of
@@ -42,9 +43,9 @@ public:
       central *= exchange_means(depth, after);
     }
     Number of_sigma = central; // what goes wrong in a weak polymer must not touch the flow
-    if constexpr (Solver::elastic)
+    for (const auto &mode : after.modes)
       for (int k = 0; k < n; ++k)
-        of_sigma = only(is_admissible(after[k].sigma, 0), of_sigma);
+        of_sigma = only(is_admissible(mode[k], 0), of_sigma);
     if (any_of(wet && of_sigma < 1.0))
       remap(depth, central, of_sigma, after);
   }
@@ -71,13 +72,17 @@ private:
     const Number inverse_h = 1.0 / h;
     Number briskest(0.0);
     for (int k = 0; k < n; ++k) {
-      const auto gain = [&](int other, const Number &volume) {
-        const Number share = volume * inverse_h * (1 / layering.weights[k]);
-        briskest = greater(briskest, abs(share));
-        return share * (Number(0.5) * (carried[k] + carried[other]) - before[k]);
+      const int below = std::max(k - 1, 0), above = std::min(k + 1, n - 1);
+      const Number from_below = passed[k] * inverse_h * (1 / layering.weights[k]),
+                   from_above = -passed[k + 1] * inverse_h * (1 / layering.weights[k]);
+      briskest = greater(greater(briskest, abs(from_below)), abs(from_above));
+      const auto exchanged = [&](const auto &own, const auto &passing) {
+        return own[k] + (from_below * (Number(0.5) * (passing[k] + passing[below]) - own[k]) +
+                         from_above * (Number(0.5) * (passing[k] + passing[above]) - own[k]));
       };
-      after[k] = before[k] + (gain(std::max(k - 1, 0), passed[k]) +
-                              gain(std::min(k + 1, n - 1), -passed[k + 1]));
+      after.u[k] = exchanged(before.u, carried.u);
+      for (std::size_t m = 0; m < after.modes.size(); ++m)
+        after.modes[m][k] = exchanged(before.modes[m], carried.modes[m]);
     }
     return 1.0 - onset(briskest, Number(threshold::brisk_exchange));
   }
@@ -104,16 +109,17 @@ private:
              Layers &after) const {
     for (int k = 0; k < n; ++k) {
       const PerLayer<Number> shares = shares_in(k, h);
-      typename Stacked::Layer mixture;
-      for (int j = 0; j < n; ++j)
-        if (any_of(shares[j] > 0.0))
-          mixture = mixture + shares[j] * before[j];
-      const auto blend = [](const Number &kept, const auto &own, const auto &other) {
-        return select(kept > 0.0, kept * own + (1.0 - kept) * other, other);
+      const auto blend = [&]<typename Value>(const Number &kept, const PerLayer<Value> &values,
+                                             Value &own) {
+        Value mixture;
+        for (int j = 0; j < n; ++j)
+          if (any_of(shares[j] > 0.0))
+            mixture = mixture + shares[j] * values[j];
+        own = select(kept > 0.0, kept * own + (1.0 - kept) * mixture, mixture);
       };
-      after[k].u = blend(of_velocity, after[k].u, mixture.u);
-      if constexpr (Solver::elastic)
-        after[k].sigma = blend(of_sigma, after[k].sigma, mixture.sigma);
+      blend(of_velocity, before.u, after.u[k]);
+      for (std::size_t m = 0; m < after.modes.size(); ++m)
+        blend(of_sigma, before.modes[m], after.modes[m][k]);
     }
   }
 

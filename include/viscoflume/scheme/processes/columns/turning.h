@@ -2,7 +2,7 @@
 
 // Fluid that rises through a layer faster at one place than at the next is tilted against it, and
 // so is its σ. The shallow equations do not hold for waves shorter than the depth, and with this
-// term those would grow without bound. So the rise W is smoothed cells, by (1 − div h² ∇)⁻¹.
+// term those would grow without bound. So the rise W is smoothed, by (1 − div h² ∇)⁻¹.
 
 #include <viscoflume/scheme/processes/columns/column_view.h>
 #include <viscoflume/scheme/processes/columns/smoothing.h>
@@ -10,14 +10,14 @@
 
 namespace viscoflume::internal {
 
-template <typename Solver>
+template <typename Solver, int axes>
 class Turning {
 public:
   static constexpr int dim = Solver::dim;
-  using Number = typename ColumnView<Solver>::Number;
-  using Cells = typename ColumnView<Solver>::Cells;
+  using Number = typename ColumnView<Solver, axes>::Number;
+  using Cells = typename ColumnView<Solver, axes>::Cells;
 
-  Turning(const ColumnView<Solver> &the_columns, const Ranks &ranks)
+  Turning(const ColumnView<Solver, axes> &the_columns, const Ranks &ranks)
       : columns(the_columns), grid(columns.grid), smoothing(grid, ranks),
         risen(columns.size, grid.n_slots), depths(1, grid.n_slots) {}
 
@@ -41,11 +41,15 @@ public:
   }
 
   /// The mixed layers of some columns.
-  [[gnu::noinline, gnu::flatten]] void tilt(const Cells &cells,
-                                            typename ColumnView<Solver>::Layers &layers) const {
+  [[gnu::noinline, gnu::flatten]] void
+  tilt(const Cells &cells, typename ColumnView<Solver, axes>::Layers &layers) const {
     const WetDifferences around(cells, depths[0], columns.physics.dry_depth);
-    for (int k = 0; k < columns.size; ++k)
-      layers[k].sigma = tilted(layers[k].sigma, around.gradient(risen[k]));
+    for (int k = 0; k < columns.size; ++k) {
+      Vector<axes, Number> slope;
+      std::ranges::copy(around.gradient(risen[k]).components, slope.components.begin());
+      for (auto &mode : layers.modes)
+        mode[k] = tilted(mode[k], slope);
+    }
   }
 
 private:
@@ -63,7 +67,7 @@ private:
     grid.share(risen);
   }
 
-  const ColumnView<Solver> &columns;
+  const ColumnView<Solver, axes> &columns;
   const Grid<dim> &grid;
   Smoothing<dim> smoothing;
   Fields risen; ///< Δt W of each layer

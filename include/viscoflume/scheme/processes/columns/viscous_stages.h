@@ -17,13 +17,13 @@
 
 namespace viscoflume::internal {
 
-template <typename Solver>
+template <typename Solver, int axes>
 class ViscousStages final : public StepProcess<Solver> {
 public:
   static constexpr int dim = Solver::dim;
-  using Stacked = ColumnView<Solver>;
+  using Stacked = ColumnView<Solver, axes>;
   using Number = typename Stacked::Number;
-  using Layer = typename Stacked::Layer;
+
   using Layers = typename Stacked::Layers;
   using Arrays = typename Stacked::Arrays;
   using Cells = typename Stacked::Cells;
@@ -74,7 +74,7 @@ public:
   }
 
 private:
-  using Velocity = Vector<dim, Number>;
+  using Velocity = Vector<axes, Number>;
 
   /// Gives the layers from which some columns start, and leaves their depth in the state. One layer
   /// relaxes in its own step, and only its velocity is of concern here.
@@ -82,7 +82,7 @@ private:
     if (columns.has_layers())
       mixing.mix(state, midway, cells, start);
     else
-      start[0].u = columns.velocity(state[0], cells);
+      columns.read(state, cells, start);
   }
 
   /// Friction that holds a cell would never let the solvent move it. So a cell at rest feels the
@@ -98,7 +98,7 @@ private:
       columns.for_each([&](const Cells &cells) {
         const auto u = columns.velocity(columns.top.whole.state, cells);
         cells.write(as<Vector<dim>>(drags[k]),
-                    only(dot(u, u) == 0.0, cells.read(as<Velocity>(force))));
+                    only(dot(u, u) == 0.0, cells.read(as<Vector<dim>>(force))));
       });
     }
   }
@@ -129,8 +129,11 @@ private:
         if (turning)
           turning->tilt(cells, start);
       const Number time = exposure_of(cells, 1.0).time;
-      for (int k = 0; columns.has_layers() && k < columns.size; ++k)
-        start[k].u = accelerated(views[k], cells, start[k].u, time);
+      for (int k = 0; columns.has_layers() && k < columns.size; ++k) {
+        const auto u = tabulate<Vector<dim, Number>>([&](int d) { return start.u[k][d]; });
+        std::ranges::copy(accelerated(views[k], cells, u, time).components,
+                          start.u[k].components.begin());
+      }
       return exposure_of(cells, share);
     };
     if (first_stages.empty())
@@ -143,7 +146,7 @@ private:
     for (int k = 0; k < columns.size; ++k)
       early[k] = first_stages[k].view();
     // The first stage leaves in `next` the start of the second, but for the part of its own
-    // velocity, which the solvent has yet to change. Until then its s takes the place of c.
+    // velocity, which the solvent has yet to change. Until then each σ lies there as it is.
     // A gel without slopes takes the implicit Euler step, which has the share 1. Its fluxes are of
     // first order, and would make it walk for as long as it rings.
     const bool is_gel = columns.has_layers() && columns.model.is_gel();
@@ -156,41 +159,40 @@ private:
         [&](const Cells &cells) {
           const Number share = share_at(cells);
           const Exposure<Number> result = exposed(cells, share, after);
-          for (int k = 0; k < columns.size; ++k) {
-            const Layer before = read(old[k], cells);
-            forced[k] = layers[k] = before + share * (after[k] - before);
-          }
+          columns.read(old, cells, forced);
+          forced.assign(
+              columns.size,
+              [&](const auto &before, const auto &end) { return before + share * (end - before); },
+              forced, after);
+          layers.assign(columns.size, std::identity(), forced);
           return result;
         },
-        [&](int k, const Cells &cells, const Mask<Number> &wet) {
+        [&](const Cells &cells, const Mask<Number> &wet) {
           const Number reach = reach_at(cells);
-          Layer start = after[k];
-          start.u = start.u - reach * forced[k].u;
-          if constexpr (Solver::elastic)
-            if (columns.has_layers()) {
-              const auto sigma = start.sigma + reach * (layers[k].sigma - forced[k].sigma);
-              start.sigma = select(is_admissible(sigma, 0), sigma, start.sigma);
+          for (int k = 0; k < columns.size; ++k) {
+            cells.write(columns.along_axes(early[k], 0), only(wet, layers.u[k]));
+            cells.write(columns.along_axes(next[k], 1),
+                        only(wet, after.u[k] - reach * forced.u[k]));
+            for (int m = 0; Solver::elastic && m < columns.n_modes; ++m) {
+              const auto &start = after.modes[m][k];
+              const auto sigma = start + reach * (layers.modes[m][k] - forced.modes[m][k]);
+              columns.polymer.stash(cells, as<double>(next[k]), m,
+                                    only(wet, select(is_admissible(sigma, 0), sigma, start)));
             }
-          cells.write(as<Vector<dim>>(early[k]), only(wet, layers[k].u));
-          if (columns.has_layers())
-            cells.write(as<Layer>(next[k], 1), only(wet, start));
-          else
-            write(next[k], cells, start, wet);
+          }
         });
-    return at_first + stage(
-                          velocities(next), {early, (1 - gamma) / (0.5 - gamma)}, loaded,
-                          span.start + dt, gamma * dt,
-                          [&](const Cells &cells) {
-                            const Number reach = reach_at(cells);
-                            for (int k = 0; k < columns.size; ++k) {
-                              layers[k] = columns.has_layers() ? cells.read(as<Layer>(next[k], 1))
-                                                               : read(next[k], cells);
-                              layers[k].u =
-                                  layers[k].u + reach * cells.read(as<Velocity>(early[k]));
-                            }
-                            return exposure_of(cells, share_at(cells));
-                          },
-                          into(next));
+    const auto from_first = [&](const Cells &cells) {
+      const Number reach = reach_at(cells);
+      for (int k = 0; k < columns.size; ++k) {
+        layers.u[k] = cells.read(columns.along_axes(next[k], 1)) +
+                      reach * cells.read(columns.along_axes(early[k], 0));
+        for (int m = 0; Solver::elastic && m < columns.n_modes; ++m)
+          layers.modes[m][k] = columns.polymer.stashed(cells, as<double>(next[k]), m);
+      }
+      return exposure_of(cells, share_at(cells));
+    };
+    return at_first + stage(velocities(next), {early, (1 - gamma) / (0.5 - gamma)}, loaded,
+                            span.start + dt, gamma * dt, from_first, into(next));
   }
 
   /// Of the result of a stage: velocities of an earlier time, moved by this share of the way to
@@ -200,26 +202,13 @@ private:
     double onward = 0;
   };
 
-  Layer read(const FieldsView<double> &fields, const Cells &cells) const {
-    return columns.has_layers() ? columns.read(fields, cells)
-                                : cells.read(as<Layer, dim>(fields, 1));
-  }
-
-  void write(const FieldsView<double> &fields, const Cells &cells, const Layer &layer,
-             const Mask<Number> &wet) const {
-    if (columns.has_layers())
-      columns.write(fields, cells, layer, wet);
-    else
-      cells.write(as<Vector<dim>>(fields, 1), only(wet, layer.u));
-  }
-
   /// Keeps the result of a stage in a state.
   struct Writer {
     const ViscousStages &stages;
     const Arrays &state;
 
-    void operator()(int k, const Cells &cells, const Mask<Number> &wet) const {
-      stages.write(state[k], cells, stages.layers[k], wet);
+    void operator()(const Cells &cells, const Mask<Number> &wet) const {
+      stages.columns.write(state, cells, stages.layers, wet);
     }
   };
   Writer into(const Arrays &state) const { return {*this, state}; }
@@ -231,7 +220,7 @@ private:
   }
 
   /// An implicit Euler step from the `layers` that start(cells) sets. It ends at `time`, and its
-  /// rates count for `duration`. keep(k, cells, wet) stores a layer, whose velocity must go into
+  /// rates count for `duration`. keep(cells, wet) stores them, and their velocities must go into
   /// `result`. A steep bed's friction takes its load from the state that is `loaded`.
   template <typename Start, typename Keep>
   double stage(const Arrays &result, const Guess &guess, const Fields &loaded, double time,
@@ -243,10 +232,10 @@ private:
       const Number inverse_mass = cells.inverse_size() / exposed.h;
       const Number dt = only(exposed.wet, exposed.time);
       const auto drag = [&](int k) {
-        return dt * inverse_mass * cells.read(as<Velocity>(drags[k]));
+        return dt * inverse_mass * cells.read(columns.along_axes(drags[k], 0));
       };
       for (std::size_t k = 0; k < drags.size(); ++k)
-        layers[k].u = layers[k].u + drag(k);
+        layers.u[k] = layers.u[k] + drag(k);
 
       Number mobility(1.0), viscosity(columns.model.solvent);
       if (columns.has_layers() && any_of(dt > 0.0)) {
@@ -258,15 +247,15 @@ private:
       } else if (!columns.has_layers() && physics.friction.any()) {
         mobility =
             bed_friction.apply(cells, loaded, exposed.h, [&](const auto &bed, const auto &along) {
-              return bed.kept(norm(along(layers[0].u)) + 1e-50, dt);
+              const auto u = tabulate<Vector<dim, Number>>([&](int d) { return layers.u[0][d]; });
+              return bed.kept(norm(along(u)) + 1e-50, dt);
             });
-        layers[0].u = mobility * layers[0].u;
+        layers.u[0] = mobility * layers.u[0];
       }
 
       for (std::size_t k = 0; k < drags.size(); ++k)
-        layers[k].u = layers[k].u - mobility * drag(k);
-      for (int k = 0; k < columns.size; ++k)
-        keep(k, cells, exposed.wet);
+        layers.u[k] = layers.u[k] - mobility * drag(k);
+      keep(cells, exposed.wet);
       if (solvent) {
         cells.write(solvent->depth(), only(exposed.wet, exposed.h));
         cells.write(solvent->viscosity(), viscosity);
@@ -298,46 +287,60 @@ private:
     const Mask<Number> acts = dt > 0.0;
     const Number onward = guess.onward * columns.share(Regime::slopes, cells);
     for (int k = 0; k < columns.size; ++k) {
-      near[k] = cells.read(as<Velocity>(guess.earlier[k]));
+      near[k] = cells.read(columns.along_axes(guess.earlier[k], 0));
       if (!Solver::elastic && guess.onward > 0)
         near[k] =
-            near[k] + onward * (columns.velocity(columns.stack[k].half_step, cells) - near[k]);
+            near[k] +
+            onward * (cells.read(columns.along_axes(columns.stack[k].half_step, 1)) - near[k]);
     }
     const bool has_idle_lanes = !all_of(acts);
     if (has_idle_lanes) {
-      Layer still;
-      if constexpr (Solver::elastic)
-        still.sigma = Sheared<dim, Number>::isotropic(physics.fluid().sigma_equilibrium);
+      idle.assign(columns.size, std::identity(), layers);
       for (int k = 0; k < columns.size; ++k) {
-        idle[k] = layers[k];
-        layers[k] = select(acts, layers[k], still);
+        layers.u[k] = only(acts, layers.u[k]);
         near[k] = only(acts, near[k]);
+        for (auto &mode : layers.modes)
+          mode[k] = select(acts, mode[k], columns.relaxed());
       }
     }
     turned.share = only(acts, columns.share(Regime::tail, cells));
+    const Number by_walls =
+        dim == 1 && columns.model.flume_walls ? rub_on_walls(h, dt) : Number(0.0);
+
     auto outcome = column.step(layers, near, h, select(acts, dt, Number(1.0)), turned);
+    outcome.mobility *= 1.0 - by_walls;
     for (int k = 0; k < columns.size; ++k) {
       outcome.converged =
-          outcome.converged && dot(layers[k].u, layers[k].u) < std::numeric_limits<double>::max();
-      if constexpr (Solver::elastic)
-        outcome.converged =
-            outcome.converged && is_admissible(layers[k].sigma, physics.fluid().inverse_ell);
-      if (has_idle_lanes)
-        layers[k] = select(acts, layers[k], idle[k]);
+          outcome.converged && dot(layers.u[k], layers.u[k]) < std::numeric_limits<double>::max();
+      for (const auto &mode : layers.modes)
+        outcome.converged = outcome.converged && is_admissible(mode[k], columns.fluid.inverse_ell);
     }
+    if (has_idle_lanes)
+      layers.assign(
+          columns.size, [&](const auto &own, const auto &kept) { return select(acts, own, kept); },
+          layers, idle);
     return outcome;
+  }
+
+  /// Takes from all layers alike, and returns the share of their mean velocity that this is.
+  Number rub_on_walls(const Number &h, const Number &dt) {
+    const Velocity mean = columns.layering.mean([&](int k) { return layers.u[k]; });
+    const Number share = columns.model.flume_walls->taken(norm(mean), h, dt);
+    for (int k = 0; k < columns.size; ++k)
+      layers.u[k] = layers.u[k] - share * mean;
+    return share;
   }
 
   const Physics<Solver> &physics;
   const Stacked columns;
   const Grid<dim> &grid;
-  Mixing<Solver> mixing;
+  Mixing<Solver, axes> mixing;
   const BedFriction<dim> bed_friction;
-  std::optional<Turning<Solver>> turning;
-  Column<dim, Solver::elastic, Number> column;
+  std::optional<Turning<Solver, axes>> turning;
+  Column<axes, Solver::elastic, Number> column;
   std::optional<Solvent<dim>> solvent;
   std::vector<Fields> first_stages, drags; ///< of each layer, or none
-  Layers layers, idle, after, forced;
+  Layers layers{columns.n_modes}, idle = layers, after = layers, forced = layers;
   PerLayer<Velocity> near;
   Turned<Number> turned;
 };

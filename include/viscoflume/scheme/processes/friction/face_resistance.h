@@ -150,7 +150,9 @@ private:
       sound += mean([&](const auto &s) -> Number {
         return fluid.sound_speed_squared(s, fluid.peterlin(s.sigma)) - fluid.g * s.h;
       });
-    const Number distance = norm(way), slowness = 0.5 / sqrt(sound), time = slowness * distance;
+    const Number distance = norm(way),
+                 slowness = 0.5 / (greater(sides[0].haste, sides[1].haste) * sqrt(sound)),
+                 time = slowness * distance;
     const Velocity along = to_frame(1.0 / distance * way, around.normal);
     const Velocity push = slowness * (fluid.g * whole_drop * along + stress);
     const Velocity jump = slowness * (fluid.g * descent.drop * along + stress);
@@ -158,7 +160,8 @@ private:
     const Friction<Number> friction(physics.friction,
                                     Number(0.5) * (around.factors[0] + around.factors[1]), depth);
     const Velocity u = mean([](const auto &s) { return s.u; });
-    Velocity unpushed = u + slowness * physics.downhill * way[0] * along;
+    Velocity unpushed =
+        u + slowness * dot(physics.template uniform_acceleration<Number>(), way) * along;
     if constexpr (dim == 2) {
       // The forces across the way are not known here, and are taken to balance friction. But the
       // least motion must not use up all that it can hold, or deposits would leak for ever.

@@ -105,7 +105,8 @@ public:
     const double per_depth = threshold::dry_fraction / (layer.physics.dry_depth + tiny);
     Number most(0.0);
     for_cells<Number>(part, [=, &most](const auto &cells) {
-      const Number per_width = power(cells.inverse_size(), 1 - 1.0 / dim);
+      const Number per_width =
+          dim == 1 ? 1.0 / norm(limiter_of(cells).side_vectors()[1]) : sqrt(cells.inverse_size());
       most = greater(Number(abs(per_depth * per_width * cells.read(layer.gains.h()))), most);
     });
     found.update.top_creep = std::max(found.update.top_creep, largest_lane(most));

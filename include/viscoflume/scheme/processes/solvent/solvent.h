@@ -36,6 +36,7 @@ public:
   const Fields &force(const FieldsView<const double> &velocity);
 
 private:
+  void find_hoop_springs();
   void find_stiffness();
 
   /// Leaves the velocity as it is, and returns false, if they diverge.
@@ -67,8 +68,11 @@ private:
 
   Fields cells, compliances; ///< the former holds their depth and viscosity
   Fields conductance;        ///< of faces: ν_s h |face|/distance, times mean_stiffness
-  Fields springs;       ///< of faces: their terms in that bound, for each component of the velocity
-  Fields trial, change; ///< of a pass
+  Fields springs; ///< of faces: their terms in that bound, for each component of the velocity
+  Fields
+      hoop_springs; ///< of cells, in rings: the force of the hoop stress against a unit of velocity
+  Fields thickenings;       ///< of faces, in rings: ν_s h
+  Fields trial, change;     ///< of a pass
   Fields gradients, forces; ///< in the window of the sweep
   Fields given_force;       ///< for force()
   std::vector<Vector<dim>> wall_velocities;

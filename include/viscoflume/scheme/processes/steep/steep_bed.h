@@ -170,7 +170,7 @@ private:
       return of_bed;
 
     const PerSide<dim, Number> depths = around(cells, layer.old.h()),
-                               bed_rises = rises(cells, layer.bed);
+                               bed_rises = rises(cells, work.solution.bed());
     Velocity of_surface = limiter_of(cells).gradient(per_side<dim>([&](int side) -> Number {
       const Number rise = (depths[side] - flow.h) + bed_rises[side];
       return rise - (1.0 - presence(depths[side], flow.h, dry_depth)) * positive_part(rise);

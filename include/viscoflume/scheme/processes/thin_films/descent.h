@@ -31,12 +31,15 @@ struct Descent {
 
   /// The part of the drop that moves no fluid, because the face sees the depths above the higher
   /// bed alone. `tilt` of the fall is no stair, and `cliff` of it may be a real one.
-  Number unfelt_drop(const Number &tilt, const Number &cliff) const {
+  Number unfelt_drop(const Number &tilt, const Number &cliff, const Number &haste) const {
     const Number down = select(drop > 0.0, Number(fall - tilt), Number(tilt - fall));
     const Number top = positive_part(Number(upper - positive_part(Number(-down))));
     const Number bottom = positive_part(Number(lower - positive_part(down)));
-    const Number felt = (top - bottom) * (top + bottom) /
-                        (positive_part(Number(upper + taking_part(lower))) + tiny);
+    Number felt = (top - bottom) * (top + bottom) /
+                  (positive_part(Number(upper + taking_part(lower))) + tiny);
+    if (any_of(haste > 1.0)) [[unlikely]] // see Face::press_on_step()
+      felt += (1.0 - 1.0 / (haste * haste)) *
+              (lesser(Number(abs(drop - tilt)), Number(haste * haste * top)) - felt);
     const Number unfelt = positive_part(Number(1.0 - cliff / (abs(fall) + tiny))) *
                           positive_part(Number(abs(drop - tilt) - felt));
     return select(drop > 0.0, unfelt, Number(-unfelt));
@@ -61,7 +64,8 @@ bool find_stair_forces(const Physics<Solver> &physics,
   Number unfelt(0.0);
   if (any_of(has_stair))
     unfelt = only(has_stair, Number(onset(Number(abs(descent.fall)), least) *
-                                    descent.unfelt_drop(restraint.tilt, cliff())));
+                                    descent.unfelt_drop(restraint.tilt, cliff(),
+                                                        greater(sides[0].haste, sides[1].haste))));
   unrolled<2>([&](int side) {
     const Number force =
         0.5 * physics.fluid().g * length * (restraint.tilt + unfelt + restraint.extra_drop[side]);

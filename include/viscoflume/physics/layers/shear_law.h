@@ -3,10 +3,11 @@
 // What resists the shear between layers, and its stress in steady shear.
 
 #include <viscoflume/numerics/cube_root.h>
+#include <viscoflume/physics/flow_curve.h>
 #include <viscoflume/physics/fluid_parameters.h>
-#include <viscoflume/physics/herschel_bulkley.h>
 #include <viscoflume/physics/laws.h>
 #include <viscoflume/physics/layers/layering.h>
+#include <viscoflume/physics/mode.h>
 #include <viscoflume/physics/thresholds.h>
 
 namespace viscoflume::internal {
@@ -17,11 +18,23 @@ struct ShearLaw {
   double solvent = 0; ///< ν_s
   FluidParameters polymer;
   ShippedLaw relaxation;
-  HerschelBulkley plastic; ///< with Saramito's polymer, its flow curve
+  FlowCurve plastic;         ///< with Saramito's polymer, its flow curve
+  std::vector<Mode> modes{}; ///< of the polymer, if it has several
+  double slip_length = 0;
 
-  bool is_plastic() const { return plastic.consistency > 0 || plastic.yield_stress > 0; }
+  bool is_plastic() const { return plastic.is_viscous() || plastic.yield_stress > 0; }
 
-  /// The polymer's shear stress over G, in a steady shear at the Weissenberg number λ γ > 0.
+  /// Those of each mode alone, with no solvent.
+  std::vector<ShearLaw> of_modes() const;
+
+  /// The shear rate on the bed over the one that Layering::derivative gives. Slip has the rest.
+  template <typename Number>
+  Number grip(const Layering &layering, const Number &depth) const {
+    return slip_length > 0 ? Number(depth / (depth + slip_length / layering.weights[0]))
+                           : Number(1.0);
+  }
+
+  /// One mode's shear stress over G, in a steady shear at the Weissenberg number λ γ > 0.
   template <typename Number>
   Number steady_strain(const Number &wi) const {
     if (const auto *const giesekus = std::get_if<Giesekus>(&relaxation)) {
