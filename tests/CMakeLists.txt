@@ -71,5 +71,5 @@ set_tests_properties(${all_suites} PROPERTIES TIMEOUT ${VISCOFLUME_TEST_SECONDS}
 
 # ctest -L quick  leaves out the long searches, and the tests of the program but that of its layout.
 set(quick_suites ${all_suites})
-list(FILTER quick_suites EXCLUDE REGEX "^test_|^(long_steps|combinations|column|collisions)_test$")
+list(FILTER quick_suites EXCLUDE REGEX "^test_|^(long_steps|combinations|laboratory_draws|column|collisions)_test$")
 set_tests_properties(${quick_suites} test_layout PROPERTIES LABELS quick)

@@ -230,6 +230,22 @@ def laws(bench: Bench) -> None:
         row(name, first, second)
 
 
+def modes(bench: Bench) -> None:
+    heading("A step: each further mode over the first", "2 modes", "4 modes", "8 modes")
+    line, square = [*LINE_WAVE, SECOND, "Mesh/Cells=4096"], [*WAVE, "Mesh/Cells=256"]
+    sticking = ["Mesh/Layers=4", "Fluid/Solvent viscosity=0.005", "Mesh/Upper corner=100",
+                "Initial state/Depth=1 + 0.2*sin(0.02*pi*x)", "Time/End time=4"]
+    for name, case in [("1D", line), ("1D, 4 layers", [*line, *sticking, "Mesh/Cells=1024"]),
+                       ("2D", square), ("2D, 4 layers", [*square, *sticking, "Mesh/Cells=96"])]:
+        counts = (1, 2, 4, 8)
+        first, *others = (run.seconds / run.steps for run in bench.race(*[
+            bench.job([*case, "Fluid/Model=Oldroyd-B",
+                       "Fluid/Elastic modulus=" + ",".join([str(0.1 / count)] * count),
+                       "Fluid/Relaxation time=" + ",".join(str(0.5**k) for k in range(count))])
+            for count in counts]))
+        row(name, *[(cost / first - 1) / (count - 1) for cost, count in zip(others, counts[1:])])
+
+
 def layers(bench: Bench) -> None:
     counts = (2, 4, 16)
     heading("The wave, 100 depths long, 128² cells", *(f"Time, N = {n}" for n in counts),
@@ -390,8 +406,8 @@ def release(bench: Bench) -> None:
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     part.__name__: part
-    for part in (plane, features, line, laws, layers, creep, adaptive, ranks, size, package, python,
-                 release)}
+    for part in (plane, features, line, laws, modes, layers, creep, adaptive, ranks, size, package,
+                 python, release)}
 
 
 def main() -> None:

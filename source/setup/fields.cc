@@ -35,8 +35,7 @@ const std::set<std::string> taken_names = {"x",
                                            "incline_x",
                                            "incline_y",
                                            "correlation_x",
-                                           "correlation_y",
-                                           "hoop"};
+                                           "correlation_y"};
 
 } // namespace
 
@@ -57,7 +56,7 @@ void declare_fields(const std::vector<std::shared_ptr<Process<dim>>> &processes,
     if (!is_name(name))
       throw InputError("a process calls a field " + quote(name) +
                        ". Allowed: letters, digits and _, with no digit first");
-    if (!names.insert(name).second || name.starts_with("mode_"))
+    if (!names.insert(name).second)
       throw InputError("a process calls a field " + quote(name) + ", but that name is taken");
   };
   for (const Tracer<dim> &tracer : model.own_fields.tracers)

@@ -15,14 +15,16 @@ def duct_speed(depth, width, slope):
     """Boussinesq's series, for the viscosity 1e-3."""
     n = np.arange(1, 2001, 2)
     return G * slope * depth**2 / 3e-3 * (
-        1 - 384 / np.pi**5 * depth / width * np.sum(np.tanh(n * np.pi * width / (4 * depth)) / n**5))
+        1 - 384 / np.pi**5 * depth / width
+        * np.sum(np.tanh(n * np.pi * width / (4 * depth)) / n**5))
 
 
 def test_a_viscous_duct_has_its_exact_discharge():
     errors = [uniform_speed({**VISCOUS, **more, "Mesh/Width": width}, 0.01, 0.05)
               / duct_speed(0.01, width, 0.05) - 1
               for width in (0.1, 0.02, 0.004) for more in ({}, {"Mesh/Layers": 4}, POLYMER)]
-    at_most("A viscous duct, 0.4 to 10 depths wide: error of the discharge", np.abs(errors).max(), 0.05)
+    at_most("A viscous duct, 0.4 to 10 depths wide: error of the discharge",
+            np.abs(errors).max(), 0.05)
 
 
 @pytest.mark.parametrize("layers", [1, 4])
@@ -39,14 +41,16 @@ def test_a_flume_fills_to_its_normal_depth(layers):
 def test_a_gel_in_a_duct_rests_up_to_mosolovs_limit(gel):
     """The half of a square of side a stands while τ_y ≥ g S a/(2 + √π)."""
     limit = 0.01 * (2 + np.sqrt(np.pi)) / (G * 0.04)
-    below, above = (uniform_speed({**VISCOUS, **gel, "Fluid/Yield stress": 0.01, "Mesh/Width": 0.04},
+    below, above = (uniform_speed({**VISCOUS, **gel, "Fluid/Yield stress": 0.01,
+                                   "Mesh/Width": 0.04},
                                   0.02, factor * limit) for factor in (0.98, 1.02))
     assert abs(below) < 1e-12 and above > 1e-5
 
 
 def test_rough_walls_count_by_the_hydraulic_radius():
     manning = {"Bed/Friction law": "Manning", "Bed/Friction coefficient": 0.03, "Mesh/Width": 2}
-    assert uniform_speed(manning, 1, 0.01, time=300) == pytest.approx(0.5**(2 / 3) * 0.1 / 0.03, 1e-6)
+    speed = uniform_speed(manning, 1, 0.01, time=300)
+    assert speed == pytest.approx(0.5**(2 / 3) * 0.1 / 0.03, 1e-6)
     grains = {"Bed/Coulomb coefficient": 0.2, "Mesh/Width": 2, "Bed/Steep": False}
     assert uniform_speed(grains, 1, 0.35, time=1) == pytest.approx(G * (0.35 - 0.2 * 1.5), 1e-6)
 
@@ -92,7 +96,8 @@ def test_the_fluid_lags_behind_its_container():
     tilted = solve(WALLS, {"Bed/Acceleration": 2, "Initial state/Depth": f"1 - 2/{G}*x"})
     assert tilted.summary["top_speed"] < 1e-13
     for ends in (PERIODIC, {}):
-        result = solve(ends, {"Bed/Acceleration": "2*t", "Initial state/Depth": 1, "Time/End time": 1})
+        result = solve(ends, {"Bed/Acceleration": "2*t", "Initial state/Depth": 1,
+                              "Time/End time": 1})
         np.testing.assert_allclose(result.snapshots[-1]["u"], -1, rtol=1e-10)
         assert result.summary["free_energy_inflow"] == pytest.approx(0.5, rel=1e-6)
 

@@ -25,7 +25,8 @@ def gap(a, b):
 
 def test_a_tank_swings_and_decays_as_its_dispersion_relation_says():
     exact, found = Tank.exact(), Tank.measured(Tank.fluid)
-    at_most("A tank with four modes, 12 layers: error of the decay", abs(found.real / exact.real - 1),
+    at_most("A tank with four modes, 12 layers: error of the decay",
+            abs(found.real / exact.real - 1),
             0.04)
     at_most("The same: of the frequency", abs(found.imag / exact.imag - 1), 0.04)
 
@@ -57,12 +58,14 @@ def test_each_of_eight_modes_relaxes_in_its_own_time():
 
 @pytest.mark.parametrize("name, more", [
     ("one layer", {}), ("rain", {"Sources/Rate": 1}),
-    ("3 layers", {"Mesh/Layers": 3, "Fluid/Solvent viscosity": 0.02, "Scheme/Relax fronts": False})])
+    ("3 layers", {"Mesh/Layers": 3, "Fluid/Solvent viscosity": 0.02,
+                  "Scheme/Relax fronts": False})])
 def test_weak_modes_in_a_swirl_are_the_mean_of_each_alone(name, more):
     """One mode does not move by departures, and so is an independent reference."""
     def error(cells):
         swirl = {"Dimension": 2, "Boundaries/Periodic": "x, y", "Mesh/Cells": cells,
-                 "Initial state/Depth": 1, "Time/End time": 0.3, "Scheme/Formulation": "dissipative",
+                 "Initial state/Depth": 1, "Time/End time": 0.3,
+                 "Scheme/Formulation": "dissipative",
                  "Scheme/Order": 2,
                  "Initial state/Velocity": "0.5*sin(2*pi*y) + 0.05*sin(2*pi*x); 0.3*sin(2*pi*x)"}
         both, slow, fast = (

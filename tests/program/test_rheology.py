@@ -55,15 +55,18 @@ def test_a_yield_stress_may_be_given_in_any_way(tmp_path, layers):
     from_rest = saved(tmp_path / "rest.csv", "rate,stress", [0, *RATES], [30, *30 + 8 * RATES**0.4])
     slump = {**WALLS, "Fluid/Density": 1000, "Mesh/Layers": layers, "Mesh/Upper corner": 0.4,
              "Mesh/Cells": 100, "Initial state/Depth": "x < 0.15 ? 0.05 : 0", "Time/End time": 1}
-    expected = solve(slump, {"Fluid/Yield stress": 30, "Fluid/Viscosity": 8, "Fluid/Flow index": 0.4})
+    expected = solve(slump, {"Fluid/Yield stress": 30, "Fluid/Viscosity": 8,
+                             "Fluid/Flow index": 0.4})
     for curve in ({"Fluid/Flow curve": "30 + 8*rate^0.4"},
                   {"Fluid/Flow curve": "(30/rate + 8*rate^(-0.6))*rate"},
                   {"Fluid/Flow curve": "8*rate^0.4", "Fluid/Yield stress": 30},
-                  {"Fluid/Flow curve": "tau(rate)", "Data": f"tau: {file}", "Fluid/Yield stress": 30},
+                  {"Fluid/Flow curve": "tau(rate)", "Data": f"tau: {file}",
+                   "Fluid/Yield stress": 30},
                   {"Fluid/Flow curve": "tau(rate)", "Data": f"tau: {from_rest}"}):
         np.testing.assert_allclose(solve(slump, curve).snapshots[-1]["h"],
                                    expected.snapshots[-1]["h"], atol=1e-4, err_msg=str(curve))
-        assert uniform_speed({"Fluid/Density": 1000, "Mesh/Layers": layers, **curve}, 0.03, 0.1) == 0
+        assert uniform_speed({"Fluid/Density": 1000, "Mesh/Layers": layers, **curve},
+                             0.03, 0.1) == 0
 
 
 def test_a_flow_beyond_the_measured_rates_is_told(tmp_path):
@@ -126,7 +129,8 @@ def test_the_rheometer_tells_what_a_film_will_do():
     fluid = {**Tank.fluid, "Fluid/Model": "PTT", "Fluid/PTT parameter": [0.05, 0.1, 0.2, 0.3],
              "Fluid/Density": 1000, "Mesh/Layers": 8}
     curves = viscoflume.rheometer(fluid, np.logspace(-4, 4, 400))
-    expected = exact_speed(lambda rate: np.interp(rate, curves["rate"], curves["stress"]), 0.003, 0.1)
+    expected = exact_speed(lambda rate: np.interp(rate, curves["rate"], curves["stress"]),
+                           0.003, 0.1)
     assert uniform_speed(fluid, 0.003, 0.1, time=100) == pytest.approx(expected, rel=5e-3)
 
 
@@ -138,7 +142,8 @@ def test_the_program_writes_the_curves_and_keeps_all_other_files(tmp_path):
     assert re.search(r"rate +stress +viscosity +N1\n", printed) and "storage" in printed
     shear = table(tmp_path / "rheometer/shear.csv")
     np.testing.assert_allclose(shear["stress"], 30 + 8 * shear["rate"]**0.4, 1e-5)
-    assert xml.etree.ElementTree.parse(tmp_path / "rheometer/curves.svg").getroot().tag.endswith("svg")
+    plot = xml.etree.ElementTree.parse(tmp_path / "rheometer/curves.svg")
+    assert plot.getroot().tag.endswith("svg")
     assert all(file.read_bytes() == content for file, content in before.items())
 
     (tmp_path / "rheometer/shear.csv").write_text("rate,stress\n1,2\n")
@@ -199,7 +204,8 @@ def test_the_manuals_path_leads_from_two_files_to_the_films_waves(tmp_path):
                              text=True, check=True, stdout=subprocess.PIPE).stdout
     assert (tmp_path / "fit.png").exists() and (tmp_path / "waves.png").exists()
     case = " ".join((tmp_path / "film.prm").read_text().split())
-    assert all(" ".join(part.split()) in case for part in re.findall(r"```prm\n(.*?)```", page, re.S))
+    assert all(" ".join(part.split()) in case
+               for part in re.findall(r"```prm\n(.*?)```", page, re.S))
 
     def growths(text):
         return {int(hertz): float(rate) for hertz, rate in re.findall(r"(\d+) Hz: (\S+)", text)}

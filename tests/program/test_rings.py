@@ -21,7 +21,8 @@ FLUIDS = {
 
 def test_a_syrup_spreads_with_hupperts_radius_in_long_steps():
     viscosity, time, volume = 0.01, 3000, np.pi * 0.03**2 * 0.02
-    result = solve(RINGS, {"Fluid/Viscosity": viscosity, "Mesh/Upper corner": 0.15, "Mesh/Cells": 200,
+    result = solve(RINGS, {"Fluid/Viscosity": viscosity, "Mesh/Upper corner": 0.15,
+                           "Mesh/Cells": 200,
                            "Initial state/Depth": "x < 0.03 ? 0.02 : 0", "Time/End time": time})
     cells = result.snapshots[-1]
     assert cells["size"].sum() == pytest.approx(np.pi * 0.15**2, rel=1e-12)
@@ -33,7 +34,7 @@ def test_a_syrup_spreads_with_hupperts_radius_in_long_steps():
 
 
 def test_a_jet_spreads_into_watsons_film():
-    """Without gravity h = 2π² ν (r³ + l³)/(3√3 Q r), and u has the profile f with f' = c √(1 − f³)."""
+    """Without gravity h = 2π² ν (r³ + l³)/(3√3 Q r), and u has the profile f' = c √(1 − f³)."""
     viscosity, discharge, inlet = 1e-6, 1e-4, 0.05
 
     def depth(r):
@@ -75,11 +76,13 @@ def test_an_elastic_slump_is_that_of_2d(name):
 def test_the_hoop_stresses_give_a_round_wave_its_frequency_and_decay():
     """J₀(k r) exp(s t) has s² + k² (g h + 4 G s/(s + 1/λ) + 4 ν s) = 0."""
     k, depth, modulus, time, solvent = special.jn_zeros(1, 1)[0], 0.1, 0.2, 0.7, 0.01
-    roots = np.roots(np.polyadd(np.polymul([1, 4 * solvent * k**2, G * depth * k**2], [1, 1 / time]),
+    roots = np.roots(np.polyadd(np.polymul([1, 4 * solvent * k**2, G * depth * k**2],
+                                           [1, 1 / time]),
                                 [4 * modulus * k**2, 0]))
     shares = np.linalg.solve(np.vander(roots, increasing=True).T, [1, 0, -G * depth * k**2])
     exact = (shares @ np.exp(2 * roots)).real
-    series = " + ".join(f"({(-k * k / 4)**n / special.factorial(n)**2})*x^{2 * n}" for n in range(14))
+    series = " + ".join(f"({(-k * k / 4)**n / special.factorial(n)**2})*x^{2 * n}"
+                        for n in range(14))
 
     def error(cells):
         first, last = ((part["size"] * (part["h"] - depth)) @ special.j0(k * part["x"])
@@ -97,7 +100,8 @@ def test_the_hoop_stresses_give_a_round_wave_its_frequency_and_decay():
 
 def test_a_round_lake_rests_and_a_spring_on_the_axis_delivers_its_volume():
     bowl = {**RINGS, "Fluid": FLUIDS["FENE-P"], "Bed/Elevation": "x^2", "Time/End time": 2,
-            "Bed/Steep": False, "Initial state/Surface": 0.3, "Mesh/Cells": 20, "Adaptivity/Levels": 2}
+            "Bed/Steep": False, "Initial state/Surface": 0.3, "Mesh/Cells": 20,
+            "Adaptivity/Levels": 2}
     assert solve(bowl).summary["top_speed"] < 1e-13
     fed = solve(bowl, {"Sources/Points": "0: 0.01", "Sources/Rate": "0.003*x",
                        "Boundaries/Total discharge": "right: 0.02"}).summary

@@ -44,7 +44,8 @@ def test_capillary_waves_have_their_frequency_on_any_mesh(meshes):
         shape = f"cos({along}*x)" + (f"*cos({across}*y)" if across else "")
         first, crest, node = strengths(
             solve(WALLS, WATER, mesh, {"Initial state/Depth": f"{depth}*(1 + 1e-3*{shape})",
-                                       "Time/End time": 2.25 * period, "Output/Interval": 2 * period}),
+                                       "Time/End time": 2.25 * period,
+                                       "Output/Interval": 2 * period}),
             depth, lambda cells: np.cos(along * cells["x"]) * np.cos(across * cells.get("y", 0)))
         assert 0.95 < crest / first <= 1
         errors.append(abs(node / crest) / (2.25 * 2 * np.pi))
@@ -57,7 +58,8 @@ def test_a_viscous_film_levels_at_orchards_rate(layers):
     rate = depth**3 * k**2 * (G + TENSION * k**2) / (3 * viscosity)
     first, last = strengths(
         solve(PERIODIC, WATER, {"Fluid/Viscosity": 1000 * viscosity, "Mesh/Layers": layers,
-                                "Mesh/Upper corner": 0.01, "Mesh/Cells": 40, "Time/End time": 1 / rate,
+                                "Mesh/Upper corner": 0.01, "Mesh/Cells": 40,
+                                "Time/End time": 1 / rate,
                                 "Initial state/Depth": f"{depth}*(1 + 0.01*cos({k}*x))"}),
         depth, lambda cells: np.cos(k * cells["x"]))
     at_most(f"The levelling of a viscous film, {layers} layers: error of the rate",
@@ -75,7 +77,8 @@ def test_a_meniscus_on_a_beach_has_its_height_and_stays_at_rest():
     surface = cells["bed"] + cells["h"]
     near = (cells["x"] > 6 * LENGTH) & (cells["x"] < 7.5 * LENGTH)
     tilt = np.arctan(np.gradient(surface, cells["x"]))[near]
-    np.testing.assert_allclose((surface - surface[0])[near], 2 * LENGTH * np.sin(tilt / 2), rtol=0.01)
+    np.testing.assert_allclose((surface - surface[0])[near], 2 * LENGTH * np.sin(tilt / 2),
+                               rtol=0.01)
     rise = surface[cells["h"] > 1e-3 * LENGTH].max() - surface[0]
     assert rise == pytest.approx(2 * LENGTH * np.sin((np.arctan(slope) - np.radians(angle)) / 2),
                                  rel=0.15)
@@ -130,7 +133,8 @@ def test_a_square_drop_turns_into_the_round_one_on_any_mesh(meshes):
         result = solve(drop, meshes[name], {"Initial state/Depth": "max(x, y) < 0.01 ? 0.0015 : 0",
                                             "Output/History steps": 500})
         cells = result.snapshots[-1]
-        miss = cells["h"] - np.interp(np.hypot(cells["x"], cells["y"]), round_one["x"], round_one["h"])
+        miss = cells["h"] - np.interp(np.hypot(cells["x"], cells["y"]), round_one["x"],
+                                      round_one["h"])
         assert cells["size"] @ abs(miss) < 0.04 * result.summary["mass"], name
         assert (np.diff(result.history["free_energy"]) < 0).all(), name
 
@@ -144,16 +148,37 @@ def test_a_drop_that_slips_freely_keeps_its_momentum(angle, film):
     assert cells["h"] @ cells["u"] / cells["h"].sum() == pytest.approx(0.1, rel=0.01)
 
 
-def test_a_stream_makes_no_ripples():
-    cells = solve(PERIODIC, WATER, {
-        "Mesh/Upper corner": 0.03, "Mesh/Cells": 100, "Initial state/Velocity": 0.3,
-        "Initial state/Depth": "0.001*(1 + 1e-6*rand())", "Time/End time": 1}).snapshots[-1]
-    assert np.ptp(cells["h"]) < 1e-9
+@pytest.mark.parametrize("ends", ["periodic", "open", "an inlet"])
+@pytest.mark.parametrize("speed", [0.05, 0.3, 1])
+def test_a_stream_makes_no_ripples(speed, ends):
+    inlet = {"Boundaries/Discharge": f"left: {0.001 * speed}", "Boundaries/Depth": "left: 0.001"}
+    for count in (50, 200):
+        cells = solve({"periodic": PERIODIC, "open": {}, "an inlet": inlet}[ends], WATER, {
+            "Mesh/Upper corner": 0.05, "Mesh/Cells": count, "Initial state/Velocity": speed,
+            "Initial state/Depth": "0.001 + 1e-6*exp(-((x - 0.02)/0.002)^2)",
+            "Time/End time": 1}).snapshots[-1]
+        assert abs(cells["h"] - 0.001).max() < 1e-6
+
+
+@pytest.mark.parametrize("size", [0.1, 0.025])
+def test_nor_does_a_very_fast_one_in_2d(size):
+    cells = solve(WATER, {"Dimension": 2, "Boundaries/Periodic": "x, y", "Mesh/Upper corner": size,
+                          "Mesh/Cells": 24, "Initial state/Velocity": "3; -1.5", "Time/End time": 1,
+                          "Initial state/Depth": "0.001 + 1e-7*rand()"}).snapshots[-1]
+    assert np.ptp(cells["h"]) < 1e-7
+
+
+def test_waves_leave_through_an_open_boundary():
+    cells = solve(WATER, {"Mesh/Upper corner": 0.2, "Mesh/Cells": 400, "Time/End time": 1.5,
+                          "Initial state/Depth": "0.002 + 2e-5*exp(-((x - 0.1)/0.02)^2)"})
+    at_most("A wave with tension at an open boundary: the height of its echo",
+            abs(cells.snapshots[-1]["h"] - 0.002).max() / 1e-5, 0.01)
 
 
 @pytest.mark.parametrize("entries, phrase", [
     ({"Scheme/Order": 1}, "needs Scheme/Order = 2"),
     ({"Scheme/Audit energy": True}, "knows no Surface tension"),
+    ({"Dimension": 2, "Mesh/Cells": [40, 4]}, "most cells lie there"),
     ({"Fluid/Contact angle": 200}, "from 0 to 180"),
     ({"Fluid/Contact angle": 60, "Initial state/Depth": 1e-4}, "bead up")])
 def test_what_it_cannot_do_is_refused(entries, phrase):

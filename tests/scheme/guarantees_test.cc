@@ -62,6 +62,18 @@ void add_couplings(const Physics<testing::AntidiffusiveSolver> & /*physics*/, St
                    Processes<testing::AntidiffusiveSolver> & /*processes*/) {}
 
 template <>
+void add_polymer_transport(const Physics<testing::AntidiffusiveSolver> & /*physics*/,
+                           Stack<1> & /*layers*/,
+                           Processes<testing::AntidiffusiveSolver> & /*processes*/) {}
+
+template <>
+std::unique_ptr<StepProcess<testing::AntidiffusiveSolver>>
+make_mode_relaxing(const Physics<testing::AntidiffusiveSolver> & /*physics*/,
+                   Stack<1> & /*layers*/) {
+  return nullptr;
+}
+
+template <>
 std::unique_ptr<StepProcess<testing::AntidiffusiveSolver>>
 make_boundary_faces(const Physics<testing::AntidiffusiveSolver> &physics, Stack<1> &layers) {
   return std::make_unique<StepProcess<testing::AntidiffusiveSolver>>(physics, layers);

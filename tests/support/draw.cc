@@ -130,7 +130,7 @@ Case Draw::mesh(int fineness) const {
 
 Case Draw::all(int fineness) const {
   return Case{"Dimension=" + std::to_string(dim), "Scheme/Order=" + std::to_string(order)} + fluid +
-         flow + bed + friction + boundaries + mesh(fineness);
+         flow + bed + friction + boundaries + apparatus + mesh(fineness);
 }
 
 Draw Draw::with_layers(int n_layers) const {
@@ -159,6 +159,49 @@ Draw Draw::with_layers(int n_layers) const {
                           (law == "Bingham"
                                ? "1"
                                : pick(random, {"0.2", "0.5", law == "Saramito" ? "1" : "1.4"}))};
+  return draw;
+}
+
+Draw Draw::in_laboratory() const {
+  Random random(7000003 * seed + dim);
+  Draw draw = *this;
+  const bool has_layers = random.chance(0.3), has_modes = random.chance(0.7);
+  const bool sticks = has_layers || !has_modes;
+  const double viscosity = random.decades(-3, -1.3);
+  draw.friction = {has_layers ? "Mesh/Layers=3" : "Mesh/Layers=1"};
+  if (has_modes) {
+    std::vector<std::string> moduli, times;
+    for (std::size_t mode = 2 + random.below(3); mode > 0; --mode) {
+      const double lambda = random.decades(-2, 0.3);
+      times.push_back(number(lambda));
+      moduli.push_back(number(std::min(viscosity / lambda, 0.3)));
+    }
+    draw.fluid = {"Fluid/Gravity=10",
+                  "Fluid/Model=" + pick(random, {"Oldroyd-B", "Giesekus", "PTT"}),
+                  "Fluid/Elastic modulus=" + join(moduli, ","),
+                  "Fluid/Relaxation time=" + join(times, ","),
+                  "Fluid/Mobility=0.2",
+                  "Fluid/PTT parameter=0.1",
+                  "Fluid/Solvent viscosity=" + number(has_layers ? viscosity : 0)};
+  } else {
+    draw.fluid = {
+        "Fluid/Gravity=10", "Fluid/Model=Newtonian",
+        "Fluid/Flow curve=" + number(viscosity) + "*" +
+            pick(random, {"rate*(1 + rate^2)^(-0.35)", "(2 + sqrt(rate))", "rate*(1 + rate/30)"})};
+  }
+  const auto add = [&](bool wanted, const std::string &entry) {
+    if (wanted)
+      draw.apparatus.entries.push_back(entry);
+  };
+  const bool in_rings = dim == 1 && random.chance(0.5);
+  add(in_rings, "Mesh/Axisymmetric=true");
+  add(random.chance(0.5) && dim == 1 && !in_rings && sticks,
+      "Mesh/Width=" + number(random.decades(-1, 0.5)));
+  add(random.chance(0.4) && sticks, "Bed/Slip length=" + number(random.decades(-3, -1)));
+  add(random.chance(0.3) && !in_rings,
+      dim == 1 ? "Bed/Acceleration=3*sin(20*t)" : "Bed/Acceleration=3*sin(20*t); cos(9*t)");
+  add(random.chance(0.6) && order == 2,
+      "Fluid/Surface tension=" + number(random.decades(-3.5, -2)));
   return draw;
 }
 

@@ -17,7 +17,7 @@ struct Draw {
   Cells cells;
   double modulus, relaxation_time;
   bool has_dry_ground, is_viscous = false; ///< the latter: in layers, with a solvent alone
-  Case fluid = {}, flow = {}, bed = {}, friction = {}, boundaries = {};
+  Case fluid = {}, flow = {}, bed = {}, friction = {}, boundaries = {}, apparatus = {};
 
   /// The mesh, with cells that are `fineness` times smaller than the coarsest.
   Case mesh(int fineness = 1) const;
@@ -28,6 +28,9 @@ struct Draw {
 
   /// The same flow in layers, of a fluid that they can serve.
   Draw with_layers(int n_layers) const;
+
+  /// The same flow of several modes or of a flow curve, and in some of a laboratory's apparatus.
+  Draw in_laboratory() const;
 };
 
 /// The seeds to draw: `quick` of them, or those of VISCOFLUME_DRAWS, as in 1000:1200.

@@ -105,7 +105,7 @@ public:
   /// See Model::shown().
   std::vector<StoredField> in_snapshots() const {
     std::vector<StoredField> shown(of_state().begin(), of_state().end());
-    if (const StoredField *const hoop = find("hoop"))
+    if (const StoredField *const hoop = find("hoop.yy"))
       shown.emplace_back(*hoop).name = "sigma_yy";
     shown.insert(shown.end(), tracers().begin(), tracers().end());
     return shown;

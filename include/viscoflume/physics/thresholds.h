@@ -237,6 +237,10 @@ inline constexpr double wetting_cells = 2;
 /// The start is refused if more than this share of its volume is so thin that wetting acts on it.
 inline constexpr double beading_share = 0.5;
 
+/// Surface tension fades over so many capillary lengths before a boundary that is no wall. Over
+/// 0.7, a fast stream between two such boundaries still amplifies its ripples.
+inline constexpr double capillary_rim = 2;
+
 // The solvent, and the smoothing of the layers' tilt.
 
 /// Chebyshev's passes miss a mode's viscous change by this share of (k Δx/2)², of which the mesh

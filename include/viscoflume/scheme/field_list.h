@@ -26,15 +26,16 @@ std::vector<Field> fields_of_processes(const Model<dim> &model) {
   }
   for (const Tracer<dim> &own : model.own_fields.tracers)
     fields.push_back({own.name, tracer});
+  // The dots keep these names apart from those of tracers.
   if (model.has_hoop()) // see hoop.h
-    fields.push_back({"hoop", polymer});
+    fields.push_back({"hoop.yy", polymer});
   std::vector<std::string> components = {"xx", "xy", "yy", "zz", "xz", "yz"};
   if (model.n_axes() == 1)
     components = {"xx", "zz", "xz"};
   components.resize(std::size_t(model.n_axes()) * (model.has_layers() ? 3 : 2));
   for (std::size_t m = 1; m < model.modes.size(); ++m) // see departure.h
     for (const std::string &component : components)
-      fields.push_back({"mode_" + std::to_string(m) + "_" + component, polymer,
+      fields.push_back({"mode." + std::to_string(m) + "." + component, polymer,
                         model.has_layers() ? layer : whole_depth});
   AssertIndexRange(fields.size(), most_other_fields + 1);
   return fields;

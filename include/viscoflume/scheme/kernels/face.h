@@ -122,6 +122,13 @@ private:
     if (capillary.acts) [[unlikely]] {
       flux.left.u[0] += capillary.force(physics.fluid().g, above[0].h);
       flux.right.u[0] -= capillary.force(physics.fluid().g, above[1].h);
+      // The cut follows the depths, so it takes from a stream up to as much again as upwinding
+      // does.
+      const Number following = 1.0 - 1.0 / (capillary.haste * capillary.haste);
+      const auto drift = [&](int s) { return only(above[s].h > 0.0, following * above[s].u[0]); };
+      flux.speed_right += positive_part(drift(0));
+      flux.speed_left += positive_part(Number(-drift(1)));
+      unrolled<2>([&](int s) { flux.fastest[s] += abs(drift(s)); });
     }
     return flux;
   }

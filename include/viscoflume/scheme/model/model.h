@@ -70,7 +70,7 @@ struct Model {
   CellValues<dim> shown(CellValues<dim> values, const FieldTable<dim> &fields) const {
     if constexpr (dim == 1)
       if (has_hoop()) {
-        double &hoop = values[fields.find("hoop")->place];
+        double &hoop = values[fields.find("hoop.yy")->place];
         const Conformation<2> sigma = HoopSpring(fluid).whole(values.state.sigma, hoop);
         values.state.sigma = {sigma.xx, sigma.zz};
         hoop = sigma.yy;
@@ -85,7 +85,7 @@ struct Model {
         tabulate<Conformation<dim, decltype(read(0))>>([&](int i) { return read(1 + dim + i); });
     if constexpr (dim == 1)
       if (has_hoop())
-        return trace(HoopSpring(fluid).whole(sigma, read(fields.column_of("hoop"))));
+        return trace(HoopSpring(fluid).whole(sigma, read(fields.column_of("hoop.yy"))));
     return trace(sigma);
   }
 

@@ -16,7 +16,7 @@ public:
 
   PolymerFields(const Model<dim> &model, const FieldTable<dim> &fields)
       : n_modes(int(model.mode_weights().size())), spring(model.fluid),
-        hoop(fields.column_of("hoop")), first_departure(fields.column_of("mode_1_xx")) {
+        hoop(fields.column_of("hoop.yy")), first_departure(fields.column_of("mode.1.xx")) {
     std::ranges::copy(model.mode_weights(), weights.begin());
   }
 

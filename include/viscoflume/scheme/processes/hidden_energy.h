@@ -13,8 +13,8 @@ public:
   HiddenEnergy(const Model<dim> &model, const FieldTable<dim> &fields)
       : fluid(model.fluid), spring(model.fluid), weights(model.mode_weights()),
         axes(model.n_axes()), incline(fields.column_of("incline_x")),
-        correlation(fields.column_of("correlation_x")), hoop(fields.column_of("hoop")),
-        departures(fields.column_of("mode_1_xx")) {}
+        correlation(fields.column_of("correlation_x")), hoop(fields.column_of("hoop.yy")),
+        departures(fields.column_of("mode.1.xx")) {}
 
   /// w², on a steep bed.
   template <typename Read, typename Number>

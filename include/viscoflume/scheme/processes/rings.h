@@ -13,7 +13,8 @@ public:
 
   Rings(const Physics<Solver> &physics, Stack<1> &stack)
       : StepProcess<Solver>(physics, stack), spring(stack.model.fluid),
-        hoop_column(stack.back().solution.fields.column_of("hoop")), shapes(2, stack.grid.n_slots) {
+        hoop_column(stack.back().solution.fields.column_of("hoop.yy")),
+        shapes(2, stack.grid.n_slots) {
     for (Index cell = 0; cell < stack.grid.n_owned; ++cell) {
       shapes[inverse_radius][cell] = 1 / stack.grid.centre(cell)[0];
       shapes[flare][cell] = stack.grid.shape(cell).outline.flare();

@@ -6,12 +6,12 @@ namespace viscoflume::internal {
 
 template <int dim>
 Capillarity<dim>::Capillarity(const Model<dim> &the_model, const Grid<dim> &the_grid,
-                              const double *the_bed)
-    : model(the_model), grid(the_grid), bed(the_bed), links(grid, 1),
+                              const Ranks &the_ranks, const double *the_bed)
+    : model(the_model), grid(the_grid), ranks(the_ranks), bed(the_bed), links(grid, 1),
       length_squared(model.surface_tension / model.fluid.gravity), wetting(model.wetting()),
       surface(1, grid.n_slots), gradients(dim, grid.n_slots), felt(1, grid.n_slots),
-      hastes(1, grid.n_slots), inside(1, grid.n_slots), bed_areas(1, grid.n_slots),
-      pulls(1, links.n_rates()) {
+      hastes(1, grid.n_slots), coming(1, grid.n_slots), inside(1, grid.n_slots),
+      bed_areas(1, grid.n_slots), pulls(1, links.n_rates()) {
   find_rim();
   find_hastes();
 
@@ -27,16 +27,36 @@ Capillarity<dim>::Capillarity(const Model<dim> &the_model, const Grid<dim> &the_
   std::copy_n(bed, grid.n_slots, felt[0]);
 }
 
+/// The curvature of the first two cells would need the surface beyond the boundary. From them on,
+/// the capillary length grows in proportion to the distance.
 template <int dim>
 void Capillarity<dim>::find_rim() {
+  const double width = threshold::capillary_rim * std::sqrt(length_squared);
   Fields at_boundary(1, grid.n_slots);
   for (const BoundaryFace<dim> &face : grid.boundary_faces)
     if (model.boundaries[face.id]->beyond() != Boundary<dim>::Beyond::mirror)
       at_boundary[0][face.cell] = 1;
   grid.share(at_boundary);
+  double *const way = inside[0]; // in widths, up to 1
   for_stencils<Pack<1>>(all_cells(grid), [&](const auto &some) {
-    some.write(inside[0], only(range_around(some, at_boundary[0])[1] == 0.0, Pack<1>(1.0)));
+    some.write(way, only(range_around(some, at_boundary[0])[1] == 0.0, Pack<1>(1.0)));
   });
+  for (bool shortened = true; ranks.max(shortened ? 1.0 : 0.0) > 0;) {
+    grid.update_ghosts(inside);
+    shortened = false;
+    for (Index face = 0; face < grid.n_faces; ++face) {
+      const FaceShape<dim> &shape = grid.face_shapes[grid.shape_of_face[face]];
+      const auto [near, far] = std::minmax(grid.left[face], grid.right[face],
+                                           [&](Index a, Index b) { return way[a] < way[b]; });
+      if (const double through = way[near] + norm(shape.from_left - shape.from_right) / width;
+          through < way[far] && far < grid.n_owned) {
+        way[far] = through;
+        shortened = true;
+      }
+    }
+  }
+  for (Index slot = 0; slot < grid.n_slots; ++slot)
+    way[slot] *= way[slot];
 }
 
 /// Gershgorin's circles bound the spectrum of the Laplacian by 2 Σ |face|/(distance |K|).
@@ -115,6 +135,26 @@ void Capillarity<dim>::follow(const double *depth, Runs cells, Runs faces) {
   }
 }
 
+template <int dim>
+void Capillarity<dim>::follow_ahead(const double *depth, const Fields &discharge, double time,
+                                    Runs cells, Runs faces) {
+  return;
+  const auto of_cells = as<Vector<dim>>(discharge);
+  for_faces<Pack<1>>(grid, faces, [&](const auto &some) {
+    some.write(pulls[0],
+               0.5 * some.shape.length *
+                   dot(some.left.read(of_cells) + some.right.read(of_cells), some.shape.normal));
+  });
+  std::copy_n(depth, grid.n_slots, coming[0]);
+  for_stencils<Pack<1>>(grid, cells, [&](const auto &some) {
+    const Pack<1> change = time * some.inverse_size() * links.net(pulls[0], some),
+                  now = some.read(depth);
+    some.write(coming[0], now + only(some.read(inside[0]) > 0.0,
+                                     greater(lesser(Pack<1>(-change), now), Pack<1>(-now))));
+  });
+  follow(coming[0], cells, faces);
+}
+
 /// Each cell has a share of the plan for each of its faces.
 template <int dim>
 double Capillarity<dim>::excess_area() const {
@@ -143,7 +183,7 @@ double Capillarity<dim>::energy(const Fields &state) {
 }
 
 template <int dim>
-void Capillarity<dim>::check_start(const double *depth, const Ranks &ranks) const {
+void Capillarity<dim>::check_start(const double *depth) const {
   double thin = 0, all = 0, n_inside = 0;
   for (Index cell = 0; cell < grid.n_owned; ++cell) {
     all += grid.size(cell) * depth[cell];
@@ -152,9 +192,10 @@ void Capillarity<dim>::check_start(const double *depth, const Ranks &ranks) cons
   }
   ranks.sum_of(thin, all, n_inside);
   if (2 * n_inside < double(grid.n_global_cells))
-    throw InputError(
-        "Fluid/Surface tension does not act within two cells of a boundary that is no wall, and "
-        "most cells lie there\n  Make narrow sides walls or periodic, or take more cells.");
+    throw InputError("Fluid/Surface tension fades within two cells and " +
+                     rounded(threshold::capillary_rim * std::sqrt(length_squared), 3) +
+                     " of a boundary that is no wall, and most cells lie there\n  Make narrow "
+                     "sides walls or periodic, or take a larger mesh.");
   if (thin > threshold::beading_share * all)
     throw InputError(
         "on this mesh the Fluid/Contact angle acts on all fluid that is thinner than " +

@@ -15,7 +15,7 @@ public:
   using Tensor = typename PolymerFields<dim, axes, sheared, Number>::Sigma;
 
   ModeDepartures(const Model<dim> &model, const FieldTable<dim> &fields)
-      : polymer(model, fields), count(polymer.n_modes - 1), column(fields.column_of("mode_1_xx")) {}
+      : polymer(model, fields), count(polymer.n_modes - 1), column(fields.column_of("mode.1.xx")) {}
 
   template <typename Array>
   auto in(const Array &state, int i) const {
@@ -62,7 +62,7 @@ public:
   static constexpr int count = 1;
 
   HoopDeparture(const Model<1> & /*model*/, const FieldTable<1> &fields)
-      : column(fields.column_of("hoop")) {}
+      : column(fields.column_of("hoop.yy")) {}
 
   template <typename Array>
   auto in(const Array &state, int /*i*/) const {
