@@ -26,7 +26,7 @@ TEST(ParameterFiles, ParameterFilesFromAnyEditorAgree) {
                                    "subsection Mesh\r set cells = \\\r +1e3\rend"s}) {
     const Settings settings = ParameterAccess::settings(read(bytes));
     EXPECT_EQ(settings.fluid_model, FluidModel::maxwell);
-    EXPECT_EQ(settings.fluid.relaxation_time, 0.001);
+    EXPECT_EQ(settings.relaxation_times.at(0), 0.001);
     EXPECT_EQ(read_domain<1>(settings, {}, Ranks(MPI_COMM_SELF)).n_cells(), 1000U);
   }
 }
@@ -84,7 +84,7 @@ TEST(ParameterFiles, AnyNumberMayBeAFormulaOfTheConstants) {
   const Settings settings =
       ParameterAccess::settings(read("subsection Fluid\nset Model = Maxwell\nset Relaxation time = "
                                      "Wi*0.1\nend\nset Constants = Wi=5"));
-  EXPECT_EQ(settings.fluid.relaxation_time, 0.5);
+  EXPECT_EQ(settings.relaxation_times.at(0), 0.5);
   const auto result =
       run<2>({"Constants=L=0.3, dx=0.1", "Mesh/Upper corner=max(L, 0), 2*L", "Mesh/Cells=L/dx, 2",
               "Sources/Points=L/2, L: 1", "Output/Gauges=L/2, 1.e-1", "Time/End time=L/3"});

@@ -211,9 +211,14 @@ def test_the_manuals_path_leads_from_two_files_to_the_films_waves(tmp_path):
         return {int(hertz): float(rate) for hertz, rate in re.findall(r"(\d+) Hz: (\S+)", text)}
 
     assert growths(printed) == pytest.approx(growths(page), abs=0.1) and len(growths(page)) == 2
-    made_from = {"Fluid": {"Model": "Giesekus", "Elastic modulus": [0.03, 0.25], "Mobility": 0.1,
-                           "Relaxation time": [0.04, 0.005], "Solvent viscosity": 0.004}}
-    for hertz, growth in growths(printed).items():
-        gauges = viscoflume.run(tmp_path / "film.prm", {**made_from, "Constants/f": hertz}).gauges
-        near, far = (amplitude(gauges.where(gauge=k), 2 * np.pi * hertz, 4) for k in (0, 1))
-        assert growth == pytest.approx(np.log(far / near) / 0.2, abs=0.3)
+
+    made_from = {"Fluid/Elastic modulus": [0.03, 0.25], "Fluid/Relaxation time": [0.04, 0.005],
+                 "Fluid/Mobility": [0.1, 0.1], "Fluid/Solvent viscosity": [0.004]}
+    fit = viscoflume.fit_rheology("Giesekus", 2, *(
+        np.loadtxt(tmp_path / name, delimiter=",", skiprows=1).T
+        for name in ("flow_curve.csv", "moduli.csv")))
+    for name, values in made_from.items():
+        assert (abs(fit.values[name] - values) < 3 * fit.errors[name]).all(), name
+    gauges = viscoflume.run(tmp_path / "film.prm", {"Fluid/Model": "Giesekus", **made_from}).gauges
+    near, far = (amplitude(gauges.where(gauge=k), 2 * np.pi * 3, 4) for k in (0, 1))
+    assert f"grows by {np.log(far / near) / 0.2:.1f} per metre" in page

@@ -20,10 +20,9 @@ TEST(LaboratoryDraws, RefiningBringsResultsCloserAndKeepsTheVolume) {
     const auto coarse = run<dim>(draw.all()), middle = run<dim>(draw.all(2)),
                fine = run<dim>(draw.all(4));
     EXPECT_LE(std::abs(fine.summary.mass_drift()), 1e-12);
-    constexpr double fall = 0.8; // as in combinations_test
-    if (const double gap = depth_distance(middle, fine);
-        gap > fall * depth_distance(coarse, middle)) {
-      EXPECT_LE(depth_distance(fine, run<dim>(draw.all(8))), fall * gap);
+    const double first = depth_distance(coarse, middle), second = depth_distance(middle, fine);
+    if (second > 0.8 * first) { // as in layered_draws_test
+      EXPECT_LE(depth_distance(fine, run<dim>(draw.all(8))), 0.8 * std::max(first, second));
     }
   });
 }

@@ -197,7 +197,8 @@ Draw Draw::in_laboratory() const {
   add(in_rings, "Mesh/Axisymmetric=true");
   add(random.chance(0.5) && dim == 1 && !in_rings && sticks,
       "Mesh/Width=" + number(random.decades(-1, 0.5)));
-  add(random.chance(0.4) && sticks, "Bed/Slip length=" + number(random.decades(-3, -1)));
+  // A dry front converges only on cells below the slip length.
+  add(random.chance(0.4) && sticks, "Bed/Slip length=" + number(random.decades(-1.5, -0.5)));
   add(random.chance(0.3) && !in_rings,
       dim == 1 ? "Bed/Acceleration=3*sin(20*t)" : "Bed/Acceleration=3*sin(20*t); cos(9*t)");
   add(random.chance(0.6) && order == 2,
