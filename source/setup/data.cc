@@ -54,6 +54,7 @@ void take_table(const TableFile &read, const std::string &start_date, Datum &dat
   for (std::size_t row = 1; row < rows.size(); ++row)
     datum.detail = std::min(datum.detail, rows[row] - rows[row - 1]);
   datum.start_date = read.clock ? start_date : "";
+  datum.argument = read.labels[0];
 }
 
 std::string describe_table(const std::string &name, const TableFile &read) {

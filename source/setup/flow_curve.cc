@@ -26,6 +26,17 @@ Table in_logarithms(const Table &table) {
   return {rates, values, table.first_line(), /*in_steps=*/false};
 }
 
+/// A rheometer's export may begin with the stress, the time or the number of the point.
+void check_argument(const Source &source, const std::string &name, const Datum &datum) {
+  const std::string header = fold(datum.argument);
+  const auto says = [&](const char *word) { return header.find(word) != std::string::npos; };
+  if (!header.empty() && header != "x" && !header.starts_with("x ") &&
+      std::ranges::none_of(std::array{"rate", "gamma", "γ", "ɣ", "/s", "s-1", "s^-1", "s⁻¹"}, says))
+    source.refuse(
+        "The argument of " + name + " is its column " + quote(datum.argument) +
+        ", which seems to be no shear rate. Put the rates first in the file, and call them  x.");
+}
+
 /// Samples a flow curve at the corners of a FlowPolygon.
 class CurveReader {
 public:
@@ -148,8 +159,10 @@ read_flow_curve(const Settings &settings, const Vocabulary<dim> &vocabulary) {
       .constants = vocabulary.constants, .usage = vocabulary.usage, .abscissa = "rate"};
   for (const auto &[name, datum] : vocabulary.data)
     if (datum.table &&
-        scan_formula(settings.flow_curve, settings.flow_curve.text).names.contains(name))
+        scan_formula(settings.flow_curve, settings.flow_curve.text).names.contains(name)) {
+      check_argument(settings.flow_curve, name, datum);
       (words.data[name] = datum).table = std::make_shared<Table>(in_logarithms(*datum.table));
+    }
   CurveReader curve(settings, words);
   for (double &stress : curve.stresses)
     stress /= settings.density;

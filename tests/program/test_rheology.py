@@ -171,6 +171,26 @@ def test_a_fit_to_noisy_curves_predicts_the_tank():
     assert 0.5 < np.std(deviations) < 1.5
 
 
+def test_no_other_column_is_taken_for_the_rate(tmp_path):
+    k = np.arange(1, 6)
+    columns = {"Point": k, "Time (s)": k, "Shear rate (1/s)": k**2, "x": k**2, "Stress (Pa)": 2 * k}
+
+    def stress_at_9(*names):
+        file = tmp_path / "export.csv"
+        np.savetxt(file, np.column_stack([columns[name] for name in names]), "%d", ",",
+                   header=",".join(names), comments="")
+        case = {"Data": f"tau: {file}" + ("[3]" if len(names) > 2 else ""),
+                "Fluid/Flow curve": "tau(rate)"}
+        return viscoflume.rheometer(case, [9], [1])["stress"][0]
+
+    rate, stress = "Shear rate (1/s)", "Stress (Pa)"
+    for names in ((stress, rate), ("Point", rate, stress), (rate, "Time (s)", stress)):
+        with pytest.raises(viscoflume.InputError, match="Put the rates first"):
+            stress_at_9(*names)
+    for names in ((rate, stress), ("x", "Time (s)", stress)):
+        assert stress_at_9(*names) == pytest.approx(6, rel=1e-3)
+
+
 def test_flow_curves_are_fitted_too():
     mud = viscoflume.fit_rheology("Herschel-Bulkley", flow_curve=(RATES, 30 + 8 * RATES**0.4))
     np.testing.assert_allclose(np.concatenate([*mud.values.values()]), [30, 8, 0.4], 1e-4)

@@ -21,6 +21,7 @@ struct Datum {
       elsewhere{}; ///< a map's value where it has none, unless a third argument gives one
   std::optional<Extent> extent{}; ///< of polygons
   std::string start_date{};       ///< what 0 is in a table of dates
+  std::string argument{};         ///< the header of a table's argument, if it has one
 
   /// Why a formula that scales it, or its argument, is refused: it may be converting by hand.
   std::string doubt_of_value{}, doubt_of_argument{};

@@ -8,7 +8,9 @@ namespace viscoflume::internal {
 /// About the most that a cell of a model takes; see cell_bytes(). A solvent may need multigrid.
 template <int dim>
 double bytes_of_cell(const Model<dim> &model, unsigned n_places, const Ranks &ranks) {
-  constexpr double of_solvent = 650, of_tension = 150, of_tracer = 80, of_polymer_field = 50;
+  constexpr double of_solvent = 650, of_tension = 150, of_tracer = 80;
+  const double of_polymer_field =
+      model.has_layers() || model.diffuses() ? 50 : 20; // with its slopes
   return model.layering.size *
              (cell_bytes(dim, model.elastic(), n_places, ranks) +
               of_tracer * double(model.own_fields.tracers.size()) +

@@ -128,7 +128,7 @@ struct Model {
   bool has_hoop() const { return in_rings && elastic(); }
 
   /// The horizontal ones along which the polymer is stretched.
-  int n_axes() const { return in_rings ? 2 : dim; }
+  int n_axes() const { return dim + int(in_rings); }
 
   /// Each mode's share of G.
   std::vector<double> mode_weights() const {

@@ -40,7 +40,7 @@ private:
     if (hoop >= 0)
       energy += fluid.G * spring.energy(read(hoop));
     if (departures >= 0)
-      energy += axes > dim ? of_modes<2, Number>(read) : of_modes<dim, Number>(read);
+      energy += dim == 1 && axes == 1 ? of_modes<1, Number>(read) : of_modes<2, Number>(read);
     return energy;
   }
 

@@ -182,19 +182,11 @@ private:
   /// Sweep will need: the state two rows on, and the room for this row's next one.
   template <int d>
   void look_ahead(Index left, Index right) const {
+    constexpr std::size_t lead = 8 * block_size;
     unrolled<n_fields>([&](int i) {
-      d == 0 ? prefetch(next.components[i], left)
-             : prefetch(old.components[i], right + 2 * (right - left));
+      d == 0 ? prefetch(next.components[i], left + lead)
+             : prefetch(old.components[i], right + 2 * (right - left) + lead);
     });
-  }
-
-  /// Asks for the value some packs beyond an index. It may lie beyond the end, which does no harm.
-  static void prefetch(const double *values, std::size_t index) {
-    const std::uintptr_t address =
-        reinterpret_cast<std::uintptr_t>(values) + (index + 8 * block_size) * sizeof(double);
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave an array
-    __builtin_prefetch(reinterpret_cast<void *>(address), 0, 2);
-    asm volatile(""); // or GCC finds that this function has no effect, and drops its calls
   }
 };
 

@@ -4,6 +4,14 @@
 
 namespace viscoflume::internal {
 
+/// Asks for a value that will be needed soon. It may lie beyond the end, which does no harm.
+inline void prefetch(const double *values, std::size_t index) {
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(values) + index * sizeof(double);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave an array
+  __builtin_prefetch(reinterpret_cast<void *>(address), 0, 2);
+  asm volatile(""); // or GCC finds that this function has no effect, and drops its calls
+}
+
 /// Consecutive cells, or faces, one a lane.
 template <typename NumberType>
 struct Consecutive {
@@ -29,6 +37,12 @@ struct Consecutive {
       store(array.components[0] + in(room), value);
     else
       store_tuple<n>(array.components, in(room), value);
+  }
+
+  /// Asks for the next pack of a field, where there are too many for the processor to foresee.
+  void fetch_next(const double *values) const {
+    for (unsigned lane = 0; lane < n_lanes<Number>; lane += 64 / sizeof(double))
+      prefetch(values, std::size_t(first) + n_lanes<Number> + lane);
   }
 
   /// read(column) gives one of some fields.

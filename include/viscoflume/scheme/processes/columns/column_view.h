@@ -72,6 +72,9 @@ struct ColumnView {
   void read(const Arrays &from, const Cells &cells, Layers &layers) const {
     for (int k = 0; k < size; ++k) {
       layers.u[k] = cells.read(along_axes(from[k], 1));
+      if (n_modes > 1)
+        for (const StoredField &field : top.solution.fields.of_polymer())
+          cells.fetch_next(from[k][field.column]);
       if (Solver::elastic && n_modes > 0)
         polymer.read(cells, as<double>(from[k]),
                      [&](int m, const Sigma &sigma) { layers.modes[m][k] = sigma; });
