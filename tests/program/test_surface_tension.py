@@ -160,6 +160,15 @@ def test_a_stream_makes_no_ripples(speed, ends):
         assert abs(cells["h"] - 0.001).max() < 1e-6
 
 
+@pytest.mark.parametrize("waves", [3, 4])
+def test_nor_do_resolved_ripples_grow_on_it(waves):
+    cells = solve(PERIODIC, WATER, {
+        "Mesh/Upper corner": 0.025, "Mesh/Cells": 100, "Initial state/Velocity": 3,
+        "Initial state/Depth": f"0.001 + 1e-7*cos(2*pi*{waves}*x/0.025)",
+        "Time/End time": 2}).snapshots[-1]
+    assert abs(cells["h"] - 0.001).max() < 1e-7
+
+
 @pytest.mark.parametrize("size", [0.1, 0.025])
 def test_nor_does_a_very_fast_one_in_2d(size):
     cells = solve(WATER, {"Dimension": 2, "Boundaries/Periodic": "x, y", "Mesh/Upper corner": size,

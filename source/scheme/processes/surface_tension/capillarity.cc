@@ -138,7 +138,6 @@ void Capillarity<dim>::follow(const double *depth, Runs cells, Runs faces) {
 template <int dim>
 void Capillarity<dim>::follow_ahead(const double *depth, const Fields &discharge, double time,
                                     Runs cells, Runs faces) {
-  return;
   const auto of_cells = as<Vector<dim>>(discharge);
   for_faces<Pack<1>>(grid, faces, [&](const auto &some) {
     some.write(pulls[0],
