@@ -71,8 +71,8 @@ def columns_of(what: str, names: Sequence[str], given: Sequence[ArrayLike] | Non
     return columns
 
 
-def around(value: float, count: int = 1) -> Unknown:
-    return Unknown(np.full(count, value), value / REACH**2, value * REACH)
+def around(value: float) -> Unknown:
+    return Unknown(np.array([value]), value / REACH**2, value * REACH)
 
 
 def polymer_starts(model: str, n_modes: int, data: Curves) -> Iterator[dict[str, Unknown]]:

@@ -10,7 +10,7 @@ namespace viscoflume::internal {
 namespace {
 
 void add_row(ResultTable &table, const std::vector<double> &row) {
-  table.columns.resize(row.size());
+
   for (std::size_t i = 0; i < row.size(); ++i)
     table.columns[i].push_back(row[i]);
 }

@@ -83,10 +83,14 @@ private:
       ++first;
     while (first < last && std::isnan(stresses[last]))
       --last;
-    for (int i = first; i <= last; ++i)
-      formula({{rate(first == last ? FlowPolygon::n_sides / 2 : i)}}); // tells what is wrong
-    if (first == last)
+    // Where it has no value, the formula's own error says why.
+    if (first == last) {
+      formula({{rate(FlowPolygon::n_sides / 2)}});
       source.refuse("Its table needs a range of rates above 0.");
+    }
+    for (int i = first; i <= last; ++i)
+      if (std::isnan(stresses[i]))
+        formula({{rate(i)}});
   }
 
   /// Fluid/Yield stress adds to a curve that starts from 0. A measured one contains it.
